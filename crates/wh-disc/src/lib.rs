@@ -1,0 +1,1 @@
+//! Discretisations of the wave and Helmholtz equations.

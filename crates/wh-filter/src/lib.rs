@@ -1,0 +1,1 @@
+//! WaveHoltz time filters.

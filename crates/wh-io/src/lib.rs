@@ -1,0 +1,1 @@
+//! Model files, fields and pictures for the WaveHoltz solver.

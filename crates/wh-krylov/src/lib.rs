@@ -1,0 +1,1 @@
+//! Krylov methods over any operator and inner product.

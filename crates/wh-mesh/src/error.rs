@@ -1,0 +1,42 @@
+/// Why a grid or a mesh could not be built.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum MeshError {
+    /// The shape has no axis, or more than three.
+    #[error("a grid has 1, 2 or 3 axes, but the shape has {0}")]
+    Dimension(usize),
+    /// A list has not one entry for each axis.
+    #[error(
+        "the {what} has {found} entries, but the grid has {expected} axes; give one for each axis"
+    )]
+    AxisCount {
+        /// The list.
+        what: &'static str,
+        /// Its length.
+        found: usize,
+        /// The number of axes.
+        expected: usize,
+    },
+    /// An axis has under two nodes.
+    #[error("the grid has {nodes} node(s) along {axis}; give at least 2, or leave the axis out")]
+    TooFewNodes {
+        /// The axis's name.
+        axis: char,
+        /// Its node count.
+        nodes: usize,
+    },
+    /// The node count is past [`Grid::MAX_NODES`](crate::Grid::MAX_NODES).
+    #[error("a grid of shape {0:?} is past the limit of 2^40 nodes; use a coarser spacing")]
+    TooManyNodes(Vec<usize>),
+    /// A spacing is not positive and finite.
+    #[error("the spacing along {axis} is {value}; it must be positive and finite")]
+    Spacing {
+        /// The axis's name.
+        axis: char,
+        /// The spacing given.
+        value: f64,
+    },
+    /// A coordinate of the origin is not finite.
+    #[error("the origin {0:?} must be finite")]
+    Origin(Vec<f64>),
+}

@@ -1,0 +1,1 @@
+//! Solve the Helmholtz equation by the WaveHoltz iteration.

@@ -1,0 +1,1 @@
+//! Time steppers for time-harmonic forcing, with no time error.
