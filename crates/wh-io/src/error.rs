@@ -1,0 +1,115 @@
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// Why an array or a picture could not be read, built or written.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum IoError {
+    /// The system refused to read a file.
+    #[error("cannot read {path}: {source}")]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// The system's reason.
+        source: io::Error,
+    },
+    /// The system refused to write a file.
+    #[error("cannot write {path}: {source}")]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// The system's reason.
+        source: io::Error,
+    },
+    /// A `.npy` file has no valid header.
+    #[error("{path} is not a valid .npy file: {reason}; save it again with numpy.save")]
+    NpyHeader {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with the header.
+        reason: &'static str,
+    },
+    /// A `.npy` file holds something other than real numbers.
+    #[error(
+        "{path} has dtype {dtype:?}, which is not a real number; convert it with astype(float)"
+    )]
+    NotReal {
+        /// The file.
+        path: PathBuf,
+        /// NumPy's name for its type.
+        dtype: String,
+    },
+    /// A file holds more or fewer bytes than its shape needs.
+    #[error(
+        "{path} holds {found} bytes of data, but shape {shape:?} at {width} bytes a value needs \
+         {expected}; check the shape and the type, and that the file is complete"
+    )]
+    FileSize {
+        /// The file.
+        path: PathBuf,
+        /// The shape that it should have.
+        shape: Vec<usize>,
+        /// The bytes in one value.
+        width: usize,
+        /// The bytes needed, or `u128::MAX` if they are more than that.
+        expected: u128,
+        /// The bytes present.
+        found: u64,
+    },
+    /// A shape does not fit the number of values.
+    #[error("shape {shape:?} does not fit {found} values")]
+    ValueCount {
+        /// The shape.
+        shape: Vec<usize>,
+        /// The number of values.
+        found: usize,
+    },
+    /// A list of axes does not name each axis once.
+    #[error("{axes:?} does not name each of {dim} axes once")]
+    Permutation {
+        /// The list.
+        axes: Vec<usize>,
+        /// The array's number of axes.
+        dim: usize,
+    },
+    /// An array does not have the shape or the dimension of a grid.
+    #[error("an array of shape {array:?} does not fit a grid of shape {grid:?}")]
+    GridShape {
+        /// The array's shape.
+        array: Vec<usize>,
+        /// The grid's shape.
+        grid: Vec<usize>,
+    },
+    /// A grid reaches past the data that is resampled onto it.
+    #[error(
+        "the grid covers {axis} = {} to {}, but the data covers only {} to {}; shrink the grid, or \
+         correct the data's spacing and origin",
+        grid.0, grid.1, data.0, data.1
+    )]
+    NotCovered {
+        /// The axis's name.
+        axis: char,
+        /// The grid's extent.
+        grid: (f64, f64),
+        /// The data's extent.
+        data: (f64, f64),
+    },
+    /// The system refused the memory for an array.
+    #[error("there is not enough memory for {0} values; use a smaller array or a coarser grid")]
+    Memory(usize),
+    /// A raster was asked for on a grid that is not 2D.
+    #[error("a raster needs a 2D grid, but this one has {0} axes")]
+    RasterDimension(usize),
+    /// A figure is too large to draw.
+    #[error("a picture of {0} × {1} pixels is too large; use fewer or smaller panels")]
+    PictureSize(usize, usize),
+}
+
+impl IoError {
+    pub(crate) fn reading(path: &Path) -> impl Fn(io::Error) -> Self + '_ {
+        |source| Self::Read {
+            path: path.to_owned(),
+            source,
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! The standard figure of a wave field and its medium on a grid.
+
+use num_complex::Complex64;
+use wh_mesh::Grid;
+
+use super::{Axis, ColourScale, Figure, HeatMap, Interpolation, LinePlot, Raster, Series};
+use crate::IoError;
+use crate::array::check_count;
+
+/// The share of the nodes, in percent, whose values the field's colour scale holds.
+const CLIP_PERCENTILE: f64 = 99.0;
+
+/// A 2D domain this much wider than deep has its panels one above the other.
+const WIDE: f64 = 1.6;
+
+const FIELD_LABEL: &str = "Re u";
+const SPEED_LABEL: &str = "speed c";
+const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
+
+/// A figure of `field` and `speed`, each with one value for every node of `grid`.
+///
+/// In 1D it has curves. In 2D it has maps of the real part and the speed, with `y` pointing down.
+/// In 3D it has three slices of each, through the node where the field is largest, with `z`
+/// pointing down.
+pub fn field_figure(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Result<Figure, IoError> {
+    check_count(grid.shape(), field.len())?;
+    check_count(grid.shape(), speed.len())?;
+    match grid.dim() {
+        1 => Ok(curves(grid, field, speed)),
+        2 => maps(grid, field, speed),
+        _ => slices(grid, field, speed),
+    }
+}
+
+fn curves(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Figure {
+    let (start, end) = grid.extent(0);
+    let plot = |label| LinePlot::new(Axis::linear("x").range(start, end), Axis::linear(label));
+    let nodes = || (0..field.len()).map(|node| (grid.coordinate(0, node), node));
+    let part = |part: fn(Complex64) -> f64| nodes().map(move |(x, node)| (x, part(field[node])));
+    let wave = plot("u")
+        .series(Series::new(part(|u| u.im)).label("Im u").colour(4))
+        .series(Series::new(part(|u| u.re)).label(FIELD_LABEL).colour(0))
+        .series(Series::guide(part(Complex64::norm)).label("|u|"));
+    let medium =
+        plot(SPEED_LABEL).series(Series::new(nodes().map(|(x, node)| (x, speed[node]))).colour(2));
+    Figure::new()
+        .row([wave.size(1500, 520)])
+        .row([medium.size(1500, 260)])
+}
+
+fn maps(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Result<Figure, IoError> {
+    let rows = grid.shape()[1];
+    let wave = Raster::from_fn(grid.clone(), |i, j| field[i * rows + j].re)?;
+    let medium = Raster::from_fn(grid.clone(), |i, j| speed[i * rows + j])?;
+    let wave_scale = ColourScale::diverging_clipped(wave.values().iter().copied(), CLIP_PERCENTILE);
+    let maps = [
+        HeatMap::new(wave, wave_scale)
+            .interpolation(Interpolation::Cubic)
+            .colour_bar(FIELD_LABEL),
+        HeatMap::new(medium, ColourScale::spanning(speed.iter().copied())).colour_bar(SPEED_LABEL),
+    ]
+    .map(HeatMap::y_down);
+    Ok(if length(grid, 0) > WIDE * length(grid, 1) {
+        let [wave, medium] = maps.map(|map| map.within(1800, 700));
+        Figure::new().row([wave]).row([medium])
+    } else {
+        Figure::new().row(maps.map(|map| map.within(800, 1100)))
+    })
+}
+
+fn slices(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Result<Figure, IoError> {
+    let strongest = |best: (usize, f64), (node, u): (usize, &Complex64)| {
+        if u.norm_sqr() > best.1 {
+            (node, u.norm_sqr())
+        } else {
+            best
+        }
+    };
+    let through = grid.indices(field.iter().enumerate().fold((0, 0.0), strongest).0);
+    let planes = [[0, 2], [1, 2], [0, 1]].map(|axes| Plane {
+        grid,
+        axes,
+        through,
+    });
+    let cut = |value_at: &dyn Fn(usize) -> f64| {
+        planes
+            .iter()
+            .map(|plane| plane.cut(value_at))
+            .collect::<Result<Vec<_>, _>>()
+    };
+    let (waves, media) = (cut(&|node| field[node].re)?, cut(&|node| speed[node])?);
+    let wave_scale = ColourScale::diverging_clipped(all_values(&waves), CLIP_PERCENTILE);
+    let speed_scale = ColourScale::spanning(all_values(&media));
+
+    let row = |rasters: Vec<Raster>, scale, interpolation, label: &str| -> Vec<HeatMap> {
+        let maps = planes.iter().zip(rasters).map(|(plane, raster)| {
+            let map = plane
+                .dress(HeatMap::new(raster, scale))
+                .interpolation(interpolation);
+            // The slices share their scale, so the last one carries the bar.
+            if plane.normal() == 2 {
+                map.colour_bar(label)
+            } else {
+                map
+            }
+        });
+        maps.collect()
+    };
+    Ok(Figure::new()
+        .row(row(waves, wave_scale, Interpolation::Cubic, FIELD_LABEL))
+        .row(row(media, speed_scale, Interpolation::Linear, SPEED_LABEL)))
+}
+
+fn all_values(rasters: &[Raster]) -> impl Iterator<Item = f64> {
+    rasters
+        .iter()
+        .flat_map(|raster| raster.values().iter().copied())
+}
+
+fn length(grid: &Grid, axis: usize) -> f64 {
+    let (start, end) = grid.extent(axis);
+    end - start
+}
+
+/// A plane of nodes in a 3D grid.
+struct Plane<'a> {
+    grid: &'a Grid,
+    /// The horizontal and the vertical axis of its picture.
+    axes: [usize; 2],
+    /// The indices of a node on it.
+    through: [usize; 3],
+}
+
+impl Plane<'_> {
+    /// The pixels along the grid's longest side.
+    const LONGEST_SIDE: f64 = 560.0;
+
+    fn normal(&self) -> usize {
+        3 - self.axes[0] - self.axes[1]
+    }
+
+    fn cut(&self, value_at: &dyn Fn(usize) -> f64) -> Result<Raster, IoError> {
+        let (shape, [across, up]) = (self.grid.shape(), self.axes);
+        let pick = |values: &[f64]| [values[across], values[up]];
+        let plane = Grid::new(&[shape[across], shape[up]], &pick(self.grid.spacing()))
+            .and_then(|plane| plane.with_origin(&pick(self.grid.origin())))
+            .expect("two axes of a valid grid make a valid grid");
+        Raster::from_fn(plane, |i, j| {
+            let mut indices = self.through;
+            (indices[across], indices[up]) = (i, j);
+            value_at((indices[0] * shape[1] + indices[1]) * shape[2] + indices[2])
+        })
+    }
+
+    /// Gives `map` this plane's title, axes and size.
+    fn dress(&self, map: HeatMap) -> HeatMap {
+        let (grid, normal) = (self.grid, self.normal());
+        // Enough digits to tell the plane from its neighbours.
+        let decimals = (2.0 - grid.spacing()[normal].log10().floor()).clamp(1.0, 30.0) as usize;
+        let place = format!(
+            "{:.decimals$}",
+            grid.coordinate(normal, self.through[normal])
+        );
+        let place = place
+            .trim_end_matches('0')
+            .trim_end_matches('.')
+            .replace('-', "−");
+        let longest = (0..3).map(|axis| length(grid, axis)).fold(0.0, f64::max);
+        let [width, height] = self.axes.map(|axis| {
+            (Self::LONGEST_SIDE * length(grid, axis) / longest)
+                .max(200.0)
+                .ceil() as u32
+        });
+        let map = map
+            .title(format!("{} = {place}", AXIS_NAMES[normal]))
+            .axis_labels(AXIS_NAMES[self.axes[0]], AXIS_NAMES[self.axes[1]])
+            .within(width, height);
+        if self.axes[1] == 2 { map.y_down() } else { map }
+    }
+}

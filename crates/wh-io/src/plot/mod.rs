@@ -1,0 +1,36 @@
+//! PNG figures: rows of line plots and heat maps, drawn with a built-in font.
+//!
+//! ```
+//! use wh_io::plot::{Axis, Dash, Figure, LinePlot, Marker, Series};
+//!
+//! let steps = [0.1, 0.05, 0.025];
+//! let errors = LinePlot::new(Axis::log("Δt"), Axis::log("error"))
+//!     .title("Time error")
+//!     .series(Series::new(steps.map(|dt| (dt, 3.0 * dt * dt))).label("measured").marker(Marker::Circle))
+//!     .series(Series::new(steps.map(|dt| (dt, dt * dt))).label("Δt²").dash(Dash::Dashed));
+//! # let folder = tempfile::tempdir()?;
+//! Figure::new().row([errors]).save(folder.path().join("errors.png"))?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod axis;
+mod canvas;
+mod colour;
+mod field;
+mod figure;
+mod frame;
+mod heat_map;
+mod line_plot;
+mod raster;
+mod series;
+mod stroke;
+mod text;
+
+pub use axis::Axis;
+pub use colour::ColourScale;
+pub use field::field_figure;
+pub use figure::{Figure, Panel};
+pub use heat_map::HeatMap;
+pub use line_plot::LinePlot;
+pub use raster::{Interpolation, Raster};
+pub use series::{Dash, Marker, Series};
