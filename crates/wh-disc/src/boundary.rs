@@ -1,0 +1,108 @@
+use num_complex::Complex64;
+use wh_mesh::Side;
+
+use crate::{DiscError, Field};
+
+/// The condition on one part of the boundary. The normal n points outwards.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Boundary {
+    /// `u = 0`: a free surface.
+    Dirichlet,
+    /// `∂u/∂n = 0`: a rigid wall.
+    Neumann,
+    /// `∂u/∂n = iωz u/c` with this z, the paper's `α/β`. `z = 1` is the Sommerfeld condition.
+    Impedance(f64),
+    /// A perfectly matched layer of this many cells. It lies outside the grid, continues the medium
+    /// at the edge, and is not part of any output.
+    Pml(usize),
+    /// `u = g`.
+    DirichletData(Field<Complex64>),
+    /// `∂u/∂n = g`.
+    NeumannData(Field<Complex64>),
+}
+
+impl Boundary {
+    /// A perfectly matched layer of the default width, 12 cells.
+    pub const fn pml() -> Self {
+        Self::Pml(12)
+    }
+
+    /// Whether waves lose energy here.
+    pub fn absorbs(&self) -> bool {
+        matches!(self, Self::Pml(_)) || matches!(self, Self::Impedance(z) if *z > 0.0)
+    }
+
+    pub(crate) fn is_dirichlet(&self) -> bool {
+        matches!(self, Self::Dirichlet | Self::DirichletData(_))
+    }
+
+    pub(crate) fn pml_cells(&self) -> usize {
+        if let Self::Pml(cells) = self {
+            *cells
+        } else {
+            0
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), DiscError> {
+        match *self {
+            Self::Impedance(z) if !(z >= 0.0 && z.is_finite()) => Err(DiscError::Impedance(z)),
+            Self::Pml(cells) if !(4..=1000).contains(&cells) => Err(DiscError::PmlCells(cells)),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// A condition for each side of a box. The default is a PML all round.
+#[derive(Debug, Clone)]
+pub struct Sides {
+    default: Boundary,
+    named: [Option<Boundary>; 6],
+}
+
+impl Sides {
+    /// The same condition on every side.
+    pub fn all(boundary: Boundary) -> Self {
+        Self {
+            default: boundary,
+            named: Default::default(),
+        }
+    }
+
+    /// Sets the condition on one side.
+    pub fn with(mut self, side: Side, boundary: Boundary) -> Self {
+        self.named[side as usize] = Some(boundary);
+        self
+    }
+
+    /// Sets the condition on the sides that have none of their own.
+    pub fn with_default(self, boundary: Boundary) -> Self {
+        Self {
+            default: boundary,
+            ..self
+        }
+    }
+
+    /// The condition on `side`.
+    pub fn get(&self, side: Side) -> &Boundary {
+        self.named[side as usize].as_ref().unwrap_or(&self.default)
+    }
+
+    pub(crate) fn check(&self, dim: usize) -> Result<(), DiscError> {
+        for side in Side::ALL {
+            if side.axis() < dim {
+                self.get(side).check()?;
+            } else if self.named[side as usize].is_some() {
+                return Err(DiscError::NoSuchSide { side, dim });
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Default for Sides {
+    fn default() -> Self {
+        Self::all(Boundary::pml())
+    }
+}

@@ -1,0 +1,119 @@
+use std::fmt;
+
+use wh_mesh::Side;
+
+/// An input that varies in space.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quantity {
+    /// The speed c.
+    Speed,
+    /// The density ρ.
+    Density,
+    /// The damping η.
+    Damping,
+    /// The quality factor Q.
+    Quality,
+    /// The source with this index.
+    Source(usize),
+    /// Dirichlet or Neumann data.
+    BoundaryData,
+    /// A field that is sampled on its own.
+    Field,
+}
+
+impl fmt::Display for Quantity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Speed => f.write_str("the speed"),
+            Self::Density => f.write_str("the density"),
+            Self::Damping => f.write_str("the damping"),
+            Self::Quality => f.write_str("the quality factor"),
+            Self::Source(index) => write!(f, "source {}", index + 1),
+            Self::BoundaryData => f.write_str("the boundary data"),
+            Self::Field => f.write_str("the field"),
+        }
+    }
+}
+
+/// Why a problem could not be discretised.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DiscError {
+    /// The angular frequency is not positive and finite.
+    #[error("the angular frequency is {0}; it must be positive and finite")]
+    Frequency(f64),
+    /// There is no finite-difference stencil of this order.
+    #[error("there is no stencil of order {0}; use 2, 4, 6 or 8")]
+    Order(usize),
+    /// The stencil does not fit along an axis.
+    #[error(
+        "order {order} needs {needed} nodes along {axis}, but there are {nodes}; lower the order or add nodes"
+    )]
+    TooFewNodes {
+        /// The axis's name.
+        axis: char,
+        /// Its node count.
+        nodes: usize,
+        /// The least that the order needs.
+        needed: usize,
+        /// The order asked for.
+        order: usize,
+    },
+    /// A list of values has not one for each node.
+    #[error(
+        "{quantity} has {found} values, but there are {expected} nodes; give one for each node"
+    )]
+    FieldSize {
+        /// The input.
+        quantity: Quantity,
+        /// The number of values.
+        found: usize,
+        /// The number of nodes.
+        expected: usize,
+    },
+    /// A value is outside its range.
+    #[error("{quantity} is {value} at {position:?}; it must be {requirement}")]
+    Value {
+        /// The input.
+        quantity: Quantity,
+        /// The value, as text.
+        value: String,
+        /// The first place where it is wrong.
+        position: Vec<f64>,
+        /// The range that it must be in.
+        requirement: &'static str,
+    },
+    /// The inputs are each valid, but their products overflow or vanish.
+    #[error(
+        "the medium, the spacing and the frequency give coefficients beyond the range of f64; check their units"
+    )]
+    Overflow,
+    /// A condition was given for a side that the domain does not have.
+    #[error("a {dim}D grid has no side {side}; remove its condition")]
+    NoSuchSide {
+        /// The side named.
+        side: Side,
+        /// The grid's dimension.
+        dim: usize,
+    },
+    /// An impedance is negative or not finite.
+    #[error(
+        "the impedance is {0}; it must be finite and not negative (1 absorbs, 0 is a Neumann side)"
+    )]
+    Impedance(f64),
+    /// A PML is too thin or too thick.
+    #[error("a PML of {0} cells is not possible; use 4 to 1000 cells (12 is the default)")]
+    PmlCells(usize),
+    /// A position is not in the domain.
+    #[error("{} {position:?} is outside the domain {domain}; move it inside, in the domain's length unit",
+        .index.map_or("the position".into(), |index| format!("source {} at", index + 1)))]
+    Outside {
+        /// The index of the source, if the position is a source's.
+        index: Option<usize>,
+        /// The position given.
+        position: Vec<f64>,
+        /// The domain's extent, as text.
+        domain: String,
+    },
+}

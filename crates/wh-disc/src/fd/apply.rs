@@ -1,0 +1,304 @@
+//! Double-precision products with K and H, and their entries.
+
+use std::ops::{Add, AddAssign, Mul, Range, Sub, SubAssign};
+
+use fearless_simd::Simd;
+use num_complex::{Complex, Complex64};
+use rayon::prelude::*;
+
+use super::GridOperator;
+use super::axis::Axis;
+use super::layer::Layers;
+use super::stencil::Links;
+use super::stiffness::{Stiffness, stride};
+use crate::kernel::{SimdJob, SimdLevel};
+use crate::{Damping, Helmholtz, Real, WaveOperator};
+
+/// `f64` or `Complex64`.
+pub(super) trait Value:
+    Copy
+    + Send
+    + Sync
+    + From<f64>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + AddAssign
+    + SubAssign
+    + Mul<Output = Self>
+    + Mul<f64, Output = Self>
+{
+}
+
+impl Value for f64 {}
+impl Value for Complex64 {}
+
+/// What the weights and the layers do to one axis's links.
+#[derive(Debug)]
+pub(super) struct Band<V> {
+    /// The factor on each node's row.
+    pub scales: Vec<V>,
+    /// The links that the layers add, for `a = 1`.
+    pub extra: Vec<Links<V>>,
+}
+
+impl<V: Value> Band<V> {
+    /// `response(d)` is the factor that stands for `1/s - 1`.
+    pub fn new(axis: &Axis, layers: &Layers, response: impl Fn(f64) -> V) -> Self {
+        let scale =
+            |node| (V::from(1.0) + response(layers.node_rates[node])) * axis.row_scale(node);
+        Self {
+            scales: (0..axis.nodes).map(scale).collect(),
+            extra: layers.links(&response),
+        }
+    }
+}
+
+impl GridOperator {
+    /// Calls `visit(other unknown, whether it is fixed along this axis, c)` for each term
+    /// `c (u[other] - u[at])` of one axis's part of `∇·(a∇u)`.
+    #[inline(always)]
+    pub(super) fn couplings<V: Value>(
+        &self,
+        slot: usize,
+        band: &Band<V>,
+        at: [usize; 3],
+        mut visit: impl FnMut(usize, bool, V),
+    ) {
+        let (axis, node, index, stride) = (
+            &self.axes[slot],
+            at[slot],
+            self.index(at),
+            stride(&self.axes, slot),
+        );
+        let line = index - node * stride;
+        for (other, low, k) in axis.neighbours(node) {
+            let link = V::from(self.link(slot, line + low * stride, low, k))
+                + band.extra[low][k] * self.stiffness.at(index);
+            visit(
+                line + other * stride,
+                axis.is_fixed(other),
+                band.scales[node] * link,
+            );
+        }
+    }
+
+    /// Adds one axis's part of `∇·(a∇u)` along the row at `[x, y]` to `sum`.
+    #[inline(always)]
+    pub(super) fn add_axis_term<E: Copy, V: Value>(
+        &self,
+        sum: &mut [V],
+        u: &[E],
+        widen: impl Fn(E) -> V + Copy,
+        [x, y]: [usize; 2],
+        slot: usize,
+        band: &Band<V>,
+    ) {
+        let (axis, first, stride) = (
+            &self.axes[slot],
+            self.index([x, y, 0]),
+            stride(&self.axes, slot),
+        );
+        let len = sum.len();
+        // Along `run`, every node has the same couplings as node `node` of the axis, up to `a`.
+        let (run, node): (Range<usize>, usize) = if slot == 2 {
+            (axis.interior(), axis.interior().start)
+        } else {
+            (0..len, [x, y][slot])
+        };
+        for z in (0..run.start).chain(run.end..len) {
+            self.couplings(slot, band, [x, y, z], |other, fixed, c| {
+                let other = if fixed { V::from(0.0) } else { widen(u[other]) };
+                sum[z] += c * (other - widen(u[first + z]));
+            });
+        }
+        if run.is_empty() {
+            return;
+        }
+        let (start, count) = (first + run.start, run.len());
+        let (sum, own) = (&mut sum[run], &u[start..start + count]);
+        let (plain, scale) = (axis.interior().contains(&node), axis.row_scale(node));
+        for (other, low, k) in axis.neighbours(node) {
+            let theirs = &u[start + other * stride - node * stride..][..count];
+            let free = if axis.is_fixed(other) { 0.0 } else { 1.0 };
+            let terms = sum.iter_mut().zip(
+                own.iter()
+                    .zip(theirs)
+                    .map(|(&own, &theirs)| widen(theirs) * free - widen(own)),
+            );
+            let (factor, extra) = (band.scales[node], band.extra[low][k]);
+            match &self.stiffness {
+                Stiffness::Uniform(a) if plain => {
+                    let c = a * axis.links[low][k] * scale;
+                    terms.for_each(|(sum, difference)| *sum += difference * c);
+                }
+                Stiffness::Uniform(a) => {
+                    let c = factor * (extra + V::from(axis.links[low][k])) * *a;
+                    terms.for_each(|(sum, difference)| *sum += difference * c);
+                }
+                Stiffness::Varying { nodal, links } => {
+                    let terms =
+                        terms.zip(&links[slot][k][start + low * stride - node * stride..][..count]);
+                    if plain {
+                        terms.for_each(|((sum, difference), link)| {
+                            *sum += difference * (link * scale)
+                        });
+                    } else {
+                        for (((sum, difference), &link), &a) in
+                            terms.zip(&nodal[start..start + count])
+                        {
+                            *sum += difference * factor * (extra * a + V::from(link));
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    /// Sets `out[i] = finish(i, -(K u)[i])`, for the K that `bands` describe.
+    fn pull<E: Copy + Sync, V: Value, O: Send>(
+        &self,
+        out: &mut [O],
+        u: &[E],
+        widen: impl Fn(E) -> V + Copy + Sync,
+        bands: &[Band<V>; 3],
+        finish: impl Fn(usize, V) -> O + Sync,
+    ) {
+        let len = self.axes[2].nodes;
+        let (rows_in_job, level) = (1 + 8192 / len, SimdLevel::best());
+        out.par_chunks_mut(rows_in_job * len)
+            .enumerate()
+            .for_each(|(job, out)| {
+                level.run(Rows {
+                    operator: self,
+                    first_row: job * rows_in_job,
+                    out,
+                    u,
+                    widen,
+                    bands,
+                    finish: &finish,
+                });
+            });
+    }
+}
+
+struct Rows<'a, E, V, O, W, F> {
+    operator: &'a GridOperator,
+    first_row: usize,
+    out: &'a mut [O],
+    u: &'a [E],
+    widen: W,
+    bands: &'a [Band<V>; 3],
+    finish: &'a F,
+}
+
+impl<E: Copy, V: Value, O, W: Fn(E) -> V + Copy, F: Fn(usize, V) -> O> SimdJob
+    for Rows<'_, E, V, O, W, F>
+{
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, _: S) {
+        let [planes, rows, along] = &self.operator.axes;
+        let mut sum = vec![V::from(0.0); along.nodes];
+        for (row, out) in (self.first_row..).zip(self.out.chunks_mut(along.nodes)) {
+            let (x, y) = (row / rows.nodes, row % rows.nodes);
+            sum.fill(V::from(0.0));
+            if !planes.is_fixed(x) && !rows.is_fixed(y) {
+                for (slot, band) in self.bands.iter().enumerate() {
+                    self.operator
+                        .add_axis_term(&mut sum, self.u, self.widen, [x, y], slot, band);
+                }
+            }
+            for z in [0, along.nodes - 1]
+                .into_iter()
+                .filter(|&z| along.is_fixed(z))
+            {
+                sum[z] = V::from(0.0);
+            }
+            let cell = planes.width(x) * rows.width(y) * along.spacing;
+            for (z, ((out, &sum), weight)) in
+                out.iter_mut().zip(&sum).zip(&along.weights).enumerate()
+            {
+                *out = (self.finish)(row * along.nodes + z, sum * (cell * weight));
+            }
+        }
+    }
+}
+
+impl WaveOperator for GridOperator {
+    fn mass(&self) -> &[f64] {
+        &self.mass
+    }
+
+    fn apply_stiffness(&self, out: &mut [f64], w: &[f64]) {
+        self.pull(out, w, |value| value, &self.bands, |_, pull| -pull);
+    }
+
+    fn damping(&self) -> &Damping {
+        &self.damping
+    }
+
+    fn max_frequency(&self) -> f64 {
+        self.bounds()
+            .iter()
+            .zip(self.mass.iter())
+            .map(|(bound, mass)| bound / mass)
+            .fold(0.0, f64::max)
+            .sqrt()
+    }
+}
+
+impl Helmholtz for GridOperator {
+    fn omega(&self) -> f64 {
+        self.omega
+    }
+
+    fn size(&self) -> usize {
+        self.mass.len()
+    }
+
+    fn apply_with<T: Real, O: Send>(
+        &self,
+        out: &mut [O],
+        u: &[Complex<T>],
+        finish: impl Fn(usize, Complex64) -> O + Sync,
+    ) {
+        let (omega, mass, damping) = (self.omega, &self.mass[..], &self.damping);
+        self.pull(
+            out,
+            u,
+            T::widen_complex,
+            &self.stretched_bands,
+            #[inline(always)]
+            |i, pull| {
+                let diagonal =
+                    Complex64::new(omega * omega * mass[i], omega * damping.diagonal_at(i));
+                finish(i, diagonal * T::widen_complex(u[i]) + pull)
+            },
+        );
+    }
+
+    fn for_each_entry(&self, visit: &mut dyn FnMut(usize, usize, Complex64)) {
+        for row in 0..self.size() {
+            let at = self.indices(row);
+            let mut diagonal = Complex64::new(
+                self.omega.powi(2) * self.mass[row],
+                self.omega * self.damping.diagonal_at(row),
+            );
+            for (slot, band) in self
+                .stretched_bands
+                .iter()
+                .enumerate()
+                .filter(|_| !self.is_fixed(at))
+            {
+                self.couplings(slot, band, at, |column, fixed, c| {
+                    diagonal -= c * self.volume(at);
+                    if !fixed {
+                        visit(row, column, c * self.volume(at));
+                    }
+                });
+            }
+            visit(row, row, diagonal);
+        }
+    }
+}

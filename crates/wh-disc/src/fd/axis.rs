@@ -1,0 +1,286 @@
+//! The difference operator along one axis, with its two ends.
+
+use std::ops::Range;
+
+use super::stencil::{self, Links, MAX_REACH};
+use crate::Boundary;
+
+/// How the stencil ends at a side.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Ending {
+    /// The field continues as its negative mirror image.
+    Odd,
+    /// The field continues as its mirror image.
+    Even,
+    /// A one-sided closure that sums by parts.
+    Closure,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct End {
+    pub ending: Ending,
+    /// Whether the outermost node is held at zero.
+    pub fixed: bool,
+    /// Cells of PML between the domain and that node.
+    pub layer: usize,
+}
+
+impl End {
+    pub fn new(boundary: &Boundary) -> Self {
+        let ending = match boundary {
+            Boundary::Dirichlet | Boundary::Pml(_) => Ending::Odd,
+            Boundary::Neumann => Ending::Even,
+            _ => Ending::Closure,
+        };
+        let layer = boundary.pml_cells();
+        Self {
+            ending,
+            fixed: boundary.is_dirichlet() || layer > 0,
+            layer,
+        }
+    }
+}
+
+/// One axis of the grid, extended by its PML.
+#[derive(Debug, Clone)]
+pub(super) struct Axis {
+    pub nodes: usize,
+    pub spacing: f64,
+    /// Half the order; zero on an axis that the grid does not have.
+    pub reach: usize,
+    pub ends: [End; 2],
+    /// Quadrature weights, in cells.
+    pub weights: Vec<f64>,
+    /// The links for `a = 1`.
+    pub links: Vec<Links<f64>>,
+}
+
+impl Axis {
+    pub fn new(domain_nodes: usize, spacing: f64, reach: usize, ends: [End; 2]) -> Self {
+        let nodes = domain_nodes + ends[0].layer + ends[1].layer;
+        let mut axis = Self {
+            nodes,
+            spacing,
+            reach,
+            ends,
+            weights: vec![1.0; nodes],
+            links: Vec::new(),
+        };
+        for (end, kind) in ends.iter().enumerate() {
+            let outermost = axis.inward(end, 0);
+            axis.weights[outermost] -= 0.5;
+            if kind.ending == Ending::Closure {
+                for (depth, change) in stencil::closure(reach).weights.iter().enumerate() {
+                    let node = axis.inward(end, depth);
+                    axis.weights[node] += change;
+                }
+            }
+        }
+        axis.links = axis.links_for(&vec![1.0; nodes - 1]);
+        axis
+    }
+
+    /// Stands in for an axis that a 1D or 2D grid does not have.
+    pub fn absent() -> Self {
+        let ends = [End::new(&Boundary::Neumann); 2];
+        Self {
+            nodes: 1,
+            spacing: 1.0,
+            reach: 0,
+            ends,
+            weights: vec![1.0],
+            links: vec![[0.0; MAX_REACH]],
+        }
+    }
+
+    /// The node `depth` nodes in from the low (0) or high (1) end.
+    pub fn inward(&self, end: usize, depth: usize) -> usize {
+        if end == 0 {
+            depth
+        } else {
+            self.nodes - 1 - depth
+        }
+    }
+
+    /// The nodes of the user's grid.
+    pub fn domain(&self) -> Range<usize> {
+        self.ends[0].layer..self.nodes - self.ends[1].layer
+    }
+
+    /// The node of the user's grid whose medium `node` has.
+    #[inline]
+    pub fn nearest_in_domain(&self, node: usize) -> usize {
+        let domain = self.domain();
+        node.clamp(domain.start, domain.end - 1) - domain.start
+    }
+
+    /// The nodes that have the central stencil, unit weight, and no fixed node or PML within reach.
+    pub fn interior(&self) -> Range<usize> {
+        let depth =
+            |end: &End| end.layer.max(self.reach.saturating_sub(1)) + 1 + usize::from(end.fixed);
+        let depth = |end: &End| {
+            if self.reach > 2 {
+                depth(end).max(4)
+            } else {
+                depth(end)
+            }
+        };
+        if self.reach == 0 {
+            return 0..1;
+        }
+        let start = depth(&self.ends[0]).min(self.nodes);
+        start..self.nodes.saturating_sub(depth(&self.ends[1])).max(start)
+    }
+
+    #[inline]
+    pub fn is_fixed(&self, node: usize) -> bool {
+        (node == 0 && self.ends[0].fixed) || (node + 1 == self.nodes && self.ends[1].fixed)
+    }
+
+    /// The length that `node` stands for.
+    #[inline]
+    pub fn width(&self, node: usize) -> f64 {
+        self.weights[node] * self.spacing
+    }
+
+    /// What turns the links' pull on `node` into a second derivative; zero on a fixed node.
+    pub fn row_scale(&self, node: usize) -> f64 {
+        if self.is_fixed(node) {
+            0.0
+        } else {
+            1.0 / (self.width(node) * self.spacing)
+        }
+    }
+
+    /// The other nodes within reach of `node`, each with the lower node and index of their link.
+    #[inline]
+    pub fn neighbours(&self, node: usize) -> impl Iterator<Item = (usize, usize, usize)> + use<> {
+        let within = node.saturating_sub(self.reach)..(node + self.reach + 1).min(self.nodes);
+        within
+            .filter(move |&other| other != node)
+            .map(move |other| (other, other.min(node), other.abs_diff(node) - 1))
+    }
+
+    /// The links for cells whose means of `1/a` are `resistances`.
+    ///
+    /// A link takes the harmonic mean of `a` over the cells that it spans. That keeps the stencil's
+    /// order for a smooth `a`. For any `a`, by Cauchy–Schwarz, the negative links cannot outweigh
+    /// the links between next neighbours, so K stays positive semi-definite.
+    pub fn links_for(&self, resistances: &[f64]) -> Vec<Links<f64>> {
+        let central = stencil::central(self.reach);
+        let mut links = vec![[0.0; MAX_REACH]; self.nodes];
+        for (node, links) in links.iter_mut().enumerate() {
+            let mut total = 0.0;
+            for (k, resistance) in resistances[node..].iter().take(self.reach).enumerate() {
+                total += resistance;
+                links[k] = central[k] * (k + 1) as f64 / total;
+            }
+        }
+        for end in 0..2 {
+            let cell = |depth| {
+                resistances[if end == 0 {
+                    depth
+                } else {
+                    self.nodes - 2 - depth
+                }]
+            };
+            let total = |depths: Range<usize>| depths.map(cell).sum::<f64>();
+            let mut add = |i: usize, j: usize, strength: f64| {
+                if i != j {
+                    links[self.inward(end, i).min(self.inward(end, j))][i.abs_diff(j) - 1] +=
+                        strength;
+                }
+            };
+            if self.ends[end].ending == Ending::Closure {
+                for &(i, j, change) in stencil::closure(self.reach).links {
+                    add(i, j, change * (j - i) as f64 / total(i..j));
+                }
+                continue;
+            }
+            // Half of each link from node j to the image of node i belongs to this side of the mirror.
+            for (i, j) in (1..self.reach).flat_map(|i| (1..=self.reach - i).map(move |j| (i, j))) {
+                let half = 0.5 * central[i + j - 1] * (i + j) as f64 / (total(0..i) + total(0..j));
+                if self.ends[end].ending == Ending::Even {
+                    add(i, j, half);
+                } else {
+                    // (uᵢ + uⱼ)² = 2(uᵢ - u₀)² + 2(uⱼ - u₀)² - (uᵢ - uⱼ)², as u₀ = 0.
+                    add(i, j, -half);
+                    add(0, i, 2.0 * half);
+                    add(0, j, 2.0 * half);
+                }
+            }
+        }
+        links
+    }
+
+    /// The mean of `1/a` over each cell, from its values at the nodes.
+    ///
+    /// High-order interpolation would ring at an interface, so cells near one take the trapezoid rule.
+    pub fn resistances(&self, inverse: &[f64]) -> Vec<f64> {
+        const JUMP: f64 = 1.5;
+        let last = self.nodes - 1;
+        let jumps: Vec<bool> = inverse
+            .windows(2)
+            .map(|p| p[0] > JUMP * p[1] || p[1] > JUMP * p[0])
+            .collect();
+        let mirrored = |node: isize| inverse[last - last.abs_diff(node.unsigned_abs())];
+        let domain = self.domain();
+        let mean = |cell: usize| {
+            let room = |end: usize, nodes| {
+                if self.ends[end].ending == Ending::Closure {
+                    nodes
+                } else {
+                    MAX_REACH
+                }
+            };
+            let mut pairs = self.reach.min(room(0, cell + 1)).min(room(1, last - cell));
+            let near = (cell + 1).saturating_sub(self.reach)..(cell + self.reach).min(last);
+            if cell < domain.start || cell + 1 >= domain.end || jumps[near].contains(&true) {
+                pairs = 1;
+            } else if pairs == 1 && self.reach > 1 {
+                let at = |depth| inverse[self.inward(usize::from(cell > 0), depth)];
+                return (5.0 * at(0) + 8.0 * at(1) - at(2)) / 12.0;
+            }
+            let cell = cell as isize;
+            stencil::cell_mean(pairs)
+                .iter()
+                .zip(0..)
+                .map(|(w, k)| w * (mirrored(cell - k) + mirrored(cell + 1 + k)))
+                .sum()
+        };
+        (0..last).map(mean).collect()
+    }
+
+    /// An upper bound on the eigenvalues of the negated second difference for `a = 1`.
+    ///
+    /// Gershgorin's bound after a diagonal scaling. The scaling comes from a power iteration, and
+    /// keeps the small weights of a closure from spoiling the bound.
+    pub fn eigenvalue_bound(&self) -> f64 {
+        if self.reach == 0 {
+            return 0.0;
+        }
+        // The ends do not feel each other beyond this length.
+        let ends = self.ends.map(|end| End { layer: 0, ..end });
+        let axis = Self::new(self.nodes.min(64), self.spacing, self.reach, ends);
+        let mut scaling = vec![1.0; axis.nodes];
+        let mut bound = f64::INFINITY;
+        for _ in 0..40 {
+            let row = |node: usize| {
+                let (mut diagonal, mut rest) = (0.0, 0.0);
+                for (other, low, k) in axis.neighbours(node) {
+                    diagonal += axis.links[low][k];
+                    rest += axis.links[low][k].abs() * scaling[other];
+                }
+                (diagonal * scaling[node] + rest) / axis.weights[node]
+            };
+            let next: Vec<f64> = (0..axis.nodes).map(row).collect();
+            bound = next
+                .iter()
+                .zip(&scaling)
+                .map(|(new, old)| new / old)
+                .fold(0.0, f64::max);
+            scaling = next;
+        }
+        bound / self.spacing.powi(2)
+    }
+}

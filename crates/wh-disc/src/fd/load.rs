@@ -1,0 +1,144 @@
+//! Sources and boundary data into the load, and the unknowns back into a field.
+
+use num_complex::Complex64;
+
+use super::{GridOperator, domain_node, face, nodes_in};
+use crate::field::finite;
+use crate::source::SourceKind;
+use crate::{Boundary, DiscError, Discretisation, Field, Helmholtz, Quantity, Scales, Source};
+
+impl GridOperator {
+    fn domain_nodes(&self) -> impl Iterator<Item = [usize; 3]> {
+        nodes_in(self.axes.each_ref().map(|axis| axis.domain()))
+    }
+
+    /// Where a node of the user's grid lies in the extended one.
+    fn extended(&self, mut node: usize) -> [usize; 3] {
+        let mut at = [0; 3];
+        for (slot, axis) in self.axes.iter().enumerate().rev() {
+            at[slot] = axis.domain().start + node % axis.domain().len();
+            node /= axis.domain().len();
+        }
+        at
+    }
+
+    /// Boundary data at `at`. Like the medium, it continues into a PML.
+    fn data_at(&self, data: &Field<Complex64>, at: [usize; 3]) -> Result<Complex64, DiscError> {
+        data.check_size(Quantity::BoundaryData, self.grid.node_count())?;
+        let node = domain_node(&self.axes, at);
+        let position = self.grid.position(node);
+        finite(
+            Quantity::BoundaryData,
+            data.at(node, position),
+            &position[..self.grid.dim()],
+        )
+    }
+
+    fn add_source(
+        &self,
+        load: &mut [Complex64],
+        index: usize,
+        source: &Source,
+    ) -> Result<(), DiscError> {
+        let (quantity, dim) = (Quantity::Source(index), self.grid.dim());
+        match &source.0 {
+            SourceKind::Point {
+                position,
+                amplitude,
+            } => {
+                let weights = self.sampler().weights(position, Some(index))?;
+                let amplitude = finite(quantity, *amplitude, position)?;
+                for (node, weight) in weights {
+                    load[self.index(self.extended(node))] += amplitude * weight;
+                }
+            }
+            SourceKind::Distributed(field) => {
+                let values = field.sample(quantity, &self.grid)?;
+                let rule = ("finite", Complex64::is_finite);
+                let values = values.require(quantity, rule, |node| {
+                    self.grid.position(node)[..dim].to_vec()
+                })?;
+                for (node, at) in self.domain_nodes().enumerate() {
+                    load[self.index(at)] += values.at(node) * self.volume(at);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves the known value `value` at the fixed node `at` to the right-hand side.
+    fn lift(&self, load: &mut [Complex64], slot: usize, at: [usize; 3], value: Complex64) {
+        for (other, ..) in self.axes[slot].neighbours(at[slot]) {
+            let mut near = at;
+            near[slot] = other;
+            self.couplings(slot, &self.stretched_bands[slot], near, |column, _, c| {
+                if column == self.index(at) {
+                    load[self.index(near)] -= c * self.volume(near) * value;
+                }
+            });
+        }
+    }
+}
+
+impl Discretisation for GridOperator {
+    fn load(&self, sources: &[Source]) -> Result<Vec<Complex64>, DiscError> {
+        // Zeroed by the system, so the pages that a point source leaves alone take no memory.
+        let mut load: Vec<Complex64> = bytemuck::zeroed_vec(self.size());
+        for (index, source) in sources.iter().enumerate() {
+            self.add_source(&mut load, index, source)?;
+        }
+        for (slot, end, boundary) in self.boundaries() {
+            match boundary {
+                Boundary::DirichletData(data) => {
+                    for at in face(&self.axes, slot, end) {
+                        self.lift(&mut load, slot, at, self.data_at(data, at)?);
+                    }
+                }
+                Boundary::NeumannData(data) => {
+                    for at in face(&self.axes, slot, end) {
+                        let index = self.index(at);
+                        load[index] -= self.data_at(data, at)?
+                            * self.stiffness.at(index)
+                            * self.area(slot, at);
+                    }
+                }
+                _ => {}
+            }
+        }
+        for (slot, end, _) in self
+            .boundaries()
+            .filter(|(slot, end, _)| self.axes[*slot].ends[*end].fixed)
+        {
+            for index in face(&self.axes, slot, end).map(|at| self.index(at)) {
+                if load[index] != Complex64::ZERO {
+                    load[index] = Complex64::ZERO;
+                }
+            }
+        }
+        Ok(load)
+    }
+
+    fn field(&self, mut unknowns: Vec<Complex64>) -> Vec<Complex64> {
+        for (slot, end, boundary) in self.boundaries() {
+            if let Boundary::DirichletData(data) = boundary {
+                for at in face(&self.axes, slot, end) {
+                    unknowns[self.index(at)] = self
+                        .data_at(data, at)
+                        .unwrap_or(Complex64::new(f64::NAN, f64::NAN));
+                }
+            }
+        }
+        if self.size() > self.grid.node_count() {
+            let [xs, ys, zs] = self.axes.each_ref().map(|axis| axis.domain());
+            for (row, at) in nodes_in([xs, ys, zs.start..zs.start + 1]).enumerate() {
+                unknowns.copy_within(self.index(at)..self.index(at) + zs.len(), row * zs.len());
+            }
+            unknowns.truncate(self.grid.node_count());
+        }
+        unknowns
+    }
+
+    fn scales(&self) -> Scales {
+        self.scales
+    }
+}

@@ -1,0 +1,161 @@
+//! Weights that read a field between nodes. A point source is their transpose.
+
+use std::f64::consts::{PI, TAU};
+
+use num_complex::Complex64;
+use wh_mesh::{Grid, Side};
+
+use super::axis::{End, Ending};
+use crate::{DiscError, Quantity, Sides, dense};
+
+/// Nodes on each side of the point under the sinc's window.
+const RADIUS: isize = 5;
+
+/// Nodes in the one-sided fit that replaces the sinc near a side with no mirror.
+const FIT_NODES: usize = 8;
+
+/// Reads fields of a [`GridOperator`](crate::GridOperator) anywhere in the domain.
+///
+/// The weights are a Kaiser-windowed sinc, mirrored in Dirichlet and Neumann sides (Hicks,
+/// Geophysics 67, 2002). Near other sides they are fitted to plane waves. On a node they are exact.
+#[derive(Debug, Clone)]
+pub struct GridSampler {
+    grid: Grid,
+    /// The sign of the field's image in each side, if it has one.
+    mirrors: [Option<f64>; 6],
+    /// The largest wavenumber times the spacing.
+    band: f64,
+}
+
+impl GridSampler {
+    pub(super) fn new(grid: &Grid, sides: &Sides, points_per_wavelength: f64) -> Self {
+        let mirrors = Side::ALL.map(|side| match End::new(sides.get(side)) {
+            End {
+                ending: Ending::Odd,
+                layer: 0,
+                ..
+            } => Some(-1.0),
+            End {
+                ending: Ending::Even,
+                ..
+            } => Some(1.0),
+            _ => None,
+        });
+        Self {
+            grid: grid.clone(),
+            mirrors,
+            band: (TAU / points_per_wavelength).min(2.0),
+        }
+    }
+
+    /// The value of `field`, which has one entry for each node, at `position`.
+    pub fn sample(&self, field: &[Complex64], position: &[f64]) -> Result<Complex64, DiscError> {
+        let expected = self.grid.node_count();
+        if field.len() != expected {
+            return Err(DiscError::FieldSize {
+                quantity: Quantity::Field,
+                found: field.len(),
+                expected,
+            });
+        }
+        Ok(self
+            .weights(position, None)?
+            .into_iter()
+            .map(|(node, weight)| field[node] * weight)
+            .sum())
+    }
+
+    /// Refuses a position outside `grid`. `source` is the index of the source that it belongs to.
+    pub fn locate(
+        grid: &Grid,
+        position: &[f64],
+        source: Option<usize>,
+    ) -> Result<[f64; 3], DiscError> {
+        grid.locate(position).ok_or_else(|| {
+            let extents: Vec<String> = (0..grid.dim())
+                .map(|axis| grid.extent(axis))
+                .map(|(low, high)| format!("[{low}, {high}]"))
+                .collect();
+            DiscError::Outside {
+                index: source,
+                position: position.to_vec(),
+                domain: extents.join(" × "),
+            }
+        })
+    }
+
+    pub(super) fn weights(
+        &self,
+        position: &[f64],
+        source: Option<usize>,
+    ) -> Result<Vec<(usize, f64)>, DiscError> {
+        let located = Self::locate(&self.grid, position, source)?;
+        let mut weights = vec![(0, 1.0)];
+        for (axis, &nodes) in self.grid.shape().iter().enumerate() {
+            let x = located[axis];
+            let along = if x.fract() == 0.0 {
+                vec![(x as usize, 1.0)]
+            } else {
+                self.sinc(axis, x).unwrap_or_else(|| self.fit(nodes, x))
+            };
+            let product = |&(outer, v): &(usize, f64)| {
+                along
+                    .iter()
+                    .map(move |&(node, w)| (outer * nodes + node, v * w))
+            };
+            weights = weights.iter().flat_map(product).collect();
+        }
+        Ok(weights)
+    }
+
+    /// The windowed sinc at the fractional index `x`, unless it reaches past a side with no mirror.
+    fn sinc(&self, axis: usize, x: f64) -> Option<Vec<(usize, f64)>> {
+        let last = self.grid.shape()[axis] as isize - 1;
+        // The window's main lobe fills the gap between the wave's band and its alias.
+        let shape = RADIUS as f64 * (PI - self.band.max(0.3));
+        let tap = |mut node: isize| {
+            let distance = node as f64 - x;
+            let window =
+                bessel_i0(shape * (1.0 - (distance / RADIUS as f64).powi(2)).max(0.0).sqrt())
+                    / bessel_i0(shape);
+            let mut weight = window * (PI * distance).sin() / (PI * distance);
+            while !(0..=last).contains(&node) {
+                weight *= self.mirrors[2 * axis + usize::from(node > last)]?;
+                node = if node < 0 { -node } else { 2 * last - node };
+            }
+            Some((node as usize, weight))
+        };
+        (x as isize - RADIUS + 1..=x as isize + RADIUS)
+            .map(tap)
+            .collect()
+    }
+
+    /// Weights on the nearest nodes that are exact for waves at the Chebyshev points of the band.
+    fn fit(&self, nodes: usize, x: f64) -> Vec<(usize, f64)> {
+        let count = FIT_NODES.min(nodes);
+        let first = (x as usize + 1)
+            .saturating_sub(count / 2)
+            .min(nodes - count);
+        // A narrower band would only make the system ill-conditioned.
+        let band = self.band.max(0.3);
+        let wave = |row: usize, distance: f64| {
+            let phase = band * (PI * (row as f64 + 0.5) / count as f64).cos() * distance;
+            phase.cos() + phase.sin()
+        };
+        let mut matrix: Vec<f64> = (0..count * count)
+            .map(|k| wave(k / count, (first + k % count) as f64 - x))
+            .collect();
+        let mut weights = vec![1.0; count];
+        dense::solve(&mut matrix, &mut weights, count);
+        (first..).zip(weights).collect()
+    }
+}
+
+fn bessel_i0(x: f64) -> f64 {
+    let (mut term, mut sum) = (1.0, 1.0);
+    for k in 1..50 {
+        term *= (0.5 * x / f64::from(k)).powi(2);
+        sum += term;
+    }
+    sum
+}

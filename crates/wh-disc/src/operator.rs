@@ -1,0 +1,101 @@
+use num_complex::{Complex, Complex64};
+
+use crate::{Damping, DiscError, Real, Source};
+
+/// The wave equation `M w'' + C w' + K w = -Re(b exp(-iωt))`.
+///
+/// Implement [`mass`](Self::mass) and [`apply_stiffness`](Self::apply_stiffness), and every stepper,
+/// filter and solver of the workspace can use your discretisation. An unknown that is held at zero
+/// has a positive mass, an empty row and column in K, and no load.
+pub trait WaveOperator: Sync {
+    /// The diagonal of M, which is positive. Its length is the number of unknowns.
+    fn mass(&self) -> &[f64];
+
+    /// Sets `out = K w`, where K is symmetric and positive semi-definite.
+    fn apply_stiffness(&self, out: &mut [f64], w: &[f64]);
+
+    /// The matrix C.
+    fn damping(&self) -> &Damping {
+        Damping::NONE
+    }
+
+    /// An upper bound on the eigenfrequencies λ, where `K φ = λ² M φ`.
+    ///
+    /// The default is a power iteration with a margin of 5%.
+    fn max_frequency(&self) -> f64 {
+        let mass = self.mass();
+        let golden = 0.5 * (5f64.sqrt() - 1.0);
+        let mut w: Vec<f64> = (1..=mass.len())
+            .map(|i| ((i as f64).powi(2) * golden).fract() - 0.5)
+            .collect();
+        let mut force = vec![0.0; w.len()];
+        let mut growth = 0.0;
+        for _ in 0..100 {
+            self.apply_stiffness(&mut force, &w);
+            growth = force
+                .iter()
+                .zip(mass)
+                .map(|(f, m)| f * f / m)
+                .sum::<f64>()
+                .sqrt();
+            if growth == 0.0 {
+                break;
+            }
+            for ((w, f), m) in w.iter_mut().zip(&force).zip(mass) {
+                *w = f / (m * growth);
+            }
+        }
+        1.05 * growth.sqrt()
+    }
+}
+
+/// The matrix `H = ω²M + iωC - K` of the discrete Helmholtz problem `H u = b`, at one frequency.
+pub trait Helmholtz: Sync {
+    /// The angular frequency ω.
+    fn omega(&self) -> f64;
+
+    /// The length of u and b.
+    fn size(&self) -> usize;
+
+    /// Sets `out[i] = finish(i, (H u)[i])`. The product is formed in `f64`, whatever `u` is stored in.
+    fn apply_with<T: Real, O: Send>(
+        &self,
+        out: &mut [O],
+        u: &[Complex<T>],
+        finish: impl Fn(usize, Complex64) -> O + Sync,
+    );
+
+    /// Calls `visit(row, column, value)` for the entries of H. Repeated entries add up.
+    fn for_each_entry(&self, visit: &mut dyn FnMut(usize, usize, Complex64));
+
+    /// Sets `out = H u`.
+    fn apply(&self, out: &mut [Complex64], u: &[Complex64]) {
+        self.apply_with(out, u, |_, value| value);
+    }
+}
+
+/// A discretised boundary-value problem: its operators, and the ways in and out of its unknowns.
+pub trait Discretisation: Helmholtz {
+    /// The right-hand side b for the sum of `sources` and the boundary data.
+    fn load(&self, sources: &[Source]) -> Result<Vec<Complex64>, DiscError>;
+
+    /// Turns the unknowns into values at the output nodes, boundary nodes included.
+    fn field(&self, unknowns: Vec<Complex64>) -> Vec<Complex64>;
+
+    /// The problem's physical scales.
+    fn scales(&self) -> Scales;
+}
+
+/// The physical scales of a discretised problem, from which a solver plans its work.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Scales {
+    /// The time that a wave takes to cross the domain, corner to corner, at the mean slowness.
+    pub crossing_time: f64,
+    /// The mean of the damping η.
+    pub mean_damping: f64,
+    /// The fewest nodes that any wavelength spans.
+    pub points_per_wavelength: f64,
+    /// Whether nothing absorbs: H is then real and symmetric.
+    pub conserves_energy: bool,
+}

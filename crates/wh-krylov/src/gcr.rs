@@ -1,0 +1,121 @@
+use std::collections::VecDeque;
+use std::convert::Infallible;
+use std::ops::ControlFlow;
+
+use crate::control::relative;
+use crate::vector::{add_multiple, resize, update};
+use crate::{
+    Euclidean, InnerProduct, Limits, Observer, Preconditioner, Scalar, Statistics, Stop, System,
+};
+
+/// Flexible, truncated generalised conjugate residuals (Eisenstat, Elman and Schultz, 1983).
+///
+/// Each iteration minimises the residual over a new preconditioned direction and the last few. The
+/// directions are stored as `T`, which may be single precision: the solution is kept in double
+/// precision and the true residual is recomputed in every iteration, so rounding never builds up.
+#[derive(Debug, Clone)]
+pub struct Gcr<T, I = Euclidean> {
+    inner: I,
+    capacity: usize,
+    directions: VecDeque<Direction<T>>,
+    spare: Vec<Direction<T>>,
+    residual: Vec<T>,
+    statistics: Statistics,
+}
+
+#[derive(Debug, Clone, Default)]
+struct Direction<T> {
+    step: Vec<T>,
+    /// `A · step`, orthogonal to the other directions' images.
+    image: Vec<T>,
+    image_norm: f64,
+}
+
+impl<T: Scalar> Gcr<T> {
+    /// A reusable workspace of up to `directions` pairs of vectors, which are allocated as needed.
+    pub fn new(directions: usize) -> Self {
+        Self::with_inner_product(directions, Euclidean)
+    }
+}
+
+impl<T: Scalar, I: InnerProduct<T>> Gcr<T, I> {
+    /// As [`Gcr::new`], minimising the norm of `inner`.
+    pub fn with_inner_product(directions: usize, inner: I) -> Self {
+        let (capacity, statistics) = (directions.max(1), Statistics::new());
+        Self {
+            inner,
+            capacity,
+            directions: VecDeque::new(),
+            spare: Vec::new(),
+            residual: Vec::new(),
+            statistics,
+        }
+    }
+
+    /// Improves the guess `x`. Whatever the reason for stopping, `x` is the best solution found.
+    pub fn solve(
+        &mut self,
+        x: &mut [T::Wide],
+        system: &mut impl System<T>,
+        preconditioner: &mut impl Preconditioner<T>,
+        limits: &Limits,
+        mut observer: impl Observer,
+    ) -> &Statistics {
+        self.statistics.restart();
+        self.spare.extend(self.directions.drain(..));
+        resize(&mut self.residual, x.len());
+        let mut iterate = || -> ControlFlow<Stop, Infallible> {
+            loop {
+                system.residual(&mut self.residual, x);
+                let residual = relative(self.inner.norm(&self.residual), system.right_side_norm());
+                self.statistics.record(residual, limits, &mut observer)?;
+                let full = self.directions.len() == self.capacity;
+                let mut new = if full {
+                    self.directions.pop_front()
+                } else {
+                    self.spare.pop()
+                }
+                .unwrap_or_default();
+                let outcome = self.improve(x, &mut new, system, preconditioner);
+                self.directions.push_back(new);
+                outcome?;
+            }
+        };
+        let ControlFlow::Break(stop) = iterate();
+        self.statistics.finish(stop)
+    }
+
+    fn improve(
+        &self,
+        x: &mut [T::Wide],
+        new: &mut Direction<T>,
+        system: &mut impl System<T>,
+        preconditioner: &mut impl Preconditioner<T>,
+    ) -> ControlFlow<Stop> {
+        resize(&mut new.step, x.len());
+        resize(&mut new.image, x.len());
+        preconditioner
+            .apply(&mut new.step, &self.residual, &self.statistics.progress())
+            .map_break(|()| Stop::Cancelled)?;
+        system.apply(&mut new.image, &new.step);
+        for old in &self.directions {
+            let overlap = self.inner.dot(&old.image, &new.image) * old.image_norm.powi(-2);
+            add_multiple(&mut new.image, -overlap, &old.image);
+            add_multiple(&mut new.step, -overlap, &old.step);
+        }
+        new.image_norm = self.inner.norm(&new.image);
+        if !new.image_norm.is_finite() {
+            return ControlFlow::Break(Stop::NotFinite);
+        }
+        if !new.image_norm.powi(-2).is_finite() {
+            return ControlFlow::Break(Stop::Breakdown);
+        }
+        // Rounding leaves a little of the residual along the old images, which only they can remove.
+        for direction in self.directions.iter().chain([&*new]) {
+            let length =
+                self.inner.dot(&direction.image, &self.residual) * direction.image_norm.powi(-2);
+            update(x, &direction.step, |x, step| *x += length * step.widen());
+        }
+        ControlFlow::Continue(())
+    }
+}

@@ -1,0 +1,56 @@
+//! `H u = b` as the Krylov methods see it.
+
+use num_complex::{Complex, Complex64};
+use rayon::prelude::*;
+use wh_disc::{Helmholtz, Real};
+use wh_krylov::{Operator, Scalar, System};
+
+use super::Load;
+
+/// `(H/unit) x = b/‖b‖`, whose vectors fit single precision whatever the problem's units.
+pub(super) struct Scaled<'a, H> {
+    pub operator: &'a H,
+    pub load: &'a Load,
+    /// The size of an entry of H.
+    pub unit: f64,
+}
+
+impl<H: Helmholtz> Scaled<'_, H> {
+    pub fn zero_guess(&self) -> Vec<Complex64> {
+        bytemuck::zeroed_vec(self.operator.size())
+    }
+
+    /// Turns x into u.
+    pub fn unscale(&self, mut x: Vec<Complex64>) -> Vec<Complex64> {
+        let factor = self.load.norm / self.unit;
+        x.par_iter_mut()
+            .with_min_len(1 << 15)
+            .for_each(|x| *x *= factor);
+        x
+    }
+}
+
+impl<T: Real, H: Helmholtz> Operator<Complex<T>> for Scaled<'_, H> {
+    fn apply(&mut self, out: &mut [Complex<T>], x: &[Complex<T>]) {
+        let factor = 1.0 / self.unit;
+        self.operator
+            .apply_with(out, x, |_, value| T::narrow_complex(value * factor));
+    }
+}
+
+impl<T: Real, H: Helmholtz> System<Complex<T>> for Scaled<'_, H>
+where
+    Complex<T>: Scalar<Wide = Complex64>,
+{
+    fn right_side_norm(&self) -> f64 {
+        1.0
+    }
+
+    fn residual(&mut self, out: &mut [Complex<T>], x: &[Complex64]) {
+        let (load, load_factor, factor) =
+            (&self.load.values[..], 1.0 / self.load.norm, 1.0 / self.unit);
+        self.operator.apply_with(out, x, |i, value| {
+            T::narrow_complex(load[i] * load_factor - value * factor)
+        });
+    }
+}

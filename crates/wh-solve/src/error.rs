@@ -1,0 +1,126 @@
+use wh_disc::kernel::SimdLevel;
+use wh_disc::{DiscError, Quantity};
+use wh_time::TimeError;
+
+/// Why a problem was refused. A solve that does not converge is no error: see its report.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The problem could not be discretised.
+    #[error(transparent)]
+    Discretisation(#[from] DiscError),
+    /// No time step fits the problem and the options.
+    #[error(transparent)]
+    Time(#[from] TimeError),
+    /// The tolerance is not between 0 and 1.
+    #[error("the tolerance is {0}; it must lie between 0 and 1, such as 1e-6")]
+    Tolerance(f64),
+    /// The processor lacks the instruction set asked for.
+    #[error("this processor has no {0}; leave the choice of SIMD level to the solver")]
+    Simd(SimdLevel),
+    /// The cells cannot carry the wave.
+    #[error(
+        "the shortest wavelength spans {points_per_wavelength:.3} points, and no wave exists under 2; refine the \
+         cells or lower the frequency, or scale the speed if it is in other units (km/s with metres needs scale = 1000)"
+    )]
+    Unresolved {
+        /// The fewest nodes that any wavelength spans.
+        points_per_wavelength: f64,
+    },
+    /// The right-hand side is zero.
+    #[error(
+        "nothing drives the field, so it would be zero; add a source or boundary data \
+         (a source on a Dirichlet side has no effect: move it inside)"
+    )]
+    NoSource,
+    /// The right-hand side is beyond the range of `f64`.
+    #[error("the sources are too large or too small for f64; rescale their amplitudes")]
+    SourceRange,
+    /// The solve would not fit in memory.
+    #[error("the solve needs about {:.1} GB, but the limit is {:.1} GB; use coarser cells or a smaller domain",
+        *needed as f64 / 1e9, *limit as f64 / 1e9)]
+    Memory {
+        /// The estimate, in bytes.
+        needed: u64,
+        /// The limit, in bytes.
+        limit: u64,
+    },
+    /// The sparse factorisation failed.
+    #[error(
+        "the direct method failed ({0}); use the automatic method, which needs far less memory"
+    )]
+    Factorisation(String),
+}
+
+/// The input that an [`Error`] is about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Subject {
+    /// The frequency.
+    Frequency,
+    /// The grid's shape or spacing.
+    Grid,
+    /// The order of the discretisation.
+    Order,
+    /// The speed.
+    Speed,
+    /// The density.
+    Density,
+    /// The damping or the quality factor.
+    Damping,
+    /// A boundary condition.
+    Boundary,
+    /// The source with this index.
+    Source(usize),
+    /// A position at which the field is read.
+    Position,
+    /// The tolerance.
+    Tolerance,
+    /// The method.
+    Method,
+    /// The steps a period.
+    Steps,
+    /// The SIMD level.
+    Simd,
+    /// The size of the problem as a whole.
+    Memory,
+}
+
+impl Error {
+    /// The input at fault, so that a front end can point at it.
+    pub fn subject(&self) -> Subject {
+        match self {
+            Self::Discretisation(error) => subject_of(error),
+            Self::Time(TimeError::TooFewSteps { .. }) => Subject::Steps,
+            Self::Time(_) => Subject::Frequency,
+            Self::Tolerance(_) => Subject::Tolerance,
+            Self::Simd(_) => Subject::Simd,
+            Self::Unresolved { .. } => Subject::Speed,
+            Self::NoSource | Self::SourceRange => Subject::Source(0),
+            Self::Memory { .. } => Subject::Memory,
+            Self::Factorisation(_) => Subject::Method,
+        }
+    }
+}
+
+fn subject_of(error: &DiscError) -> Subject {
+    match error {
+        DiscError::Frequency(_) => Subject::Frequency,
+        DiscError::Order(_) | DiscError::TooFewNodes { .. } => Subject::Order,
+        DiscError::FieldSize { quantity, .. } | DiscError::Value { quantity, .. } => {
+            match *quantity {
+                Quantity::Speed => Subject::Speed,
+                Quantity::Density => Subject::Density,
+                Quantity::Damping | Quantity::Quality => Subject::Damping,
+                Quantity::Source(index) => Subject::Source(index),
+                Quantity::BoundaryData => Subject::Boundary,
+                _ => Subject::Grid,
+            }
+        }
+        DiscError::NoSuchSide { .. } | DiscError::Impedance(_) | DiscError::PmlCells(_) => {
+            Subject::Boundary
+        }
+        DiscError::Outside { index, .. } => index.map_or(Subject::Position, Subject::Source),
+        _ => Subject::Grid,
+    }
+}

@@ -1,0 +1,95 @@
+use wh_disc::kernel::SimdLevel;
+
+use crate::Error;
+
+/// How `H u = b` is solved.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Method {
+    /// The fastest method for the problem.
+    #[default]
+    Auto,
+    /// A sparse LU factorisation.
+    Direct,
+}
+
+/// The settings of a [`Solver`](crate::Solver). Threads come from rayon's current pool.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Options {
+    pub(crate) tolerance: f64,
+    pub(crate) max_iterations: usize,
+    pub(crate) method: Method,
+    pub(crate) steps_per_period: Option<usize>,
+    pub(crate) simd: Option<SimdLevel>,
+    pub(crate) memory_limit: Option<u64>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            tolerance: 1e-6,
+            max_iterations: 1000,
+            method: Method::Auto,
+            steps_per_period: None,
+            simd: None,
+            memory_limit: None,
+        }
+    }
+}
+
+impl Options {
+    /// The bound on `‖b - Hu‖₂/‖b‖₂`. The default is 1e-6.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// The most outer iterations. The default is 1000.
+    pub fn max_iterations(self, max_iterations: usize) -> Self {
+        Self {
+            max_iterations,
+            ..self
+        }
+    }
+
+    /// The method.
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Fixes the time steps in a period. This changes the work, not the answer.
+    pub fn steps_per_period(self, steps: usize) -> Self {
+        Self {
+            steps_per_period: Some(steps),
+            ..self
+        }
+    }
+
+    /// Fixes the instruction set. This changes the speed, not the answer.
+    pub fn simd(self, level: SimdLevel) -> Self {
+        Self {
+            simd: Some(level),
+            ..self
+        }
+    }
+
+    /// Refuses, before any large allocation, a problem whose estimate is over this many bytes.
+    pub fn memory_limit(self, bytes: u64) -> Self {
+        Self {
+            memory_limit: Some(bytes),
+            ..self
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        if !(self.tolerance > 0.0 && self.tolerance < 1.0) {
+            return Err(Error::Tolerance(self.tolerance));
+        }
+        if let Some(steps) = self.steps_per_period {
+            wh_time::Period::new(1.0, steps)?;
+        }
+        match self.simd {
+            Some(level) if !level.is_available() => Err(Error::Simd(level)),
+            _ => Ok(()),
+        }
+    }
+}

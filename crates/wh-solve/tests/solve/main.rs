@@ -1,0 +1,29 @@
+//! Whole solves against exact solutions, direct solves and invariants.
+
+mod green;
+mod invariants;
+mod marmousi;
+mod orders;
+mod refusals;
+
+use wh_solve::{Complex64, Options, Problem, Solution, Solver, Source};
+
+fn solve(problem: &Problem, omega: f64, options: &Options, source: Source) -> Solution {
+    let solution = Solver::new(problem, omega, options)
+        .unwrap()
+        .solve(&[source])
+        .unwrap();
+    assert!(solution.report().converged(), "{:?}", solution.report());
+    solution
+}
+
+/// `‖found - expected‖₂/‖expected‖₂`.
+fn distance(found: &[Complex64], expected: &[Complex64]) -> f64 {
+    assert_eq!(found.len(), expected.len());
+    let difference: f64 = found
+        .iter()
+        .zip(expected)
+        .map(|(a, b)| (a - b).norm_sqr())
+        .sum();
+    (difference / expected.iter().map(|b| b.norm_sqr()).sum::<f64>()).sqrt()
+}

@@ -1,0 +1,305 @@
+//! The tuned leapfrog.
+#![allow(unsafe_code)]
+
+mod plan;
+mod schedule;
+mod update;
+
+use std::ops::Range;
+
+use fearless_simd::Simd;
+use num_complex::Complex;
+use rayon::prelude::*;
+use wh_disc::Real;
+use wh_disc::kernel::{Buffer, Kernel, LANES, Layout, SimdJob, SimdLevel, Sweepable};
+
+pub use self::plan::StepPlan;
+pub use self::schedule::Tiling;
+use self::update::{DAMPED, FORCED, Leap, RECORDED};
+use crate::{DrivenStepper, Period, Step};
+
+/// The leapfrog with no time error and with mass scaling, vectorised, threaded and tiled in space
+/// and time:
+///
+/// `D (wⁿ⁺¹ - 2wⁿ + wⁿ⁻¹)/τ² + C (wⁿ⁺¹ - wⁿ⁻¹)/(2σ) + (K + ω²(D - M)) wⁿ = -Re(drive · b)`
+///
+/// τ and σ are [`Period::tau`] and [`Period::sigma`]. `D ≥ M` is raised just where the step would be
+/// unstable, which leaves H as it is. The result is the same for every tiling and thread count.
+#[derive(Debug)]
+pub struct TiledLeapfrog<T, K> {
+    kernel: K,
+    period: Period,
+    simd: SimdLevel,
+    tiling: Option<Tiling>,
+    /// `τ²B/D + τ²ω²(1 - M/D)`. Its first term is `min(courant, courant_limit)`, so one array does.
+    courant: Buffer<T>,
+    courant_limit: T,
+    /// `γ/(1 + γ)`, with `γ = τ²C/(2σD)`.
+    loss: Buffer<T>,
+    /// `typical_bound/B`, by unknown.
+    load_scale: Buffer<T>,
+    typical_bound: f64,
+    /// What each run of `LANES` slots needs beyond the bare step.
+    flags: Vec<u8>,
+    densely_forced: bool,
+    /// The current wave, then the one before.
+    waves: [Buffer<T>; 2],
+    memory: Buffer<T>,
+    /// Real and imaginary parts.
+    forcing: [Buffer<T>; 2],
+    response: [Buffer<T>; 2],
+    /// The forcing is scaled to order one; this undoes that.
+    response_scale: f64,
+}
+
+impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
+    /// A stepper at rest, for the operator that `plan` was made for.
+    pub fn new<O: Sweepable<Kernel<T> = K>>(operator: &O, plan: &StepPlan) -> Self {
+        let (period, bounds, limit) = (
+            plan.period(),
+            operator.stiffness_bounds(),
+            plan.courant_limit(),
+        );
+        let kernel = operator.kernel::<T>(&bounds, period.half_step());
+        let (layout, mass, damping) = (kernel.layout(), operator.mass(), operator.damping());
+        let (tau_squared, sigma) = (period.tau().powi(2), period.sigma());
+        let unscaled = |i: usize| tau_squared * bounds[i] / mass[i];
+        let courant = layout.spread(|i| {
+            let courant = unscaled(i);
+            if courant <= limit {
+                courant
+            } else {
+                limit + tau_squared * period.omega().powi(2) * (1.0 - limit / courant)
+            }
+        });
+        let zeros = || Buffer::<T>::zeroed(layout.slots());
+        let mut flags = vec![0; layout.slots() / LANES];
+        let mut loss = zeros();
+        if !damping.diagonal().is_empty() {
+            layout.fill_rows(&mut loss, |first, row| {
+                for ((i, loss), &c) in (first..)
+                    .zip(row)
+                    .zip(&damping.diagonal()[first..])
+                    .filter(|(_, c)| **c > 0.0)
+                {
+                    let gamma = c * unscaled(i).min(limit) / (2.0 * sigma * bounds[i]);
+                    *loss = T::narrow(gamma / (1.0 + gamma));
+                }
+            });
+            set_flags(&mut flags, DAMPED, &[&loss]);
+        }
+        let typical_bound = bounds[bounds.len() / 2];
+        let mut load_scale = Buffer::zeroed(bounds.len());
+        load_scale
+            .par_iter_mut()
+            .zip(&bounds)
+            .with_min_len(1 << 15)
+            .for_each(|(scale, bound)| *scale = T::narrow(typical_bound / bound));
+        Self {
+            period,
+            simd: SimdLevel::best(),
+            tiling: None,
+            courant,
+            courant_limit: T::narrow(limit),
+            loss,
+            load_scale,
+            typical_bound,
+            flags,
+            densely_forced: false,
+            waves: [zeros(), zeros()],
+            memory: Buffer::zeroed(kernel.memory_slots()),
+            forcing: [zeros(), zeros()],
+            response: [zeros(), zeros()],
+            response_scale: 0.0,
+            kernel,
+        }
+    }
+
+    /// Uses this instruction set in place of the processor's best.
+    pub fn with_simd(self, simd: SimdLevel) -> Self {
+        Self { simd, ..self }
+    }
+
+    /// Uses these tiles in place of the automatic ones.
+    pub fn with_tiling(self, tiling: Tiling) -> Self {
+        Self {
+            tiling: Some(tiling),
+            ..self
+        }
+    }
+
+    fn layout(&self) -> Layout {
+        self.kernel.layout()
+    }
+}
+
+/// Sets `flag` for the runs in which any of `arrays` is not zero, and clears it for the others.
+fn set_flags<T: Real>(flags: &mut [u8], flag: u8, arrays: &[&[T]]) {
+    flags
+        .par_iter_mut()
+        .enumerate()
+        .with_min_len(4096)
+        .for_each(|(run, flags)| {
+            let set = |array: &&[T]| {
+                array[run * LANES..][..LANES]
+                    .iter()
+                    .fold(false, |any, &x| any | (x != T::default()))
+            };
+            *flags = if arrays.iter().any(set) {
+                *flags | flag
+            } else {
+                *flags & !flag
+            };
+        });
+}
+
+impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
+    fn period(&self) -> Period {
+        self.period
+    }
+
+    fn start(&mut self, load: &[Complex<T>], scale: f64) {
+        let (layout, load_scale) = (self.layout(), &self.load_scale[..]);
+        let largest_in = |chunk: &[Complex<T>]| {
+            let sizes = chunk
+                .iter()
+                .map(|b| (b.re.widen().abs() + b.im.widen().abs()).to_bits());
+            sizes.max().unwrap_or(0)
+        };
+        let largest =
+            f64::from_bits(load.par_chunks(1 << 15).map(largest_in).max().unwrap_or(0)).max(1e-30);
+        self.response_scale = scale * largest / self.typical_bound;
+        let unit = T::narrow(1.0 / largest);
+        for (part, forcing) in self.forcing.iter_mut().enumerate() {
+            layout.fill_rows(forcing, |first, row| {
+                for ((force, b), &scale) in
+                    row.iter_mut().zip(&load[first..]).zip(&load_scale[first..])
+                {
+                    *force =
+                        (if part == 0 { b.re } else { b.im } * unit * scale + T::FLUSH) - T::FLUSH;
+                }
+            });
+        }
+        set_flags(
+            &mut self.flags,
+            FORCED,
+            &[&self.forcing[0], &self.forcing[1]],
+        );
+        self.densely_forced = 4 * self
+            .flags
+            .iter()
+            .filter(|&&flags| flags & FORCED != 0)
+            .count()
+            > self.flags.len();
+        for array in self
+            .waves
+            .iter_mut()
+            .chain(&mut self.response)
+            .chain([&mut self.memory])
+        {
+            array
+                .par_chunks_mut(1 << 16)
+                .for_each(|chunk| chunk.fill(T::default()));
+        }
+    }
+
+    fn advance(&mut self, steps: &[Step]) {
+        let layout = self.layout();
+        let arrays = 3 + self.kernel.coefficient_arrays() + if self.densely_forced { 2 } else { 0 };
+        let tiling = self
+            .tiling
+            .unwrap_or_else(|| Tiling::automatic(&layout, arrays * size_of::<T>()));
+        let shared = Shared {
+            waves: self.waves.each_mut().map(|wave| wave.as_mut_ptr()),
+            memory: self.memory.as_mut_ptr(),
+            leap: Leap {
+                previous: std::ptr::null_mut(),
+                courant: self.courant.as_ptr(),
+                courant_limit: self.courant_limit,
+                loss: self.loss.as_ptr(),
+                flags: self.flags.as_ptr(),
+                level_flags: 0,
+                forcing: self.forcing.each_ref().map(|part| part.as_ptr()),
+                drive: [T::default(); 2],
+                response: self.response.each_mut().map(|part| part.as_mut_ptr()),
+                weight: [T::default(); 2],
+            },
+        };
+        let (shared, kernel, simd) = (&shared, &self.kernel, self.simd);
+        tiling.run(&layout, steps.len(), &|level, planes, rows| {
+            let Step { drive, weight } = steps[level];
+            let leap = Leap {
+                previous: shared.waves[(level + 1) % 2],
+                level_flags: if weight.norm_sqr() > 0.0 { RECORDED } else { 0 },
+                drive: [drive.re, -drive.im].map(T::narrow),
+                weight: [weight.re, weight.im].map(T::narrow),
+                ..shared.leap
+            };
+            simd.run(Tile {
+                kernel,
+                wave: shared.waves[level % 2],
+                memory: shared.memory,
+                planes,
+                rows,
+                leap,
+            });
+        });
+        if steps.len() % 2 == 1 {
+            self.waves.swap(0, 1);
+        }
+    }
+
+    fn response(&self, out: &mut [Complex<T>]) {
+        let (layout, scale) = (self.layout(), T::narrow(self.response_scale));
+        let [_, rows, row_len] = layout.shape();
+        let [re, im] = self.response.each_ref().map(|part| &part[..]);
+        out.par_chunks_mut(row_len)
+            .enumerate()
+            .with_min_len(1 + 16384 / row_len)
+            .for_each(|(row, out)| {
+                let start = layout.row_start(row / rows, row % rows);
+                for ((out, &re), &im) in out.iter_mut().zip(&re[start..]).zip(&im[start..]) {
+                    *out = Complex::new(re * scale, im * scale);
+                }
+            });
+    }
+}
+
+/// The arrays of one call to `advance`.
+struct Shared<T> {
+    waves: [*mut T; 2],
+    memory: *mut T,
+    leap: Leap<T>,
+}
+
+// SAFETY: the schedule lets no thread touch a row while another one writes within reach of it.
+unsafe impl<T: Sync> Sync for Shared<T> {}
+
+/// One box at one time level, as the schedule hands it out.
+struct Tile<'a, T, K> {
+    kernel: &'a K,
+    wave: *const T,
+    memory: *mut T,
+    planes: Range<usize>,
+    rows: Range<usize>,
+    leap: Leap<T>,
+}
+
+impl<T: Real, K: Kernel<T>> SimdJob for Tile<'_, T, K> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        // SAFETY: every array has the kernel's size, and the schedule orders the boxes as it needs.
+        unsafe {
+            self.kernel.sweep(
+                simd,
+                self.wave,
+                self.memory,
+                self.planes,
+                self.rows,
+                self.leap,
+            )
+        }
+    }
+}

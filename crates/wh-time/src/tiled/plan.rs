@@ -1,0 +1,125 @@
+//! The choice of the step, and with it of the mass scaling.
+
+use std::f64::consts::PI;
+
+use rayon::prelude::*;
+use wh_disc::kernel::Sweepable;
+
+use crate::{Period, TimeError};
+
+/// The leapfrog is stable while `τ²λ² < 4`.
+const COURANT_LIMIT: f64 = 3.96;
+
+/// Fewer steps leave no gap between ω and the highest frequency that the leapfrog can carry.
+const FEWEST_STEPS: usize = 5;
+
+/// The steps a period for a [`TiledLeapfrog`](super::TiledLeapfrog). Every count is stable, because
+/// the mass is raised wherever the step is too long for it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct StepPlan {
+    period: Period,
+    courant_limit: f64,
+    slowdown: f64,
+}
+
+impl StepPlan {
+    /// The step at which waves cross the domain in the fewest steps.
+    ///
+    /// A longer step raises the mass of more unknowns, and energy lingers in proportion to the mass.
+    pub fn new(operator: &impl Sweepable, omega: f64) -> Result<Self, TimeError> {
+        Period::new(omega, FEWEST_STEPS)?;
+        let spectrum = Spectrum::of(operator);
+        let unscaled = PI
+            / (omega * (COURANT_LIMIT / spectrum.highest).sqrt() / 2.0)
+                .min(1.0)
+                .asin();
+        let mut best = spectrum.plan(Period::new(omega, FEWEST_STEPS)?);
+        let mut steps = unscaled.ceil().min(2.0 * Period::MAX_STEPS as f64) as usize;
+        let cost = |plan: &Self| plan.period.steps() as f64 * plan.slowdown;
+        while steps > FEWEST_STEPS {
+            let plan = spectrum.plan(Period::new(omega, steps.min(Period::MAX_STEPS))?);
+            if cost(&plan) < cost(&best) {
+                best = plan;
+            }
+            steps -= 1 + steps / 32;
+        }
+        if best.period.steps() == Period::MAX_STEPS {
+            return Err(TimeError::TooManySteps(unscaled));
+        }
+        Ok(best)
+    }
+
+    /// The plan for the given steps a period.
+    pub fn with_period(operator: &impl Sweepable, period: Period) -> Self {
+        Spectrum::of(operator).plan(period)
+    }
+
+    /// The steps of one period.
+    pub fn period(&self) -> Period {
+        self.period
+    }
+
+    /// About how many times longer the raised mass makes waves stay in the domain.
+    pub fn slowdown(&self) -> f64 {
+        self.slowdown
+    }
+
+    /// The largest `τ²B/D`.
+    pub(super) fn courant_limit(&self) -> f64 {
+        self.courant_limit
+    }
+}
+
+/// The squared frequencies `B/M` that the unknowns can carry.
+struct Spectrum {
+    highest: f64,
+    sample: Vec<f64>,
+}
+
+impl Spectrum {
+    fn of(operator: &impl Sweepable) -> Self {
+        const SAMPLES: usize = 2048;
+        let (bounds, mass) = (operator.stiffness_bounds(), operator.mass());
+        let ratios = bounds
+            .par_iter()
+            .zip(mass)
+            .with_min_len(1 << 15)
+            .map(|(bound, mass)| bound / mass);
+        // Golden-ratio strides do not fall into step with the rows of a grid.
+        let pick =
+            |k: usize| ((k as f64 * 0.618_033_988_749_895).fract() * mass.len() as f64) as usize;
+        Self {
+            highest: ratios.reduce(|| 0.0, f64::max),
+            sample: (0..SAMPLES)
+                .map(pick)
+                .map(|i| bounds[i] / mass[i])
+                .collect(),
+        }
+    }
+
+    fn plan(&self, period: Period) -> StepPlan {
+        let tau_squared = period.tau().powi(2);
+        let (highest, shift) = (
+            tau_squared * self.highest,
+            tau_squared * period.omega().powi(2),
+        );
+        // The raised mass brings stiffness of its own, which has to fit under the limit too.
+        let courant_limit = if highest <= COURANT_LIMIT {
+            COURANT_LIMIT
+        } else {
+            (COURANT_LIMIT - shift) / (1.0 - shift / highest)
+        };
+        // The time to cross a cell goes with D/√M.
+        let crossing = |limit: f64| {
+            self.sample
+                .iter()
+                .map(|ratio| (tau_squared * ratio / limit).max(1.0) / ratio.sqrt())
+                .sum::<f64>()
+        };
+        StepPlan {
+            period,
+            courant_limit,
+            slowdown: crossing(courant_limit) / crossing(f64::INFINITY),
+        }
+    }
+}

@@ -1,0 +1,230 @@
+//! The tuned leapfrog against a plain loop, and against the Helmholtz matrix.
+
+use num_complex::{Complex, Complex64};
+use wh_disc::kernel::SimdLevel;
+use wh_disc::{
+    Boundary, Discretisation, Field, GridOperator, Helmholtz, Medium, Real, Sides, Source,
+    WaveOperator,
+};
+use wh_mesh::{Grid, Side};
+use wh_time::{DrivenStepper, Period, Step, StepPlan, TiledLeapfrog, Tiling};
+
+const OMEGA: f64 = 0.8;
+
+fn operator(
+    shape: &[usize],
+    order: usize,
+    varying: bool,
+    sides: &Sides,
+    damping: f64,
+) -> (GridOperator, Vec<Complex64>) {
+    let grid = Grid::new(shape, &[1.0, 0.9, 1.1][..shape.len()]).unwrap();
+    let speed = Field::function(|[x, y, z]| if x + y > z + 9.0 { 2.5 } else { 1.0 + 0.01 * x });
+    let density = Field::function(move |[x, y, z]| {
+        if varying {
+            2.0 + (0.3 * x + 0.2 * y + 0.4 * z).sin()
+        } else {
+            2.0
+        }
+    });
+    let operator = GridOperator::new(
+        &grid,
+        order,
+        &Medium::acoustic(speed, density).with_damping(damping),
+        sides,
+        OMEGA,
+    )
+    .unwrap();
+    let source = Source::distributed(Field::function(|[x, y, z]| {
+        Complex64::cis(x * x + 2.0 * y - z)
+    }));
+    let load = operator.load(&[source]).unwrap();
+    (operator, load)
+}
+
+fn cases() -> impl Iterator<Item = (&'static [usize], usize, bool)> {
+    let shapes: [&[usize]; 5] = [&[70], &[19, 48], &[23, 7], &[11, 12, 53], &[6, 5, 9]];
+    shapes.into_iter().flat_map(|shape| {
+        [2, 4, 6, 8]
+            .into_iter()
+            .flat_map(move |order| [(shape, order, false), (shape, order, true)])
+    })
+}
+
+fn respond<T: Real>(
+    mut stepper: impl DrivenStepper<T>,
+    load: &[Complex64],
+    steps: &[Step],
+) -> Vec<Complex64> {
+    let mut values: Vec<Complex<T>> = load.iter().map(|&b| T::narrow_complex(b)).collect();
+    stepper.start(&values, 1.0);
+    steps.chunks(37).for_each(|steps| stepper.advance(steps));
+    stepper.response(&mut values);
+    values.into_iter().map(T::widen_complex).collect()
+}
+
+fn distance(found: &[Complex64], expected: &[Complex64]) -> f64 {
+    let difference: f64 = found
+        .iter()
+        .zip(expected)
+        .map(|(a, b)| (a - b).norm_sqr())
+        .sum();
+    (difference / expected.iter().map(|b| b.norm_sqr()).sum::<f64>()).sqrt()
+}
+
+#[test]
+fn every_kernel_matches_a_plain_leapfrog() {
+    let period = Period::new(OMEGA, 60).unwrap();
+    let (tau, sigma) = (period.tau(), period.sigma());
+    let steps: Vec<Step> = (0..45)
+        .map(|n| Step::new(period.phase(n).conj(), period.phase(3 * n)))
+        .collect();
+    for (shape, order, varying) in cases() {
+        let sides = Sides::all(Boundary::Impedance(1.0))
+            .with(Side::XMin, Boundary::Neumann)
+            .with(Side::ALL[2 * shape.len() - 1], Boundary::Dirichlet);
+        let (operator, load) = operator(shape, order, varying, &sides, 0.0);
+        let [mut previous, mut wave, mut force] = [(); 3].map(|()| vec![0.0; load.len()]);
+        let mut expected = vec![Complex64::ZERO; load.len()];
+        for n in 0..steps.len() {
+            operator.apply_stiffness(&mut force, &wave);
+            for i in 0..load.len() {
+                expected[i] += period.phase(3 * n) * wave[i];
+                let (m, c) = (
+                    operator.mass()[i] / (tau * tau),
+                    operator.damping().diagonal_at(i) / (2.0 * sigma),
+                );
+                let forcing = (load[i] * period.phase(n).conj()).re;
+                previous[i] =
+                    (2.0 * m * wave[i] - (m - c) * previous[i] - force[i] - forcing) / (m + c);
+            }
+            std::mem::swap(&mut previous, &mut wave);
+        }
+        let plan = StepPlan::with_period(&operator, period);
+        assert_eq!(plan.slowdown(), 1.0);
+        for level in SimdLevel::available() {
+            let double = respond::<f64>(
+                TiledLeapfrog::new(&operator, &plan).with_simd(level),
+                &load,
+                &steps,
+            );
+            let single = respond::<f32>(
+                TiledLeapfrog::new(&operator, &plan).with_simd(level),
+                &load,
+                &steps,
+            );
+            assert!(
+                distance(&double, &expected) < 1e-12,
+                "{shape:?} {order} {varying} {level}"
+            );
+            assert!(
+                distance(&single, &expected) < 2e-4,
+                "{shape:?} {order} {varying} {level}"
+            );
+        }
+    }
+}
+
+fn settle(period: Period, periods: usize) -> Vec<Step> {
+    let last = (periods - 1) * period.steps();
+    let step = |n: usize| {
+        let rise = (2.0 * n as f64 / last as f64).min(1.0);
+        let weight = if n >= last {
+            2.0 / period.steps() as f64
+        } else {
+            0.0
+        };
+        Step::new(
+            period.phase(n).conj() * (0.5 * std::f64::consts::PI * rise).sin().powi(4),
+            period.phase(n) * weight,
+        )
+    };
+    (0..periods * period.steps()).map(step).collect()
+}
+
+#[test]
+fn the_steady_state_solves_the_helmholtz_problem_with_pml_and_raised_mass() {
+    for (shape, order, varying) in cases() {
+        let sides = Sides::all(Boundary::Pml(5)).with(
+            Side::XMin,
+            if order == 4 {
+                Boundary::Impedance(1.0)
+            } else {
+                Boundary::Pml(17)
+            },
+        );
+        let (operator, load) = operator(shape, order, varying, &sides, 0.5);
+        let plan = StepPlan::with_period(&operator, Period::new(OMEGA, 11).unwrap());
+        assert!(shape.len() > 2 || plan.slowdown() > 1.0);
+        let u = respond::<f64>(
+            TiledLeapfrog::new(&operator, &plan),
+            &load,
+            &settle(plan.period(), 150),
+        );
+        let mut product = u.clone();
+        operator.apply(&mut product, &u);
+        assert!(
+            distance(&product, &load) < 1e-6,
+            "{shape:?} {order} {varying}: {}",
+            distance(&product, &load)
+        );
+    }
+}
+
+#[test]
+fn tiles_and_threads_do_not_change_a_bit() {
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(3)
+        .build()
+        .unwrap();
+    for (shape, order) in [(&[21, 19, 30][..], 8), (&[21, 19, 30], 2), (&[150, 140], 6)] {
+        let (operator, load) = operator(shape, order, false, &Sides::all(Boundary::Pml(6)), 0.0);
+        let plan = StepPlan::new(&operator, OMEGA).unwrap();
+        let run = |tiling| {
+            respond::<f32>(
+                TiledLeapfrog::new(&operator, &plan).with_tiling(tiling),
+                &load,
+                &settle(plan.period(), 4),
+            )
+        };
+        let untiled = run(Tiling::new(1, 1000, 1000));
+        for tiling in [
+            Tiling::new(5, 1, 3),
+            Tiling::new(2, 7, 4),
+            Tiling::new(16, 4, 30),
+        ] {
+            assert!(
+                pool.install(|| run(tiling)) == untiled,
+                "{shape:?} {tiling:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_pml_stays_stable_for_thousands_of_periods() {
+    for (order, varying) in [(2, false), (4, true), (6, false), (8, true), (8, false)] {
+        let (operator, load) = operator(
+            &[20, 25],
+            order,
+            varying,
+            &Sides::default().with(Side::YMin, Boundary::Neumann),
+            0.0,
+        );
+        let plan = StepPlan::new(&operator, OMEGA).unwrap();
+        // One kick holds every frequency; its echo is read after `steps`.
+        let echo = |steps: usize| {
+            let mut schedule = vec![Step::new(Complex64::ZERO, Complex64::ZERO); steps];
+            schedule[0] = Step::new(Complex64::ONE, Complex64::ZERO);
+            schedule.push(Step::new(Complex64::ZERO, Complex64::ONE));
+            respond::<f32>(TiledLeapfrog::new(&operator, &plan), &load, &schedule)
+                .iter()
+                .map(|w| w.norm_sqr())
+                .sum::<f64>()
+        };
+        assert!(
+            echo(3000 * plan.period().steps()) < 0.1 * echo(3),
+            "{order} {varying}"
+        );
+    }
+}
