@@ -20,8 +20,8 @@ const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 /// A figure of `field` and `speed`, each with one value for every node of `grid`.
 ///
 /// In 1D it has curves. In 2D it has maps of the real part and the speed, with `y` pointing down.
-/// In 3D it has three slices of each, through the node where the field is largest, with `z`
-/// pointing down.
+/// In 3D it has three slices of each, with `z` pointing down: two upright ones through the node
+/// where the field is largest, and a level one at half depth.
 pub fn field_figure(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Result<Figure, IoError> {
     check_count(grid.shape(), field.len())?;
     check_count(grid.shape(), speed.len())?;
@@ -76,7 +76,8 @@ fn slices(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Result<Figure, IoE
             best
         }
     };
-    let through = grid.indices(field.iter().enumerate().fold((0, 0.0), strongest).0);
+    let [x, y, _] = grid.indices(field.iter().enumerate().fold((0, 0.0), strongest).0);
+    let through = [x, y, grid.shape()[2] / 2];
     let planes = [[0, 2], [1, 2], [0, 1]].map(|axes| Plane {
         grid,
         axes,

@@ -1,0 +1,45 @@
+//! The `waveholtz` program: solves the Helmholtz equation from a problem file.
+
+mod commands;
+mod examples;
+mod expression;
+mod failure;
+mod machine;
+mod output;
+mod problem;
+mod progress;
+mod terminal;
+mod wording;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::commands::{check, example, solve};
+
+/// Solves the Helmholtz equation by filtering waves in time.
+#[derive(Parser)]
+#[command(
+    name = "waveholtz",
+    version,
+    after_help = "Try `waveholtz solve --example wedge`.\n\n\
+        Exit status: 0 converged; 1 a solve did not converge, or output could not be written; \
+        2 bad input."
+)]
+enum Command {
+    /// Solve a problem, and write the field, a report and pictures
+    Solve(solve::Arguments),
+    /// Check a problem without solving it: unknowns, points a wavelength, memory and warnings
+    Check(check::Arguments),
+    /// List the built-in problems, or print one
+    Example(example::Arguments),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Solve(arguments) => solve::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Example(arguments) => example::run(&arguments),
+    };
+    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,257 @@
+//! One value of a problem file, read as the type that its key needs.
+
+use std::fmt::Display;
+use std::path::PathBuf;
+
+use num_complex::Complex64;
+use toml::Spanned;
+use toml::de::DeValue;
+
+use super::document::{Document, InputError, Span};
+use super::table::{Keys, Table, unsupported};
+use crate::expression::{Expression, Scope};
+use crate::wording;
+
+#[derive(Clone)]
+pub struct Entry<'a> {
+    document: &'a Document,
+    /// The dotted key, such as `medium.speed`.
+    name: String,
+    value: &'a Spanned<DeValue<'a>>,
+}
+
+impl<'a> Entry<'a> {
+    pub fn new(document: &'a Document, name: String, value: &'a Spanned<DeValue<'a>>) -> Self {
+        Self {
+            document,
+            name,
+            value,
+        }
+    }
+
+    pub fn span(&self) -> Span {
+        self.value.span()
+    }
+
+    /// An error at this value.
+    pub fn error(&self, message: impl Display) -> InputError {
+        InputError::new(message, self.span())
+    }
+
+    /// An error at this value, in a sentence that starts with its key.
+    pub fn invalid(&self, predicate: impl Display) -> InputError {
+        self.error(format!("`{}` {predicate}", self.name))
+    }
+
+    pub fn expected(&self, wanted: &str) -> InputError {
+        let found = match self.value.get_ref() {
+            DeValue::String(_) => "text",
+            DeValue::Integer(_) => "a whole number",
+            DeValue::Float(_) => "a decimal number",
+            DeValue::Boolean(_) => "a boolean",
+            DeValue::Datetime(_) => "a date",
+            DeValue::Array(_) => "a list",
+            DeValue::Table(_) => "a table",
+        };
+        self.invalid(format!("must be {wanted}, but it is {found}"))
+    }
+
+    pub fn is_table(&self) -> bool {
+        self.value.get_ref().is_table()
+    }
+
+    pub fn is_list(&self) -> bool {
+        self.value.get_ref().is_array()
+    }
+
+    pub fn table(&self, keys: &Keys) -> Result<Table<'a>, InputError> {
+        let table = self
+            .value
+            .get_ref()
+            .as_table()
+            .ok_or_else(|| self.expected("a table"))?;
+        Table::new(self.document, table, &self.name, Some(self.span()), keys)
+    }
+
+    /// The items of a list; any other value is a list of one.
+    pub fn items(&self) -> Vec<Self> {
+        match self.value.get_ref().as_array() {
+            Some(items) => items
+                .iter()
+                .map(|value| Self {
+                    value,
+                    ..self.clone()
+                })
+                .collect(),
+            None => vec![self.clone()],
+        }
+    }
+
+    /// Reads each of the [`items`](Self::items).
+    pub fn list<T>(
+        &self,
+        read: impl FnMut(&Self) -> Result<T, InputError>,
+    ) -> Result<Vec<T>, InputError> {
+        self.items().iter().map(read).collect()
+    }
+
+    pub fn text(&self) -> Result<&'a str, InputError> {
+        self.value
+            .get_ref()
+            .as_str()
+            .ok_or_else(|| self.expected("text in quotes"))
+    }
+
+    pub fn path(&self) -> Result<PathBuf, InputError> {
+        Ok(self.document.resolve(self.text()?))
+    }
+
+    /// The value that goes with the entry's text.
+    pub fn choice<T: Clone>(&self, choices: &[(&str, T)]) -> Result<T, InputError> {
+        let names: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
+        let text = self
+            .text()
+            .map_err(|error| error.help(format!("use {}", wording::alternatives(&names))))?;
+        let found = choices
+            .iter()
+            .find(|choice| choice.0 == text)
+            .map(|choice| choice.1.clone());
+        found.ok_or_else(|| {
+            self.invalid(format!("cannot be \"{text}\""))
+                .help(wording::suggestion(text, &names))
+        })
+    }
+
+    /// Refuses the `reserved` texts, which do nothing in this version.
+    pub fn refuse(&self, reserved: &[&str], cure: &str) -> Result<&Self, InputError> {
+        match self
+            .value
+            .get_ref()
+            .as_str()
+            .filter(|text| reserved.contains(text))
+        {
+            Some(text) => Err(unsupported(
+                &format!("\"{text}\" for `{}`", self.name),
+                self.span(),
+                cure,
+            )),
+            None => Ok(self),
+        }
+    }
+
+    pub fn count(&self) -> Result<usize, InputError> {
+        let integer = self
+            .value
+            .get_ref()
+            .as_integer()
+            .ok_or_else(|| self.expected("a whole number"))?;
+        match i64::from_str_radix(integer.as_str(), integer.radix()) {
+            Ok(..0) => Err(self.invalid("must not be negative")),
+            parsed => parsed
+                .ok()
+                .and_then(|count| count.try_into().ok())
+                .ok_or_else(|| self.invalid("is too large")),
+        }
+    }
+
+    /// A finite real number, or an expression for one.
+    pub fn number(&self) -> Result<f64, InputError> {
+        let value = self.real_expression(Scope::CONSTANT)?.real(f64::NAN)([0.0; 3]);
+        if value.is_finite() {
+            Ok(value)
+        } else {
+            Err(self.invalid(format!("must be finite, but it is {value}")))
+        }
+    }
+
+    pub fn positive_number(&self) -> Result<f64, InputError> {
+        let value = self.number()?;
+        if value > 0.0 {
+            Ok(value)
+        } else {
+            Err(self.invalid(format!("must be positive, but it is {value}")))
+        }
+    }
+
+    /// One number for each of `dim` axes.
+    pub fn coordinates(&self, dim: usize) -> Result<Vec<f64>, InputError> {
+        self.one_for_each_axis(self.list(Self::number)?, dim)
+    }
+
+    /// One positive number for all `dim` axes, or one for each.
+    pub fn spacing(&self, dim: usize) -> Result<Vec<f64>, InputError> {
+        let spacing = self.list(Self::positive_number)?;
+        if self.is_list() {
+            self.one_for_each_axis(spacing, dim)
+        } else {
+            Ok(spacing.repeat(dim))
+        }
+    }
+
+    fn one_for_each_axis(&self, numbers: Vec<f64>, dim: usize) -> Result<Vec<f64>, InputError> {
+        if numbers.len() == dim {
+            return Ok(numbers);
+        }
+        let found = wording::counted(numbers.len() as u64, "number");
+        Err(self
+            .invalid(format!("has {found}, but the grid is {dim}D"))
+            .help("give one number for each axis"))
+    }
+
+    /// A number or an expression, without `i`.
+    pub fn real_expression(&self, scope: Scope) -> Result<Expression, InputError> {
+        let literal = match self.value.get_ref() {
+            DeValue::String(text) => {
+                let expression = self.parse(text, scope)?;
+                if expression.uses_imaginary_unit() {
+                    return Err(self.invalid("must be real, but it uses `i`").help(
+                        "only sources are complex; give losses as `damping` or `quality` in [medium]",
+                    ));
+                }
+                return Ok(expression);
+            }
+            DeValue::Float(float) => float.as_str().parse().ok(),
+            DeValue::Integer(integer) => i128::from_str_radix(integer.as_str(), integer.radix())
+                .ok()
+                .map(|value| value as f64),
+            _ => return Err(self.expected("a number or an expression")),
+        };
+        let value: f64 = literal.ok_or_else(|| self.invalid("is too large"))?;
+        Ok(Expression::constant(value.into()))
+    }
+
+    /// A number, `[re, im]` or an expression.
+    pub fn complex_expression(&self, scope: Scope) -> Result<Expression, InputError> {
+        match self.value.get_ref() {
+            DeValue::String(text) => self.parse(text, scope),
+            DeValue::Array(_) => match self.list(Self::number)?[..] {
+                [re, im] => Ok(Expression::constant(Complex64::new(re, im))),
+                _ => Err(self.invalid("must have two numbers when it is a list: [re, im]")),
+            },
+            _ => self.real_expression(scope),
+        }
+    }
+
+    fn parse(&self, text: &str, scope: Scope) -> Result<Expression, InputError> {
+        Expression::parse(text, scope).map_err(|error| {
+            if [".npy", ".f32", ".f64", ".bin", ".raw"]
+                .iter()
+                .any(|ending| text.ends_with(ending))
+            {
+                let cure = format!("to read a file, write {{ file = \"{text}\" }}");
+                return self
+                    .invalid("is text, so it is read as an expression")
+                    .help(cure);
+            }
+            // Escapes shift the text against the file; then the whole value is marked.
+            let whole = self.span();
+            let start = self.document.text()[whole.clone()]
+                .find(text)
+                .map(|offset| whole.start + offset);
+            let span = start.map_or(whole, |start| {
+                start + error.span.start..start + error.span.end
+            });
+            InputError::new(format!("in `{}`: {}", self.name, error.message), span)
+        })
+    }
+}

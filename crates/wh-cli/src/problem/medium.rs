@@ -1,0 +1,80 @@
+//! `equation` and the `[medium]` table.
+
+use wh_solve::{Field, Grid, Medium};
+
+use super::document::InputError;
+use super::field::{FieldInput, FieldSpec};
+use super::table::{Keys, Table};
+
+pub const KEYS: Keys = Keys {
+    known: &["speed", "density", "damping", "quality"],
+    unsupported: &[],
+};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Equation {
+    Acoustic,
+    Divergence,
+}
+
+impl Equation {
+    pub fn read(root: &Table) -> Result<Self, InputError> {
+        let example = "`equation = \"acoustic\"` or `equation = \"divergence\"`, before any table";
+        root.require("equation", example)?.choice(&[
+            ("acoustic", Self::Acoustic),
+            ("divergence", Self::Divergence),
+        ])
+    }
+}
+
+pub struct MediumSpec {
+    equation: Equation,
+    speed: FieldSpec,
+    density: Option<FieldSpec>,
+    damping: Option<FieldSpec>,
+    quality: Option<FieldSpec>,
+}
+
+impl MediumSpec {
+    pub fn read(
+        table: &Table,
+        equation: Equation,
+        speed: FieldInput,
+        grid: &Grid,
+    ) -> Result<Self, InputError> {
+        table.exclusive(
+            ["damping", "quality"],
+            "a quality factor Q is the damping omega/Q",
+        )?;
+        if let (Equation::Divergence, Some(density)) = (equation, table.get("density")) {
+            let cure = "leave it out, or use `equation = \"acoustic\"`";
+            return Err(density
+                .error("the divergence equation has no density")
+                .help(cure));
+        }
+        let field = |key| table.read(key, |entry| FieldSpec::read(entry, grid));
+        Ok(Self {
+            equation,
+            speed: speed.onto(grid)?,
+            density: field("density")?,
+            damping: field("damping")?,
+            quality: field("quality")?,
+        })
+    }
+
+    pub fn at(&self, omega: f64) -> Medium {
+        let at = |field: &Option<FieldSpec>| field.as_ref().map(|field| field.at(omega));
+        let speed = self.speed.at(omega);
+        let medium = match self.equation {
+            Equation::Acoustic => {
+                Medium::acoustic(speed, at(&self.density).unwrap_or(Field::constant(1.0)))
+            }
+            Equation::Divergence => Medium::divergence(speed),
+        };
+        match (at(&self.damping), at(&self.quality)) {
+            (Some(damping), _) => medium.with_damping(damping),
+            (None, Some(quality)) => medium.with_quality(quality),
+            (None, None) => medium,
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! The `[solver]` and `[output]` tables.
+
+use wh_solve::{Method, Options, SimdLevel};
+
+use super::document::InputError;
+use super::entry::Entry;
+use super::table::Keys;
+use crate::machine;
+
+pub const SOLVER_KEYS: Keys = Keys {
+    known: &[
+        "tolerance",
+        "method",
+        "max_iterations",
+        "steps_per_period",
+        "simd",
+    ],
+    unsupported: &[],
+};
+
+pub const OUTPUT_KEYS: Keys = Keys {
+    known: &["formats"],
+    unsupported: &[],
+};
+
+const DEFAULT_TOLERANCE: f64 = 1e-6;
+
+const SIMD_LEVELS: [(&str, Option<SimdLevel>); 5] = [
+    ("auto", None),
+    ("avx512", Some(SimdLevel::Avx512)),
+    ("avx2", Some(SimdLevel::Avx2)),
+    ("neon", Some(SimdLevel::Neon)),
+    ("portable", Some(SimdLevel::Portable)),
+];
+
+pub struct SolverSettings {
+    pub options: Options,
+    pub tolerance: f64,
+}
+
+impl Default for SolverSettings {
+    fn default() -> Self {
+        let options = Options::default()
+            .tolerance(DEFAULT_TOLERANCE)
+            .memory_limit(machine::memory_bytes().unwrap_or(u64::MAX));
+        Self {
+            options,
+            tolerance: DEFAULT_TOLERANCE,
+        }
+    }
+}
+
+impl SolverSettings {
+    pub fn read(entry: &Entry) -> Result<Self, InputError> {
+        let table = entry.table(&SOLVER_KEYS)?;
+        let tolerance = table
+            .read("tolerance", Entry::positive_number)?
+            .unwrap_or(DEFAULT_TOLERANCE);
+        let mut options = Self::default().options.tolerance(tolerance);
+        if let Some(entry) = table.get("method") {
+            entry.refuse(
+                &["fixed-point", "cg", "gmres"],
+                "use \"auto\" or \"direct\"",
+            )?;
+            options = options
+                .method(entry.choice(&[("auto", Method::Auto), ("direct", Method::Direct)])?);
+        }
+        if let Some(entry) = table.get("max_iterations") {
+            options = match entry.count()? {
+                0 => {
+                    return Err(entry
+                        .invalid("must be at least 1")
+                        .help("`waveholtz check` validates without solving"));
+                }
+                iterations => options.max_iterations(iterations),
+            };
+        }
+        if let Some(steps) = table.read("steps_per_period", Entry::count)? {
+            options = options.steps_per_period(steps);
+        }
+        if let Some(level) = table
+            .read("simd", |entry| entry.choice(&SIMD_LEVELS))?
+            .flatten()
+        {
+            options = options.simd(level);
+        }
+        Ok(Self { options, tolerance })
+    }
+}
+
+/// Which of the optional outputs to write.
+#[derive(Clone, Copy)]
+pub struct Formats {
+    pub npy: bool,
+    pub png: bool,
+}
+
+impl Default for Formats {
+    fn default() -> Self {
+        Self {
+            npy: true,
+            png: true,
+        }
+    }
+}
+
+impl Formats {
+    pub fn read(entry: &Entry) -> Result<Self, InputError> {
+        let name = |item: &Entry| {
+            item.refuse(&["vtk"], "use \"npy\" or \"png\"")?
+                .choice(&[("npy", "npy"), ("png", "png")])
+        };
+        let names = entry
+            .table(&OUTPUT_KEYS)?
+            .read("formats", |formats| formats.list(name))?;
+        Ok(names.map_or_else(Self::default, |names| Self {
+            npy: names.contains(&"npy"),
+            png: names.contains(&"png"),
+        }))
+    }
+}

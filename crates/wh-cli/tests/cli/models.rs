@@ -1,0 +1,125 @@
+//! Fields that come from files.
+
+use crate::support::{Folder, altered, relative_difference};
+
+const FORMULA: &str = "'1500 + x + 2*y'";
+
+/// The formula on a grid, in C order.
+fn model(shape: [usize; 2], spacing: f64, origin: f64) -> impl Iterator<Item = f64> {
+    let at = move |index: usize| origin + spacing * index as f64;
+    (0..shape[0] * shape[1])
+        .map(move |node| 1500.0 + at(node / shape[1]) + 2.0 * at(node % shape[1]))
+}
+
+fn folder_with_models() -> Folder {
+    let folder = Folder::new();
+    let values: Vec<f64> = model([41, 31], 10.0, 0.0).collect();
+    let depth_first = (0..41 * 31).map(|node| values[node % 41 * 31 + node / 41] / 1000.0);
+    folder.write(
+        "m.f32",
+        values
+            .iter()
+            .flat_map(|&c| (c as f32).to_le_bytes())
+            .collect::<Vec<_>>(),
+    );
+    folder.write(
+        "km.bin",
+        depth_first.flat_map(f64::to_be_bytes).collect::<Vec<_>>(),
+    );
+    wh_io::npy::write_real(folder.path("m.npy"), &[41, 31], &values).unwrap();
+    for (name, shape, origin) in [("coarse.npy", [17, 13], 0.0), ("wide.npy", [21, 17], -50.0)] {
+        wh_io::npy::write_real(
+            folder.path(name),
+            &shape,
+            &model(shape, 25.0, origin).collect::<Vec<_>>(),
+        )
+        .unwrap();
+    }
+    folder
+}
+
+#[test]
+fn every_layout_of_a_model_gives_the_formula_s_field() {
+    let folder = folder_with_models();
+    let expected = folder.field_of(&altered("1500", FORMULA));
+    for (speed, grid_has_shape) in [
+        ("{ file = 'm.f32' }", true),
+        ("{ file = 'm.f32', shape = [41, 31] }", false),
+        ("{ file = 'm.npy' }", false),
+        (
+            "{ file = 'km.bin', axes = 'zx', dtype = 'f64', byte_order = 'big', scale = 1000 }",
+            true,
+        ),
+        ("{ file = 'coarse.npy', spacing = 25 }", false),
+        (
+            "{ file = 'wide.npy', spacing = [25, 25], origin = [-50, -50] }",
+            true,
+        ),
+    ] {
+        let problem = altered("1500", speed);
+        let problem = if grid_has_shape {
+            problem
+        } else {
+            problem.replace("\nshape = [41, 31]", "")
+        };
+        assert!(
+            relative_difference(&folder.field_of(&problem), &expected) < 1e-5,
+            "{speed}"
+        );
+    }
+}
+
+#[test]
+fn a_source_may_be_a_file() {
+    let folder = folder_with_models();
+    let field = |field: &str| {
+        folder.field_of(&altered(
+            "position = [200.0, 100.0]",
+            &format!("amplitude = 'i'\nfield = {field}"),
+        ))
+    };
+    assert!(relative_difference(&field("{ file = 'm.npy' }"), &field(FORMULA)) < 1e-5);
+}
+
+#[test]
+fn paths_are_relative_to_the_problem_file() {
+    let folder = folder_with_models();
+    folder.write("inner/p.toml", altered("1500", "{ file = '../m.npy' }"));
+    assert!(
+        folder
+            .run(&["check", "inner/p.toml"])
+            .ends(0, &[])
+            .stdout
+            .contains("41 × 31")
+    );
+}
+
+#[test]
+fn a_bad_model_is_refused_with_its_cure() {
+    let folder = folder_with_models();
+    folder.write(
+        "cut.npy",
+        &std::fs::read(folder.path("m.npy")).unwrap()[..500],
+    );
+    let cases: [(&str, &[&str]); 10] = [
+        ("{ file = 'absent.npy' }", &["cannot read absent.npy"]),
+        ("{ file = 'cut.npy' }", &["372", "10168"]),
+        ("{ file = 'm.f32', shape = [41, 30] }", &["5084", "4920"]),
+        ("{ file = 'km.bin' }", &["dtype = \"f64\""]),
+        ("{ file = 'm.f32', shape = [31, 41] }", &["axes = \"yx\""]),
+        ("{ file = 'm.f32', axes = 'xx' }", &["each axis"]),
+        ("{ file = 'm.npy', shape = [31, 41] }", &["[41, 31]"]),
+        ("{ file = 'coarse.npy' }", &["17 × 13", "`spacing`"]),
+        (
+            "{ file = 'coarse.npy', spacing = 20 }",
+            &["x = 0 to 400", "0 to 320"],
+        ),
+        ("'m.npy'", &["{ file = \"m.npy\" }"]),
+    ];
+    for (speed, phrases) in cases {
+        folder
+            .solve(&altered("1500", speed))
+            .ends(2, phrases)
+            .ends(2, &["p.toml:9:"]);
+    }
+}
