@@ -10,13 +10,13 @@ use crate::{terminal, wording};
 
 const BAR_STEPS: u64 = 1000;
 
-/// The least time between plain lines, so that logs stay short.
-const LINE_INTERVAL: Duration = Duration::from_secs(1);
+/// Plain lines come after a tenth of the time so far, within these bounds, so that logs stay short.
+const LINE_INTERVAL: (Duration, Duration) = (Duration::from_secs(1), Duration::from_secs(60));
 
 pub enum Meter {
     Silent,
     Bar { bar: ProgressBar, tolerance: f64 },
-    Lines { last: Option<Instant> },
+    Lines { start: Instant, due: Duration },
 }
 
 impl Meter {
@@ -30,7 +30,10 @@ impl Meter {
             .then(|| ProgressBar::new(BAR_STEPS))
             .filter(|bar| !bar.is_hidden())
         else {
-            return Self::Lines { last: None };
+            return Self::Lines {
+                start: Instant::now(),
+                due: Duration::ZERO,
+            };
         };
         let style = ProgressStyle::with_template("[{bar:20}] {elapsed:>3} {wide_msg}");
         bar.set_style(style.expect("the template is valid").progress_chars("=> "));
@@ -55,10 +58,11 @@ impl Meter {
                 bar.set_position((done * BAR_STEPS as f64) as u64);
                 bar.set_message(line());
             }
-            Self::Lines { last } => {
-                if last.is_none_or(|last| last.elapsed() >= LINE_INTERVAL) {
+            Self::Lines { start, due } => {
+                let now = start.elapsed();
+                if now >= *due {
                     terminal::note(format_args!("  {}", line()));
-                    *last = Some(Instant::now());
+                    *due = now + (now / 10).clamp(LINE_INTERVAL.0, LINE_INTERVAL.1);
                 }
             }
         }

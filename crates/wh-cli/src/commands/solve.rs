@@ -50,23 +50,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         .clone()
         .unwrap_or_else(|| format!("{}-out", arguments.choice.stem()).into());
     let mut folder = OutputFolder::create(&path, &file)?;
-    let mut unconverged = Vec::new();
-    for &frequency in file.frequencies() {
-        let solution = solve_one(&file, frequency, &mut folder, arguments.quiet)?;
-        let report = solution.report();
-        if !report.converged() {
-            let warning = format!("not converged, with {}: {}", work(report), report.stop());
-            folder.warn(file.at_frequency(frequency, warning));
-            unconverged.push(frequency.to_string());
-        } else if !arguments.quiet {
-            terminal::note(format_args!(
-                "  converged: {}, in {} s",
-                work(report),
-                wording::rounded(report.seconds(), 3)
-            ));
-        }
-        folder.record(frequency, &solution)?;
-    }
+    let swept = sweep(&file, &mut folder, arguments.quiet);
+    folder.finish()?;
+    let unconverged = swept?;
 
     if !unconverged.is_empty() {
         let (frequencies, path) = (unconverged.join(", "), path.display());
@@ -78,6 +64,36 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         terminal::note(format_args!("results are in {}", path.display()));
     }
     Ok(())
+}
+
+/// Solves in turn for as long as the folder takes files, and names the frequencies that did not
+/// converge.
+fn sweep(
+    file: &ProblemFile,
+    folder: &mut OutputFolder,
+    quiet: bool,
+) -> Result<Vec<String>, Failure> {
+    let mut unconverged = Vec::new();
+    for &frequency in file.frequencies() {
+        let solution = solve_one(file, frequency, folder, quiet)?;
+        let report = solution.report();
+        if !report.converged() {
+            let warning = format!("not converged, with {}: {}", work(report), report.stop());
+            folder.warn(file.at_frequency(frequency, warning));
+            unconverged.push(frequency.to_string());
+        } else if !quiet {
+            terminal::note(format_args!(
+                "  converged: {}, in {} s",
+                work(report),
+                wording::rounded(report.seconds(), 3)
+            ));
+        }
+        folder.record(frequency, &solution);
+        if folder.has_failed() {
+            break;
+        }
+    }
+    Ok(unconverged)
 }
 
 /// Solves at one frequency. The solver's memory is free again before any output is written.

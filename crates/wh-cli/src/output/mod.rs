@@ -1,4 +1,4 @@
-//! The output folder, which is brought up to date after every solve.
+//! The output folder, which keeps up with a sweep as it goes.
 
 mod pictures;
 mod receivers;
@@ -6,6 +6,7 @@ mod report;
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use wh_io::npy;
 use wh_solve::Solution;
@@ -20,6 +21,10 @@ use crate::terminal;
 /// The folder could not take a file, or the file's contents could not be made.
 type WriteError = Box<dyn std::error::Error>;
 
+/// The files that cover a whole sweep grow with it. To keep a long sweep of quick solves from
+/// spending its time on them, a rewrite is followed by a pause this many times as long.
+const REWRITE_PAUSE: u32 = 10;
+
 pub struct OutputFolder<'a> {
     path: PathBuf,
     is_new: bool,
@@ -27,6 +32,10 @@ pub struct OutputFolder<'a> {
     report: RunReport<'a>,
     receivers: ReceiverData<'a>,
     histories: Histories,
+    /// The number of solves in the files that cover the whole sweep.
+    summarised: usize,
+    next_summary: Instant,
+    failures: Vec<String>,
 }
 
 impl<'a> OutputFolder<'a> {
@@ -48,6 +57,9 @@ impl<'a> OutputFolder<'a> {
             report: RunReport::new(file),
             receivers: ReceiverData::new(file),
             histories: Histories::default(),
+            summarised: 0,
+            next_summary: Instant::now(),
+            failures: Vec::new(),
         })
     }
 
@@ -62,16 +74,9 @@ impl<'a> OutputFolder<'a> {
     }
 
     /// Writes the next solve. A file that fails does not keep the others from being written.
-    pub fn record(&mut self, frequency: Frequency, solution: &Solution) -> Result<(), Failure> {
+    pub fn record(&mut self, frequency: Frequency, solution: &Solution) {
         let (file, formats) = (self.file, self.file.formats());
         let stem = field_stem(self.report.solve_count(), file.frequencies().len());
-        let mut failures = Vec::new();
-        let mut attempt = |result: Result<(), WriteError>| {
-            result
-                .map_err(|error| failures.push(error.to_string()))
-                .is_ok()
-        };
-
         let field = format!("{stem}.npy");
         let has_field = formats.npy && {
             let written = npy::write_complex(
@@ -79,34 +84,62 @@ impl<'a> OutputFolder<'a> {
                 file.grid().shape(),
                 solution.field(),
             );
-            attempt(written.map_err(Into::into))
+            self.succeeded(written.map_err(Into::into))
         };
-        if !file.receivers().is_empty() && attempt(self.receivers.add(solution)) {
-            attempt(self.receivers.write_npy(&self.path.join("receivers.npy")));
-            attempt(self.receivers.write_csv(&self.path.join("receivers.csv")));
-        }
+
+        let sampled = self.receivers.add(solution);
+        self.succeeded(sampled);
         self.report
             .add_solve(frequency, solution.report(), has_field.then_some(field));
-        attempt(self.report.write(&self.path.join("report.json")));
+        self.histories.add(frequency, solution.report());
+        if Instant::now() >= self.next_summary {
+            self.summarise();
+        }
         if formats.png {
-            attempt(pictures::draw_field(
-                &self.path.join(format!("{stem}.png")),
-                file,
-                frequency,
-                solution,
-            ));
-            self.histories.add(frequency, solution.report());
-            attempt(
+            let path = self.path.join(format!("{stem}.png"));
+            self.succeeded(pictures::draw_field(&path, file, frequency, solution));
+        }
+    }
+
+    pub fn has_failed(&self) -> bool {
+        !self.failures.is_empty()
+    }
+
+    /// Writes what is still due, and reports every file that could not be written.
+    pub fn finish(mut self) -> Result<(), Failure> {
+        if self.summarised < self.report.solve_count() {
+            self.summarise();
+        }
+        if self.has_failed() {
+            Err(Failure::run(self.failures.join("\nerror: ")))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Rewrites the files that cover the whole sweep.
+    fn summarise(&mut self) {
+        let start = Instant::now();
+        if !self.file.receivers().is_empty() {
+            self.succeeded(self.receivers.write_npy(&self.path.join("receivers.npy")));
+            self.succeeded(self.receivers.write_csv(&self.path.join("receivers.csv")));
+        }
+        self.succeeded(self.report.write(&self.path.join("report.json")));
+        if self.file.formats().png {
+            self.succeeded(
                 self.histories
-                    .draw(&self.path.join("convergence.png"), file.tolerance()),
+                    .draw(&self.path.join("convergence.png"), self.file.tolerance()),
             );
         }
+        self.summarised = self.report.solve_count();
+        self.next_summary = Instant::now() + REWRITE_PAUSE * start.elapsed();
+    }
 
-        if failures.is_empty() {
-            Ok(())
-        } else {
-            Err(Failure::run(failures.join("\nerror: ")))
-        }
+    /// Keeps the error, if any, for [`finish`](Self::finish).
+    fn succeeded(&mut self, result: Result<(), WriteError>) -> bool {
+        result
+            .map_err(|error| self.failures.push(error.to_string()))
+            .is_ok()
     }
 }
 

@@ -31,15 +31,13 @@ impl Places {
                 .as_array()
                 .map_or(std::slice::from_ref(sources), |list| list)
         });
+        // The span of a `[[source]]` is only its header, so take that of its entries.
         let sources = sources.iter().map(|source| {
-            let field = source
-                .get_ref()
-                .get("field")
-                .or(source.get_ref().get("amplitude"));
-            field
-                .or(source.get_ref().get("position"))
-                .unwrap_or(source)
-                .span()
+            let entries = source.get_ref().as_table().into_iter().flatten();
+            let spans = entries.map(|(key, value)| key.span().start..value.span().end);
+            spans
+                .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
+                .unwrap_or(source.span())
         });
         Self {
             keys,

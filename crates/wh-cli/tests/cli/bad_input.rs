@@ -90,7 +90,7 @@ fn bad_physics_is_blamed_on_its_key() {
         &altered("[grid]", "[grid]\norder = 3"),
         &["p.toml:5:", "order"],
     );
-    assert_refused(&format!("{BASE}amplitude = '0/0'"), &["p.toml:13:"]);
+    assert_refused(&format!("{BASE}amplitude = '0/0'"), &["p.toml:12:", "0/0"]);
     assert_refused(&format!("{BASE}[[source]]\nfield = '1/x'"), &["p.toml:14:"]);
     assert_refused(
         &format!("{BASE}[solver]\nsteps_per_period = 2"),

@@ -9,6 +9,8 @@ pub struct ColourScale {
     pub(super) low: f64,
     pub(super) high: f64,
     diverging: bool,
+    /// Whether values that the scale was made for, perhaps in another panel, lie past its ends.
+    pub(super) clips: bool,
 }
 
 impl ColourScale {
@@ -20,6 +22,7 @@ impl ColourScale {
             low,
             high,
             diverging: false,
+            clips: false,
         }
     }
 
@@ -49,7 +52,11 @@ impl ColourScale {
             return Self::diverging(1.0);
         };
         let rank = ((last as f64 * percentile / 100.0).round() as usize).min(last);
-        Self::diverging(*sizes.select_nth_unstable_by(rank, f64::total_cmp).1)
+        let (_, &mut limit, larger) = sizes.select_nth_unstable_by(rank, f64::total_cmp);
+        Self {
+            clips: larger.iter().any(|&size| size > limit),
+            ..Self::diverging(limit)
+        }
     }
 
     /// The function from a value to its colour.
@@ -77,9 +84,7 @@ mod tests {
         let values = (0..1000)
             .map(|k| f64::from(k % 5 - 2))
             .chain([1e9, f64::NAN]);
-        assert_eq!(
-            ColourScale::diverging_clipped(values, 99.0),
-            ColourScale::diverging(2.0)
-        );
+        let scale = ColourScale::diverging_clipped(values, 99.0);
+        assert_eq!((scale.low, scale.high, scale.clips), (-2.0, 2.0, true));
     }
 }

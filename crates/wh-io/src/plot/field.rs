@@ -10,6 +10,9 @@ use crate::array::check_count;
 /// The share of the nodes, in percent, whose values the field's colour scale holds.
 const CLIP_PERCENTILE: f64 = 99.0;
 
+/// Waves fade faster in 3D, and the slices pass through the source.
+const CLIP_PERCENTILE_3D: f64 = 96.0;
+
 /// A 2D domain this much wider than deep has its panels one above the other.
 const WIDE: f64 = 1.6;
 
@@ -90,7 +93,7 @@ fn slices(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Result<Figure, IoE
             .collect::<Result<Vec<_>, _>>()
     };
     let (waves, media) = (cut(&|node| field[node].re)?, cut(&|node| speed[node])?);
-    let wave_scale = ColourScale::diverging_clipped(all_values(&waves), CLIP_PERCENTILE);
+    let wave_scale = ColourScale::diverging_clipped(all_values(&waves), CLIP_PERCENTILE_3D);
     let speed_scale = ColourScale::spanning(all_values(&media));
 
     let row = |rasters: Vec<Raster>, scale, interpolation, label: &str| -> Vec<HeatMap> {

@@ -129,7 +129,7 @@ impl HeatMap {
         let ColourScale { low, high, .. } = self.scale;
         let (least, greatest) =
             finite_range(self.raster.values().iter().copied()).unwrap_or((low, high));
-        let tip = if least < low || greatest > high {
+        let tip = if self.scale.clips || least < low || greatest > high {
             BAR_TIP
         } else {
             0.0
