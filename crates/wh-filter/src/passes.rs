@@ -15,17 +15,11 @@ pub struct PassPlanner {
     residual: Option<f64>,
 }
 
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |x| x.parse().unwrap())
-}
-
 impl PassPlanner {
     /// For waves that cross the domain in `crossing` periods, and whose amplitude damping alone
     /// lowers by `exp(-decay)` in each period.
     pub fn new(crossing: f64, decay: f64) -> Self {
-        let periods = (knob("CROSS", 1.0) * crossing)
-            .min(6.0 / decay)
-            .max(FEWEST_PERIODS);
+        let periods = crossing.min(6.0 / decay).max(FEWEST_PERIODS);
         Self {
             first: periods,
             periods,
@@ -38,13 +32,13 @@ impl PassPlanner {
         let mut periods = self.periods;
         if let Some(before) = self.residual.replace(residual) {
             let gain = (before / residual).ln();
-            if gain < knob("GAIN", 0.7) {
+            if gain < 0.7 {
                 self.periods = (1.5 * self.periods).min(MOST_GROWTH * self.first);
                 periods = self.periods;
             } else {
-                periods *= (knob("LAST", 1.3) * (residual / tolerance).ln() / gain).clamp(0.3, 1.0);
+                periods *= (1.3 * (residual / tolerance).ln() / gain).clamp(0.3, 1.0);
             }
         }
-        SmoothFilter::new(periods.max(FEWEST_PERIODS).ceil() as usize).with_ramp(knob("RAMP", 0.2))
+        SmoothFilter::new(periods.max(FEWEST_PERIODS).ceil() as usize)
     }
 }

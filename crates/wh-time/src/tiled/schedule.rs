@@ -36,10 +36,6 @@ impl Tiling {
 
     /// Tiles whose data, at `bytes` an unknown, fit a core's own cache.
     pub(super) fn automatic(layout: &Layout, bytes: usize) -> Self {
-        if let Ok(text) = std::env::var("TILE") {
-            let v: Vec<usize> = text.split(',').map(|x| x.parse().unwrap()).collect();
-            return Self::new(v[0], v[1], v[2]);
-        }
         const CACHE: usize = 640 << 10;
         let ([planes, rows, _], reach) = (layout.shape(), layout.reach().max(1));
         let cached_rows = CACHE / (layout.row_stride() * bytes);
