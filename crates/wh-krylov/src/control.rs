@@ -50,10 +50,12 @@ pub enum Stop {
     Stagnated,
     /// The method could not go on: the operator is singular, or lacks a property that it needs.
     Breakdown,
-    /// An infinity or a NaN appeared. The solution is the last finite one.
+    /// An infinity or a NaN appeared. The solution is the best finite one.
     NotFinite,
     /// The observer or the preconditioner asked to stop.
     Cancelled,
+    /// The solution, the right-hand side and the weights differ in length. Nothing was done.
+    LengthMismatch,
 }
 
 impl fmt::Display for Stop {
@@ -65,6 +67,7 @@ impl fmt::Display for Stop {
             Self::Breakdown => "the method broke down; the problem is singular or does not suit it",
             Self::NotFinite => "a value became infinite or NaN; check the size of the inputs",
             Self::Cancelled => "the solve was cancelled",
+            Self::LengthMismatch => "the solution, the right-hand side and the weights differ in length; give each one entry for each unknown",
         })
     }
 }
@@ -113,6 +116,8 @@ pub struct Statistics {
     history: Vec<f64>,
     /// The residual and the iteration at the last real gain.
     mark: (f64, usize),
+    /// The residual of the solution returned, which need not be the last iterate.
+    returned: Option<f64>,
 }
 
 impl Statistics {
@@ -133,10 +138,10 @@ impl Statistics {
 
     /// `‖b - A x‖/‖b‖` for the solution returned.
     pub fn residual(&self) -> f64 {
-        self.history.last().copied().unwrap_or(f64::NAN)
+        self.returned.unwrap_or(self.progress().residual)
     }
 
-    /// The relative residual at the start and after each iteration.
+    /// The method's own figure for the relative residual, at the start and after each iteration.
     pub fn history(&self) -> &[f64] {
         &self.history
     }
@@ -146,18 +151,20 @@ impl Statistics {
             stop: Stop::Cancelled,
             history: Vec::new(),
             mark: (f64::INFINITY, 0),
+            returned: None,
         }
     }
 
     pub(crate) fn restart(&mut self) {
         self.history.clear();
         self.mark = (f64::INFINITY, 0);
+        self.returned = None;
     }
 
     pub(crate) fn progress(&self) -> Progress {
         Progress {
             iteration: self.iterations(),
-            residual: self.residual(),
+            residual: self.history.last().copied().unwrap_or(f64::NAN),
         }
     }
 
@@ -189,6 +196,11 @@ impl Statistics {
         } else {
             return ControlFlow::Continue(());
         })
+    }
+
+    pub(crate) fn finish_at(&mut self, stop: Stop, residual: f64) -> &Self {
+        self.returned = Some(residual);
+        self.finish(stop)
     }
 
     pub(crate) fn finish(&mut self, stop: Stop) -> &Self {
