@@ -28,6 +28,18 @@ impl Boundary {
         Self::Pml(12)
     }
 
+    /// The paper's condition `α w_t + β c ∂w/∂n = 0`: Dirichlet if `β = 0`, Neumann if `α = 0`.
+    ///
+    /// At order 2 on a grid this is the paper's ghost-point scheme, in which the value beyond the
+    /// side follows from the central difference for `∂w/∂n`.
+    pub fn from_alpha_beta(alpha: f64, beta: f64) -> Self {
+        match (alpha == 0.0, beta == 0.0) {
+            (false, true) => Self::Dirichlet,
+            (true, false) => Self::Neumann,
+            _ => Self::Impedance(alpha / beta),
+        }
+    }
+
     /// Whether waves lose energy here.
     pub fn absorbs(&self) -> bool {
         matches!(self, Self::Pml(_)) || matches!(self, Self::Impedance(z) if *z > 0.0)
@@ -87,6 +99,10 @@ impl Sides {
     /// The condition on `side`.
     pub fn get(&self, side: Side) -> &Boundary {
         self.named[side as usize].as_ref().unwrap_or(&self.default)
+    }
+
+    pub(crate) fn is_named(&self, side: Side) -> bool {
+        self.named[side as usize].is_some()
     }
 
     pub(crate) fn check(&self, dim: usize) -> Result<(), DiscError> {

@@ -86,6 +86,25 @@ impl DampingBlock {
         &self.matrix
     }
 
+    /// `(I + diag(scale) C)⁻¹` on this block, row by row, where C includes `diagonal`'s entries.
+    /// Both closures take an unknown. A stepper that is implicit in the damping needs this.
+    pub fn resolvent(
+        &self,
+        scale: impl Fn(usize) -> f64,
+        diagonal: impl Fn(usize) -> f64,
+    ) -> Vec<f64> {
+        let size = self.unknowns.len();
+        let mut inverse: Vec<f64> = (0..size * size)
+            .map(|k| f64::from(k / size == k % size))
+            .collect();
+        let entry = |((row, _, c), one): ((usize, usize, f64), &f64)| {
+            one + scale(row) * (c + one * diagonal(row))
+        };
+        let mut matrix: Vec<f64> = self.entries().zip(&inverse).map(entry).collect();
+        crate::dense::solve(&mut matrix, &mut inverse, size);
+        inverse
+    }
+
     /// Each entry as `(row, column, value)`, in the numbering of the unknowns.
     pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
         let size = self.unknowns.len();

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use num_complex::{Complex, Complex64};
 
 use crate::{Damping, DiscError, Real, Source};
@@ -17,6 +19,11 @@ pub trait WaveOperator: Sync {
     /// The matrix C.
     fn damping(&self) -> &Damping {
         Damping::NONE
+    }
+
+    /// The memory variables that add to `K w`, such as a PML's.
+    fn memory(&self) -> Option<&dyn Memory> {
+        None
     }
 
     /// An upper bound on the eigenfrequencies λ, where `K φ = λ² M φ`.
@@ -49,6 +56,46 @@ pub trait WaveOperator: Sync {
     }
 }
 
+macro_rules! forward_wave_operator {
+    ($($pointer:ty),*) => {$(
+        impl<O: WaveOperator + Send + ?Sized> WaveOperator for $pointer {
+            fn mass(&self) -> &[f64] {
+                (**self).mass()
+            }
+
+            fn apply_stiffness(&self, out: &mut [f64], w: &[f64]) {
+                (**self).apply_stiffness(out, w);
+            }
+
+            fn damping(&self) -> &Damping {
+                (**self).damping()
+            }
+
+            fn memory(&self) -> Option<&dyn Memory> {
+                (**self).memory()
+            }
+
+            fn max_frequency(&self) -> f64 {
+                (**self).max_frequency()
+            }
+        }
+    )*};
+}
+
+forward_wave_operator!(&O, Arc<O>);
+
+/// Variables that follow linear equations driven by the wave, and push back on it. Each has the unit of w.
+pub trait Memory {
+    /// How many there are.
+    fn variables(&self) -> usize;
+
+    /// Adds their part of `K w` to `force`, and sets `rates` to their time derivatives.
+    fn apply(&self, force: &mut [f64], rates: &mut [f64], w: &[f64], memory: &[f64]);
+
+    /// The fastest rate at which one of them decays.
+    fn max_rate(&self) -> f64;
+}
+
 /// The matrix `H = ω²M + iωC - K` of the discrete Helmholtz problem `H u = b`, at one frequency.
 pub trait Helmholtz: Sync {
     /// The angular frequency ω.
@@ -65,9 +112,6 @@ pub trait Helmholtz: Sync {
         finish: impl Fn(usize, Complex64) -> O + Sync,
     );
 
-    /// Calls `visit(row, column, value)` for the entries of H. Repeated entries add up.
-    fn for_each_entry(&self, visit: &mut dyn FnMut(usize, usize, Complex64));
-
     /// Sets `out = H u`.
     fn apply(&self, out: &mut [Complex64], u: &[Complex64]) {
         self.apply_with(out, u, |_, value| value);
@@ -75,15 +119,27 @@ pub trait Helmholtz: Sync {
 }
 
 /// A discretised boundary-value problem: its operators, and the ways in and out of its unknowns.
-pub trait Discretisation: Helmholtz {
+pub trait Discretisation: WaveOperator + Helmholtz {
+    /// Calls `visit(row, column, value)` for the entries of H. Repeated entries add up.
+    fn for_each_entry(&self, visit: &mut dyn FnMut(usize, usize, Complex64));
+
     /// The right-hand side b for the sum of `sources` and the boundary data.
     fn load(&self, sources: &[Source]) -> Result<Vec<Complex64>, DiscError>;
 
     /// Turns the unknowns into values at the output nodes, boundary nodes included.
     fn field(&self, unknowns: Vec<Complex64>) -> Vec<Complex64>;
 
+    /// Reads such fields between the output nodes. It can outlive the operator.
+    fn sampler(&self) -> Arc<dyn Sampler>;
+
     /// The problem's physical scales.
     fn scales(&self) -> Scales;
+}
+
+/// Reads a field anywhere in its domain.
+pub trait Sampler: std::fmt::Debug + Send + Sync {
+    /// The value at `position` of `field`, which has one entry for each output node.
+    fn sample(&self, field: &[Complex64], position: &[f64]) -> Result<Complex64, DiscError>;
 }
 
 /// The physical scales of a discretised problem, from which a solver plans its work.

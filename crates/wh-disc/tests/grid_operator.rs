@@ -3,7 +3,10 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use wh_disc::kernel::Sweepable;
-use wh_disc::{Boundary, Complex64, GridOperator, Helmholtz, Medium, Sides, WaveOperator};
+use wh_disc::{
+    Boundary, Complex64, Discretisation, FirstOrderForm, FirstOrderSystem, GridOperator, Helmholtz,
+    Medium, Sides, WaveOperator,
+};
 use wh_mesh::Grid;
 
 fn noise(seed: u64, i: usize) -> f64 {
@@ -99,5 +102,29 @@ proptest! {
                 }
             }
         }
+    }
+}
+
+#[test]
+fn order_two_is_the_ghost_point_scheme() {
+    let (alpha, beta, speed, h) = (0.6, 0.8, 1.7, 0.1);
+    let sides = Sides::all(Boundary::from_alpha_beta(alpha, beta));
+    let operator = GridOperator::new(
+        &Grid::new(&[9], &[h]).unwrap(),
+        2,
+        &Medium::divergence(speed),
+        &sides,
+        1.0,
+    )
+    .unwrap();
+    let z: Vec<f64> = (0..18).map(|i| noise(0, i)).collect();
+    let (w, v) = z.split_at(9);
+    // α v + β c ∂w/∂n = 0, with the central difference for the slope.
+    let ghost = |inner: f64, v: f64| inner - 2.0 * h * alpha * v / (beta * speed);
+    let padded = [&[ghost(w[1], v[0])], w, &[ghost(w[7], v[8])]].concat();
+    let mut rate = z.clone();
+    FirstOrderForm::new(&operator).apply(&mut rate, &z);
+    for (w, found) in padded.windows(3).zip(&rate[9..]) {
+        assert!(((speed / h).powi(2) * (w[0] - 2.0 * w[1] + w[2]) - found).abs() < 1e-11);
     }
 }

@@ -64,7 +64,7 @@ impl SmoothFilter {
         scale: f64,
         mut observer: impl FnMut(usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let period = stepper.period();
+        let period = stepper.drive_period();
         let total = self.periods * period.steps();
         let mut batch = Vec::with_capacity(STEPS_AT_ONCE);
         stepper.start(load, scale);

@@ -12,6 +12,15 @@ pub enum Error {
     /// No time step fits the problem and the options.
     #[error(transparent)]
     Time(#[from] TimeError),
+    /// The filter does not fit the time step.
+    #[error(transparent)]
+    Filter(#[from] wh_filter::FilterError),
+    /// CG was asked for on a problem that loses energy.
+    #[error(
+        "CG needs a symmetric iteration, which only a problem that conserves energy has, but this one has \
+         damping or an absorbing side; use GMRES or the automatic method"
+    )]
+    NotSymmetric,
     /// The tolerance is not between 0 and 1.
     #[error("the tolerance is {0}; it must lie between 0 and 1, such as 1e-6")]
     Tolerance(f64),
@@ -29,7 +38,7 @@ pub enum Error {
     },
     /// The right-hand side is zero.
     #[error(
-        "nothing drives the field, so it would be zero; add a source or boundary data \
+        "there is no source that drives the field, so it would be zero; add a source or boundary data \
          (a source on a Dirichlet side has no effect: move it inside)"
     )]
     NoSource,
@@ -91,14 +100,14 @@ impl Error {
     pub fn subject(&self) -> Subject {
         match self {
             Self::Discretisation(error) => subject_of(error),
-            Self::Time(TimeError::TooFewSteps { .. }) => Subject::Steps,
+            Self::Time(TimeError::TooFewSteps { .. }) | Self::Filter(_) => Subject::Steps,
             Self::Time(_) => Subject::Frequency,
             Self::Tolerance(_) => Subject::Tolerance,
             Self::Simd(_) => Subject::Simd,
             Self::Unresolved { .. } => Subject::Speed,
             Self::NoSource | Self::SourceRange => Subject::Source(0),
             Self::Memory { .. } => Subject::Memory,
-            Self::Factorisation(_) => Subject::Method,
+            Self::Factorisation(_) | Self::NotSymmetric => Subject::Method,
         }
     }
 }
@@ -106,7 +115,9 @@ impl Error {
 fn subject_of(error: &DiscError) -> Subject {
     match error {
         DiscError::Frequency(_) => Subject::Frequency,
-        DiscError::Order(_) | DiscError::TooFewNodes { .. } => Subject::Order,
+        DiscError::Order(_) | DiscError::RadialOrder(_) | DiscError::TooFewNodes { .. } => {
+            Subject::Order
+        }
         DiscError::FieldSize { quantity, .. } | DiscError::Value { quantity, .. } => {
             match *quantity {
                 Quantity::Speed => Subject::Speed,
@@ -117,9 +128,10 @@ fn subject_of(error: &DiscError) -> Subject {
                 _ => Subject::Grid,
             }
         }
-        DiscError::NoSuchSide { .. } | DiscError::Impedance(_) | DiscError::PmlCells(_) => {
-            Subject::Boundary
-        }
+        DiscError::NoSuchSide { .. }
+        | DiscError::InnerRadius { .. }
+        | DiscError::Impedance(_)
+        | DiscError::PmlCells(_) => Subject::Boundary,
         DiscError::Outside { index, .. } => index.map_or(Subject::Position, Subject::Source),
         _ => Subject::Grid,
     }

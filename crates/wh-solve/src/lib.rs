@@ -13,6 +13,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod discretised;
 mod engine;
 mod error;
 mod options;
@@ -31,4 +32,4 @@ pub use summary::{Summary, Warning};
 pub use wh_disc::kernel::SimdLevel;
 pub use wh_disc::{Boundary, DiscError, Field, Medium, Source};
 pub use wh_krylov::Stop;
-pub use wh_mesh::{Grid, MeshError, Point, Side};
+pub use wh_mesh::{Grid, MeshError, Point, RadialGrid, Side, Symmetry};

@@ -11,6 +11,12 @@ pub enum Method {
     Auto,
     /// A sparse LU factorisation.
     Direct,
+    /// The paper's fixed-point iteration `z ← Π z`, with one period in each iteration.
+    FixedPoint,
+    /// The paper's simplified iteration under conjugate gradients. The problem must conserve energy.
+    Cg,
+    /// The paper's iteration under GMRES.
+    Gmres,
 }
 
 /// The settings of a [`Solver`](crate::Solver). Threads come from rayon's current pool.
@@ -77,6 +83,14 @@ impl Options {
         Self {
             memory_limit: Some(bytes),
             ..self
+        }
+    }
+
+    /// Passes `needed` bytes on if they are within the limit.
+    pub(crate) fn admit(&self, needed: u64) -> Result<u64, Error> {
+        match self.memory_limit {
+            Some(limit) if needed > limit => Err(Error::Memory { needed, limit }),
+            _ => Ok(needed),
         }
     }
 

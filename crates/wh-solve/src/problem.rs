@@ -1,24 +1,40 @@
-use wh_disc::{Boundary, GridOperator, GridSampler, Medium, Sides, Source};
-use wh_mesh::{Grid, Side};
+use wh_disc::{Boundary, DiscError, GridOperator, Medium, RadialOperator, Sides, Source};
+use wh_mesh::{Grid, RadialGrid, Side};
 
-use crate::solver::checked_load;
+use crate::discretised::{Discretised, erase};
 use crate::{Error, Options, Summary, engine};
 
 /// A domain, its medium and its boundary conditions. The frequency and the sources come later.
 #[derive(Debug, Clone)]
 pub struct Problem {
-    grid: Grid,
-    order: usize,
+    domain: Domain,
+    order: Option<usize>,
     medium: Medium,
     sides: Sides,
+}
+
+#[derive(Debug, Clone)]
+enum Domain {
+    Grid(Grid),
+    Radial(RadialGrid),
 }
 
 impl Problem {
     /// Finite differences on `grid`: of order 8, and with a PML all round, unless changed.
     pub fn on_grid(grid: Grid, medium: Medium) -> Self {
         Self {
-            grid,
-            order: 8,
+            domain: Domain::Grid(grid),
+            order: None,
+            medium,
+            sides: Sides::default(),
+        }
+    }
+
+    /// Finite volumes of order 2 in the radius. Unless changed, waves leave freely at the outer radius.
+    pub fn on_radial_grid(grid: RadialGrid, medium: Medium) -> Self {
+        Self {
+            domain: Domain::Radial(grid),
+            order: None,
             medium,
             sides: Sides::default(),
         }
@@ -26,7 +42,10 @@ impl Problem {
 
     /// Sets the order of the finite differences: 2, 4, 6 or 8.
     pub fn order(self, order: usize) -> Self {
-        Self { order, ..self }
+        Self {
+            order: Some(order),
+            ..self
+        }
     }
 
     /// Sets the condition wherever [`boundary`](Self::boundary) sets none.
@@ -45,21 +64,24 @@ impl Problem {
         }
     }
 
-    /// Refuses all that a solve would refuse, and describes the solve, without doing it.
+    /// Checks the inputs of a solve and describes it, without setting the method up.
     pub fn check(
         &self,
         omega: f64,
         sources: &[Source],
         options: &Options,
     ) -> Result<Summary, Error> {
-        let (operator, summary) = self.discretise(omega, options)?;
-        checked_load(&operator, sources)?;
+        let (discretised, summary) = self.discretise(omega, options)?;
+        discretised.load(sources)?;
         Ok(summary)
     }
 
     /// Refuses a position that is outside the domain.
     pub fn check_position(&self, position: &[f64]) -> Result<(), Error> {
-        GridSampler::locate(&self.grid, position, None)?;
+        match &self.domain {
+            Domain::Grid(grid) => wh_disc::locate(grid, position, None)?,
+            Domain::Radial(grid) => wh_disc::locate(grid.radii(), position, None)?,
+        };
         Ok(())
     }
 
@@ -67,23 +89,35 @@ impl Problem {
         &self,
         omega: f64,
         options: &Options,
-    ) -> Result<(GridOperator, Summary), Error> {
+    ) -> Result<(Box<dyn Discretised>, Summary), Error> {
         options.check()?;
-        let shape = GridOperator::extended_shape(&self.grid, &self.sides);
-        let links = if self.medium.has_constant_stiffness() {
-            0
-        } else {
-            self.order.min(8) / 2 * shape.len()
-        };
-        let memory = engine::memory_bytes(&shape, self.order.min(8), links, options.method);
-        if let Some(limit) = options.memory_limit.filter(|&limit| memory > limit) {
-            return Err(Error::Memory {
-                needed: memory,
-                limit,
-            });
+        match &self.domain {
+            Domain::Grid(grid) => {
+                let (order, shape) = (
+                    self.order.unwrap_or(8),
+                    GridOperator::extended_shape(grid, &self.sides),
+                );
+                let links = if self.medium.has_constant_stiffness() {
+                    0
+                } else {
+                    order.min(8) / 2 * shape.len()
+                };
+                let memory =
+                    options.admit(engine::memory_bytes(&shape, order.min(8), links, options))?;
+                let operator = GridOperator::new(grid, order, &self.medium, &self.sides, omega)?;
+                let summary = Summary::on_grid(&operator, grid, order, &[4, 6, 8], memory)?;
+                Ok((erase(operator, options, engine::tuned)?, summary))
+            }
+            Domain::Radial(grid) => {
+                if let Some(order) = self.order.filter(|&order| order != 2) {
+                    return Err(DiscError::RadialOrder(order).into());
+                }
+                let memory =
+                    options.admit(2 * engine::memory_bytes(grid.radii().shape(), 2, 1, options))?;
+                let operator = RadialOperator::new(grid, &self.medium, &self.sides, omega)?;
+                let summary = Summary::on_grid(&operator, grid.radii(), 2, &[], memory)?;
+                Ok((erase(operator, options, engine::plain)?, summary))
+            }
         }
-        let operator = GridOperator::new(&self.grid, self.order, &self.medium, &self.sides, omega)?;
-        let summary = Summary::on_grid(&operator, self.order, memory)?;
-        Ok((operator, summary))
     }
 }

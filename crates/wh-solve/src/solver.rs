@@ -1,17 +1,18 @@
 use std::ops::ControlFlow;
+use std::sync::Arc;
 use std::time::Instant;
 
 use num_complex::Complex64;
-use wh_disc::{Discretisation, GridOperator, GridSampler, Source};
-use wh_krylov::{Euclidean, InnerProduct};
+use wh_disc::{Sampler, Source};
 
-use crate::engine::{self, Engine, Load};
+use crate::discretised::Discretised;
+use crate::engine::Engine;
 use crate::{Error, Options, Problem, Progress, Report, Summary};
 
 /// A problem set up at one frequency, ready for any number of sources.
 pub struct Solver {
-    operator: GridOperator,
-    engine: Box<dyn Engine<GridOperator>>,
+    operator: Box<dyn Discretised>,
+    engine: Box<dyn Engine>,
     summary: Summary,
     /// Set-up time that no report has counted yet.
     setup_seconds: f64,
@@ -22,7 +23,7 @@ impl Solver {
     pub fn new(problem: &Problem, omega: f64, options: &Options) -> Result<Self, Error> {
         let start = Instant::now();
         let (operator, summary) = problem.discretise(omega, options)?;
-        let engine = engine::choose(&operator, options)?;
+        let engine = operator.engine(options)?;
         Ok(Self {
             operator,
             engine,
@@ -49,13 +50,13 @@ impl Solver {
         observer: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Solution, Error> {
         let start = Instant::now();
-        let load = checked_load(&self.operator, sources)?;
-        let (unknowns, mut report) = self.engine.solve(&self.operator, &load, observer);
-        let field = self.operator.field(unknowns);
+        let load = self.operator.load(sources)?;
+        let (unknowns, mut report) = self.engine.solve(&load, observer);
+        let (field, sampler) = self.operator.field(unknowns);
         report.seconds = std::mem::take(&mut self.setup_seconds) + start.elapsed().as_secs_f64();
         Ok(Solution {
             field,
-            sampler: self.operator.sampler(),
+            sampler,
             report,
         })
     }
@@ -69,26 +70,11 @@ impl std::fmt::Debug for Solver {
     }
 }
 
-pub(crate) fn checked_load(
-    operator: &impl Discretisation,
-    sources: &[Source],
-) -> Result<Load, Error> {
-    let values = operator.load(sources)?;
-    let norm = Euclidean.norm(&values);
-    if (1e-140..1e140).contains(&norm) {
-        Ok(Load { values, norm })
-    } else if values.iter().all(|&value| value == Complex64::ZERO) {
-        Err(Error::NoSource)
-    } else {
-        Err(Error::SourceRange)
-    }
-}
-
 /// A field and its report.
 #[derive(Debug, Clone)]
 pub struct Solution {
     field: Vec<Complex64>,
-    sampler: GridSampler,
+    sampler: Arc<dyn Sampler>,
     report: Report,
 }
 

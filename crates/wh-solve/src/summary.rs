@@ -1,6 +1,7 @@
 use std::fmt;
 
-use wh_disc::{Discretisation, GridOperator, Helmholtz};
+use wh_disc::{Discretisation, GridOperator};
+use wh_mesh::Grid;
 
 use crate::Error;
 
@@ -35,9 +36,12 @@ pub enum Warning {
 }
 
 impl Summary {
+    /// `other_orders` are those that a warning may suggest.
     pub(crate) fn on_grid(
-        operator: &GridOperator,
+        operator: &impl Discretisation,
+        grid: &Grid,
         order: usize,
+        other_orders: &[usize],
         memory_bytes: u64,
     ) -> Result<Self, Error> {
         let scales = operator.scales();
@@ -61,18 +65,15 @@ impl Summary {
             Warning::PhaseError {
                 radians: drift(order, 1.0),
                 points_per_wavelength,
-                spacing: operator
-                    .grid()
-                    .spacing()
+                spacing: grid.spacing().iter().copied().fold(0.0, f64::max) / refinement,
+                order: other_orders
                     .iter()
                     .copied()
-                    .fold(0.0, f64::max)
-                    / refinement,
-                order: [4, 6, 8].into_iter().find(|&order| cures(order, 1.0)),
+                    .find(|&order| cures(order, 1.0)),
             }
         });
         Ok(Self {
-            unknowns: operator.grid().node_count(),
+            unknowns: grid.node_count(),
             points_per_wavelength,
             memory_bytes,
             warnings: warning.into_iter().collect(),

@@ -22,7 +22,7 @@ impl Step {
 /// Driven by `exp(-iθn)`, its waves tend to `Re(u exp(-iθn))` with `H u = b`.
 pub trait DrivenStepper<T: Real> {
     /// The steps of one period.
-    fn period(&self) -> Period;
+    fn drive_period(&self) -> Period;
 
     /// Returns to rest, clears the response, and takes `b = scale · load`.
     fn start(&mut self, load: &[Complex<T>], scale: f64);

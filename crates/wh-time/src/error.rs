@@ -15,8 +15,27 @@ pub enum TimeError {
     },
     /// A period would take more than [`Period::MAX_STEPS`](crate::Period::MAX_STEPS) steps.
     #[error(
-        "a period would take {0:.1e} time steps, as the cells are far smaller than the wavelength; \
+        "a period would take over ten million time steps, as the cells are far smaller than the wavelength; \
          check the units, coarsen the cells, or use the direct method"
     )]
-    TooManySteps(f64),
+    TooManySteps,
+    /// There is no ME scheme of this order.
+    #[error("there is no ME scheme of order {0}; use an even order from 2 to 40")]
+    Order(usize),
+    /// A Taylor series has no terms, or too many.
+    #[error("a Taylor stepper cannot have {0} terms; use 1 to 40")]
+    Terms(usize),
+    /// An ME stepper was given damping or impedance sides.
+    #[error(
+        "ME steppers need a problem that conserves energy; use the leapfrog or a Taylor stepper"
+    )]
+    Damped,
+    /// The stepper cannot advance a PML's memory variables.
+    #[error("this stepper cannot advance a PML; use a Taylor stepper or the tiled leapfrog")]
+    Memory,
+    /// The modified quadrature would divide by zero, or nearly.
+    #[error(
+        "the modified quadrature is singular at {0} steps a period; take one more step, or use the exact correction"
+    )]
+    SingularQuadrature(usize),
 }

@@ -28,7 +28,7 @@ impl Period {
                 needed: Self::MIN_STEPS,
             })
         } else if steps > Self::MAX_STEPS {
-            Err(TimeError::TooManySteps(steps as f64))
+            Err(TimeError::TooManySteps)
         } else {
             Ok(Self { omega, steps })
         }

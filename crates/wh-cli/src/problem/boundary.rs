@@ -1,10 +1,11 @@
 //! The `[boundary]` table.
 
-use wh_solve::{Boundary, Grid, Side};
+use wh_solve::{Boundary, Field, Grid, Problem, Side};
 
 use super::document::InputError;
 use super::entry::Entry;
 use super::table::Keys;
+use crate::expression::{Expression, Scope};
 
 const KEYS: Keys = Keys {
     known: &[
@@ -14,63 +15,105 @@ const KEYS: Keys = Keys {
 };
 
 const CONDITION_KEYS: Keys = Keys {
-    known: &["impedance", "pml"],
-    unsupported: &[
-        (
-            "dirichlet",
-            "boundary data is always zero; write \"dirichlet\"",
-        ),
-        ("neumann", "boundary data is always zero; write \"neumann\""),
-    ],
+    known: &["impedance", "pml", "dirichlet", "neumann"],
+    unsupported: &[],
 };
 
-/// The condition on each side of `grid`.
-pub fn read(entry: &Entry, grid: &Grid) -> Result<Vec<(Side, Boundary)>, InputError> {
-    let table = entry.table(&KEYS)?;
-    let default = table.read("default", condition)?.unwrap_or(Boundary::pml());
-    let mut sides: Vec<_> = grid
-        .sides()
-        .iter()
-        .map(|&side| (side, default.clone()))
-        .collect();
-    for (index, named) in Side::ALL.into_iter().enumerate() {
-        let Some(entry) = table.get(&named.to_string()) else {
-            continue;
-        };
-        let index = if grid.dim() == 2 && named.axis() == 2 {
-            let keys = [Side::ALL[index - 2].to_string(), named.to_string()];
-            table.exclusive([&keys[0], &keys[1]], "in 2D, z is another name for y")?;
-            index - 2
-        } else {
-            index
-        };
-        let Some(side) = sides.get_mut(index) else {
-            return Err(entry
-                .error(format!("a 1D grid has no side `{named}`"))
-                .help("use `x_min` or `x_max`"));
-        };
-        side.1 = condition(entry)?;
-    }
-    Ok(sides)
+/// The conditions that the file names.
+#[derive(Default)]
+pub struct Boundaries {
+    default: Option<Condition>,
+    sides: Vec<(Side, Condition)>,
 }
 
-fn condition(entry: &Entry) -> Result<Boundary, InputError> {
-    if !entry.is_table() {
-        return entry.choice(&[
-            ("pml", Boundary::pml()),
-            ("impedance", Boundary::Impedance(1.0)),
-            ("dirichlet", Boundary::Dirichlet),
-            ("neumann", Boundary::Neumann),
-        ]);
+impl Boundaries {
+    pub fn read(entry: &Entry, grid: &Grid) -> Result<Self, InputError> {
+        let table = entry.table(&KEYS)?;
+        let condition = |entry: &Entry| Condition::read(entry, grid.dim());
+        let mut sides = Vec::new();
+        for (index, named) in Side::ALL.into_iter().enumerate() {
+            let Some(entry) = table.get(&named.to_string()) else {
+                continue;
+            };
+            let side = if grid.dim() == 2 && named.axis() == 2 {
+                let side = Side::ALL[index - 2];
+                table.exclusive(
+                    [&side.to_string(), &named.to_string()],
+                    "in 2D, z is another name for y",
+                )?;
+                side
+            } else {
+                named
+            };
+            if !grid.sides().contains(&side) {
+                return Err(entry
+                    .error(format!("a 1D grid has no side `{named}`"))
+                    .help("use `x_min` or `x_max`"));
+            }
+            sides.push((side, condition(entry)?));
+        }
+        Ok(Self {
+            default: table.read("default", condition)?,
+            sides,
+        })
     }
-    let table = entry.table(&CONDITION_KEYS)?;
-    table.exclusive(["impedance", "pml"], "a side has one condition")?;
-    match (
-        table.read("impedance", Entry::number)?,
-        table.read("pml", Entry::count)?,
-    ) {
-        (Some(impedance), _) => Ok(Boundary::Impedance(impedance)),
-        (None, Some(cells)) => Ok(Boundary::Pml(cells)),
-        (None, None) => Err(table.missing("condition", "`impedance = 1.0` or `pml = 12`")),
+
+    pub fn apply(&self, mut problem: Problem, omega: f64) -> Problem {
+        if let Some(default) = &self.default {
+            problem = problem.default_boundary(default.at(omega));
+        }
+        self.sides
+            .iter()
+            .fold(problem, |problem, (side, condition)| {
+                problem.boundary(*side, condition.at(omega))
+            })
+    }
+}
+
+/// A boundary condition at any frequency.
+enum Condition {
+    Plain(Boundary),
+    Dirichlet(Expression),
+    Neumann(Expression),
+}
+
+impl Condition {
+    fn read(entry: &Entry, dim: usize) -> Result<Self, InputError> {
+        if !entry.is_table() {
+            return Ok(Self::Plain(entry.choice(&[
+                ("pml", Boundary::pml()),
+                ("impedance", Boundary::Impedance(1.0)),
+                ("dirichlet", Boundary::Dirichlet),
+                ("neumann", Boundary::Neumann),
+            ])?));
+        }
+        let table = entry.table(&CONDITION_KEYS)?;
+        let mut given = CONDITION_KEYS
+            .known
+            .iter()
+            .filter_map(|&key| Some((key, table.get(key)?)));
+        let Some((key, value)) = given.next() else {
+            return Err(table.missing(
+                "condition",
+                "`impedance = 1.0`, `pml = 12` or `dirichlet = \"sin(x)\"`",
+            ));
+        };
+        if let Some((other, _)) = given.next() {
+            table.exclusive([key, other], "a side has one condition")?;
+        }
+        Ok(match key {
+            "impedance" => Self::Plain(Boundary::Impedance(value.number()?)),
+            "pml" => Self::Plain(Boundary::Pml(value.count()?)),
+            "dirichlet" => Self::Dirichlet(value.complex_expression(Scope::of_field(dim))?),
+            _ => Self::Neumann(value.complex_expression(Scope::of_field(dim))?),
+        })
+    }
+
+    fn at(&self, omega: f64) -> Boundary {
+        match self {
+            Self::Plain(boundary) => boundary.clone(),
+            Self::Dirichlet(data) => Boundary::DirichletData(Field::function(data.complex(omega))),
+            Self::Neumann(data) => Boundary::NeumannData(Field::function(data.complex(omega))),
+        }
     }
 }

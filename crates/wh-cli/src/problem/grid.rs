@@ -1,6 +1,6 @@
 //! The `[grid]` table.
 
-use wh_solve::{Grid, Side};
+use wh_solve::{Grid, RadialGrid, Side, Symmetry};
 
 use super::document::InputError;
 use super::entry::Entry;
@@ -9,14 +9,11 @@ use super::table::{Keys, Table};
 use crate::wording;
 
 pub const KEYS: Keys = Keys {
-    known: &["shape", "spacing", "origin", "order"],
-    unsupported: &[
-        (
-            "points_per_wavelength",
-            "give `spacing`; `waveholtz check` shows the points a wavelength that result",
-        ),
-        ("geometry", "grids are Cartesian; leave the key out"),
-    ],
+    known: &["shape", "spacing", "origin", "order", "geometry"],
+    unsupported: &[(
+        "points_per_wavelength",
+        "give `spacing`; `waveholtz check` shows the points a wavelength that result",
+    )],
 };
 
 /// The `[grid]` table, which may need the speed's file to become a grid.
@@ -38,6 +35,22 @@ impl<'a> GridTable<'a> {
 
     pub fn order(&self) -> Result<Option<usize>, InputError> {
         self.table.read("order", Entry::count)
+    }
+
+    /// `grid` as a grid in the radius, if the geometry is radial.
+    pub fn radial(&self, grid: &Grid) -> Result<Option<RadialGrid>, InputError> {
+        let radial = |entry: &Entry| {
+            let choices = [
+                ("cartesian", None),
+                ("cylindrical", Some(Symmetry::Cylindrical)),
+                ("spherical", Some(Symmetry::Spherical)),
+            ];
+            let radial = entry
+                .choice(&choices)?
+                .map(|symmetry| RadialGrid::new(grid.clone(), symmetry));
+            radial.transpose().map_err(|error| entry.error(error))
+        };
+        Ok(self.table.read("geometry", radial)?.flatten())
     }
 
     /// Builds the grid. Without a `shape`, it covers as much of the `speed` model as it can.

@@ -15,8 +15,9 @@ mod source;
 mod table;
 
 use toml::de::DeTable;
-use wh_solve::{Boundary, Grid, Medium, Options, Problem, Side, Source, Summary};
+use wh_solve::{Grid, Medium, Options, Problem, RadialGrid, Source, Summary};
 
+use self::boundary::Boundaries;
 pub use self::document::Document;
 use self::document::InputError;
 use self::field::FieldInput;
@@ -73,9 +74,10 @@ pub struct ProblemFile<'a> {
     places: Places,
     frequencies: Vec<Frequency>,
     grid: Grid,
+    radial: Option<RadialGrid>,
     order: Option<usize>,
     medium: MediumSpec,
-    boundaries: Vec<(Side, Boundary)>,
+    boundaries: Boundaries,
     sources: Vec<SourceSpec>,
     receivers: Vec<Vec<f64>>,
     solver: SolverSettings,
@@ -117,9 +119,10 @@ impl<'a> ProblemFile<'a> {
             places: Places::of(tree.get_ref()),
             frequencies,
             order: grid_table.order()?,
+            radial: grid_table.radial(&grid)?,
             medium: MediumSpec::read(&medium_table, equation, speed, &grid)?,
             boundaries: root
-                .read("boundary", |entry| boundary::read(entry, &grid))?
+                .read("boundary", |entry| Boundaries::read(entry, &grid))?
                 .unwrap_or_default(),
             sources: source::read(&root, &grid)?,
             receivers: root
@@ -165,15 +168,14 @@ impl<'a> ProblemFile<'a> {
     }
 
     pub fn problem(&self, frequency: Frequency) -> Problem {
-        let mut problem = Problem::on_grid(self.grid.clone(), self.medium(frequency));
+        let mut problem = match &self.radial {
+            Some(radial) => Problem::on_radial_grid(radial.clone(), self.medium(frequency)),
+            None => Problem::on_grid(self.grid.clone(), self.medium(frequency)),
+        };
         if let Some(order) = self.order {
             problem = problem.order(order);
         }
-        self.boundaries
-            .iter()
-            .fold(problem, |problem, (side, boundary)| {
-                problem.boundary(*side, boundary.clone())
-            })
+        self.boundaries.apply(problem, frequency.omega)
     }
 
     pub fn sources(&self, frequency: Frequency) -> Vec<Source> {

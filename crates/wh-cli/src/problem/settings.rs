@@ -25,6 +25,14 @@ pub const OUTPUT_KEYS: Keys = Keys {
 
 const DEFAULT_TOLERANCE: f64 = 1e-6;
 
+const METHODS: [(&str, Method); 5] = [
+    ("auto", Method::Auto),
+    ("direct", Method::Direct),
+    ("fixed-point", Method::FixedPoint),
+    ("cg", Method::Cg),
+    ("gmres", Method::Gmres),
+];
+
 const SIMD_LEVELS: [(&str, Option<SimdLevel>); 5] = [
     ("auto", None),
     ("avx512", Some(SimdLevel::Avx512)),
@@ -58,12 +66,7 @@ impl SolverSettings {
             .unwrap_or(DEFAULT_TOLERANCE);
         let mut options = Self::default().options.tolerance(tolerance);
         if let Some(entry) = table.get("method") {
-            entry.refuse(
-                &["fixed-point", "cg", "gmres"],
-                "use \"auto\" or \"direct\"",
-            )?;
-            options = options
-                .method(entry.choice(&[("auto", Method::Auto), ("direct", Method::Direct)])?);
+            options = options.method(entry.choice(&METHODS)?);
         }
         if let Some(entry) = table.get("max_iterations") {
             options = match entry.count()? {

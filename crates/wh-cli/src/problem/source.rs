@@ -32,14 +32,7 @@ pub fn read(root: &Table, grid: &Grid) -> Result<Vec<SourceSpec>, InputError> {
     let sources = root.read("source", |entry| {
         entry.list(|item| SourceSpec::read(item, grid))
     })?;
-    sources
-        .filter(|sources| !sources.is_empty())
-        .ok_or_else(|| {
-            root.missing(
-                "source, so its field is zero",
-                "a [[source]] table with `position` or `field`",
-            )
-        })
+    Ok(sources.unwrap_or_default())
 }
 
 impl SourceSpec {

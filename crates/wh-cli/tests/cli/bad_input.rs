@@ -120,13 +120,10 @@ fn reserved_keys_are_refused_rather_than_ignored() {
         "[mesh]\nfile = 'a.msh'",
         "[shots]\npositions = [[1, 1]]",
         "[receivers]\nfile = 'r.csv'",
-        "[solver]\nmethod = 'gmres'",
         "[output]\nformats = ['npy', 'vtk']",
-        "[boundary]\nx_min = { dirichlet = 'sin(y)' }",
     ];
     let replaced = [
         ("[grid]", "time_convention = 'exp(+iwt)'\n[grid]"),
-        ("[grid]", "[grid]\ngeometry = 'spherical'"),
         ("spacing = 10.0", "points_per_wavelength = 8"),
         ("1500", "{ regions = { fluid = 1500 } }"),
         ("1500", "{ file = 'model.sgy' }"),

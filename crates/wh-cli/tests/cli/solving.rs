@@ -165,3 +165,29 @@ fn an_unconverged_solve_exits_1_and_keeps_its_marked_field() {
     let best = folder.complex_npy("p-out/field.npy").1;
     assert!(relative_difference(&best, &folder.field_of(BASE)) < 0.5);
 }
+
+#[test]
+fn boundary_data_alone_drives_a_sphere_under_each_of_the_papers_methods() {
+    for method in ["fixed-point", "cg", "gmres"] {
+        let problem = format!(
+            r#"
+            equation = "divergence"
+            omega = 2
+            grid = {{ shape = [101], spacing = 0.01, geometry = "spherical" }}
+            medium.speed = 1
+            boundary.default = {{ dirichlet = "i * sin(omega * r) / r" }}
+            solver.method = "{method}"
+            "#
+        );
+        let exact = |node: u8| {
+            Complex64::I
+                * if node == 0 {
+                    2.0
+                } else {
+                    (0.02 * f64::from(node)).sin() / (0.01 * f64::from(node))
+                }
+        };
+        let expected: Vec<_> = (0..=100).map(exact).collect();
+        assert!(relative_difference(&Folder::new().field_of(&problem), &expected) < 1e-4);
+    }
+}

@@ -12,7 +12,7 @@ use super::layer::Layers;
 use super::stencil::Links;
 use super::stiffness::{Stiffness, stride};
 use crate::kernel::{SimdJob, SimdLevel};
-use crate::{Damping, Helmholtz, Real, WaveOperator};
+use crate::{Damping, Helmholtz, Memory, Real, WaveOperator};
 
 /// `f64` or `Complex64`.
 pub(super) trait Value:
@@ -238,6 +238,10 @@ impl WaveOperator for GridOperator {
         &self.damping
     }
 
+    fn memory(&self) -> Option<&dyn Memory> {
+        (self.variables() > 0).then_some(self)
+    }
+
     fn max_frequency(&self) -> f64 {
         self.bounds()
             .iter()
@@ -277,8 +281,10 @@ impl Helmholtz for GridOperator {
             },
         );
     }
+}
 
-    fn for_each_entry(&self, visit: &mut dyn FnMut(usize, usize, Complex64)) {
+impl GridOperator {
+    pub(super) fn entries(&self, visit: &mut dyn FnMut(usize, usize, Complex64)) {
         for row in 0..self.size() {
             let at = self.indices(row);
             let mut diagonal = Complex64::new(

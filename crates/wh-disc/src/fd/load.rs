@@ -1,17 +1,16 @@
 //! Sources and boundary data into the load, and the unknowns back into a field.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 
 use super::{GridOperator, domain_node, face, nodes_in};
 use crate::field::finite;
-use crate::source::SourceKind;
-use crate::{Boundary, DiscError, Discretisation, Field, Helmholtz, Quantity, Scales, Source};
+use crate::{
+    Boundary, DiscError, Discretisation, Field, Helmholtz, Quantity, Sampler, Scales, Source,
+};
 
 impl GridOperator {
-    fn domain_nodes(&self) -> impl Iterator<Item = [usize; 3]> {
-        nodes_in(self.axes.each_ref().map(|axis| axis.domain()))
-    }
-
     /// Where a node of the user's grid lies in the extended one.
     fn extended(&self, mut node: usize) -> [usize; 3] {
         let mut at = [0; 3];
@@ -34,38 +33,6 @@ impl GridOperator {
         )
     }
 
-    fn add_source(
-        &self,
-        load: &mut [Complex64],
-        index: usize,
-        source: &Source,
-    ) -> Result<(), DiscError> {
-        let (quantity, dim) = (Quantity::Source(index), self.grid.dim());
-        match &source.0 {
-            SourceKind::Point {
-                position,
-                amplitude,
-            } => {
-                let weights = self.sampler().weights(position, Some(index))?;
-                let amplitude = finite(quantity, *amplitude, position)?;
-                for (node, weight) in weights {
-                    load[self.index(self.extended(node))] += amplitude * weight;
-                }
-            }
-            SourceKind::Distributed(field) => {
-                let values = field.sample(quantity, &self.grid)?;
-                let rule = ("finite", Complex64::is_finite);
-                let values = values.require(quantity, rule, |node| {
-                    self.grid.position(node)[..dim].to_vec()
-                })?;
-                for (node, at) in self.domain_nodes().enumerate() {
-                    load[self.index(at)] += values.at(node) * self.volume(at);
-                }
-            }
-        }
-        Ok(())
-    }
-
     /// Moves the known value `value` at the fixed node `at` to the right-hand side.
     fn lift(&self, load: &mut [Complex64], slot: usize, at: [usize; 3], value: Complex64) {
         for (other, ..) in self.axes[slot].neighbours(at[slot]) {
@@ -81,11 +48,24 @@ impl GridOperator {
 }
 
 impl Discretisation for GridOperator {
+    fn for_each_entry(&self, visit: &mut dyn FnMut(usize, usize, Complex64)) {
+        self.entries(visit);
+    }
+
+    fn sampler(&self) -> Arc<dyn Sampler> {
+        Arc::new(self.grid_sampler())
+    }
+
     fn load(&self, sources: &[Source]) -> Result<Vec<Complex64>, DiscError> {
         // Zeroed by the system, so the pages that a point source leaves alone take no memory.
         let mut load: Vec<Complex64> = bytemuck::zeroed_vec(self.size());
         for (index, source) in sources.iter().enumerate() {
-            self.add_source(&mut load, index, source)?;
+            self.grid_sampler().spread(
+                index,
+                source,
+                |node| self.volume(self.extended(node)),
+                |node, value| load[self.index(self.extended(node))] += value,
+            )?;
         }
         for (slot, end, boundary) in self.boundaries() {
             match boundary {

@@ -5,6 +5,7 @@ mod axis;
 mod kernel;
 mod layer;
 mod load;
+mod memory;
 mod sampler;
 mod stencil;
 mod stiffness;
@@ -18,7 +19,8 @@ use self::apply::Band;
 use self::axis::{Axis, End};
 pub use self::kernel::GridKernel;
 use self::layer::Layers;
-pub use self::sampler::GridSampler;
+pub(crate) use self::sampler::GridSampler;
+pub use self::sampler::locate;
 use self::stiffness::Stiffness;
 use crate::kernel::Buffer;
 use crate::medium::SampledMedium;
@@ -104,22 +106,6 @@ impl GridOperator {
         }
     }
 
-    /// Checks the inputs of [`new`](Self::new) and gives the problem's scales, without building it.
-    pub fn check(
-        grid: &Grid,
-        order: usize,
-        medium: &Medium,
-        sides: &Sides,
-        omega: f64,
-    ) -> Result<Scales, DiscError> {
-        Ok(scales(
-            grid,
-            &checked_medium(grid, order, medium, sides, omega)?,
-            sides,
-            omega,
-        ))
-    }
-
     /// The number of nodes along each axis once the PML is added.
     pub fn extended_shape(grid: &Grid, sides: &Sides) -> Vec<usize> {
         let layers = |pair: &[Side]| {
@@ -149,8 +135,7 @@ impl GridOperator {
         &self.grid
     }
 
-    /// Reads this operator's fields between the nodes.
-    pub fn sampler(&self) -> GridSampler {
+    fn grid_sampler(&self) -> GridSampler {
         GridSampler::new(&self.grid, &self.sides, self.scales.points_per_wavelength)
     }
 
@@ -230,7 +215,7 @@ impl GridOperator {
     }
 }
 
-fn checked_medium<'a>(
+pub(crate) fn checked_medium<'a>(
     grid: &Grid,
     order: usize,
     medium: &'a Medium,
@@ -264,7 +249,7 @@ fn checked_medium<'a>(
     )
 }
 
-fn scales(grid: &Grid, medium: &SampledMedium, sides: &Sides, omega: f64) -> Scales {
+pub(crate) fn scales(grid: &Grid, medium: &SampledMedium, sides: &Sides, omega: f64) -> Scales {
     let diagonal = (0..grid.dim())
         .map(|axis| grid.extent(axis))
         .fold(0.0, |sum, (low, high)| (high - low).hypot(sum));

@@ -6,7 +6,9 @@ use num_complex::Complex64;
 use wh_mesh::{Grid, Side};
 
 use super::axis::{End, Ending};
-use crate::{DiscError, Quantity, Sides, dense};
+use crate::field::finite;
+use crate::source::SourceKind;
+use crate::{DiscError, Quantity, Sampler, Sides, Source, dense};
 
 /// Nodes on each side of the point under the sinc's window.
 const RADIUS: isize = 5;
@@ -19,7 +21,7 @@ const FIT_NODES: usize = 8;
 /// The weights are a Kaiser-windowed sinc, mirrored in Dirichlet and Neumann sides (Hicks,
 /// Geophysics 67, 2002). Near other sides they are fitted to plane waves. On a node they are exact.
 #[derive(Debug, Clone)]
-pub struct GridSampler {
+pub(crate) struct GridSampler {
     grid: Grid,
     /// The sign of the field's image in each side, if it has one.
     mirrors: [Option<f64>; 6],
@@ -28,7 +30,7 @@ pub struct GridSampler {
 }
 
 impl GridSampler {
-    pub(super) fn new(grid: &Grid, sides: &Sides, points_per_wavelength: f64) -> Self {
+    pub(crate) fn new(grid: &Grid, sides: &Sides, points_per_wavelength: f64) -> Self {
         let mirrors = Side::ALL.map(|side| match End::new(sides.get(side)) {
             End {
                 ending: Ending::Odd,
@@ -48,48 +50,45 @@ impl GridSampler {
         }
     }
 
-    /// The value of `field`, which has one entry for each node, at `position`.
-    pub fn sample(&self, field: &[Complex64], position: &[f64]) -> Result<Complex64, DiscError> {
-        let expected = self.grid.node_count();
-        if field.len() != expected {
-            return Err(DiscError::FieldSize {
-                quantity: Quantity::Field,
-                found: field.len(),
-                expected,
-            });
-        }
-        Ok(self
-            .weights(position, None)?
-            .into_iter()
-            .map(|(node, weight)| field[node] * weight)
-            .sum())
-    }
-
-    /// Refuses a position outside `grid`. `source` is the index of the source that it belongs to.
-    pub fn locate(
-        grid: &Grid,
-        position: &[f64],
-        source: Option<usize>,
-    ) -> Result<[f64; 3], DiscError> {
-        grid.locate(position).ok_or_else(|| {
-            let extents: Vec<String> = (0..grid.dim())
-                .map(|axis| grid.extent(axis))
-                .map(|(low, high)| format!("[{low}, {high}]"))
-                .collect();
-            DiscError::Outside {
-                index: source,
-                position: position.to_vec(),
-                domain: extents.join(" × "),
+    /// Calls `add(node, load)` for the source numbered `index`, on nodes of the given volumes.
+    pub fn spread(
+        &self,
+        index: usize,
+        source: &Source,
+        volume: impl Fn(usize) -> f64,
+        mut add: impl FnMut(usize, Complex64),
+    ) -> Result<(), DiscError> {
+        let (quantity, grid) = (Quantity::Source(index), &self.grid);
+        match &source.0 {
+            SourceKind::Point {
+                position,
+                amplitude,
+            } => {
+                let weights = self.weights(position, Some(index))?;
+                let amplitude = finite(quantity, *amplitude, position)?;
+                weights
+                    .into_iter()
+                    .for_each(|(node, weight)| add(node, amplitude * weight));
             }
-        })
+            SourceKind::Distributed(field) => {
+                let place = |node| grid.position(node)[..grid.dim()].to_vec();
+                let values = field.sample(quantity, grid)?.require(
+                    quantity,
+                    ("finite", Complex64::is_finite),
+                    place,
+                )?;
+                (0..grid.node_count()).for_each(|node| add(node, values.at(node) * volume(node)));
+            }
+        }
+        Ok(())
     }
 
-    pub(super) fn weights(
+    fn weights(
         &self,
         position: &[f64],
         source: Option<usize>,
     ) -> Result<Vec<(usize, f64)>, DiscError> {
-        let located = Self::locate(&self.grid, position, source)?;
+        let located = locate(&self.grid, position, source)?;
         let mut weights = vec![(0, 1.0)];
         for (axis, &nodes) in self.grid.shape().iter().enumerate() {
             let x = located[axis];
@@ -149,6 +148,39 @@ impl GridSampler {
         dense::solve(&mut matrix, &mut weights, count);
         (first..).zip(weights).collect()
     }
+}
+
+impl Sampler for GridSampler {
+    fn sample(&self, field: &[Complex64], position: &[f64]) -> Result<Complex64, DiscError> {
+        let expected = self.grid.node_count();
+        if field.len() != expected {
+            return Err(DiscError::FieldSize {
+                quantity: Quantity::Field,
+                found: field.len(),
+                expected,
+            });
+        }
+        Ok(self
+            .weights(position, None)?
+            .into_iter()
+            .map(|(node, weight)| field[node] * weight)
+            .sum())
+    }
+}
+
+/// Refuses a position outside `grid`. `source` is the index of the source that it belongs to.
+pub fn locate(grid: &Grid, position: &[f64], source: Option<usize>) -> Result<[f64; 3], DiscError> {
+    grid.locate(position).ok_or_else(|| {
+        let extents: Vec<String> = (0..grid.dim())
+            .map(|axis| grid.extent(axis))
+            .map(|(low, high)| format!("[{low}, {high}]"))
+            .collect();
+        DiscError::Outside {
+            index: source,
+            position: position.to_vec(),
+            domain: extents.join(" × "),
+        }
+    })
 }
 
 fn bessel_i0(x: f64) -> f64 {

@@ -1,43 +1,41 @@
 //! faer's sparse LU, refined until the true residual meets the tolerance.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use faer::MatMut;
 use faer::linalg::solvers::Solve;
 use faer::sparse::linalg::solvers::Lu;
 use faer::sparse::{SparseColMat, Triplet};
 use num_complex::Complex64;
-use wh_disc::Helmholtz;
 use wh_krylov::{Gcr, Limits};
 
 use super::system::Scaled;
-use super::{Engine, Load, Observer};
+use super::{Built, Engine, Load, Observer, Operator};
 use crate::{Error, Options, Progress, Report};
 
-pub(super) struct Direct {
+struct Direct<O> {
+    operator: Arc<O>,
     factors: Lu<usize, Complex64>,
     limits: Limits,
 }
 
-impl Direct {
-    pub fn new(operator: &impl Helmholtz, options: &Options) -> Result<Self, Error> {
-        let mut entries = Vec::new();
-        operator.for_each_entry(&mut |row, column, value| {
-            entries.push(Triplet::new(row, column, value))
-        });
-        let failed = |error: &dyn std::fmt::Display| Error::Factorisation(error.to_string());
-        let matrix =
-            SparseColMat::try_new_from_triplets(operator.size(), operator.size(), &entries)
-                .map_err(|e| failed(&e))?;
-        drop(entries);
-        let limits = Limits::new(options.tolerance)
-            .max_iterations(options.max_iterations)
-            .patience(2);
-        Ok(Self {
-            factors: matrix.sp_lu().map_err(|e| failed(&e))?,
-            limits,
-        })
-    }
+pub(super) fn engine<O: Operator>(operator: Arc<O>, options: &Options) -> Built {
+    let mut entries = Vec::new();
+    operator
+        .for_each_entry(&mut |row, column, value| entries.push(Triplet::new(row, column, value)));
+    let failed = |error: &dyn std::fmt::Display| Error::Factorisation(error.to_string());
+    let matrix = SparseColMat::try_new_from_triplets(operator.size(), operator.size(), &entries)
+        .map_err(|e| failed(&e))?;
+    drop(entries);
+    let limits = Limits::new(options.tolerance)
+        .max_iterations(options.max_iterations)
+        .patience(2);
+    Ok(Box::new(Direct {
+        operator,
+        factors: matrix.sp_lu().map_err(|e| failed(&e))?,
+        limits,
+    }))
 }
 
 /// The fill of a nested dissection with separators as thick as the stencil, with room for pivoting.
@@ -52,8 +50,8 @@ pub(super) fn bytes_an_unknown(shape: &[usize], order: usize) -> f64 {
     16.0 * fill * (order as f64 / 2.0).powi(2) + 60.0 * (1 + order * shape.len()) as f64
 }
 
-impl<O: Helmholtz> Engine<O> for Direct {
-    fn solve(&mut self, operator: &O, load: &Load, observer: Observer) -> (Vec<Complex64>, Report) {
+impl<O: Operator> Engine for Direct<O> {
+    fn solve(&mut self, load: &Load, observer: Observer) -> (Vec<Complex64>, Report) {
         let mut substitute =
             |out: &mut [Complex64], residual: &[Complex64], _: &wh_krylov::Progress| {
                 out.copy_from_slice(residual);
@@ -70,7 +68,7 @@ impl<O: Helmholtz> Engine<O> for Direct {
         };
         let (mut system, mut gcr) = (
             Scaled {
-                operator,
+                operator: &*self.operator,
                 load,
                 unit: 1.0,
             },

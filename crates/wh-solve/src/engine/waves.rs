@@ -1,17 +1,18 @@
 //! The fast path: flexible GCR on `H u = b`, preconditioned by one long filtered wave solve.
 
 use std::cell::{Cell, RefCell};
+use std::sync::Arc;
 
 use num_complex::{Complex, Complex64};
+use wh_disc::Real;
 use wh_disc::kernel::{SimdLevel, Sweepable};
-use wh_disc::{Discretisation, Real};
 use wh_filter::PassPlanner;
 use wh_krylov::{Gcr, Limits, Scalar};
-use wh_time::{DrivenStepper, Period, StepPlan, TiledLeapfrog};
+use wh_time::{Correction, DrivenStepper, Leapfrog, Period, StepPlan, TiledLeapfrog};
 
 use super::system::Scaled;
-use super::{Engine, Load, Observer};
-use crate::{Error, Options, Progress, Report};
+use super::{Built, Engine, Load, Observer, Operator};
+use crate::{Options, Progress, Report};
 
 /// Rounding in the leapfrog grows with the square of the steps a period; past this, `f32` drowns.
 const MOST_SINGLE_PRECISION_STEPS: usize = 300;
@@ -19,7 +20,8 @@ const MOST_SINGLE_PRECISION_STEPS: usize = 300;
 /// Passes without a gain after which a solve gives up.
 const PATIENCE: usize = 12;
 
-struct Waves<T, S> {
+struct Waves<O, T, S> {
+    operator: Arc<O>,
     stepper: S,
     planner: PassPlanner,
     gcr: Gcr<Complex<T>>,
@@ -27,40 +29,64 @@ struct Waves<T, S> {
     unit: f64,
 }
 
-pub(super) fn engine<O: Discretisation + Sweepable + 'static>(
-    operator: &O,
-    options: &Options,
-) -> Result<Box<dyn Engine<O>>, Error> {
+/// The fast path for an operator with a tuned kernel.
+pub(crate) fn tuned<O: Operator + Sweepable>(operator: Arc<O>, options: &Options) -> Built {
     let plan = match options.steps_per_period {
-        Some(steps) => StepPlan::with_period(operator, Period::new(operator.omega(), steps)?),
-        None => StepPlan::new(operator, operator.omega())?,
+        Some(steps) => StepPlan::with_period(&*operator, Period::new(operator.omega(), steps)?),
+        None => StepPlan::new(&*operator, operator.omega())?,
     };
+    let simd = options.simd.unwrap_or_else(SimdLevel::best);
     Ok(if plan.period().steps() <= MOST_SINGLE_PRECISION_STEPS {
-        in_precision::<f32, O>(operator, &plan, options)
+        around(
+            TiledLeapfrog::<f32, _>::new(&*operator, &plan).with_simd(simd),
+            operator,
+            plan.slowdown(),
+            options,
+        )
     } else {
-        in_precision::<f64, O>(operator, &plan, options)
+        around(
+            TiledLeapfrog::<f64, _>::new(&*operator, &plan).with_simd(simd),
+            operator,
+            plan.slowdown(),
+            options,
+        )
     })
 }
 
-fn in_precision<T: Real, O: Discretisation + Sweepable + 'static>(
-    operator: &O,
-    plan: &StepPlan,
+/// The same method for any other operator, in double precision and without mass scaling.
+pub(crate) fn plain<O: Operator>(operator: Arc<O>, options: &Options) -> Built {
+    let period = match options.steps_per_period {
+        Some(steps) => Period::new(operator.omega(), steps)?,
+        None => Leapfrog::stable_period(&operator, operator.omega(), Correction::Exact)?,
+    };
+    Ok(around(
+        Leapfrog::new(operator.clone(), period, Correction::Exact)?,
+        operator,
+        1.0,
+        options,
+    ))
+}
+
+fn around<T: Real, O: Operator>(
+    stepper: impl DrivenStepper<T> + Send + 'static,
+    operator: Arc<O>,
+    slowdown: f64,
     options: &Options,
-) -> Box<dyn Engine<O>>
+) -> Box<dyn Engine>
 where
     Complex<T>: Scalar<Wide = Complex64>,
 {
-    let (scales, period) = (operator.scales(), plan.period().duration());
+    let (scales, period) = (operator.scales(), stepper.drive_period().duration());
     Box::new(Waves {
-        stepper: TiledLeapfrog::<T, _>::new(operator, plan)
-            .with_simd(options.simd.unwrap_or_else(SimdLevel::best)),
+        stepper,
         planner: PassPlanner::new(
-            plan.slowdown() * scales.crossing_time / period,
-            0.5 * scales.mean_damping * period / plan.slowdown(),
+            slowdown * scales.crossing_time / period,
+            0.5 * scales.mean_damping * period / slowdown,
         ),
         gcr: Gcr::new(directions(operator.size() as f64)),
         options: options.clone(),
         unit: operator.omega().powi(2) * operator.mass()[operator.size() / 2],
+        operator,
     })
 }
 
@@ -74,11 +100,11 @@ pub(super) fn bytes_an_unknown(unknowns: f64) -> f64 {
     44.0 + 16.0 * directions(unknowns) as f64
 }
 
-impl<T: Real, S: DrivenStepper<T> + Send, O: Discretisation> Engine<O> for Waves<T, S>
+impl<T: Real, S: DrivenStepper<T> + Send, O: Operator> Engine for Waves<O, T, S>
 where
     Complex<T>: Scalar<Wide = Complex64>,
 {
-    fn solve(&mut self, operator: &O, load: &Load, observer: Observer) -> (Vec<Complex64>, Report) {
+    fn solve(&mut self, load: &Load, observer: Observer) -> (Vec<Complex64>, Report) {
         let (time_steps, observer) = (Cell::new(0), RefCell::new(observer));
         let tell = |at: &wh_krylov::Progress| {
             observer.borrow_mut()(&Progress {
@@ -103,7 +129,7 @@ where
                 )
             };
         let mut system = Scaled {
-            operator,
+            operator: &*self.operator,
             load,
             unit: self.unit,
         };

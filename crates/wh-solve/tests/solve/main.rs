@@ -4,6 +4,8 @@ mod green;
 mod invariants;
 mod marmousi;
 mod orders;
+mod paper;
+mod radial;
 mod refusals;
 
 use wh_solve::{Complex64, Options, Problem, Solution, Solver, Source};

@@ -154,7 +154,7 @@ fn set_flags<T: Real>(flags: &mut [u8], flag: u8, arrays: &[&[T]]) {
 }
 
 impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
-    fn period(&self) -> Period {
+    fn drive_period(&self) -> Period {
         self.period
     }
 

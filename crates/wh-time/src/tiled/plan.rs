@@ -44,7 +44,7 @@ impl StepPlan {
             steps -= 1 + steps / 32;
         }
         if best.period.steps() == Period::MAX_STEPS {
-            return Err(TimeError::TooManySteps(unscaled));
+            return Err(TimeError::TooManySteps);
         }
         Ok(best)
     }

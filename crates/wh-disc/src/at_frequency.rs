@@ -1,0 +1,49 @@
+use num_complex::{Complex, Complex64};
+
+use crate::{Helmholtz, Real, WaveOperator};
+
+/// The Helmholtz matrix `H = ω²M + iωC - K` of any [`WaveOperator`] that has no memory variables.
+#[derive(Debug, Clone)]
+pub struct AtFrequency<O> {
+    operator: O,
+    omega: f64,
+}
+
+impl<O: WaveOperator> AtFrequency<O> {
+    /// Takes `operator`, or a reference to one, at the angular frequency `omega`.
+    pub fn new(operator: O, omega: f64) -> Self {
+        Self { operator, omega }
+    }
+}
+
+impl<O: WaveOperator> Helmholtz for AtFrequency<O> {
+    fn omega(&self) -> f64 {
+        self.omega
+    }
+
+    fn size(&self) -> usize {
+        self.operator.mass().len()
+    }
+
+    fn apply_with<T: Real, P: Send>(
+        &self,
+        out: &mut [P],
+        u: &[Complex<T>],
+        finish: impl Fn(usize, Complex64) -> P + Sync,
+    ) {
+        let (re, im): (Vec<f64>, Vec<f64>) = u.iter().map(|u| (u.re.widen(), u.im.widen())).unzip();
+        let forces =
+            [(&re, &im, self.omega), (&im, &re, -self.omega)].map(|(part, other, factor)| {
+                let mut force = vec![0.0; u.len()];
+                self.operator.apply_stiffness(&mut force, part);
+                self.operator
+                    .damping()
+                    .add_product(&mut force, factor, other);
+                force
+            });
+        for (i, (out, mass)) in out.iter_mut().zip(self.operator.mass()).enumerate() {
+            let inertia = Complex64::new(re[i], im[i]) * (self.omega * self.omega * mass);
+            *out = finish(i, inertia - Complex64::new(forces[0][i], forces[1][i]));
+        }
+    }
+}

@@ -1,0 +1,120 @@
+use num_complex::Complex64;
+
+use crate::WaveOperator;
+
+/// A wave equation as the first-order system `z' = Q z + Re(g exp(-iωt))`.
+///
+/// The state z starts with the wave w and its velocity `w'`, and may go on with other variables.
+pub trait FirstOrderSystem: Sync {
+    /// The length of w.
+    fn wave_len(&self) -> usize;
+
+    /// The length of z.
+    fn state_len(&self) -> usize {
+        2 * self.wave_len()
+    }
+
+    /// Sets `out = Q z`.
+    fn apply(&self, out: &mut [f64], z: &[f64]);
+
+    /// Sets `out = g` for this discretisation's load.
+    fn forcing(&self, out: &mut [Complex64], load: &[Complex64]);
+
+    /// A bound on the moduli of Q's eigenvalues.
+    fn max_rate(&self) -> f64;
+}
+
+impl<S: FirstOrderSystem + ?Sized> FirstOrderSystem for &S {
+    fn wave_len(&self) -> usize {
+        (**self).wave_len()
+    }
+
+    fn state_len(&self) -> usize {
+        (**self).state_len()
+    }
+
+    fn apply(&self, out: &mut [f64], z: &[f64]) {
+        (**self).apply(out, z);
+    }
+
+    fn forcing(&self, out: &mut [Complex64], load: &[Complex64]) {
+        (**self).forcing(out, load);
+    }
+
+    fn max_rate(&self) -> f64 {
+        (**self).max_rate()
+    }
+}
+
+/// A [`WaveOperator`] as a first-order system in `z = (w, w', memory)`. Its load is b.
+#[derive(Debug, Clone)]
+pub struct FirstOrderForm<O>(O);
+
+impl<O: WaveOperator> FirstOrderForm<O> {
+    /// Wraps `operator`, or a reference to one.
+    pub fn new(operator: O) -> Self {
+        Self(operator)
+    }
+}
+
+impl<O: WaveOperator> FirstOrderSystem for FirstOrderForm<O> {
+    fn wave_len(&self) -> usize {
+        self.0.mass().len()
+    }
+
+    fn state_len(&self) -> usize {
+        2 * self.wave_len() + self.0.memory().map_or(0, |memory| memory.variables())
+    }
+
+    fn apply(&self, out: &mut [f64], z: &[f64]) {
+        let len = self.wave_len();
+        let (wave, velocity) = (&z[..len], &z[len..2 * len]);
+        let (wave_rate, rest) = out.split_at_mut(len);
+        let (force, memory_rate) = rest.split_at_mut(len);
+        wave_rate.copy_from_slice(velocity);
+        self.0.apply_stiffness(force, wave);
+        self.0.damping().add_product(force, 1.0, velocity);
+        if let Some(memory) = self.0.memory() {
+            memory.apply(force, memory_rate, wave, &z[2 * len..]);
+        }
+        force
+            .iter_mut()
+            .zip(self.0.mass())
+            .for_each(|(force, mass)| *force /= -mass);
+    }
+
+    fn forcing(&self, out: &mut [Complex64], load: &[Complex64]) {
+        out.fill(Complex64::ZERO);
+        for ((out, b), mass) in out[self.wave_len()..]
+            .iter_mut()
+            .zip(load)
+            .zip(self.0.mass())
+        {
+            *out = -b / mass;
+        }
+    }
+
+    fn max_rate(&self) -> f64 {
+        // An eigenvalue solves s² + c s + k = 0 for Rayleigh quotients c and k, so |s| ≤ max(√k, c).
+        let mass = self.0.mass();
+        let mut rows = vec![0.0; mass.len()];
+        rows.iter_mut()
+            .zip(self.0.damping().diagonal())
+            .for_each(|(row, c)| *row = *c);
+        for (row, _, entry) in self
+            .0
+            .damping()
+            .blocks()
+            .iter()
+            .flat_map(|block| block.entries())
+        {
+            rows[row] += entry.abs();
+        }
+        let fastest = rows
+            .iter()
+            .zip(mass)
+            .map(|(c, m)| c / m)
+            .fold(self.0.max_frequency(), f64::max);
+        fastest.hypot(self.0.memory().map_or(0.0, |memory| memory.max_rate()))
+    }
+}

@@ -1,0 +1,113 @@
+use num_complex::Complex64;
+use wh_time::Stepper;
+
+use crate::{Filter, FilterError};
+
+/// What the iteration's vectors hold.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    /// The wave alone; each solve starts with no velocity. It finds `u` for a real load when energy is
+    /// conserved, and A is then symmetric and positive definite in the inner product of M.
+    Simplified,
+    /// The stepper's whole state. The fixed point is `(Re u, ω Im u)`, with any damping or boundary.
+    General,
+}
+
+/// The WaveHoltz operator Π, which solves the wave equation from a state and filters the result.
+///
+/// Π is affine, `Π z = S z + Π 0`. Its fixed point solves `A z = Π 0`, where `A = I - S`.
+#[derive(Debug, Clone)]
+pub struct WaveHoltz<S> {
+    stepper: S,
+    len: usize,
+    weights: Vec<f64>,
+    start: Vec<f64>,
+    time_steps: u64,
+}
+
+impl<S: Stepper> WaveHoltz<S> {
+    /// The operator that applies `filter` to the waves of `stepper`.
+    pub fn new(stepper: S, form: Form, filter: Filter) -> Result<Self, FilterError> {
+        if form == Form::General && stepper.forcing_step() != stepper.period().theta() {
+            return Err(FilterError::ModifiedForcing);
+        }
+        let len = if form == Form::Simplified {
+            stepper.wave_len()
+        } else {
+            stepper.state_len()
+        };
+        Ok(Self {
+            len,
+            weights: filter.weights(&stepper)?,
+            start: vec![0.0; stepper.state_len()],
+            time_steps: 0,
+            stepper,
+        })
+    }
+
+    /// The length of the iteration's vectors.
+    pub fn size(&self) -> usize {
+        self.len
+    }
+
+    /// The stepper.
+    pub fn stepper(&self) -> &S {
+        &self.stepper
+    }
+
+    /// The time steps taken so far.
+    pub fn time_steps(&self) -> u64 {
+        self.time_steps
+    }
+
+    fn filter(&mut self, out: &mut [f64], z: &[f64], load: Option<&[Complex64]>) {
+        let (weights, steps) = (&self.weights, self.weights.len() - 1);
+        self.start[..self.len].copy_from_slice(z);
+        out.fill(0.0);
+        self.stepper
+            .evolve(&self.start, load, steps, &mut |n, state| {
+                out.iter_mut()
+                    .zip(state)
+                    .for_each(|(out, z)| *out += weights[n] * z);
+            });
+        self.time_steps += steps as u64;
+    }
+
+    /// Sets `out = Π z` for the discretisation's `load`.
+    pub fn apply_pi(&mut self, out: &mut [f64], z: &[f64], load: &[Complex64]) {
+        self.filter(out, z, Some(load));
+    }
+
+    /// Sets `out = S z`, which is `Π z` with no forcing.
+    pub fn apply_s(&mut self, out: &mut [f64], z: &[f64]) {
+        self.filter(out, z, None);
+    }
+
+    /// Sets `out = A z = z - S z`.
+    pub fn apply_a(&mut self, out: &mut [f64], z: &[f64]) {
+        self.apply_s(out, z);
+        out.iter_mut().zip(z).for_each(|(out, z)| *out = z - *out);
+    }
+
+    /// `Π 0`, the right-hand side of `A z = Π 0`.
+    pub fn right_side(&mut self, load: &[Complex64]) -> Vec<f64> {
+        let mut out = vec![0.0; self.len];
+        self.apply_pi(&mut out, &vec![0.0; self.len], load);
+        out
+    }
+
+    /// The Helmholtz solution at the fixed point `z`: `w + i w'/ω`, or w itself if simplified.
+    ///
+    /// Under energy DG, `w'` is the velocity only to the discretisation error, and so is `Im u`.
+    pub fn solution(&self, z: &[f64]) -> Vec<Complex64> {
+        let (len, omega) = (self.stepper.wave_len(), self.stepper.period().omega());
+        (0..len)
+            .map(|i| {
+                Complex64::new(
+                    z[i],
+                    z.get(len + i).map_or(0.0, |velocity| velocity / omega),
+                )
+            })
+            .collect()
+    }
+}

@@ -1,0 +1,60 @@
+//! Any discretisation behind one type, so that the public solver has no type parameter.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+use wh_disc::{Sampler, Source};
+use wh_krylov::{Euclidean, InnerProduct};
+
+use crate::engine::{self, Built, Load, Operator};
+use crate::{Error, Method, Options};
+
+pub(crate) trait Discretised: Send {
+    fn engine(&self, options: &Options) -> Built;
+
+    fn load(&self, sources: &[Source]) -> Result<Load, Error>;
+
+    fn field(&self, unknowns: Vec<Complex64>) -> (Vec<Complex64>, Arc<dyn Sampler>);
+}
+
+struct WithMethod<O> {
+    operator: Arc<O>,
+    automatic: fn(Arc<O>, &Options) -> Built,
+}
+
+/// Pairs `operator` with its automatic method, and refuses a method that does not suit it.
+pub(crate) fn erase<O: Operator>(
+    operator: O,
+    options: &Options,
+    automatic: fn(Arc<O>, &Options) -> Built,
+) -> Result<Box<dyn Discretised>, Error> {
+    if options.method == Method::Cg && !operator.scales().conserves_energy {
+        return Err(Error::NotSymmetric);
+    }
+    Ok(Box::new(WithMethod {
+        operator: Arc::new(operator),
+        automatic,
+    }))
+}
+
+impl<O: Operator> Discretised for WithMethod<O> {
+    fn engine(&self, options: &Options) -> Built {
+        engine::choose(self.operator.clone(), options, self.automatic)
+    }
+
+    fn load(&self, sources: &[Source]) -> Result<Load, Error> {
+        let values = self.operator.load(sources)?;
+        let norm = Euclidean.norm(&values);
+        if (1e-140..1e140).contains(&norm) {
+            Ok(Load { values, norm })
+        } else if values.iter().all(|&value| value == Complex64::ZERO) {
+            Err(Error::NoSource)
+        } else {
+            Err(Error::SourceRange)
+        }
+    }
+
+    fn field(&self, unknowns: Vec<Complex64>) -> (Vec<Complex64>, Arc<dyn Sampler>) {
+        (self.operator.field(unknowns), self.operator.sampler())
+    }
+}

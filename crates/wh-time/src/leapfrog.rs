@@ -1,0 +1,87 @@
+use num_complex::Complex64;
+use wh_disc::WaveOperator;
+
+use crate::centred::{Centred, stable_period};
+use crate::{Correction, DrivenStepper, Period, Step, Stepper, TimeError};
+
+/// The leapfrog, with damping and impedance, for any [`WaveOperator`]:
+///
+/// `M (wⁿ⁺¹ - 2wⁿ + wⁿ⁻¹)/τ² + C (wⁿ⁺¹ - wⁿ⁻¹)/(2σ) + K wⁿ = -Re(b exp(-iθn))`
+///
+/// Uncorrected, `τ = σ = T/N`. Corrected, they are [`Period::tau`] and [`Period::sigma`]. The
+/// velocity is `(wⁿ⁺¹ - wⁿ⁻¹)/(2σ)`, and the scheme is stable for `τ λ_max < 2`.
+#[derive(Debug, Clone)]
+pub struct Leapfrog<O> {
+    scheme: Centred<O>,
+    response: Vec<Complex64>,
+}
+
+impl<O: WaveOperator> Leapfrog<O> {
+    /// A stepper for `operator`, or for a reference to one. An unstable step is refused.
+    pub fn new(operator: O, period: Period, correction: Correction) -> Result<Self, TimeError> {
+        Ok(Self {
+            scheme: Centred::new(operator, 2, period, correction)?,
+            response: Vec::new(),
+        })
+    }
+
+    /// The period in the fewest stable steps.
+    pub fn stable_period(
+        operator: &O,
+        omega: f64,
+        correction: Correction,
+    ) -> Result<Period, TimeError> {
+        stable_period(operator, 2, omega, correction)
+    }
+}
+
+impl<O: WaveOperator> Stepper for Leapfrog<O> {
+    fn period(&self) -> Period {
+        self.scheme.period
+    }
+
+    fn wave_len(&self) -> usize {
+        self.scheme.len()
+    }
+
+    fn evolve(
+        &mut self,
+        state: &[f64],
+        load: Option<&[Complex64]>,
+        steps: usize,
+        visit: &mut dyn FnMut(usize, &[f64]),
+    ) {
+        self.scheme.evolve(state, load, steps, visit);
+    }
+}
+
+impl<O: WaveOperator> DrivenStepper<f64> for Leapfrog<O> {
+    fn drive_period(&self) -> Period {
+        self.scheme.period
+    }
+
+    fn start(&mut self, load: &[Complex64], scale: f64) {
+        self.scheme.set_load(|i| load[i] * scale);
+        self.scheme.state.fill(0.0);
+        self.scheme.previous.fill(0.0);
+        self.response.clear();
+        self.response.resize(load.len(), Complex64::ZERO);
+    }
+
+    fn advance(&mut self, steps: &[Step]) {
+        for step in steps {
+            self.scheme.step(step.drive, |state| {
+                if step.weight != Complex64::ZERO {
+                    self.response
+                        .iter_mut()
+                        .zip(state)
+                        .for_each(|(sum, w)| *sum += step.weight * w);
+                }
+            });
+        }
+    }
+
+    fn response(&self, out: &mut [Complex64]) {
+        out.copy_from_slice(&self.response);
+    }
+}
