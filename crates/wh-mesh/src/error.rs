@@ -36,6 +36,32 @@ pub enum MeshError {
         /// The spacing given.
         value: f64,
     },
+    /// A radial grid has more than one axis, or starts below zero.
+    #[error("a radial grid has one axis, the radius, which starts at zero or above")]
+    NotRadial,
+    /// An interval has no element, or too many.
+    #[error(
+        "an interval cannot have {0} elements; give 1 to 2^28 of them, with one more edge than elements"
+    )]
+    ElementCount(usize),
+    /// An element has no positive, finite width.
+    #[error("element {element} runs from {start} to {end}; give finite edges in rising order")]
+    ElementEdges {
+        /// The element's index.
+        element: usize,
+        /// Its first edge.
+        start: f64,
+        /// Its second edge.
+        end: f64,
+    },
+    /// An interval has no positive, finite length.
+    #[error("the interval runs from {start} to {end}; give finite ends, the lower one first")]
+    Interval {
+        /// The start given.
+        start: f64,
+        /// The end given.
+        end: f64,
+    },
     /// A coordinate of the origin is not finite.
     #[error("the origin {0:?} must be finite")]
     Origin(Vec<f64>),

@@ -2,10 +2,14 @@
 
 mod error;
 mod grid;
+mod interval;
+mod radial;
 mod side;
 
 pub use error::MeshError;
 pub use grid::Grid;
+pub use interval::IntervalMesh;
+pub use radial::{RadialGrid, Symmetry};
 pub use side::Side;
 
 /// A position `[x, y, z]`. Coordinates past the domain's dimension are zero.
