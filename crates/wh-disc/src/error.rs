@@ -105,6 +105,44 @@ pub enum DiscError {
     /// A PML is too thin or too thick.
     #[error("a PML of {0} cells is not possible; use 4 to 1000 cells (12 is the default)")]
     PmlCells(usize),
+    /// The inner end of a radial grid has a condition that makes no sense there.
+    #[error("{}", if *.on_axis {
+        "x_min is the centre r = 0, where the field is regular; remove its condition"
+    } else {
+        "the inner radius x_min cannot have a PML; make it dirichlet, neumann or impedance"
+    })]
+    InnerRadius {
+        /// Whether the grid starts at `r = 0`.
+        on_axis: bool,
+    },
+    /// Radial grids have no scheme of this order.
+    #[error(
+        "radial grids have order 2 only, not {0}; leave the order out, and refine the spacing for accuracy"
+    )]
+    RadialOrder(usize),
+    /// There are no elements of this degree.
+    #[error("there are no elements of degree {0}; use 1 to {max}", max = crate::EnergyDg::MAX_DEGREE)]
+    Degree(usize),
+    /// An end of a mesh of elements has a PML, as it does by default.
+    #[error(
+        "{0} has a PML, which elements do not offer; give it an impedance of 1, which absorbs fully in 1D"
+    )]
+    PmlOnElements(Side),
+    /// A field on elements was given as values at a grid's nodes.
+    #[error(
+        "{0} is a list of values at grid nodes, which elements do not have; give a constant or a function"
+    )]
+    ValuesOnElements(Quantity),
+    /// A list of coefficients does not fit the elements.
+    #[error(
+        "there are {found} coefficients, but a function on these elements has {expected}; give one function or a whole state"
+    )]
+    CoefficientCount {
+        /// The number given.
+        found: usize,
+        /// The number in one function.
+        expected: usize,
+    },
     /// A position is not in the domain.
     #[error("{} {position:?} is outside the domain {domain}; move it inside, in the domain's length unit",
         .index.map_or("the position".into(), |index| format!("source {} at", index + 1)))]

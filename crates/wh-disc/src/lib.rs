@@ -4,25 +4,33 @@
 //! matching Helmholtz problem `H u = b` with `H = ω²M + iωC - K` ([`Helmholtz`]). This crate knows
 //! nothing of time steps.
 
+mod at_frequency;
 mod boundary;
 mod damping;
 mod dense;
+mod energy_dg;
 mod error;
 mod fd;
 mod field;
+mod first_order;
 pub mod kernel;
 mod medium;
 mod operator;
+mod radial;
 mod real;
 mod source;
 
+pub use at_frequency::AtFrequency;
 pub use boundary::{Boundary, Sides};
 pub use damping::{Damping, DampingBlock};
+pub use energy_dg::{EnergyDg, Flux};
 pub use error::{DiscError, Quantity};
-pub use fd::{GridKernel, GridOperator, GridSampler};
+pub use fd::{GridKernel, GridOperator, locate};
 pub use field::Field;
+pub use first_order::{FirstOrderForm, FirstOrderSystem};
 pub use medium::Medium;
 pub use num_complex::Complex64;
-pub use operator::{Discretisation, Helmholtz, Scales, WaveOperator};
+pub use operator::{Discretisation, Helmholtz, Memory, Sampler, Scales, WaveOperator};
+pub use radial::RadialOperator;
 pub use real::Real;
 pub use source::Source;
