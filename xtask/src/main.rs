@@ -1,2 +1,29 @@
-//! Project tasks.
-fn main() {}
+//! Project tasks, run as `cargo xtask <TASK>`.
+
+mod figures;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// A task's result. Its error is a message for the person who ran it.
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+/// Tasks of the WaveHoltz workspace.
+#[derive(Debug, Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Repeat the paper's studies, draw them, and test its claims.
+    Figures(figures::Options),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Task::parse() {
+        Task::Figures(options) => figures::run(&options),
+    };
+    if let Err(error) = outcome {
+        eprintln!("error: {error}");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
+}

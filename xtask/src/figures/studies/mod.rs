@@ -1,0 +1,21 @@
+//! The studies, one to a file.
+
+mod damped_1d;
+mod filter;
+mod impedance_decay;
+mod impedance_norm;
+mod radial_norm;
+mod time_error;
+mod wave_packet;
+
+use super::study::Study;
+
+/// Every study, in the order in which they run.
+pub const ALL: &[Study] = &[
+    filter::STUDY,
+    impedance_norm::STUDY,
+    impedance_decay::STUDY,
+    radial_norm::STUDY,
+    time_error::STUDY,
+    damped_1d::STUDY,
+];

@@ -1,0 +1,192 @@
+//! Resuming, checking and judging, on a study of squares.
+
+use std::fs;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use wh_io::plot::{Axis, Figure, LinePlot, Series};
+
+use super::check::differences;
+use super::claim::{Claim, Expect};
+use super::study::{Sampling, Study};
+use super::sweep::{Cache, measure};
+use super::table::{Column, Table};
+use super::{Run, fit, studies};
+
+const SQUARES: Study = Study {
+    name: "squares",
+    title: "Squares",
+    columns: &[Column::key("x"), Column::value("y", 1e-6, 0.0)],
+    cases: |sampling| {
+        let last = if sampling == Sampling::Full { 6 } else { 3 };
+        (1..=last).map(|x| vec![f64::from(x)]).collect()
+    },
+    measure: |case| Ok(vec![vec![case[0], case[0] * case[0] / 7e5]]),
+    claims: |table| {
+        let slope = fit::slope(&table.points("x", "y"));
+        vec![Claim::paper("slope", Expect::Near(2.0, 1e-9), slope)]
+    },
+    figure: |table| {
+        let plot = LinePlot::new(Axis::log("x"), Axis::log("y"));
+        Figure::new().row([plot.series(Series::new(table.points("x", "y")))])
+    },
+};
+
+/// The same study, but any case that it computes shows as a zero.
+const ZEROS: Study = Study {
+    measure: |case| Ok(vec![vec![case[0], 0.0]]),
+    ..SQUARES
+};
+
+fn run(out: &Path, committed: Option<&Path>) -> Run {
+    Run {
+        out: out.into(),
+        sampling: Sampling::Default,
+        cache: None,
+        committed: committed.map(Into::into),
+    }
+}
+
+#[test]
+fn a_broken_run_keeps_its_finished_cases_and_resumes_to_the_same_table() {
+    static REPEATED: AtomicBool = AtomicBool::new(false);
+    let folder = tempfile::tempdir().unwrap();
+    let cache = Cache::new(folder.path(), 1);
+    let broken = Study {
+        measure: |case| {
+            if case[0] < 4.0 {
+                (SQUARES.measure)(case)
+            } else {
+                Err("cut short".into())
+            }
+        },
+        ..SQUARES
+    };
+    let error = measure(&broken, Sampling::Full, Some(&cache)).unwrap_err();
+    assert!(error.to_string().contains("cut short"));
+
+    let watched = Study {
+        measure: |case| {
+            REPEATED.fetch_or(case[0] < 4.0, Ordering::Relaxed);
+            (SQUARES.measure)(case)
+        },
+        ..SQUARES
+    };
+    let resumed = measure(&watched, Sampling::Full, Some(&cache)).unwrap();
+    assert!(!REPEATED.load(Ordering::Relaxed));
+    assert_eq!(
+        resumed.rows,
+        measure(&SQUARES, Sampling::Full, None).unwrap().rows
+    );
+}
+
+#[test]
+fn damaged_cases_and_those_of_another_build_are_computed_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let cache = Cache::new(folder.path(), 1);
+    measure(&SQUARES, Sampling::Full, Some(&cache)).unwrap();
+    fs::write(cache.file(&SQUARES, &[2.0]), "x,y\n2").unwrap();
+    fs::write(cache.file(&SQUARES, &[5.0]), "x,y\n").unwrap();
+    let computed = |cache| {
+        let table = measure(&ZEROS, Sampling::Full, Some(cache)).unwrap();
+        table.filter("y", |y| y == 0.0).column("x")
+    };
+    assert_eq!(computed(&cache), [2.0, 5.0]);
+    assert_eq!(computed(&Cache::new(folder.path(), 2)).len(), 6);
+}
+
+#[test]
+fn the_check_allows_rounding_and_nothing_else() {
+    let committed = measure(&SQUARES, Sampling::Default, None).unwrap();
+    let count = |edit: fn(&mut Table), sampling| {
+        let mut fresh = committed.clone();
+        edit(&mut fresh);
+        differences(&fresh, &committed, sampling).len()
+    };
+    for sampling in [Sampling::Default, Sampling::Full] {
+        assert_eq!(count(|table| table.rows[1][1] *= 1.0 + 1e-7, sampling), 0);
+        assert_eq!(count(|table| table.rows.reverse(), sampling), 0);
+        assert_eq!(count(|table| table.rows[1][1] *= 1.0 + 1e-5, sampling), 1);
+        assert_eq!(count(|table| table.rows[1][1] = f64::NAN, sampling), 1);
+        assert_eq!(count(|table| table.rows.truncate(1), sampling), 2);
+    }
+    let longer = |table: &mut Table| table.rows.push(vec![9.0, 1.0]);
+    assert_eq!(count(longer, Sampling::Default), 1);
+    assert_eq!(count(longer, Sampling::Full), 0);
+}
+
+#[test]
+fn a_false_claim_fails_the_run_but_every_file_is_written() {
+    let folder = tempfile::tempdir().unwrap();
+    let later = Study {
+        name: "later",
+        ..SQUARES
+    };
+    let error = run(folder.path(), None).all([&ZEROS, &later]).unwrap_err();
+    assert_eq!(error.to_string(), "squares: a claim does not hold: slope");
+    for file in ["squares.csv", "squares.png", "later.csv", "later.png"] {
+        assert!(folder.path().join(file).exists(), "{file}");
+    }
+}
+
+#[test]
+fn the_check_reads_the_committed_table_before_it_is_replaced() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = run(folder.path(), Some(folder.path()));
+    let message = || run.all([&SQUARES]).unwrap_err().to_string();
+    assert!(message().contains("cannot read"));
+    run.all([&SQUARES]).unwrap();
+    for (text, cause) in [
+        ("x,y\n1,1\n", "differences"),
+        ("x,y\n1,one\n", "line 2"),
+        ("x,z\n", "header"),
+    ] {
+        fs::write(folder.path().join("squares.csv"), text).unwrap();
+        assert!(message().contains(cause), "{cause}");
+    }
+}
+
+#[test]
+fn missing_data_meets_no_claim() {
+    let summaries = [
+        fit::slope(&[]),
+        fit::slope(&[(2.0, 3.0)]),
+        fit::largest([]),
+        fit::largest([0.0, f64::NAN, 0.5]),
+        fit::smallest([f64::NAN, 0.5]),
+    ];
+    for measured in summaries {
+        for expected in [
+            Expect::Near(0.0, 9.0),
+            Expect::Between(-9.0, 9.0),
+            Expect::Below(9.0),
+            Expect::AtMost(9.0),
+            Expect::AtLeast(-9.0),
+        ] {
+            assert!(Claim::paper("", expected, 0.5).holds());
+            assert!(!Claim::paper("", expected, measured).holds());
+        }
+    }
+}
+
+#[test]
+fn every_study_has_default_cases_among_its_full_ones_and_a_committed_table_that_meets_its_claims() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/figures");
+    for study in studies::ALL {
+        let full = (study.cases)(Sampling::Full);
+        assert!(
+            (study.cases)(Sampling::Default)
+                .iter()
+                .all(|case| full.contains(case)),
+            "{}",
+            study.name
+        );
+        let table =
+            Table::read(&folder.join(format!("{}.csv", study.name)), study.columns).unwrap();
+        assert!(
+            (study.claims)(&table).iter().all(Claim::holds),
+            "{}",
+            study.name
+        );
+    }
+}
