@@ -62,7 +62,7 @@ pub enum DiscError {
     },
     /// A list of values has not one for each node.
     #[error(
-        "{quantity} has {found} values, but there are {expected} nodes; give one for each node"
+        "{quantity} has {found} values, but there are {expected} nodes or triangles; give one for each"
     )]
     FieldSize {
         /// The input.
@@ -143,6 +143,47 @@ pub enum DiscError {
         /// The number in one function.
         expected: usize,
     },
+    /// Triangles have no elements of this degree.
+    #[error("triangles have no elements of degree {0}; use 1 to 8")]
+    MeshDegree(usize),
+    /// A triangle mesh was given a PML.
+    #[error(
+        "a mesh cannot have a PML; use an impedance side, or add a margin of rising damping to the mesh"
+    )]
+    PmlOnMesh,
+    /// A condition names a line group that the mesh lacks.
+    #[error("the mesh has no line group `{name}`; its groups are: {groups}")]
+    NoSuchLines {
+        /// The name or number given.
+        name: String,
+        /// The mesh's groups, as text.
+        groups: String,
+    },
+    /// A condition names a line group that has no line on the boundary.
+    #[error(
+        "the line group `{name}` has no line on the mesh's boundary, so it takes no condition; the groups are: {groups}"
+    )]
+    InteriorLines {
+        /// The name or number given.
+        name: String,
+        /// The mesh's groups, as text.
+        groups: String,
+    },
+    /// A field by regions does not give each triangle one value.
+    #[error("{quantity} {fault}; the mesh's groups are: {groups}")]
+    Regions {
+        /// The input.
+        quantity: Quantity,
+        /// What is wrong.
+        fault: String,
+        /// The mesh's groups, as text.
+        groups: String,
+    },
+    /// A field by regions was given where there is no triangle mesh.
+    #[error(
+        "{0} is given by regions, which only a triangle mesh has; give a number, a function or nodal values"
+    )]
+    RegionsWithoutMesh(Quantity),
     /// A position is not in the domain.
     #[error("{} {position:?} is outside the domain {domain}; move it inside, in the domain's length unit",
         .index.map_or("the position".into(), |index| format!("source {} at", index + 1)))]

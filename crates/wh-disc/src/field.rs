@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 use rayon::prelude::*;
-use wh_mesh::{Grid, Point};
+use wh_mesh::{Grid, Members, Point, TriangleMesh};
 
 use crate::{DiscError, Quantity};
 
@@ -16,6 +16,7 @@ pub struct Field<T>(Kind<T>);
 enum Kind<T> {
     Constant(T),
     Values(Arc<Vec<T>>),
+    Regions(Arc<Vec<(String, T)>>),
     Function(Arc<dyn Fn(Point) -> T + Send + Sync>),
 }
 
@@ -25,9 +26,92 @@ impl<T: Copy + Send + Sync> Field<T> {
         Self(Kind::Constant(value))
     }
 
-    /// One value for each node of the grid, in C order.
+    /// One value for each node of a grid, in C order, or for each triangle of a mesh.
     pub fn values(values: Vec<T>) -> Self {
         Self(Kind::Values(Arc::new(values)))
+    }
+
+    /// A value for each region of a mesh, by its name or number. Every triangle needs one.
+    pub fn regions(values: impl IntoIterator<Item = (impl Into<String>, T)>) -> Self {
+        Self(Kind::Regions(Arc::new(
+            values
+                .into_iter()
+                .map(|(name, value)| (name.into(), value))
+                .collect(),
+        )))
+    }
+
+    /// The value at the centre of each triangle of `mesh`.
+    pub fn on_mesh(&self, mesh: &TriangleMesh) -> Result<Vec<T>, DiscError> {
+        Ok(
+            match self.sample_mesh(Quantity::Field, mesh, &[[1.0 / 3.0; 3]])? {
+                Samples::Constant(value) => vec![value; mesh.triangles().len()],
+                Samples::Varying(values) => values.into_owned(),
+            },
+        )
+    }
+
+    /// The values at the barycentric `points` of each triangle in turn.
+    pub(crate) fn sample_mesh(
+        &self,
+        quantity: Quantity,
+        mesh: &TriangleMesh,
+        points: &[[f64; 3]],
+    ) -> Result<Samples<'_, T>, DiscError> {
+        let repeated = |values: &[T]| {
+            values
+                .iter()
+                .flat_map(|&value| std::iter::repeat_n(value, points.len()))
+                .collect()
+        };
+        Ok(Samples::Varying(match &self.0 {
+            Kind::Constant(value) => return Ok(Samples::Constant(*value)),
+            Kind::Values(values) => {
+                self.check_size(quantity, mesh.triangles().len())?;
+                repeated(values)
+            }
+            Kind::Regions(regions) => repeated(&by_triangle(regions, quantity, mesh)?),
+            Kind::Function(function) => {
+                let at = |sample: usize| {
+                    let [x, y] =
+                        mesh.position(sample / points.len(), points[sample % points.len()]);
+                    function([x, y, 0.0])
+                };
+                (0..mesh.triangles().len() * points.len())
+                    .into_par_iter()
+                    .with_min_len(4096)
+                    .map(at)
+                    .collect::<Vec<_>>()
+                    .into()
+            }
+        }))
+    }
+
+    /// The value at one point of one triangle.
+    pub(crate) fn on_triangle(
+        &self,
+        quantity: Quantity,
+        mesh: &TriangleMesh,
+        triangle: usize,
+        [x, y]: [f64; 2],
+    ) -> Result<T, DiscError> {
+        if let Kind::Regions(regions) = &self.0 {
+            let holds = |name: &str| {
+                mesh.region(name)
+                    .is_some_and(|members| members.binary_search(&triangle).is_ok())
+            };
+            return regions
+                .iter()
+                .find(|(name, _)| holds(name))
+                .map(|(_, value)| *value)
+                .ok_or_else(|| uncovered(quantity, mesh, triangle));
+        }
+        self.check_size(quantity, mesh.triangles().len())?;
+        Ok(self.at(triangle, [x, y, 0.0]))
+    }
+
+    pub(crate) fn is_function(&self) -> bool {
+        matches!(self.0, Kind::Function(_))
     }
 
     /// A function, called wherever the discretisation needs a value.
@@ -52,6 +136,7 @@ impl<T: Copy + Send + Sync> Field<T> {
         Ok(match &self.0 {
             Kind::Constant(value) => Samples::Constant(*value),
             Kind::Values(values) => Samples::Varying(values[..].into()),
+            Kind::Regions(_) => return Err(DiscError::RegionsWithoutMesh(quantity)),
             Kind::Function(function) => {
                 let nodes = (0..grid.node_count()).into_par_iter().with_min_len(4096);
                 Samples::Varying(
@@ -71,6 +156,7 @@ impl<T: Copy + Send + Sync> Field<T> {
                 found: values.len(),
                 expected,
             }),
+            Kind::Regions(_) => Err(DiscError::RegionsWithoutMesh(quantity)),
             _ => Ok(()),
         }
     }
@@ -80,6 +166,7 @@ impl<T: Copy + Send + Sync> Field<T> {
         match &self.0 {
             Kind::Constant(value) => *value,
             Kind::Values(values) => values[node],
+            Kind::Regions(_) => unreachable!("the size check refuses regions"),
             Kind::Function(function) => function(position),
         }
     }
@@ -116,8 +203,69 @@ impl<T: fmt::Debug> fmt::Debug for Field<T> {
         match &self.0 {
             Kind::Constant(value) => write!(f, "Field({value:?})"),
             Kind::Values(values) => write!(f, "Field({} values)", values.len()),
+            Kind::Regions(regions) => write!(f, "Field({regions:?})"),
             Kind::Function(_) => f.write_str("Field(function)"),
         }
+    }
+}
+
+/// The mesh's groups, for a message.
+pub(crate) fn group_list(mesh: &TriangleMesh) -> String {
+    let groups: Vec<String> = mesh.groups().iter().map(ToString::to_string).collect();
+    if groups.is_empty() {
+        "none".into()
+    } else {
+        groups.join(", ")
+    }
+}
+
+fn by_triangle<T: Copy>(
+    regions: &[(String, T)],
+    quantity: Quantity,
+    mesh: &TriangleMesh,
+) -> Result<Vec<T>, DiscError> {
+    let error = |fault| DiscError::Regions {
+        quantity,
+        fault,
+        groups: group_list(mesh),
+    };
+    let mut chosen: Vec<Option<&(String, T)>> = vec![None; mesh.triangles().len()];
+    for region @ (name, _) in regions {
+        for &triangle in mesh
+            .region(name)
+            .ok_or_else(|| error(format!("names `{name}`, which is no region of the mesh")))?
+        {
+            if let Some((other, _)) = chosen[triangle].replace(region) {
+                return Err(error(format!(
+                    "has values for both `{other}` and `{name}`, which overlap; keep one"
+                )));
+            }
+        }
+    }
+    chosen
+        .iter()
+        .enumerate()
+        .map(|(triangle, region)| {
+            region
+                .map(|region| region.1)
+                .ok_or_else(|| uncovered(quantity, mesh, triangle))
+        })
+        .collect()
+}
+
+fn uncovered(quantity: Quantity, mesh: &TriangleMesh, triangle: usize) -> DiscError {
+    let holds = |members: &Members| matches!(members, Members::Triangles(list) if list.binary_search(&triangle).is_ok());
+    let fault = match mesh.groups().iter().find(|group| holds(group.members())) {
+        Some(group) => format!("has no value for {group}; add one"),
+        None => format!(
+            "has no value at {:?}, which is in no region; tag it, or give a function",
+            mesh.position(triangle, [1.0 / 3.0; 3])
+        ),
+    };
+    DiscError::Regions {
+        quantity,
+        fault,
+        groups: group_list(mesh),
     }
 }
 

@@ -16,9 +16,12 @@ mod first_order;
 pub mod kernel;
 mod medium;
 mod operator;
+mod polynomial;
 mod radial;
 mod real;
+mod sipdg;
 mod source;
+mod spectrum;
 
 pub use at_frequency::AtFrequency;
 pub use boundary::{Boundary, Sides};
@@ -33,4 +36,5 @@ pub use num_complex::Complex64;
 pub use operator::{Discretisation, Helmholtz, Memory, Sampler, Scales, WaveOperator};
 pub use radial::RadialOperator;
 pub use real::Real;
+pub use sipdg::{MeshBoundaries, Penalty, Sipdg, SipdgKernel, locate_in_mesh};
 pub use source::Source;

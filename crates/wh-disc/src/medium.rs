@@ -64,6 +64,15 @@ impl Medium {
             .is_some()
     }
 
+    /// Whether any coefficient can vary inside an element.
+    pub(crate) fn has_function(&self) -> bool {
+        let (Loss::Damping(loss) | Loss::Quality(loss)) = &self.loss;
+        [&self.speed, loss]
+            .into_iter()
+            .chain(&self.density)
+            .any(Field::is_function)
+    }
+
     /// Samples each coefficient with `sample`, and checks its range.
     pub(crate) fn sample<'a>(
         &'a self,

@@ -28,31 +28,10 @@ pub trait WaveOperator: Sync {
 
     /// An upper bound on the eigenfrequencies λ, where `K φ = λ² M φ`.
     ///
-    /// The default is a power iteration with a margin of 5%.
+    /// The default is a Lanczos estimate with a small margin.
     fn max_frequency(&self) -> f64 {
-        let mass = self.mass();
-        let golden = 0.5 * (5f64.sqrt() - 1.0);
-        let mut w: Vec<f64> = (1..=mass.len())
-            .map(|i| ((i as f64).powi(2) * golden).fract() - 0.5)
-            .collect();
-        let mut force = vec![0.0; w.len()];
-        let mut growth = 0.0;
-        for _ in 0..100 {
-            self.apply_stiffness(&mut force, &w);
-            growth = force
-                .iter()
-                .zip(mass)
-                .map(|(f, m)| f * f / m)
-                .sum::<f64>()
-                .sqrt();
-            if growth == 0.0 {
-                break;
-            }
-            for ((w, f), m) in w.iter_mut().zip(&force).zip(mass) {
-                *w = f / (m * growth);
-            }
-        }
-        1.05 * growth.sqrt()
+        crate::spectrum::largest_eigenvalue(|out, w| self.apply_stiffness(out, w), self.mass())
+            .sqrt()
     }
 }
 

@@ -62,6 +62,60 @@ pub enum MeshError {
         /// The end given.
         end: f64,
     },
+    /// A mesh has no triangles.
+    #[error(
+        "the mesh has no triangles; mesh the surface, and put it in a physical group if there are any"
+    )]
+    NoTriangles,
+    /// A triangle has a corner that is not among the points.
+    #[error("triangle {triangle} has a corner that is not among the mesh's points")]
+    MissingPoint {
+        /// The triangle's label.
+        triangle: u64,
+    },
+    /// A region has a triangle that the mesh lacks.
+    #[error("region {region} lists a triangle that the mesh does not have")]
+    MissingTriangle {
+        /// The region's number.
+        region: i64,
+    },
+    /// A triangle has no area, or a corner that is not finite.
+    #[error(
+        "triangle {triangle} is degenerate: its corners {corners:?} span no area; remesh there"
+    )]
+    Degenerate {
+        /// The triangle's label.
+        triangle: u64,
+        /// Its corners.
+        corners: [[f64; 2]; 3],
+    },
+    /// Two triangles lie on the same side of the edge that they share.
+    #[error("triangles {} and {} overlap; remove the duplicate, or remesh where the mesh folds", .triangles[0], .triangles[1])]
+    Overlap {
+        /// Their labels.
+        triangles: [u64; 2],
+    },
+    /// More than two triangles share an edge.
+    #[error(
+        "the mesh is non-manifold: triangles {triangles:?} share one edge, which only two may; remove the extra ones"
+    )]
+    NonManifold {
+        /// Their labels.
+        triangles: Vec<u64>,
+    },
+    /// A layer has no rows, or its top is not above its bottom.
+    #[error(
+        "layer {layer} has no thickness or no rows at x = {x}; each top must lie above the one before"
+    )]
+    EmptyLayer {
+        /// The layer, counted from 1.
+        layer: usize,
+        /// Where it fails.
+        x: f64,
+    },
+    /// An annulus has impossible radii, or too few sectors.
+    #[error("an annulus needs finite radii with 0 < inner < outer, and at least 6 sectors")]
+    Annulus,
     /// A coordinate of the origin is not finite.
     #[error("the origin {0:?} must be finite")]
     Origin(Vec<f64>),

@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use wh_disc::{Sampler, Source};
 use wh_krylov::{Euclidean, InnerProduct};
 
-use crate::engine::{self, Built, Load, Operator};
+use crate::engine::{self, Built, Load, Methods, Operator};
 use crate::{Error, Method, Options};
 
 pub(crate) trait Discretised: Send {
@@ -19,27 +19,27 @@ pub(crate) trait Discretised: Send {
 
 struct WithMethod<O> {
     operator: Arc<O>,
-    automatic: fn(Arc<O>, &Options) -> Built,
+    methods: Methods<O>,
 }
 
-/// Pairs `operator` with its automatic method, and refuses a method that does not suit it.
+/// Pairs `operator` with its methods, and refuses a method that does not suit it.
 pub(crate) fn erase<O: Operator>(
     operator: O,
     options: &Options,
-    automatic: fn(Arc<O>, &Options) -> Built,
+    methods: Methods<O>,
 ) -> Result<Box<dyn Discretised>, Error> {
     if options.method == Method::Cg && !operator.scales().conserves_energy {
         return Err(Error::NotSymmetric);
     }
     Ok(Box::new(WithMethod {
         operator: Arc::new(operator),
-        automatic,
+        methods,
     }))
 }
 
 impl<O: Operator> Discretised for WithMethod<O> {
     fn engine(&self, options: &Options) -> Built {
-        engine::choose(self.operator.clone(), options, self.automatic)
+        engine::choose(self.operator.clone(), options, &self.methods)
     }
 
     fn load(&self, sources: &[Source]) -> Result<Load, Error> {

@@ -21,6 +21,9 @@ pub enum Error {
          damping or an absorbing side; use GMRES or the automatic method"
     )]
     NotSymmetric,
+    /// A condition on a grid names no side.
+    #[error("a grid has no side `{0}`; its sides are x_min, x_max, y_min, y_max, z_min and z_max")]
+    NoSuchSide(String),
     /// The tolerance is not between 0 and 1.
     #[error("the tolerance is {0}; it must lie between 0 and 1, such as 1e-6")]
     Tolerance(f64),
@@ -67,9 +70,9 @@ pub enum Error {
 pub enum Subject {
     /// The frequency.
     Frequency,
-    /// The grid's shape or spacing.
+    /// The grid's shape or spacing, or the mesh.
     Grid,
-    /// The order of the discretisation.
+    /// The order or the degree of the discretisation.
     Order,
     /// The speed.
     Speed,
@@ -102,6 +105,7 @@ impl Error {
             Self::Discretisation(error) => subject_of(error),
             Self::Time(TimeError::TooFewSteps { .. }) | Self::Filter(_) => Subject::Steps,
             Self::Time(_) => Subject::Frequency,
+            Self::NoSuchSide(_) => Subject::Boundary,
             Self::Tolerance(_) => Subject::Tolerance,
             Self::Simd(_) => Subject::Simd,
             Self::Unresolved { .. } => Subject::Speed,
@@ -115,20 +119,25 @@ impl Error {
 fn subject_of(error: &DiscError) -> Subject {
     match error {
         DiscError::Frequency(_) => Subject::Frequency,
-        DiscError::Order(_) | DiscError::RadialOrder(_) | DiscError::TooFewNodes { .. } => {
-            Subject::Order
-        }
-        DiscError::FieldSize { quantity, .. } | DiscError::Value { quantity, .. } => {
-            match *quantity {
-                Quantity::Speed => Subject::Speed,
-                Quantity::Density => Subject::Density,
-                Quantity::Damping | Quantity::Quality => Subject::Damping,
-                Quantity::Source(index) => Subject::Source(index),
-                Quantity::BoundaryData => Subject::Boundary,
-                _ => Subject::Grid,
-            }
-        }
+        DiscError::Order(_)
+        | DiscError::MeshDegree(_)
+        | DiscError::RadialOrder(_)
+        | DiscError::TooFewNodes { .. } => Subject::Order,
+        DiscError::FieldSize { quantity, .. }
+        | DiscError::Regions { quantity, .. }
+        | DiscError::RegionsWithoutMesh(quantity)
+        | DiscError::Value { quantity, .. } => match *quantity {
+            Quantity::Speed => Subject::Speed,
+            Quantity::Density => Subject::Density,
+            Quantity::Damping | Quantity::Quality => Subject::Damping,
+            Quantity::Source(index) => Subject::Source(index),
+            Quantity::BoundaryData => Subject::Boundary,
+            _ => Subject::Grid,
+        },
         DiscError::NoSuchSide { .. }
+        | DiscError::NoSuchLines { .. }
+        | DiscError::InteriorLines { .. }
+        | DiscError::PmlOnMesh
         | DiscError::InnerRadius { .. }
         | DiscError::Impedance(_)
         | DiscError::PmlCells(_) => Subject::Boundary,

@@ -30,6 +30,8 @@ pub use report::{Progress, Report};
 pub use solver::{Solution, Solver};
 pub use summary::{Summary, Warning};
 pub use wh_disc::kernel::SimdLevel;
-pub use wh_disc::{Boundary, DiscError, Field, Medium, Source};
+pub use wh_disc::{Boundary, DiscError, Field, Medium, Penalty, Source};
 pub use wh_krylov::Stop;
-pub use wh_mesh::{Grid, MeshError, Point, RadialGrid, Side, Symmetry};
+pub use wh_mesh::{
+    Grid, LagrangeNodes, LayeredMesh, MeshError, Point, RadialGrid, Side, Symmetry, TriangleMesh,
+};

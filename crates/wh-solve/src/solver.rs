@@ -79,7 +79,8 @@ pub struct Solution {
 }
 
 impl Solution {
-    /// The value at each node of the grid, in C order, boundary nodes included.
+    /// The value at each node of a grid, in C order, boundary nodes included. On a mesh the values go
+    /// by `[triangle, node]`, at the [`LagrangeNodes`](wh_mesh::LagrangeNodes) of the degree.
     pub fn field(&self) -> &[Complex64] {
         &self.field
     }

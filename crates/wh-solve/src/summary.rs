@@ -1,7 +1,7 @@
 use std::fmt;
 
-use wh_disc::{Discretisation, GridOperator};
-use wh_mesh::Grid;
+use wh_disc::{Discretisation, GridOperator, Sipdg};
+use wh_mesh::{Grid, TriangleMesh};
 
 use crate::Error;
 
@@ -33,6 +33,28 @@ pub enum Warning {
         /// An order that would cure it at the present spacing, if there is one.
         order: Option<usize>,
     },
+    /// The triangles are so large that waves drift out of phase.
+    #[non_exhaustive]
+    MeshPhaseError {
+        /// The drift across the domain at the coarsest resolution.
+        radians: f64,
+        /// The shortest wavelength in longest edges, times the degree.
+        points_per_wavelength: f64,
+        /// Further uniform refinements that would cure it.
+        refinements: usize,
+        /// A degree that would cure it on the present mesh, if there is one.
+        degree: Option<usize>,
+    },
+}
+
+/// What the phase error depends on.
+struct Scheme<'a> {
+    order: usize,
+    other_orders: &'a [usize],
+    spacing: f64,
+    /// Of the order, and of the cells that a wavelength spans.
+    dispersion_error: fn(usize, f64) -> f64,
+    is_mesh: bool,
 }
 
 impl Summary {
@@ -44,6 +66,46 @@ impl Summary {
         other_orders: &[usize],
         memory_bytes: u64,
     ) -> Result<Self, Error> {
+        let spacing = grid.spacing().iter().copied().fold(0.0, f64::max);
+        let scheme = Scheme {
+            order,
+            other_orders,
+            spacing,
+            dispersion_error: GridOperator::dispersion_error,
+            is_mesh: false,
+        };
+        Self::new(operator, &scheme, grid.node_count(), memory_bytes)
+    }
+
+    pub(crate) fn on_mesh(
+        operator: &Sipdg,
+        mesh: &TriangleMesh,
+        degree: usize,
+        memory_bytes: u64,
+    ) -> Result<Self, Error> {
+        let dispersion_error =
+            |order, resolution| Sipdg::dispersion_error(order - 1, resolution * (order - 1) as f64);
+        let scheme = Scheme {
+            order: degree + 1,
+            other_orders: &[3, 4, 5, 6, 7, 8, 9],
+            spacing: 1.0,
+            dispersion_error,
+            is_mesh: true,
+        };
+        Self::new(
+            operator,
+            &scheme,
+            mesh.triangles().len() * (degree + 1) * (degree + 2) / 2,
+            memory_bytes,
+        )
+    }
+
+    fn new(
+        operator: &impl Discretisation,
+        scheme: &Scheme,
+        unknowns: usize,
+        memory_bytes: u64,
+    ) -> Result<Self, Error> {
         let scales = operator.scales();
         let points_per_wavelength = scales.points_per_wavelength;
         if points_per_wavelength < 2.0 {
@@ -51,29 +113,49 @@ impl Summary {
                 points_per_wavelength,
             });
         }
+        let cells = points_per_wavelength
+            / if scheme.is_mesh {
+                (scheme.order - 1) as f64
+            } else {
+                1.0
+            };
         let drift = |order, refinement: f64| {
             operator.omega()
                 * scales.crossing_time
-                * GridOperator::dispersion_error(order, refinement * points_per_wavelength)
+                * (scheme.dispersion_error)(order, refinement * cells)
         };
         let cures = |order, refinement| drift(order, refinement) <= PHASE_ERROR_LIMIT;
-        let warning = (!cures(order, 1.0)).then(|| {
+        let warning = (!cures(scheme.order, 1.0)).then(|| {
             let refinement = (1..400)
                 .map(|k| 1.02f64.powi(k))
-                .find(|&r| cures(order, r))
+                .find(|&r| cures(scheme.order, r))
                 .unwrap_or(f64::INFINITY);
-            Warning::PhaseError {
-                radians: drift(order, 1.0),
-                points_per_wavelength,
-                spacing: grid.spacing().iter().copied().fold(0.0, f64::max) / refinement,
-                order: other_orders
+            let (radians, order) = (
+                drift(scheme.order, 1.0),
+                scheme
+                    .other_orders
                     .iter()
                     .copied()
                     .find(|&order| cures(order, 1.0)),
+            );
+            if scheme.is_mesh {
+                Warning::MeshPhaseError {
+                    radians,
+                    points_per_wavelength,
+                    refinements: refinement.log2().ceil() as usize,
+                    degree: order.map(|order| order - 1),
+                }
+            } else {
+                Warning::PhaseError {
+                    radians,
+                    points_per_wavelength,
+                    spacing: scheme.spacing / refinement,
+                    order,
+                }
             }
         });
         Ok(Self {
-            unknowns: grid.node_count(),
+            unknowns,
             points_per_wavelength,
             memory_bytes,
             warnings: warning.into_iter().collect(),
@@ -103,20 +185,33 @@ impl Summary {
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (Self::PhaseError {
+            radians,
+            points_per_wavelength,
+            ..
+        }
+        | Self::MeshPhaseError {
+            radians,
+            points_per_wavelength,
+            ..
+        }) = self;
+        write!(
+            f,
+            "at {points_per_wavelength:.1} points a wavelength the phase error across the domain is up to {radians:.1} radians; "
+        )?;
         match self {
-            Self::PhaseError {
-                radians,
-                points_per_wavelength,
-                spacing,
-                order,
-            } => {
+            Self::PhaseError { spacing, order, .. } => {
                 let decimals = (2.0 - spacing.log10().floor()).clamp(0.0, 30.0) as usize;
-                write!(
-                    f,
-                    "at {points_per_wavelength:.1} points a wavelength the phase error across the domain is up to \
-                     {radians:.1} radians; use a spacing of {spacing:.decimals$} or less"
-                )?;
+                write!(f, "use a spacing of {spacing:.decimals$} or less")?;
                 order.map_or(Ok(()), |order| write!(f, ", or order {order}"))
+            }
+            Self::MeshPhaseError {
+                refinements,
+                degree,
+                ..
+            } => {
+                write!(f, "refine the mesh {refinements} more time(s)")?;
+                degree.map_or(Ok(()), |degree| write!(f, ", or use degree {degree}"))
             }
         }
     }

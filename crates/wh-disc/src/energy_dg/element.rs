@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::legendre::{Basis, legendre};
+use super::basis::Basis;
 use crate::dense;
 use crate::medium::SampledMedium;
+use crate::polynomial::legendre_series;
 
 /// The outward normals at an element's left and right edges.
 pub(super) const NORMALS: [f64; 2] = [-1.0, 1.0];
@@ -39,7 +40,7 @@ impl Matrices {
         let (values, slopes): (Vec<f64>, Vec<f64>) = NORMALS
             .iter()
             .flat_map(|&n| {
-                legendre(n)
+                legendre_series(n)
                     .take(size)
                     .map(move |(value, slope)| (n * value, n * slope))
             })

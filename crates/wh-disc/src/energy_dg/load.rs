@@ -3,9 +3,9 @@
 use num_complex::Complex64;
 
 use super::element::{NORMALS, solve_columns};
-use super::legendre::legendre;
 use super::{EnergyDg, sample_field};
 use crate::field::finite;
+use crate::polynomial::legendre_series;
 use crate::source::SourceKind;
 use crate::{DiscError, Quantity, Source};
 
@@ -62,7 +62,7 @@ impl EnergyDg {
 
     fn add_point(&self, load: &mut [Complex64], element: usize, xi: f64, amplitude: Complex64) {
         if xi.abs() < 1.0 {
-            let values = legendre(xi).take(self.basis.size);
+            let values = legendre_series(xi).take(self.basis.size);
             return self.add_moments(load, element, values.map(|(value, _)| amplitude * value));
         }
         let index = element + usize::from(xi > 0.0);

@@ -1,9 +1,9 @@
 //! The energy-based discontinuous Galerkin method in 1D.
 
+mod basis;
 mod chain;
 mod element;
 mod flux;
-mod legendre;
 mod load;
 mod rate;
 
@@ -14,12 +14,13 @@ use wh_mesh::{IntervalMesh, Side};
 
 use crate::field::{Samples, finite};
 use crate::kernel::SimdLevel;
+use crate::polynomial::legendre_series;
 use crate::{Boundary, DiscError, Field, FirstOrderSystem, Medium, Quantity, Sides};
+use basis::Basis;
 use chain::Chain;
 use element::{Element, Matrices, NORMALS};
 use flux::Edge;
 pub use flux::Flux;
-use legendre::{Basis, legendre};
 
 /// The energy-based DG method (Appelö and Hagstrom, 2015) on an interval.
 ///
@@ -184,7 +185,7 @@ impl EnergyDg {
         let own = &coefficients[element * self.basis.size..][..self.basis.size];
         Ok(own
             .iter()
-            .zip(legendre(xi))
+            .zip(legendre_series(xi))
             .map(|(c, (value, _))| c * value)
             .sum())
     }

@@ -139,8 +139,9 @@ pub trait Update<T: Real>: Copy {
 /// A vectorised product `B⁻¹K w`, where B is [`Sweepable::stiffness_bounds`].
 ///
 /// # Safety
-/// A sweep calls the update once for each vector of its rows and for no other. It reads the wave and
-/// the memory only within the layout's reach of those rows, and writes only those rows' memory.
+/// A sweep calls the update once for each vector of its rows and for no other. It touches the wave
+/// and the memory only within the layout's reach of those rows, and no memory that a sweep of rows
+/// beyond that reach touches while either one writes it.
 pub unsafe trait Kernel<T: Real>: Send + Sync {
     /// Where the unknowns are in the wave array.
     fn layout(&self) -> Layout;
@@ -158,7 +159,7 @@ pub unsafe trait Kernel<T: Real>: Send + Sync {
     ///
     /// # Safety
     /// `wave` and `memory` have the sizes given above, and the ranges are within the layout. No other
-    /// thread writes them within reach of these rows, or reads these rows' memory, during the call.
+    /// thread sweeps a row within reach of these during the call.
     unsafe fn sweep<S: Simd, U: Update<T>>(
         &self,
         simd: S,

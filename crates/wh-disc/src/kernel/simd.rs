@@ -56,6 +56,20 @@ impl SimdLevel {
         }
     }
 
+    /// The level that `simd` stands for.
+    #[inline(always)]
+    pub(crate) fn of(simd: impl Simd) -> Self {
+        match simd.level() {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Level::Avx512(_) => Self::Avx512,
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Level::Avx2(_) => Self::Avx2,
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon(_) => Self::Neon,
+            _ => Self::Portable,
+        }
+    }
+
     /// Runs `job` at this level, or portably if the processor lacks it.
     pub fn run<J: SimdJob>(self, job: J) -> J::Output {
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]

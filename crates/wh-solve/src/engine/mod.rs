@@ -34,16 +34,25 @@ pub(crate) trait Operator: Discretisation + Send + 'static {}
 
 impl<O: Discretisation + Send + 'static> Operator for O {}
 
-/// Sets up the method that `options` names; `automatic` is this kind of operator's own choice.
+/// How one kind of operator is best solved.
+pub(crate) struct Methods<O> {
+    pub automatic: fn(Arc<O>, &Options) -> Built,
+    /// Whether the paper's iterations take its Taylor stepper even where the leapfrog would do.
+    pub taylor: bool,
+}
+
+/// Sets up the method that `options` names.
 pub(crate) fn choose<O: Operator>(
     operator: Arc<O>,
     options: &Options,
-    automatic: fn(Arc<O>, &Options) -> Built,
+    methods: &Methods<O>,
 ) -> Built {
     match options.method {
-        Method::Auto => automatic(operator, options),
+        Method::Auto => (methods.automatic)(operator, options),
         Method::Direct => direct::engine(operator, options),
-        Method::FixedPoint | Method::Cg | Method::Gmres => paper::engine(operator, options),
+        Method::FixedPoint | Method::Cg | Method::Gmres => {
+            paper::engine(operator, options, methods.taylor)
+        }
     }
 }
 
@@ -59,4 +68,18 @@ pub(crate) fn memory_bytes(shape: &[usize], order: usize, links: usize, options:
         }
     };
     (unknowns * (operator + solver)) as u64
+}
+
+/// An estimate of the peak memory on a mesh, if no triangle needs matrices of its own.
+pub(crate) fn mesh_memory_bytes(triangles: usize, degree: usize, options: &Options) -> u64 {
+    let modes = ((degree + 1) * (degree + 2) / 2) as f64;
+    let unknowns = triangles as f64 * modes;
+    let solver = match options.method {
+        Method::Auto => waves::bytes_an_unknown(unknowns),
+        Method::Direct => 100.0 * modes * unknowns.log2(),
+        Method::FixedPoint | Method::Cg | Method::Gmres => {
+            paper::bytes_an_unknown(unknowns, options)
+        }
+    };
+    (unknowns * (200.0 + 600.0 / modes + solver)) as u64
 }

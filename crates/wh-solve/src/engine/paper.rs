@@ -24,7 +24,7 @@ struct Paper<O> {
     options: Options,
 }
 
-pub(super) fn engine<O: Operator>(operator: Arc<O>, options: &Options) -> Built {
+pub(super) fn engine<O: Operator>(operator: Arc<O>, options: &Options, taylor: bool) -> Built {
     let (omega, exact) = (operator.omega(), Correction::Exact);
     let period = |stable: Period| {
         Period::new(
@@ -34,7 +34,7 @@ pub(super) fn engine<O: Operator>(operator: Arc<O>, options: &Options) -> Built 
                 .unwrap_or(stable.steps().max(FEWEST_STEPS)),
         )
     };
-    let stepper: Box<dyn Stepper + Send> = if operator.memory().is_some() {
+    let stepper: Box<dyn Stepper + Send> = if taylor || operator.memory().is_some() {
         let system = FirstOrderForm::new(operator.clone());
         let period = period(Taylor::stable_period(&system, TAYLOR_TERMS, omega, exact)?)?;
         Box::new(Taylor::new(system, TAYLOR_TERMS, period, exact)?)

@@ -3,6 +3,7 @@
 mod green;
 mod invariants;
 mod marmousi;
+mod meshes;
 mod orders;
 mod paper;
 mod radial;

@@ -1,6 +1,7 @@
 //! The tuned leapfrog.
 #![allow(unsafe_code)]
 
+mod blocks;
 mod plan;
 mod schedule;
 mod update;
@@ -13,6 +14,7 @@ use rayon::prelude::*;
 use wh_disc::Real;
 use wh_disc::kernel::{Buffer, Kernel, LANES, Layout, SimdJob, SimdLevel, Sweepable};
 
+use self::blocks::DampedBlocks;
 pub use self::plan::StepPlan;
 pub use self::schedule::Tiling;
 use self::update::{DAMPED, FORCED, Leap, RECORDED};
@@ -36,6 +38,7 @@ pub struct TiledLeapfrog<T, K> {
     courant_limit: T,
     /// `γ/(1 + γ)`, with `γ = τ²C/(2σD)`.
     loss: Buffer<T>,
+    blocks: DampedBlocks,
     /// `typical_bound/B`, by unknown.
     load_scale: Buffer<T>,
     typical_bound: f64,
@@ -74,6 +77,7 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
         });
         let zeros = || Buffer::<T>::zeroed(layout.slots());
         let mut flags = vec![0; layout.slots() / LANES];
+        let friction = |i: usize| unscaled(i).min(limit) / (2.0 * sigma * bounds[i]);
         let mut loss = zeros();
         if !damping.diagonal().is_empty() {
             layout.fill_rows(&mut loss, |first, row| {
@@ -82,7 +86,7 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
                     .zip(&damping.diagonal()[first..])
                     .filter(|(_, c)| **c > 0.0)
                 {
-                    let gamma = c * unscaled(i).min(limit) / (2.0 * sigma * bounds[i]);
+                    let gamma = c * friction(i);
                     *loss = T::narrow(gamma / (1.0 + gamma));
                 }
             });
@@ -102,6 +106,7 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
             courant,
             courant_limit: T::narrow(limit),
             loss,
+            blocks: DampedBlocks::new(damping, &layout, friction),
             load_scale,
             typical_bound,
             flags,
@@ -225,7 +230,7 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
                 weight: [T::default(); 2],
             },
         };
-        let (shared, kernel, simd) = (&shared, &self.kernel, self.simd);
+        let (shared, kernel, blocks, simd) = (&shared, &self.kernel, &self.blocks, self.simd);
         tiling.run(&layout, steps.len(), &|level, planes, rows| {
             let Step { drive, weight } = steps[level];
             let leap = Leap {
@@ -235,6 +240,9 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
                 weight: [weight.re, weight.im].map(T::narrow),
                 ..shared.leap
             };
+            let saved = blocks.within(&planes, &rows);
+            // SAFETY: the blocks lie in this tile's rows, which no other thread has now.
+            let before = unsafe { blocks::read(saved.clone(), leap.previous) };
             simd.run(Tile {
                 kernel,
                 wave: shared.waves[level % 2],
@@ -243,6 +251,8 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
                 rows,
                 leap,
             });
+            // SAFETY: as above.
+            unsafe { blocks::damp(saved, &before, leap.previous) };
         });
         if steps.len() % 2 == 1 {
             self.waves.swap(0, 1);

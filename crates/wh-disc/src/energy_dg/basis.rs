@@ -1,21 +1,6 @@
-//! Legendre polynomials on `[-1, 1]`, and Gauss quadrature.
+//! An element's Legendre basis at its quadrature nodes.
 
-use std::f64::consts::PI;
-
-/// The pairs `(Pₖ(ξ), Pₖ'(ξ))` for `k = 0, 1, …`.
-pub(super) fn legendre(xi: f64) -> impl Iterator<Item = (f64, f64)> {
-    let (mut k, mut previous, mut value, mut slope) = (0.0, 0.0, 1.0, 0.0);
-    std::iter::repeat_with(move || {
-        let pair = (value, slope);
-        slope = (k + 1.0) * value + xi * slope;
-        (previous, value) = (
-            value,
-            ((2.0 * k + 1.0) * xi * value - k * previous) / (k + 1.0),
-        );
-        k += 1.0;
-        pair
-    })
-}
+use crate::polynomial::{gauss_legendre, legendre_series};
 
 /// The first `size` polynomials at the nodes of a Gauss rule.
 #[derive(Debug, Clone)]
@@ -31,21 +16,11 @@ pub(super) struct Basis {
 impl Basis {
     pub fn new(size: usize) -> Self {
         // The spare nodes keep the quadrature error of a varying medium below the method's own.
-        let count = size + 3;
-        let top = |xi| legendre(xi).nth(count).unwrap_or_default();
-        let root = |k: usize| {
-            let guess = -(PI * (k as f64 + 0.75) / (count as f64 + 0.5)).cos();
-            (0..8).fold(guess, |xi, _| {
-                let (value, slope) = top(xi);
-                xi - value / slope
-            })
-        };
-        let nodes: Vec<f64> = (0..count).map(root).collect();
-        let weights = nodes
+        let (nodes, weights): (Vec<f64>, Vec<f64>) = gauss_legendre(size + 3).into_iter().unzip();
+        let (values, slopes) = nodes
             .iter()
-            .map(|&xi| 2.0 / ((1.0 - xi * xi) * top(xi).1.powi(2)))
-            .collect();
-        let (values, slopes) = nodes.iter().flat_map(|&xi| legendre(xi).take(size)).unzip();
+            .flat_map(|&xi| legendre_series(xi).take(size))
+            .unzip();
         Self {
             size,
             nodes,

@@ -1,0 +1,34 @@
+//! Legendre polynomials on `[-1, 1]`, and Gauss quadrature.
+
+use std::f64::consts::PI;
+
+/// The pairs `(Pₖ(ξ), Pₖ'(ξ))` for `k = 0, 1, …`.
+pub(crate) fn legendre_series(xi: f64) -> impl Iterator<Item = (f64, f64)> {
+    let (mut k, mut previous, mut value, mut slope) = (0.0, 0.0, 1.0, 0.0);
+    std::iter::repeat_with(move || {
+        let pair = (value, slope);
+        slope = (k + 1.0) * value + xi * slope;
+        (previous, value) = (
+            value,
+            ((2.0 * k + 1.0) * xi * value - k * previous) / (k + 1.0),
+        );
+        k += 1.0;
+        pair
+    })
+}
+
+/// `P_degree(ξ)`.
+pub(crate) fn legendre(degree: usize, xi: f64) -> f64 {
+    legendre_series(xi).nth(degree).unwrap_or_default().0
+}
+
+/// The nodes and weights of the Gauss rule with `count` nodes.
+pub(crate) fn gauss_legendre(count: usize) -> Vec<(f64, f64)> {
+    let top = |xi| legendre_series(xi).nth(count).unwrap_or_default();
+    let node = |k: usize| {
+        let guess = -(PI * (k as f64 + 0.75) / (count as f64 + 0.5)).cos();
+        let xi = (0..8).fold(guess, |xi, _| xi - top(xi).0 / top(xi).1);
+        (xi, 2.0 / ((1.0 - xi * xi) * top(xi).1.powi(2)))
+    };
+    (0..count).map(node).collect()
+}

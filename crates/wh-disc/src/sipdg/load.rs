@@ -1,0 +1,196 @@
+//! Sources and boundary data into the load, and the unknowns back into a field.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+use wh_mesh::{Face, LagrangeNodes};
+
+use super::reference::{Rule, basis_at};
+use super::sampler::MeshSampler;
+use super::{Sipdg, locate_in_mesh};
+use crate::dense::Matrix;
+use crate::field::finite;
+use crate::source::SourceKind;
+use crate::{
+    Boundary, DiscError, Discretisation, Field, Helmholtz, Quantity, Sampler, Scales, Source,
+};
+
+/// The means of `value(point)` against each column of `basis`, under `rule`.
+fn moments(rule: &Rule, basis: &Matrix, value: impl Fn(usize) -> Complex64) -> Vec<Complex64> {
+    let weighted: Vec<Complex64> = rule
+        .weights
+        .iter()
+        .enumerate()
+        .map(|(point, weight)| value(point) * weight)
+        .collect();
+    basis.apply_transposed(&weighted)
+}
+
+impl Sipdg {
+    fn add(&self, load: &mut [Complex64], triangle: usize, values: &[Complex64]) {
+        values
+            .iter()
+            .enumerate()
+            .for_each(|(j, value)| load[self.unknown(triangle, j)] += value);
+    }
+
+    /// Adds a load that is given against the modes.
+    fn add_modal(&self, load: &mut [Complex64], triangle: usize, values: &[Complex64]) {
+        match &self.elements[triangle].basis {
+            Some(basis) => self.add(load, triangle, &basis.apply_transposed(values)),
+            None => self.add(load, triangle, values),
+        }
+    }
+
+    fn add_source(
+        &self,
+        load: &mut [Complex64],
+        index: usize,
+        source: &Source,
+    ) -> Result<(), DiscError> {
+        let (quantity, rule) = (Quantity::Source(index), &self.reference.volume);
+        match &source.0 {
+            SourceKind::Point {
+                position,
+                amplitude,
+            } => {
+                let locations = locate_in_mesh(&self.mesh, position, Some(index))?;
+                let share = finite(quantity, *amplitude, position)? / locations.len() as f64;
+                for location in locations {
+                    self.add_modal(
+                        load,
+                        location.triangle,
+                        &basis_at(self.reference.degree, &[location.barycentric])
+                            .apply_transposed(&[share]),
+                    );
+                }
+            }
+            SourceKind::Distributed(field) => {
+                let count = rule.points.len();
+                let place = |sample: usize| {
+                    self.mesh
+                        .position(sample / count, rule.points[sample % count])
+                        .to_vec()
+                };
+                let values = field
+                    .sample_mesh(quantity, &self.mesh, &rule.points)?
+                    .require(quantity, ("finite", Complex64::is_finite), place)?;
+                for triangle in 0..self.elements.len() {
+                    let area = self.mesh.triangle_area(triangle);
+                    self.add_modal(
+                        load,
+                        triangle,
+                        &moments(rule, &rule.basis, |point| {
+                            values.at(triangle * count + point) * area
+                        }),
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn data_on(&self, data: &Field<Complex64>, face: Face) -> Result<Vec<Complex64>, DiscError> {
+        let at = |&point: &[f64; 3]| {
+            let position = self.mesh.position(face.triangle, point);
+            finite(
+                Quantity::BoundaryData,
+                data.on_triangle(Quantity::BoundaryData, &self.mesh, face.triangle, position)?,
+                &position,
+            )
+        };
+        self.reference.faces[face.edge]
+            .points
+            .iter()
+            .map(at)
+            .collect()
+    }
+}
+
+impl Discretisation for Sipdg {
+    fn for_each_entry(&self, visit: &mut dyn FnMut(usize, usize, Complex64)) {
+        self.entries(visit);
+    }
+
+    fn load(&self, sources: &[Source]) -> Result<Vec<Complex64>, DiscError> {
+        let mut load = vec![Complex64::ZERO; self.size()];
+        for (index, source) in sources.iter().enumerate() {
+            self.add_source(&mut load, index, source)?;
+        }
+        for face in self.mesh.boundary() {
+            let (rule, element) = (
+                &self.reference.faces[face.edge],
+                &self.elements[face.triangle],
+            );
+            match &self.conditions[&face] {
+                Boundary::DirichletData(data) => {
+                    let (values, local) =
+                        (self.data_on(data, face)?, element.local(&self.reference));
+                    let test = local.fluxes[face.edge]
+                        .clone()
+                        .plus(-element.faces[face.edge].penalty, &local.values[face.edge]);
+                    self.add(
+                        &mut load,
+                        face.triangle,
+                        &test.apply_transposed(&moments(
+                            rule,
+                            &self.reference.face_basis,
+                            |point| values[point],
+                        )),
+                    );
+                }
+                Boundary::NeumannData(data) => {
+                    let (values, a, length) = (
+                        self.data_on(data, face)?,
+                        &self.face_stiffness[&face],
+                        self.mesh.face_length(face),
+                    );
+                    self.add_modal(
+                        &mut load,
+                        face.triangle,
+                        &moments(rule, &rule.basis, |point| {
+                            values[point] * (-a[point] * length)
+                        }),
+                    );
+                }
+                _ => {}
+            }
+        }
+        Ok(load)
+    }
+
+    fn field(&self, unknowns: Vec<Complex64>) -> Vec<Complex64> {
+        let nodes: Vec<[f64; 3]> = LagrangeNodes::new(self.reference.degree)
+            .barycentric()
+            .collect();
+        let to_nodes = basis_at(self.reference.degree, &nodes);
+        let values = |(triangle, element): (usize, &super::Element)| {
+            let own: Vec<Complex64> = (0..nodes.len())
+                .map(|j| unknowns[self.unknown(triangle, j)])
+                .collect();
+            to_nodes.apply(
+                &element
+                    .basis
+                    .as_ref()
+                    .map_or(own.clone(), |basis| basis.apply(&own)),
+            )
+        };
+        self.elements
+            .par_iter()
+            .enumerate()
+            .flat_map_iter(values)
+            .collect()
+    }
+
+    fn sampler(&self) -> Arc<dyn Sampler> {
+        Arc::new(MeshSampler {
+            mesh: self.mesh.clone(),
+            nodes: LagrangeNodes::new(self.reference.degree),
+        })
+    }
+
+    fn scales(&self) -> Scales {
+        self.scales
+    }
+}
