@@ -1,7 +1,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// Why an array or a picture could not be read, built or written.
+/// Why an array, a mesh or a picture could not be read, built or written.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum IoError {
@@ -55,6 +55,22 @@ pub enum IoError {
         expected: u128,
         /// The bytes present.
         found: u64,
+    },
+    /// A Gmsh file is damaged, or holds something other than a plane mesh of triangles.
+    #[error("{path}: {reason}")]
+    Gmsh {
+        /// The file.
+        path: PathBuf,
+        /// The line, byte or element at fault, what is wrong there, and the cure.
+        reason: String,
+    },
+    /// A file's triangles do not make a mesh.
+    #[error("{path}: {source}")]
+    Mesh {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong, with triangles named by the file's numbers.
+        source: wh_mesh::MeshError,
     },
     /// A shape does not fit the number of values.
     #[error("shape {shape:?} does not fit {found} values")]

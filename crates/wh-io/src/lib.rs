@@ -18,6 +18,7 @@ mod array;
 mod atomic;
 mod element;
 mod error;
+pub mod gmsh;
 pub mod npy;
 pub mod plot;
 pub mod raw;

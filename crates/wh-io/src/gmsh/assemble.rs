@@ -1,0 +1,266 @@
+//! From a file's contents to a checked mesh.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+
+use wh_mesh::{Members, TriangleMesh};
+
+use super::contents::{Contents, Key, Version};
+use super::kind::Shape;
+use super::{GmshFile, PhysicalGroup};
+use crate::IoError;
+
+/// How far z may vary, as a share of the mesh's size. CAD kernels leave about 1e-7.
+const FLATNESS: f64 = 1e-6;
+
+/// Version 4.1 can put n elements in n groups with O(n) bytes. This limit keeps reading linear,
+/// and still lets every element be in dozens of groups.
+const MEMBERSHIPS_PER_BYTE: usize = 4;
+
+/// The elements of one dimension.
+#[derive(Default)]
+struct Elements {
+    /// Indices of nodes, padded with zeros.
+    corners: Vec<[usize; 3]>,
+    tags: Vec<u64>,
+}
+
+/// The indices of each physical group's elements, among those of its dimension.
+type Memberships = BTreeMap<Key, Vec<usize>>;
+
+pub(super) fn assemble(path: &Path, contents: Contents) -> Result<GmshFile, IoError> {
+    let refusal = |reason| IoError::Gmsh {
+        path: path.to_owned(),
+        reason,
+    };
+    check_shapes(&contents).map_err(refusal)?;
+    let ([_, lines, triangles], memberships) = resolve(&contents).map_err(refusal)?;
+    check_plane(&contents.nodes, &triangles).map_err(refusal)?;
+
+    let points: Vec<[f64; 2]> = contents.nodes.iter().map(|&[x, y, _]| [x, y]).collect();
+    let is_clockwise = |corners: &&[usize; 3]| {
+        let [a, b, c] = corners.map(|node| points[node]);
+        (b[0] - a[0]) * (c[1] - a[1]) < (b[1] - a[1]) * (c[0] - a[0])
+    };
+    let clockwise_count = triangles.corners.iter().filter(is_clockwise).count();
+
+    let mut builder = TriangleMesh::builder(points, triangles.corners).labels(triangles.tags);
+    let mut groups = Vec::new();
+    for ((dimension, number), members) in memberships {
+        let name = contents.names.get(&(dimension, number)).map(String::as_str);
+        groups.push(PhysicalGroup {
+            dimension,
+            number,
+            name: name.map(str::to_owned),
+            element_count: members.len(),
+        });
+        let ends = |&line: &usize| [lines.corners[line][0], lines.corners[line][1]];
+        builder = match dimension {
+            _ if members.is_empty() => builder,
+            1 => builder.lines(number, name, members.iter().map(ends).collect()),
+            2 => builder.region(number, name, members),
+            _ => builder,
+        };
+    }
+    let mesh = builder.build().map_err(|source| IoError::Mesh {
+        path: path.to_owned(),
+        source,
+    })?;
+
+    let warnings = high_order_warning(&contents)
+        .into_iter()
+        .chain(group_warnings(&groups, &mesh))
+        .chain(crack_warning(&mesh))
+        .collect();
+    Ok(GmshFile {
+        mesh,
+        version: match contents.version {
+            Version::Two => "2.2",
+            Version::Four => "4.1",
+        },
+        binary: contents.binary,
+        element_counts: contents
+            .kinds
+            .iter()
+            .map(|(kind, &(count, _))| (kind.name(), count))
+            .collect(),
+        clockwise_count,
+        groups,
+        warnings,
+    })
+}
+
+fn check_shapes(contents: &Contents) -> Result<(), String> {
+    let refused: Vec<_> = contents
+        .kinds
+        .iter()
+        .filter(|(kind, _)| !kind.shape.is_supported())
+        .collect();
+    let cure = match refused.last() {
+        None => return Ok(()),
+        Some((kind, _)) if kind.shape == Shape::Quadrilateral => "mesh it again without Recombine",
+        Some(_) => "mesh a plane surface with `gmsh -2`, or use a grid for a 3D problem",
+    };
+    let list: Vec<String> = refused
+        .iter()
+        .map(|&(kind, &(count, first))| {
+            format!("{count} {} (from element {first})", kind.shape.name(count))
+        })
+        .collect();
+    Err(format!(
+        "the mesh has {}, but only triangles are supported; {cure}",
+        list.join(" and ")
+    ))
+}
+
+/// Finds each element's nodes and groups.
+fn resolve(contents: &Contents) -> Result<([Elements; 3], Memberships), String> {
+    let mut by_dimension: [Elements; 3] = Default::default();
+    let mut memberships: Memberships = contents
+        .names
+        .keys()
+        .map(|&key| (key, Vec::new()))
+        .collect();
+    let mut allowance = contents.file_length.saturating_mul(MEMBERSHIPS_PER_BYTE);
+    let mut first_listings = HashMap::new();
+    for element in &contents.elements {
+        let (tag, dimension) = (element.tag, element.dimension);
+        let mut corners = [0; 3];
+        for (corner, node) in corners.iter_mut().zip(&element.corners[..=dimension]) {
+            *corner = *contents.node_indices.get(node).ok_or_else(|| {
+                format!("element {tag} has node {node}, which no $Nodes section lists; export the mesh again")
+            })?;
+        }
+        let elements = &mut by_dimension[dimension];
+        let mut index = elements.tags.len();
+        let groups = match contents.version {
+            Version::Two => {
+                // An element is repeated, under a new tag, for each further group. A repeat in the
+                // same group is a true duplicate, which the mesh's builder refuses.
+                let mut sorted = corners;
+                sorted.sort_unstable();
+                let &mut (first, group) = first_listings
+                    .entry((dimension, sorted))
+                    .or_insert((index, element.owner));
+                if group != element.owner {
+                    index = first;
+                }
+                if element.owner == 0 {
+                    &[]
+                } else {
+                    std::slice::from_ref(&element.owner)
+                }
+            }
+            Version::Four => contents
+                .entities
+                .get(&(dimension, element.owner))
+                .map_or(&[][..], Vec::as_slice),
+        };
+        if index == elements.tags.len() {
+            elements.corners.push(corners);
+            elements.tags.push(tag);
+        }
+        allowance = allowance.checked_sub(groups.len()).ok_or_else(|| {
+            format!("element {tag} is in {} physical groups, too many for a mesh of this size; remove those that are not needed", groups.len())
+        })?;
+        for &group in groups {
+            memberships
+                .entry((dimension, group))
+                .or_default()
+                .push(index);
+        }
+    }
+    for members in memberships.values_mut() {
+        members.sort_unstable();
+        members.dedup();
+    }
+    Ok((by_dimension, memberships))
+}
+
+fn check_plane(nodes: &[[f64; 3]], triangles: &Elements) -> Result<(), String> {
+    let corners = triangles.corners.as_flattened();
+    let Some(&first) = corners.first() else {
+        return Ok(());
+    };
+    let [x, y, level] = nodes[first];
+    let size = corners
+        .iter()
+        .map(|&node| (nodes[node][0] - x).abs().max((nodes[node][1] - y).abs()))
+        .fold(0.0, f64::max);
+    let slack = FLATNESS * size + 8.0 * f64::EPSILON * level.abs();
+    match corners
+        .iter()
+        .position(|&node| (nodes[node][2] - level).abs() > slack)
+    {
+        None => Ok(()),
+        Some(corner) => Err(format!(
+            "the mesh does not lie in a plane z = constant: it starts at z = {level:?}, but triangle {} reaches z = {:?}; draw the geometry in the xy-plane",
+            triangles.tags[corner / 3],
+            nodes[corners[corner]][2],
+        )),
+    }
+}
+
+fn high_order_warning(contents: &Contents) -> Option<String> {
+    let kinds = contents
+        .kinds
+        .iter()
+        .filter(|(kind, _)| kind.is_high_order());
+    let list: Vec<String> = kinds
+        .map(|(kind, &(count, _))| {
+            format!("{count} {} of {} nodes", kind.shape.name(count), kind.nodes)
+        })
+        .collect();
+    (!list.is_empty()).then(|| {
+        format!(
+            "elements of second or higher order ({}) are read as straight ones; use a finer mesh along curves to follow them closely",
+            list.join(", ")
+        )
+    })
+}
+
+/// Names the groups on which a condition or a speed would not have its whole effect.
+fn group_warnings(groups: &[PhysicalGroup], mesh: &TriangleMesh) -> Vec<String> {
+    let edge_counts: HashMap<i64, usize> = mesh
+        .groups()
+        .iter()
+        .filter_map(|group| match group.members() {
+            Members::Faces(faces) => Some((group.number(), faces.len())),
+            _ => None,
+        })
+        .collect();
+    let warning = |group: &PhysicalGroup| {
+        let (count, number) = (group.element_count, group.number);
+        let label = group
+            .name()
+            .map_or(number.to_string(), |name| format!("{number} {name:?}"));
+        match (group.dimension, edge_counts.get(&number)) {
+            (1 | 2, _) if count == 0 => Some(format!(
+                "physical group {label} has no elements, so the mesh leaves it out"
+            )),
+            (1, Some(&edges)) if edges < count => Some(format!(
+                "physical curve {label} loses {} of its {count} lines, which are repeats or no triangle's edge; embed the curve in the surface",
+                count - edges
+            )),
+            _ => None,
+        }
+    };
+    groups.iter().filter_map(warning).collect()
+}
+
+/// Surfaces that were meshed apart look joined, but no wave crosses between them.
+fn crack_warning(mesh: &TriangleMesh) -> Option<String> {
+    let mut node_at = HashMap::new();
+    let [x, y] = mesh.boundary().find_map(|face| {
+        let node = mesh.triangles()[face.triangle][face.edge];
+        let point = mesh.points()[node];
+        // Adding zero turns -0 into 0.
+        let first = *node_at
+            .entry(point.map(|x| (x + 0.0).to_bits()))
+            .or_insert(node);
+        (first != node).then_some(point)
+    })?;
+    Some(format!(
+        "two nodes lie at ({x}, {y}), so the mesh has a slit there whose sides are boundaries; if it should not, join the surfaces with Coherence or BooleanFragments"
+    ))
+}

@@ -1,0 +1,112 @@
+//! What the sections of either version hold, before one is matched with another.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::cursor::Cursor;
+use super::kind::Kind;
+use crate::IoError;
+
+/// The dimension and the number of an entity or a physical group.
+pub(super) type Key = (usize, i64);
+
+/// A point, line or triangle.
+pub(super) struct Element {
+    pub tag: u64,
+    pub dimension: usize,
+    /// The node tags of its `dimension + 1` corners, and then zeros.
+    pub corners: [u64; 3],
+    /// Its physical group in version 2.2, and its entity in version 4.1.
+    pub owner: i64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Version {
+    Two,
+    Four,
+}
+
+pub(super) struct Contents {
+    pub version: Version,
+    pub binary: bool,
+    pub file_length: usize,
+    pub names: BTreeMap<Key, String>,
+    /// The physical groups of each entity.
+    pub entities: HashMap<Key, Vec<i64>>,
+    pub nodes: Vec<[f64; 3]>,
+    /// Where each node tag is in `nodes`.
+    pub node_indices: HashMap<u64, usize>,
+    pub elements: Vec<Element>,
+    /// How many elements of each kind there are, and the tag of the first.
+    pub kinds: BTreeMap<Kind, (usize, u64)>,
+}
+
+impl Contents {
+    pub fn new(version: Version, binary: bool, file_length: usize) -> Self {
+        Self {
+            version,
+            binary,
+            file_length,
+            names: BTreeMap::new(),
+            entities: HashMap::new(),
+            nodes: Vec::new(),
+            node_indices: HashMap::new(),
+            elements: Vec::new(),
+            kinds: BTreeMap::new(),
+        }
+    }
+
+    /// Reads the position of the node `tag`.
+    pub fn read_node(&mut self, cursor: &mut Cursor, tag: u64) -> Result<(), IoError> {
+        let mut position = [0.0; 3];
+        for coordinate in &mut position {
+            *coordinate = cursor.real("a coordinate")?;
+            if !coordinate.is_finite() {
+                return Err(
+                    cursor.damage(format_args!("node {tag} has the coordinate {coordinate}"))
+                );
+            }
+        }
+        if self.node_indices.insert(tag, self.nodes.len()).is_some() {
+            return Err(cursor.damage(format_args!("node {tag} is listed twice")));
+        }
+        self.nodes.push(position);
+        Ok(())
+    }
+
+    /// Reads the nodes of the element `tag`. One that will be refused is only counted, so that the
+    /// refusal can name a volume's elements and not just those of its surface.
+    pub fn read_element(
+        &mut self,
+        cursor: &mut Cursor,
+        tag: u64,
+        kind: Kind,
+        owner: i64,
+    ) -> Result<(), IoError> {
+        let (dimension, mut corners) = (kind.shape.dimension(), [0; 3]);
+        for index in 0..kind.nodes {
+            let node = cursor.size("a node of an element")?;
+            if index <= dimension.min(2) {
+                corners[index] = node;
+            }
+        }
+        self.kinds.entry(kind).or_insert((0, tag)).0 += 1;
+        if kind.shape.is_supported() {
+            self.elements.push(Element {
+                tag,
+                dimension,
+                corners,
+                owner,
+            });
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn read_kind(cursor: &mut Cursor) -> Result<Kind, IoError> {
+    let number = cursor.int("an element type")?;
+    Kind::of_type(number).ok_or_else(|| {
+        cursor.refusal(format_args!(
+            "element type {number} is not supported; mesh the surface with triangles, by `gmsh -2 -order 1`"
+        ))
+    })
+}
