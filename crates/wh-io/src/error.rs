@@ -116,6 +116,9 @@ pub enum IoError {
     /// A raster was asked for on a grid that is not 2D.
     #[error("a raster needs a 2D grid, but this one has {0} axes")]
     RasterDimension(usize),
+    /// A `.vtu` file was asked for with triangles of degree 0.
+    #[error("VTK has no triangles of degree 0; give the field at degree 1 or higher")]
+    VtkDegree,
     /// A figure is too large to draw.
     #[error("a picture of {0} × {1} pixels is too large; use fewer or smaller panels")]
     PictureSize(usize, usize),

@@ -19,10 +19,12 @@ mod atomic;
 mod element;
 mod error;
 pub mod gmsh;
+mod mesh_values;
 pub mod npy;
 pub mod plot;
 pub mod raw;
 mod resample;
+pub mod vtk;
 
 pub use array::Array;
 pub use atomic::write_atomically;

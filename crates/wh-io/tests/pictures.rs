@@ -3,8 +3,8 @@
 use std::io::Cursor;
 
 use num_complex::Complex64;
-use wh_io::plot::{Axis, Figure, LinePlot, Marker, Series, field_figure};
-use wh_mesh::Grid;
+use wh_io::plot::{Axis, Figure, LinePlot, Marker, Series, field_figure, mesh_field_figure};
+use wh_mesh::{Grid, TriangleMesh};
 
 struct Picture {
     width: usize,
@@ -109,4 +109,27 @@ fn an_alert_is_a_red_band_in_every_dimension() {
             [190, 20, 30]
         );
     }
+}
+
+#[test]
+fn on_a_mesh_y_points_up_and_edges_show_only_while_they_are_few() {
+    let picture = |cells| {
+        let mesh = TriangleMesh::rectangle([0.0, 1.0], [0.0, 1.0], [cells; 2]).unwrap();
+        let count = mesh.triangles().len();
+        let field: Vec<Complex64> = (0..count)
+            .map(|triangle| if 2 * triangle < count { 1.0 } else { -1.0 }.into())
+            .collect();
+        assert!(mesh_field_figure(&mesh, 1, &field, &vec![1.0; count]).is_err());
+        Picture::of(&mesh_field_figure(&mesh, 0, &field, &vec![1.0; count]).unwrap())
+    };
+    let (coarse, fine) = (picture(10), picture(120));
+    let red = coarse.places(|[r, g, b]| r > 90 && g < 20 && b < 50);
+    let blue = coarse.places(|[r, g, b]| r < 20 && g < 60 && b > 80);
+    assert!(red.len() > 200_000 && blue.len() > 200_000);
+    assert!(mean_row(&blue) + 300 < mean_row(&red));
+
+    let medium = fine.pixels[400 * fine.width + fine.width * 3 / 4];
+    let plain = |picture: &Picture| picture.places(|pixel| pixel == medium).len();
+    assert!(plain(&fine) > 795 * 795);
+    assert!((10_000..80_000).contains(&(plain(&fine) - plain(&coarse))));
 }

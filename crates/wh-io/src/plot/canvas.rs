@@ -87,12 +87,24 @@ impl Canvas {
         })
     }
 
+    fn index(&self, (x, y): (i64, i64)) -> Option<usize> {
+        let inside = (0..self.width as i64).contains(&x) && (0..self.height as i64).contains(&y);
+        inside.then(|| y as usize * self.width + x as usize)
+    }
+
+    pub fn is_dark(&self, place: (i64, i64)) -> bool {
+        self.index(place).is_some_and(|index| {
+            let [red, green, blue] = self.pixels[index].map(f64::from);
+            0.3 * red + 0.59 * green + 0.11 * blue < 140.0
+        })
+    }
+
     /// Lays `colour` over one pixel; outside the canvas it does nothing.
-    pub fn blend(&mut self, (x, y): (i64, i64), colour: Rgb, opacity: f64) {
-        if !(0..self.width as i64).contains(&x) || !(0..self.height as i64).contains(&y) {
+    pub fn blend(&mut self, place: (i64, i64), colour: Rgb, opacity: f64) {
+        let Some(index) = self.index(place) else {
             return;
-        }
-        let pixel = &mut self.pixels[y as usize * self.width + x as usize];
+        };
+        let pixel = &mut self.pixels[index];
         if opacity >= 1.0 {
             *pixel = colour;
         } else if opacity > 0.0 {

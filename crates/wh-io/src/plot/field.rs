@@ -1,7 +1,7 @@
-//! The standard figure of a wave field and its medium on a grid.
+//! The standard figure of a wave field and its medium, on a grid or a mesh.
 
 use num_complex::Complex64;
-use wh_mesh::Grid;
+use wh_mesh::{Grid, TriangleMesh};
 
 use super::{Axis, ColourScale, Figure, HeatMap, Interpolation, LinePlot, Raster, Series};
 use crate::IoError;
@@ -15,6 +15,9 @@ const CLIP_PERCENTILE_3D: f64 = 96.0;
 
 /// A 2D domain this much wider than deep has its panels one above the other.
 const WIDE: f64 = 1.6;
+
+/// The samples along each axis from which a mesh's colour scale is chosen.
+const SCALE_SAMPLES: usize = 400;
 
 const FIELD_LABEL: &str = "Re u";
 const SPEED_LABEL: &str = "speed c";
@@ -33,6 +36,35 @@ pub fn field_figure(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Result<F
         2 => maps(grid, field, speed),
         _ => slices(grid, field, speed),
     }
+}
+
+/// Maps of the real part of `field` and of the speed on a mesh, with `y` pointing up.
+///
+/// `field` is indexed `[triangle, node]`, as for [`Raster::from_mesh`]. The map of the speed shows
+/// the triangles' edges, if they are large enough to see.
+pub fn mesh_field_figure(
+    mesh: &TriangleMesh,
+    degree: usize,
+    field: &[Complex64],
+    speed_by_triangle: &[f64],
+) -> Result<Figure, IoError> {
+    let real: Vec<f64> = field.iter().map(|u| u.re).collect();
+    let wave = Raster::from_mesh(mesh, degree, &real)?;
+    let medium = Raster::from_mesh(mesh, 0, speed_by_triangle)?;
+    // Nodes crowd where a mesh is refined, often at the source, so the scale goes by area instead.
+    let samples = wave.pixels(SCALE_SAMPLES, SCALE_SAMPLES, Interpolation::Linear);
+    let wave_scale = ColourScale::diverging_clipped(samples, CLIP_PERCENTILE);
+    let speed_scale = ColourScale::spanning(speed_by_triangle.iter().copied());
+    let maps = [
+        HeatMap::new(wave, wave_scale).colour_bar(FIELD_LABEL),
+        HeatMap::new(medium, speed_scale)
+            .triangle_edges()
+            .colour_bar(SPEED_LABEL),
+    ];
+    let lengths = [0, 1]
+        .map(|axis| mesh.extent(axis))
+        .map(|(low, high)| high - low);
+    Ok(arranged(maps, lengths))
 }
 
 fn curves(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Figure {
@@ -63,12 +95,16 @@ fn maps(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Result<Figure, IoErr
         HeatMap::new(medium, ColourScale::spanning(speed.iter().copied())).colour_bar(SPEED_LABEL),
     ]
     .map(HeatMap::y_down);
-    Ok(if length(grid, 0) > WIDE * length(grid, 1) {
+    Ok(arranged(maps, [length(grid, 0), length(grid, 1)]))
+}
+
+fn arranged(maps: [HeatMap; 2], [across, up]: [f64; 2]) -> Figure {
+    if across > WIDE * up {
         let [wave, medium] = maps.map(|map| map.within(1800, 700));
         Figure::new().row([wave]).row([medium])
     } else {
         Figure::new().row(maps.map(|map| map.within(800, 1100)))
-    })
+    }
 }
 
 fn slices(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Result<Figure, IoError> {

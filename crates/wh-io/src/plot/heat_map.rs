@@ -5,6 +5,7 @@ use super::figure::{Drawable, panel_size};
 use super::frame::{
     BORDER, Edge, Frame, Margins, draw_vertical_axis, fit_vertical, vertical_axis_width,
 };
+use super::mesh_lines::{draw_boundary, draw_edges};
 use super::raster::{Interpolation, Raster};
 use super::series::Dash;
 use super::stroke::Stroke;
@@ -28,6 +29,7 @@ pub struct HeatMap {
     labels: [String; 2],
     bar_label: Option<String>,
     y_down: bool,
+    triangle_edges: bool,
     size: (f64, f64),
 }
 
@@ -42,6 +44,7 @@ impl HeatMap {
             labels: ["x".into(), "y".into()],
             bar_label: None,
             y_down: false,
+            triangle_edges: false,
             size: (0.0, 0.0),
         };
         map.within(1500, 900)
@@ -79,7 +82,15 @@ impl HeatMap {
         }
     }
 
-    /// Sets how values are read between nodes; linearly by default.
+    /// Draws the edges of a mesh's triangles faintly, if they are large enough to see.
+    pub fn triangle_edges(self) -> Self {
+        Self {
+            triangle_edges: true,
+            ..self
+        }
+    }
+
+    /// Sets how values are read between a grid's nodes; linearly by default.
     pub fn interpolation(self, interpolation: Interpolation) -> Self {
         Self {
             interpolation,
@@ -203,7 +214,14 @@ impl Drawable for HeatMap {
             );
             canvas.blend(pixel, colour_of(value), 1.0);
         }
-        self.frame().draw(canvas, area);
+        let frame = self.frame();
+        if let Some(mesh) = self.raster.mesh() {
+            if self.triangle_edges {
+                draw_edges(canvas, &frame, area, mesh);
+            }
+            draw_boundary(canvas, &frame, area, mesh);
+        }
+        frame.draw(canvas, area);
         if let Some(axis) = self.bar_axis() {
             self.draw_bar(canvas, &axis, area, colour_of);
         }

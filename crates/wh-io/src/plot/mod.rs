@@ -21,6 +21,8 @@ mod figure;
 mod frame;
 mod heat_map;
 mod line_plot;
+mod mesh_field;
+mod mesh_lines;
 mod raster;
 mod series;
 mod stroke;
@@ -28,7 +30,7 @@ mod text;
 
 pub use axis::Axis;
 pub use colour::ColourScale;
-pub use field::field_figure;
+pub use field::{field_figure, mesh_field_figure};
 pub use figure::{Figure, Panel};
 pub use heat_map::HeatMap;
 pub use line_plot::LinePlot;

@@ -1,9 +1,11 @@
-use wh_mesh::Grid;
+use wh_mesh::{Grid, TriangleMesh};
 
+use super::mesh_field::MeshField;
 use crate::IoError;
 use crate::array::room_for;
+use crate::mesh_values::nodes_per_triangle;
 
-/// How a raster is read between its nodes.
+/// How a raster on a grid is read between its nodes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Interpolation {
@@ -30,11 +32,17 @@ impl Interpolation {
     }
 }
 
-/// Values on the nodes of a 2D grid. NaN marks a node as outside, to be left blank.
+/// Values on the nodes of a 2D grid or of a mesh. NaN marks a node as outside, to be left blank.
 #[derive(Debug, Clone)]
 pub struct Raster {
-    grid: Grid,
+    domain: Domain,
     values: Vec<f64>,
+}
+
+#[derive(Debug, Clone)]
+enum Domain {
+    Grid(Grid),
+    Mesh(MeshField),
 }
 
 impl Raster {
@@ -50,26 +58,72 @@ impl Raster {
         for i in 0..columns {
             values.extend((0..rows).map(|j| value_at(i, j)));
         }
-        Ok(Self { grid, values })
+        Ok(Self {
+            domain: Domain::Grid(grid),
+            values,
+        })
     }
 
-    /// The values, in C order.
+    /// Takes a polynomial of `degree` on each triangle, from `values` indexed `[triangle, node]` over
+    /// [`wh_mesh::LagrangeNodes`]. Degree 0 has one value a triangle.
+    ///
+    /// Each pixel shows the polynomial's own value, and holes are left blank.
+    pub fn from_mesh(mesh: &TriangleMesh, degree: usize, values: &[f64]) -> Result<Self, IoError> {
+        nodes_per_triangle(mesh, degree, values.len())?;
+        let field = MeshField {
+            mesh: mesh.clone(),
+            degree,
+            values: values.to_vec(),
+            transforms: Vec::new(),
+        };
+        Ok(Self {
+            domain: Domain::Mesh(field),
+            values: values.to_vec(),
+        })
+    }
+
+    /// Shows a function of the values, such as `|u| u.abs().log10()`. On a mesh it is applied after
+    /// the polynomial is evaluated, so that the lines where `u` is zero stay sharp.
+    pub fn map(mut self, transform: fn(f64) -> f64) -> Self {
+        for value in &mut self.values {
+            *value = transform(*value);
+        }
+        if let Domain::Mesh(field) = &mut self.domain {
+            field.transforms.push(transform);
+        }
+        self
+    }
+
+    pub(super) fn mesh(&self) -> Option<&TriangleMesh> {
+        match &self.domain {
+            Domain::Grid(_) => None,
+            Domain::Mesh(field) => Some(&field.mesh),
+        }
+    }
+
+    /// The values at the nodes, in C order.
     pub fn values(&self) -> &[f64] {
         &self.values
     }
 
     pub(super) fn extent(&self, axis: usize) -> (f64, f64) {
-        self.grid.extent(axis)
+        match &self.domain {
+            Domain::Grid(grid) => grid.extent(axis),
+            Domain::Mesh(field) => field.mesh.extent(axis),
+        }
     }
 
-    /// The values at the centres of `width × height` pixels that span the grid, in C order.
+    /// The values at the centres of `width × height` pixels that span the domain, in C order.
     pub(super) fn pixels(
         &self,
         width: usize,
         height: usize,
         interpolation: Interpolation,
     ) -> Vec<f64> {
-        let (columns, rows) = (self.grid.shape()[0], self.grid.shape()[1]);
+        let (columns, rows) = match &self.domain {
+            Domain::Grid(grid) => (grid.shape()[0], grid.shape()[1]),
+            Domain::Mesh(field) => return field.pixels(width, height),
+        };
         let mut narrowed = Vec::with_capacity(width * rows);
         for window in windows(columns, width, interpolation) {
             narrowed.extend((0..rows).map(|j| window.average(|i| self.values[i * rows + j])));

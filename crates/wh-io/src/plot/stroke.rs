@@ -1,6 +1,6 @@
 //! Anti-aliased lines and markers.
 
-use super::canvas::{Canvas, Pixel, Rect, Rgb};
+use super::canvas::{Canvas, INK, Pixel, Rect, Rgb, WHITE};
 use super::series::{Dash, Marker};
 
 const MARKER_RADIUS: f64 = 7.5;
@@ -72,6 +72,14 @@ impl Stroke {
     pub fn paint(self, canvas: &mut Canvas, colour: Rgb) {
         for (pixel, coverage) in self.clip.pixels().zip(self.coverage) {
             canvas.blend(pixel, colour, f64::from(coverage));
+        }
+    }
+
+    /// Paints light on dark pixels, and dark on light ones.
+    pub fn paint_contrasting(self, canvas: &mut Canvas, opacity: f64) {
+        for (pixel, coverage) in self.clip.pixels().zip(self.coverage) {
+            let colour = if canvas.is_dark(pixel) { WHITE } else { INK };
+            canvas.blend(pixel, colour, opacity * f64::from(coverage.min(1.0)));
         }
     }
 }

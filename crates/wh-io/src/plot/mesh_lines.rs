@@ -1,0 +1,54 @@
+//! A mesh's boundary and edges, drawn over a heat map.
+
+use wh_mesh::{Face, TriangleMesh};
+
+use super::canvas::{Canvas, INK, Rect};
+use super::frame::Frame;
+use super::series::Dash;
+use super::stroke::Stroke;
+
+const BOUNDARY_THICKNESS: f64 = 1.5;
+const EDGE_THICKNESS: f64 = 1.0;
+const EDGE_OPACITY: f64 = 0.35;
+
+/// With fewer pixels than this in the mean triangle, edges would only veil the colours.
+const LEAST_TRIANGLE_PIXELS: f64 = 40.0;
+
+/// Tells a hole from a field that is zero, since both are white.
+pub(super) fn draw_boundary(canvas: &mut Canvas, frame: &Frame, area: Rect, mesh: &TriangleMesh) {
+    let mut stroke = Stroke::new(area, BOUNDARY_THICKNESS);
+    trace(&mut stroke, frame, area, mesh, mesh.boundary());
+    stroke.paint(canvas, INK);
+}
+
+/// Draws nothing if the triangles are too small to see.
+pub(super) fn draw_edges(canvas: &mut Canvas, frame: &Frame, area: Rect, mesh: &TriangleMesh) {
+    let [across, up] = [0, 1]
+        .map(|axis| mesh.extent(axis))
+        .map(|(low, high)| high - low);
+    let count = mesh.triangles().len();
+    if mesh.area() / (across * up) * area.width * area.height < LEAST_TRIANGLE_PIXELS * count as f64
+    {
+        return;
+    }
+    let inner = (0..count)
+        .flat_map(|triangle| [0, 1, 2].map(|edge| Face { triangle, edge }))
+        .filter(|&face| mesh.neighbour(face) > Some(face));
+    let mut stroke = Stroke::new(area, EDGE_THICKNESS);
+    trace(&mut stroke, frame, area, mesh, inner);
+    stroke.paint_contrasting(canvas, EDGE_OPACITY);
+}
+
+fn trace(
+    stroke: &mut Stroke,
+    frame: &Frame,
+    area: Rect,
+    mesh: &TriangleMesh,
+    faces: impl Iterator<Item = Face>,
+) {
+    for Face { triangle, edge } in faces {
+        let corners = mesh.corners(triangle);
+        let ends = [corners[edge], corners[(edge + 1) % 3]];
+        stroke.polyline(&ends.map(|end| frame.place(area, end.into())), Dash::Solid);
+    }
+}

@@ -1,0 +1,171 @@
+//! VTK's XML files, for ParaView.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use num_complex::Complex64;
+use wh_mesh::{LagrangeNodes, TriangleMesh};
+
+use crate::array::check_count;
+use crate::mesh_values::nodes_per_triangle;
+use crate::{IoError, write_atomically};
+
+const LAGRANGE_TRIANGLE: u8 = 69;
+
+/// Writes a `.vtu` file of Lagrange triangles of `degree`, which is at least 1.
+///
+/// `field` is indexed `[triangle, node]` over [`LagrangeNodes`]. It becomes the point arrays `real`,
+/// `imag` and `abs`, and the speeds become the cell array `speed`. Each triangle has its own points,
+/// so the field's jumps are kept. To see the polynomials in ParaView, raise *Nonlinear Subdivision Level*.
+pub fn write_vtu(
+    path: impl AsRef<Path>,
+    mesh: &TriangleMesh,
+    degree: usize,
+    field: &[Complex64],
+    speed_by_triangle: &[f64],
+) -> Result<(), IoError> {
+    if degree == 0 {
+        return Err(IoError::VtkDegree);
+    }
+    let (cells, points) = (mesh.triangles().len(), field.len());
+    let per_cell = nodes_per_triangle(mesh, degree, points)?;
+    check_count(&[cells], speed_by_triangle.len())?;
+
+    let nodes: &Vec<_> = &LagrangeNodes::new(degree).barycentric().collect();
+    let positions = (0..3 * points).map(|index| {
+        let (point, axis) = (index / 3, index % 3);
+        let [x, y] = mesh.position(point / per_cell, nodes[point % per_cell]);
+        [x, y, 0.0][axis]
+    });
+    let groups = [
+        Group::field(field),
+        Group::new(
+            "CellData",
+            vec![DataArray::reals("speed", speed_by_triangle.iter().copied())],
+        ),
+        Group::new(
+            "Points",
+            vec![DataArray {
+                components: 3,
+                ..DataArray::reals("Points", positions)
+            }],
+        ),
+        Group::new(
+            "Cells",
+            vec![
+                DataArray::indices("connectivity", 0..points),
+                DataArray::indices("offsets", (0..cells).map(|cell| (cell + 1) * per_cell)),
+                DataArray::new("types", "UInt8", (0..cells).map(|_| [LAGRANGE_TRIANGLE])),
+            ],
+        ),
+    ];
+    let piece = format!(r#"NumberOfPoints="{points}" NumberOfCells="{cells}""#);
+    write_atomically(path, |out| {
+        write_file(out, "UnstructuredGrid", &piece, groups)
+    })
+}
+
+/// One of a piece's elements, such as `PointData`.
+struct Group<'a> {
+    element: &'static str,
+    attributes: &'static str,
+    arrays: Vec<DataArray<'a>>,
+}
+
+impl<'a> Group<'a> {
+    fn new(element: &'static str, arrays: Vec<DataArray<'a>>) -> Self {
+        Self {
+            element,
+            attributes: "",
+            arrays,
+        }
+    }
+
+    fn field(field: &'a [Complex64]) -> Self {
+        Self {
+            element: "PointData",
+            attributes: r#" Scalars="real""#,
+            arrays: vec![
+                DataArray::reals("real", field.iter().map(|u| u.re)),
+                DataArray::reals("imag", field.iter().map(|u| u.im)),
+                DataArray::reals("abs", field.iter().map(|u| u.norm())),
+            ],
+        }
+    }
+}
+
+type WriteValues<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
+
+/// An array whose values are made as they are written, so that a large field is never copied.
+struct DataArray<'a> {
+    name: &'static str,
+    number_type: &'static str,
+    components: usize,
+    bytes: u64,
+    write: WriteValues<'a>,
+}
+
+impl<'a> DataArray<'a> {
+    fn new<const N: usize>(
+        name: &'static str,
+        number_type: &'static str,
+        mut values: impl ExactSizeIterator<Item = [u8; N]> + 'a,
+    ) -> Self {
+        Self {
+            name,
+            number_type,
+            components: 1,
+            bytes: values.len() as u64 * N as u64,
+            write: Box::new(move |out| values.try_for_each(|value| out.write_all(&value))),
+        }
+    }
+
+    fn reals(name: &'static str, values: impl ExactSizeIterator<Item = f64> + 'a) -> Self {
+        Self::new(name, "Float64", values.map(f64::to_le_bytes))
+    }
+
+    fn indices(name: &'static str, values: impl ExactSizeIterator<Item = usize> + 'a) -> Self {
+        Self::new(
+            name,
+            "Int64",
+            values.map(|index| (index as i64).to_le_bytes()),
+        )
+    }
+}
+
+/// Writes a data set of one piece, with its arrays appended as raw bytes.
+fn write_file<const N: usize>(
+    out: &mut dyn Write,
+    data_set: &str,
+    piece: &str,
+    groups: [Group; N],
+) -> io::Result<()> {
+    writeln!(out, r#"<?xml version="1.0"?>"#)?;
+    writeln!(
+        out,
+        r#"<VTKFile type="{data_set}" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
+    )?;
+    writeln!(out, "<{data_set}>\n<Piece {piece}>")?;
+    let mut offset = 0;
+    for group in &groups {
+        writeln!(out, "<{}{}>", group.element, group.attributes)?;
+        for array in &group.arrays {
+            writeln!(
+                out,
+                r#"<DataArray type="{}" Name="{}" NumberOfComponents="{}" format="appended" offset="{offset}"/>"#,
+                array.number_type, array.name, array.components
+            )?;
+            offset += size_of::<u64>() as u64 + array.bytes;
+        }
+        writeln!(out, "</{}>", group.element)?;
+    }
+    write!(
+        out,
+        "</Piece>\n</{data_set}>\n<AppendedData encoding=\"raw\">\n_"
+    )?;
+    for array in groups.into_iter().flat_map(|group| group.arrays) {
+        out.write_all(&array.bytes.to_le_bytes())?;
+        (array.write)(out)?;
+    }
+    writeln!(out, "\n</AppendedData>\n</VTKFile>")
+}
