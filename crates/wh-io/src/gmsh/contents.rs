@@ -83,10 +83,11 @@ impl Contents {
         owner: i64,
     ) -> Result<(), IoError> {
         let (dimension, mut corners) = (kind.shape.dimension(), [0; 3]);
-        for index in 0..kind.nodes {
+        let mut unfilled = corners.iter_mut().take(dimension + 1);
+        for _ in 0..kind.nodes {
             let node = cursor.size("a node of an element")?;
-            if index <= dimension.min(2) {
-                corners[index] = node;
+            if let Some(corner) = unfilled.next() {
+                *corner = node;
             }
         }
         self.kinds.entry(kind).or_insert((0, tag)).0 += 1;
