@@ -8,7 +8,7 @@ pub struct Example {
     pub text: &'static str,
 }
 
-pub const ALL: [Example; 3] = [
+pub const ALL: [Example; 5] = [
     Example {
         name: "wedge",
         text: include_str!("../problems/wedge.toml"),
@@ -20,6 +20,14 @@ pub const ALL: [Example; 3] = [
     Example {
         name: "lens-3d",
         text: include_str!("../problems/lens-3d.toml"),
+    },
+    Example {
+        name: "wedge-mesh",
+        text: include_str!("../problems/wedge-mesh.toml"),
+    },
+    Example {
+        name: "disc",
+        text: include_str!("../problems/disc.toml"),
     },
 ];
 

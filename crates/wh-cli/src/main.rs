@@ -15,7 +15,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::commands::{check, example, solve};
+use crate::commands::{check, example, inspect, solve};
 
 /// Solves the Helmholtz equation by filtering waves in time.
 #[derive(Parser)]
@@ -31,6 +31,8 @@ enum Command {
     Solve(solve::Arguments),
     /// Check a problem without solving it: unknowns, points a wavelength, memory and warnings
     Check(check::Arguments),
+    /// Show what a Gmsh mesh (.msh) or an array (.npy) holds
+    Inspect(inspect::Arguments),
     /// List the built-in problems, or print one
     Example(example::Arguments),
 }
@@ -39,6 +41,7 @@ fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
+        Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Example(arguments) => example::run(&arguments),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)

@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use serde::Serialize;
+
 use crate::failure::Failure;
 
 /// Writes a command's result to standard output.
@@ -14,6 +16,16 @@ pub fn print(text: &str) -> Result<(), Failure> {
         ))),
         _ => Ok(()),
     }
+}
+
+pub fn print_json(result: &impl Serialize) -> Result<(), Failure> {
+    print(&(serde_json::to_string_pretty(result).map_err(Failure::run)? + "\n"))
+}
+
+/// Prints names and their values in two columns.
+pub fn print_rows(rows: impl IntoIterator<Item = (&'static str, String)>) -> Result<(), Failure> {
+    let line = |(name, value)| format!("{name:21}{value}\n");
+    print(&rows.into_iter().map(line).collect::<String>())
 }
 
 /// Writes a line to standard error. A solve must go on even if nobody is listening.

@@ -75,6 +75,14 @@ pub fn shape(lengths: &[usize]) -> String {
         .join(" × ")
 }
 
+/// The bounds along each axis, as "0 ≤ x ≤ 600, 0 ≤ y ≤ 1000".
+pub fn extent(bounds: impl IntoIterator<Item = (f64, f64)>) -> String {
+    let along =
+        |((low, high), axis)| format!("{} ≤ {axis} ≤ {}", rounded(low, 12), rounded(high, 12));
+    let axes: Vec<String> = bounds.into_iter().zip(['x', 'y', 'z']).map(along).collect();
+    axes.join(", ")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::ProblemChoice;
 use crate::failure::Failure;
-use crate::problem::{self, ProblemFile};
+use crate::problem::{Layout, ProblemFile};
 use crate::{terminal, wording};
 
 #[derive(clap::Args)]
@@ -20,9 +20,8 @@ pub struct Arguments {
 #[derive(Serialize)]
 struct Findings<'a> {
     format: u32,
-    shape: &'a [usize],
-    spacing: &'a [f64],
-    origin: &'a [f64],
+    #[serde(flatten)]
+    layout: Layout<'a>,
     frequencies: Vec<f64>,
     unknowns: usize,
     points_per_wavelength: f64,
@@ -36,18 +35,16 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let findings = examine(&file)?;
     findings.warnings.iter().for_each(terminal::warn);
     if arguments.json {
-        terminal::print(&(serde_json::to_string_pretty(&findings).map_err(Failure::run)? + "\n"))
+        terminal::print_json(&findings)
     } else {
-        terminal::print(&describe(&file, &findings))
+        print_findings(&file, &findings)
     }
 }
 
 fn examine<'a>(file: &'a ProblemFile) -> Result<Findings<'a>, Failure> {
     let mut findings = Findings {
         format: 1,
-        shape: file.grid().shape(),
-        spacing: file.grid().spacing(),
-        origin: file.grid().origin(),
+        layout: file.domain().layout(),
         frequencies: file
             .frequencies()
             .iter()
@@ -56,7 +53,7 @@ fn examine<'a>(file: &'a ProblemFile) -> Result<Findings<'a>, Failure> {
         unknowns: 0,
         points_per_wavelength: f64::INFINITY,
         memory_bytes: 0,
-        warnings: Vec::new(),
+        warnings: file.domain().warnings().to_vec(),
     };
     for &frequency in file.frequencies() {
         let summary = file.check(frequency)?;
@@ -75,12 +72,12 @@ fn examine<'a>(file: &'a ProblemFile) -> Result<Findings<'a>, Failure> {
     Ok(findings)
 }
 
-fn describe(file: &ProblemFile, findings: &Findings) -> String {
+fn print_findings(file: &ProblemFile, findings: &Findings) -> Result<(), Failure> {
     let frequencies: Vec<String> = file.frequencies().iter().map(ToString::to_string).collect();
     let rows = [
         ("problem", file.name().to_owned()),
-        ("grid", format!("{} nodes", wording::shape(findings.shape))),
-        ("domain", problem::extent(file.grid())),
+        file.domain().description(),
+        ("domain", file.domain().extent()),
         ("frequency", frequencies.join(", ")),
         ("receivers", wording::grouped(file.receivers().len() as u64)),
         ("unknowns", wording::grouped(findings.unknowns as u64)),
@@ -94,6 +91,5 @@ fn describe(file: &ProblemFile, findings: &Findings) -> String {
         ),
         ("warnings", findings.warnings.len().to_string()),
     ];
-    rows.map(|(name, value)| format!("{name:21}{value}\n"))
-        .concat()
+    terminal::print_rows(rows)
 }

@@ -15,7 +15,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         Some(name) => terminal::print(Example::named(name)?.text),
         None => {
             let lines =
-                examples::ALL.map(|example| format!("{:10}{}\n", example.name, example.summary()));
+                examples::ALL.map(|example| format!("{:12}{}\n", example.name, example.summary()));
             terminal::print(&lines.concat())
         }
     }

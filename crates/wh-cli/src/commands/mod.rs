@@ -2,6 +2,7 @@
 
 pub mod check;
 pub mod example;
+pub mod inspect;
 pub mod solve;
 
 use std::path::PathBuf;

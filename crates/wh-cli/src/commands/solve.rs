@@ -50,6 +50,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         .clone()
         .unwrap_or_else(|| format!("{}-out", arguments.choice.stem()).into());
     let mut folder = OutputFolder::create(&path, &file)?;
+    for warning in file.domain().warnings() {
+        folder.warn(warning.clone());
+    }
     let swept = sweep(&file, &mut folder, arguments.quiet);
     folder.finish()?;
     let unconverged = swept?;

@@ -1,5 +1,6 @@
 //! The output folder, which keeps up with a sweep as it goes.
 
+mod field;
 mod pictures;
 mod receivers;
 mod report;
@@ -8,14 +9,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use wh_io::npy;
 use wh_solve::Solution;
 
 use self::pictures::Histories;
 use self::receivers::ReceiverData;
 use self::report::RunReport;
 use crate::failure::Failure;
-use crate::problem::{Frequency, ProblemFile};
+use crate::problem::{Domain, Frequency, ProblemFile};
 use crate::terminal;
 
 /// The folder could not take a file, or the file's contents could not be made.
@@ -77,20 +77,33 @@ impl<'a> OutputFolder<'a> {
     pub fn record(&mut self, frequency: Frequency, solution: &Solution) {
         let (file, formats) = (self.file, self.file.formats());
         let stem = field_stem(self.report.solve_count(), file.frequencies().len());
-        let field = format!("{stem}.npy");
-        let has_field = formats.npy && {
-            let written = npy::write_complex(
-                self.path.join(&field),
-                file.grid().shape(),
-                solution.field(),
-            );
-            self.succeeded(written.map_err(Into::into))
-        };
+        let name = format!("{stem}.npy");
+        let has_field = formats.npy
+            && self.succeeded(field::write_npy(
+                &self.path.join(&name),
+                file.domain(),
+                solution,
+            ));
+        if formats.npy && self.report.solve_count() == 0 {
+            self.succeeded(field::write_points(
+                &self.path.join("points.npy"),
+                file.domain(),
+            ));
+        }
+        if let (true, Domain::Mesh(on)) = (formats.vtk, file.domain()) {
+            let path = self.path.join(format!("{stem}.vtu"));
+            self.succeeded(field::write_vtu(
+                &path,
+                on,
+                &file.medium(frequency),
+                solution,
+            ));
+        }
 
         let sampled = self.receivers.add(solution);
         self.succeeded(sampled);
         self.report
-            .add_solve(frequency, solution.report(), has_field.then_some(field));
+            .add_solve(frequency, solution.report(), has_field.then_some(name));
         self.histories.add(frequency, solution.report());
         if Instant::now() >= self.next_summary {
             self.summarise();

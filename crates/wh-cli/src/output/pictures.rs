@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use wh_io::plot::{Axis, Dash, Figure, LinePlot, Marker, Series, field_figure};
+use wh_io::plot::{Axis, Dash, Figure, LinePlot, Marker, Series};
 use wh_solve::{Report, Solution};
 
-use super::WriteError;
+use super::{WriteError, field};
 use crate::problem::{Frequency, ProblemFile};
 
 /// Markers on a longer history would run together.
@@ -20,9 +20,7 @@ pub fn draw_field(
     frequency: Frequency,
     solution: &Solution,
 ) -> Result<(), WriteError> {
-    let medium = file.medium(frequency);
-    let speed = medium.speed().on_grid(file.grid())?;
-    let mut figure = field_figure(file.grid(), solution.field(), &speed)?
+    let mut figure = field::figure(file.domain(), &file.medium(frequency), solution)?
         .title(format!("Field and medium at {frequency}"));
     let report = solution.report();
     if !report.converged() {

@@ -57,7 +57,7 @@ impl<'a> ReceiverData<'a> {
     }
 
     pub fn write_csv(&self, path: &Path) -> Result<(), WriteError> {
-        let axes = ["x", "y", "z"][..self.file.grid().dim()].join(",");
+        let axes = ["x", "y", "z"][..self.file.domain().dim()].join(",");
         Ok(wh_io::write_atomically(path, |out| {
             writeln!(out, "frequency,shot,receiver,{axes},real,imag,converged")?;
             for (frequency, solve) in self.file.frequencies().iter().zip(&self.solves) {

@@ -6,7 +6,7 @@ use serde::Serialize;
 use wh_solve::Report;
 
 use super::WriteError;
-use crate::problem::{Frequency, ProblemFile};
+use crate::problem::{Frequency, Layout, ProblemFile};
 
 /// Raised when a key changes its meaning or goes away, but not when one is added.
 const FORMAT: u32 = 1;
@@ -15,9 +15,8 @@ const FORMAT: u32 = 1;
 pub struct RunReport<'a> {
     format: u32,
     version: &'static str,
-    shape: &'a [usize],
-    spacing: &'a [f64],
-    origin: &'a [f64],
+    #[serde(flatten)]
+    layout: Layout<'a>,
     unknowns: usize,
     tolerance: f64,
     threads: usize,
@@ -45,9 +44,7 @@ impl<'a> RunReport<'a> {
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION"),
-            shape: file.grid().shape(),
-            spacing: file.grid().spacing(),
-            origin: file.grid().origin(),
+            layout: file.domain().layout(),
             unknowns: 0,
             tolerance: file.tolerance(),
             threads: rayon::current_num_threads(),

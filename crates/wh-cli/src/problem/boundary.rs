@@ -1,8 +1,9 @@
 //! The `[boundary]` table.
 
-use wh_solve::{Boundary, Field, Grid, Problem, Side};
+use wh_solve::{Boundary, DiscError, Field, Grid, Problem, Side};
 
 use super::document::InputError;
+use super::domain::{Domain, MeshDomain};
 use super::entry::Entry;
 use super::table::Keys;
 use crate::expression::{Expression, Scope};
@@ -23,14 +24,41 @@ const CONDITION_KEYS: Keys = Keys {
 #[derive(Default)]
 pub struct Boundaries {
     default: Option<Condition>,
-    sides: Vec<(Side, Condition)>,
+    /// By the name of a grid's side or of a mesh's line group. A later one wins.
+    parts: Vec<(String, Condition)>,
 }
 
 impl Boundaries {
-    pub fn read(entry: &Entry, grid: &Grid) -> Result<Self, InputError> {
+    pub fn read(entry: &Entry, domain: &Domain) -> Result<Self, InputError> {
+        match domain {
+            Domain::Grid(on) => Self::on_grid(entry, &on.grid),
+            Domain::Mesh(on) => Self::on_mesh(entry, on),
+        }
+    }
+
+    fn on_mesh(entry: &Entry, on: &MeshDomain) -> Result<Self, InputError> {
+        let mut boundaries = Self::default();
+        for (key, span, value) in entry.named_entries()? {
+            let group = (key != "default").then(|| boundary_group(key, on));
+            let group = group
+                .transpose()
+                .map_err(|fault| InputError::new(fault, span).help(on.group_list()))?;
+            let condition = Condition::read(&value, 2)?;
+            if let Condition::Plain(Boundary::Pml(_)) = condition {
+                return Err(value.error(DiscError::PmlOnMesh));
+            }
+            match group {
+                Some(group) => boundaries.parts.push((group.to_owned(), condition)),
+                None => boundaries.default = Some(condition),
+            }
+        }
+        Ok(boundaries)
+    }
+
+    fn on_grid(entry: &Entry, grid: &Grid) -> Result<Self, InputError> {
         let table = entry.table(&KEYS)?;
         let condition = |entry: &Entry| Condition::read(entry, grid.dim());
-        let mut sides = Vec::new();
+        let mut parts = Vec::new();
         for (index, named) in Side::ALL.into_iter().enumerate() {
             let Some(entry) = table.get(&named.to_string()) else {
                 continue;
@@ -50,11 +78,11 @@ impl Boundaries {
                     .error(format!("a 1D grid has no side `{named}`"))
                     .help("use `x_min` or `x_max`"));
             }
-            sides.push((side, condition(entry)?));
+            parts.push((side.to_string(), condition(entry)?));
         }
         Ok(Self {
             default: table.read("default", condition)?,
-            sides,
+            parts,
         })
     }
 
@@ -62,11 +90,28 @@ impl Boundaries {
         if let Some(default) = &self.default {
             problem = problem.default_boundary(default.at(omega));
         }
-        self.sides
+        self.parts
             .iter()
-            .fold(problem, |problem, (side, condition)| {
-                problem.boundary(*side, condition.at(omega))
+            .fold(problem, |problem, (part, condition)| {
+                problem.boundary(part, condition.at(omega))
             })
+    }
+}
+
+/// The line group that `key` means, or why it can take no condition.
+fn boundary_group<'k>(key: &'k str, on: &MeshDomain) -> Result<&'k str, String> {
+    // In 2D, z is another name for y.
+    let name = match (key, on.mesh.lines(key)) {
+        ("z_min", None) => "y_min",
+        ("z_max", None) => "y_max",
+        _ => key,
+    };
+    match on.mesh.lines(name) {
+        None => Err(format!("the mesh has no line group `{key}`")),
+        Some(faces) if faces.iter().all(|&face| on.mesh.neighbour(face).is_some()) => Err(format!(
+            "the line group `{key}` has no line on the mesh's boundary, so it takes no condition"
+        )),
+        Some(_) => Ok(name),
     }
 }
 

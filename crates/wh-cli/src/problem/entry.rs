@@ -60,6 +60,10 @@ impl<'a> Entry<'a> {
         self.value.get_ref().is_table()
     }
 
+    pub fn has_key(&self, key: &str) -> bool {
+        self.value.get_ref().get(key).is_some()
+    }
+
     pub fn is_list(&self) -> bool {
         self.value.get_ref().is_array()
     }
@@ -71,6 +75,22 @@ impl<'a> Entry<'a> {
             .as_table()
             .ok_or_else(|| self.expected("a table"))?;
         Table::new(self.document, table, &self.name, Some(self.span()), keys)
+    }
+
+    /// The keys, their places and their values in a table whose keys the user chooses, in the
+    /// file's order.
+    pub fn named_entries(&self) -> Result<Vec<(&'a str, Span, Self)>, InputError> {
+        let table = self.value.get_ref().as_table();
+        let entries = table.ok_or_else(|| self.expected("a table"))?.iter();
+        let named = entries.map(|(key, value)| {
+            let name = format!("{}.{}", self.name, key.get_ref());
+            (
+                &**key.get_ref(),
+                key.span(),
+                Self::new(self.document, name, value),
+            )
+        });
+        Ok(named.collect())
     }
 
     /// The items of a list; any other value is a list of one.
@@ -194,7 +214,7 @@ impl<'a> Entry<'a> {
         }
         let found = wording::counted(numbers.len() as u64, "number");
         Err(self
-            .invalid(format!("has {found}, but the grid is {dim}D"))
+            .invalid(format!("has {found}, but the domain is {dim}D"))
             .help("give one number for each axis"))
     }
 

@@ -1,21 +1,26 @@
-//! Real fields: a number, an expression or a file table.
+//! Real fields: a number, an expression, a file table or values by region.
 
-use wh_solve::{Field, Grid};
+use wh_solve::Field;
 
 use super::document::InputError;
+use super::domain::Domain;
 use super::entry::Entry;
 use super::model_file::ModelFile;
+use super::regions::RegionValues;
 use crate::expression::{Expression, Scope};
 
-/// A field whose grid may not be known yet.
+/// A field whose domain may not be known yet.
 pub enum FieldInput<'a> {
     Formula(Entry<'a>),
+    Regions(Entry<'a>),
     File(ModelFile),
 }
 
 impl<'a> FieldInput<'a> {
     pub fn read(entry: &Entry<'a>, grid_shape: Option<&[usize]>) -> Result<Self, InputError> {
-        if entry.is_table() {
+        if entry.has_key("regions") {
+            Ok(Self::Regions(entry.clone()))
+        } else if entry.is_table() {
             ModelFile::read(entry, grid_shape).map(Self::File)
         } else {
             Ok(Self::Formula(entry.clone()))
@@ -24,30 +29,34 @@ impl<'a> FieldInput<'a> {
 
     pub fn model_file(&self) -> Option<&ModelFile> {
         match self {
-            Self::Formula(_) => None,
+            Self::Formula(_) | Self::Regions(_) => None,
             Self::File(model) => Some(model),
         }
     }
 
-    pub fn onto(self, grid: &Grid) -> Result<FieldSpec, InputError> {
+    pub fn onto(self, domain: &Domain) -> Result<FieldSpec, InputError> {
         match self {
             Self::Formula(entry) => entry
-                .real_expression(Scope::of_field(grid.dim()))
+                .real_expression(Scope::of_field(domain.dim()))
                 .map(FieldSpec::Formula),
-            Self::File(model) => Ok(FieldSpec::Values(Field::values(model.onto(grid)?))),
+            Self::Regions(entry) => {
+                RegionValues::read(&entry, domain, Entry::real_expression).map(FieldSpec::Regions)
+            }
+            Self::File(model) => Ok(FieldSpec::Values(model.onto(domain)?.into_field())),
         }
     }
 }
 
-/// A field on the grid, at any frequency.
+/// A field on the domain, at any frequency.
 pub enum FieldSpec {
     Formula(Expression),
+    Regions(RegionValues),
     Values(Field<f64>),
 }
 
 impl FieldSpec {
-    pub fn read(entry: &Entry, grid: &Grid) -> Result<Self, InputError> {
-        FieldInput::read(entry, Some(grid.shape()))?.onto(grid)
+    pub fn read(entry: &Entry, domain: &Domain) -> Result<Self, InputError> {
+        FieldInput::read(entry, domain.grid_shape())?.onto(domain)
     }
 
     pub fn at(&self, omega: f64) -> Field<f64> {
@@ -56,6 +65,7 @@ impl FieldSpec {
                 Field::function(formula.real(omega))
             }
             Self::Formula(formula) => Field::constant(formula.real(omega)([0.0; 3])),
+            Self::Regions(regions) => regions.field(|value| value.real(omega)([0.0; 3])),
             Self::Values(values) => values.clone(),
         }
     }

@@ -1,12 +1,12 @@
 //! The `[grid]` table.
 
-use wh_solve::{Grid, RadialGrid, Side, Symmetry};
+use wh_solve::{Grid, RadialGrid, Symmetry};
 
 use super::document::InputError;
+use super::domain::GridDomain;
 use super::entry::Entry;
 use super::model_file::ModelFile;
 use super::table::{Keys, Table};
-use crate::wording;
 
 pub const KEYS: Keys = Keys {
     known: &["shape", "spacing", "origin", "order", "geometry"],
@@ -33,12 +33,17 @@ impl<'a> GridTable<'a> {
         self.shape.as_deref()
     }
 
-    pub fn order(&self) -> Result<Option<usize>, InputError> {
-        self.table.read("order", Entry::count)
+    pub fn domain(&self, speed: Option<&ModelFile>) -> Result<GridDomain, InputError> {
+        let grid = self.build(speed)?;
+        Ok(GridDomain {
+            order: self.table.read("order", Entry::count)?,
+            radial: self.radial(&grid)?,
+            grid,
+        })
     }
 
     /// `grid` as a grid in the radius, if the geometry is radial.
-    pub fn radial(&self, grid: &Grid) -> Result<Option<RadialGrid>, InputError> {
+    fn radial(&self, grid: &Grid) -> Result<Option<RadialGrid>, InputError> {
         let radial = |entry: &Entry| {
             let choices = [
                 ("cartesian", None),
@@ -54,7 +59,7 @@ impl<'a> GridTable<'a> {
     }
 
     /// Builds the grid. Without a `shape`, it covers as much of the `speed` model as it can.
-    pub fn build(&self, speed: Option<&ModelFile>) -> Result<Grid, InputError> {
+    fn build(&self, speed: Option<&ModelFile>) -> Result<Grid, InputError> {
         let Some(listed_shape) = self.shape().or(speed.map(ModelFile::shape)) else {
             return Err(self.table.missing(
                 "`shape`",
@@ -100,38 +105,4 @@ pub fn shape(entry: &Entry) -> Result<Vec<usize>, InputError> {
         )));
     }
     Ok(shape)
-}
-
-/// Reads the position of a source or receiver, named by `what`, which must lie within `grid`.
-pub fn position(entry: &Entry, grid: &Grid, what: &str) -> Result<Vec<f64>, InputError> {
-    let position = entry.coordinates(grid.dim())?;
-    if grid.locate(&position).is_none() {
-        let message = format!(
-            "the {what} at {position:?} is outside the domain, {}",
-            extent(grid)
-        );
-        return Err(entry
-            .error(message)
-            .help("a position is in the unit of `spacing`, not a node's index"));
-    }
-    Ok(position)
-}
-
-/// The grid's extent, as "0 ≤ x ≤ 600, 0 ≤ y ≤ 1000".
-pub fn extent(grid: &Grid) -> String {
-    let along = |side: &Side| {
-        let (low, high) = grid.extent(side.axis());
-        format!(
-            "{} ≤ {} ≤ {}",
-            wording::rounded(low, 12),
-            side.axis_name(),
-            wording::rounded(high, 12)
-        )
-    };
-    grid.sides()
-        .iter()
-        .step_by(2)
-        .map(along)
-        .collect::<Vec<_>>()
-        .join(", ")
 }

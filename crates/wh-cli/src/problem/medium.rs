@@ -1,8 +1,9 @@
 //! `equation` and the `[medium]` table.
 
-use wh_solve::{Field, Grid, Medium};
+use wh_solve::{Field, Medium};
 
 use super::document::InputError;
+use super::domain::Domain;
 use super::field::{FieldInput, FieldSpec};
 use super::table::{Keys, Table};
 
@@ -40,7 +41,7 @@ impl MediumSpec {
         table: &Table,
         equation: Equation,
         speed: FieldInput,
-        grid: &Grid,
+        domain: &Domain,
     ) -> Result<Self, InputError> {
         table.exclusive(
             ["damping", "quality"],
@@ -52,10 +53,10 @@ impl MediumSpec {
                 .error("the divergence equation has no density")
                 .help(cure));
         }
-        let field = |key| table.read(key, |entry| FieldSpec::read(entry, grid));
+        let field = |key| table.read(key, |entry| FieldSpec::read(entry, domain));
         Ok(Self {
             equation,
-            speed: speed.onto(grid)?,
+            speed: speed.onto(domain)?,
             density: field("density")?,
             damping: field("damping")?,
             quality: field("quality")?,

@@ -2,28 +2,32 @@
 
 mod boundary;
 mod document;
+mod domain;
 mod entry;
 mod field;
 mod frequency;
+mod generator;
 mod grid;
 mod medium;
+mod mesh;
 mod model_file;
 mod places;
 mod receivers;
+mod regions;
 mod settings;
 mod source;
 mod table;
 
 use toml::de::DeTable;
-use wh_solve::{Grid, Medium, Options, Problem, RadialGrid, Source, Summary};
+use wh_solve::{Medium, Options, Problem, Source, Summary};
 
 use self::boundary::Boundaries;
 pub use self::document::Document;
 use self::document::InputError;
+pub use self::domain::{Domain, Layout, MeshDomain};
 use self::field::FieldInput;
 pub use self::frequency::Frequency;
 use self::grid::GridTable;
-pub use self::grid::extent;
 use self::medium::{Equation, MediumSpec};
 use self::places::Places;
 pub use self::settings::Formats;
@@ -39,6 +43,7 @@ const KEYS: Keys = Keys {
         "omega",
         "time_convention",
         "grid",
+        "mesh",
         "medium",
         "boundary",
         "source",
@@ -46,20 +51,21 @@ const KEYS: Keys = Keys {
         "solver",
         "output",
     ],
-    unsupported: &[
-        ("mesh", "describe the domain with [grid]"),
-        (
-            "shots",
-            "solve each shot with its own [[source]] and problem file",
-        ),
-    ],
+    unsupported: &[(
+        "shots",
+        "solve each shot with its own [[source]] and problem file",
+    )],
 };
 
 /// Says where `key` belongs, when it is a real key in the wrong table.
 fn home_of(key: &str) -> Option<String> {
+    if key == "order" {
+        return Some("`order` belongs under [grid]; a [mesh] has `degree`".to_owned());
+    }
     let homes = [
         ("at the top of the file, before any table", &KEYS),
         ("under [grid]", &grid::KEYS),
+        ("under [mesh]", &mesh::OWN_KEYS),
         ("under [medium]", &medium::KEYS),
         ("under [solver]", &settings::SOLVER_KEYS),
         ("under [output]", &settings::OUTPUT_KEYS),
@@ -73,9 +79,7 @@ pub struct ProblemFile<'a> {
     document: &'a Document,
     places: Places,
     frequencies: Vec<Frequency>,
-    grid: Grid,
-    radial: Option<RadialGrid>,
-    order: Option<usize>,
+    domain: Domain,
     medium: MediumSpec,
     boundaries: Boundaries,
     sources: Vec<SourceSpec>,
@@ -100,35 +104,44 @@ impl<'a> ProblemFile<'a> {
         let solver = root
             .read("solver", SolverSettings::read)?
             .unwrap_or_default();
-        let formats = root.read("output", Formats::read)?.unwrap_or_default();
 
-        let grid_table =
-            GridTable::read(root.require("grid", "a [grid] table with `shape` and `spacing`")?)?;
+        root.exclusive(["grid", "mesh"], "a problem has one domain")?;
+        let grid_table = root.read("grid", GridTable::read)?;
+        let mesh = root.read("mesh", mesh::read)?;
         let medium_table = root
             .require("medium", "a [medium] table with `speed`")?
             .table(&medium::KEYS)?;
-        // The speed comes first, because its file may give the grid its shape.
+        // The speed comes before the grid, because its file may give the grid its shape.
         let speed = FieldInput::read(
             medium_table.require("speed", "`speed = 1500.0`, say")?,
-            grid_table.shape(),
+            grid_table.as_ref().and_then(GridTable::shape),
         )?;
-        let grid = grid_table.build(speed.model_file())?;
+        let domain = match (grid_table, mesh) {
+            (Some(table), _) => Domain::Grid(table.domain(speed.model_file())?),
+            (None, Some(mesh)) => Domain::Mesh(mesh),
+            (None, None) => {
+                let example =
+                    "a [grid] table with `shape` and `spacing`, or a [mesh] table with `file`";
+                return Err(root.missing("`grid` or `mesh`", example));
+            }
+        };
+        let formats = root
+            .read("output", |entry| Formats::read(entry, &domain))?
+            .unwrap_or_default();
 
         Ok(Self {
             document,
             places: Places::of(tree.get_ref()),
             frequencies,
-            order: grid_table.order()?,
-            radial: grid_table.radial(&grid)?,
-            medium: MediumSpec::read(&medium_table, equation, speed, &grid)?,
+            medium: MediumSpec::read(&medium_table, equation, speed, &domain)?,
             boundaries: root
-                .read("boundary", |entry| Boundaries::read(entry, &grid))?
+                .read("boundary", |entry| Boundaries::read(entry, &domain))?
                 .unwrap_or_default(),
-            sources: source::read(&root, &grid)?,
+            sources: source::read(&root, &domain)?,
             receivers: root
-                .read("receivers", |entry| receivers::read(entry, &grid))?
+                .read("receivers", |entry| receivers::read(entry, &domain))?
                 .unwrap_or_default(),
-            grid,
+            domain,
             solver,
             formats,
         })
@@ -142,8 +155,8 @@ impl<'a> ProblemFile<'a> {
         &self.frequencies
     }
 
-    pub fn grid(&self) -> &Grid {
-        &self.grid
+    pub fn domain(&self) -> &Domain {
+        &self.domain
     }
 
     pub fn receivers(&self) -> &[Vec<f64>] {
@@ -168,13 +181,7 @@ impl<'a> ProblemFile<'a> {
     }
 
     pub fn problem(&self, frequency: Frequency) -> Problem {
-        let mut problem = match &self.radial {
-            Some(radial) => Problem::on_radial_grid(radial.clone(), self.medium(frequency)),
-            None => Problem::on_grid(self.grid.clone(), self.medium(frequency)),
-        };
-        if let Some(order) = self.order {
-            problem = problem.order(order);
-        }
+        let problem = self.domain.problem(self.medium(frequency));
         self.boundaries.apply(problem, frequency.omega)
     }
 

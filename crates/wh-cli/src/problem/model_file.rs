@@ -1,12 +1,15 @@
 //! File tables, such as `{ file = "vp.f32", shape = [851, 176] }`.
 
 use std::path::Path;
+use std::sync::Arc;
 
+use num_complex::Complex64;
 use wh_io::raw::{self, ByteOrder, Dtype};
 use wh_io::{Array, IoError, npy};
-use wh_solve::Grid;
+use wh_solve::{Field, Grid, Point, TriangleMesh};
 
 use super::document::{InputError, Span};
+use super::domain::Domain;
 use super::entry::Entry;
 use super::grid;
 use super::table::{Keys, Table, unsupported};
@@ -22,12 +25,38 @@ const KEYS: Keys = Keys {
         "scale",
         "spacing",
         "origin",
-    ],
-    unsupported: &[(
+        // Never read here, but a misspelling of it lands here and deserves the suggestion.
         "regions",
-        "on a grid, describe regions with an expression: \"if(y < 400, 1500, 3000)\"",
-    )],
+    ],
+    unsupported: &[],
 };
+
+/// A model file's values on a domain.
+pub enum ModelValues {
+    AtGridNodes(Vec<f64>),
+    Interpolated(Arc<dyn Fn(Point) -> f64 + Send + Sync>),
+}
+
+impl ModelValues {
+    pub fn into_field(self) -> Field<f64> {
+        match self {
+            Self::AtGridNodes(values) => Field::values(values),
+            Self::Interpolated(at) => Field::function(move |point| at(point)),
+        }
+    }
+
+    pub fn times(&self, factor: Complex64) -> Field<Complex64> {
+        match self {
+            Self::AtGridNodes(values) => {
+                Field::values(values.iter().map(|value| factor * value).collect())
+            }
+            Self::Interpolated(at) => {
+                let at = Arc::clone(at);
+                Field::function(move |point| factor * at(point))
+            }
+        }
+    }
+}
 
 /// The contents of a model file, with its axes in the order x, y, z.
 pub struct ModelFile {
@@ -108,8 +137,45 @@ impl ModelFile {
             .map_err(|error| InputError::new(format!("in this file, {error}"), self.span.clone()))
     }
 
+    pub fn onto(self, domain: &Domain) -> Result<ModelValues, InputError> {
+        match domain {
+            Domain::Grid(on) => self.onto_grid(&on.grid).map(ModelValues::AtGridNodes),
+            Domain::Mesh(on) => self.onto_mesh(&on.mesh),
+        }
+    }
+
+    fn onto_mesh(self, mesh: &TriangleMesh) -> Result<ModelValues, InputError> {
+        if self.shape().len() != 2 {
+            let message = format!("the file has shape {:?}, but a mesh is 2D", self.shape());
+            return Err(InputError::new(message, self.span));
+        }
+        let Some(spacing) = &self.spacing else {
+            let cure = "add its `spacing`, and its `origin` unless that is zero";
+            return Err(InputError::new(
+                "on a mesh, a file must say where its values lie",
+                self.span,
+            )
+            .help(cure));
+        };
+        let own_grid = self.own_grid(spacing, &[0.0; 2])?;
+        let extents = [0, 1].map(|axis| mesh.extent(axis));
+        match self.array.into_interpolant(&own_grid, &extents) {
+            Ok(at) => Ok(ModelValues::Interpolated(Arc::new(at))),
+            Err(IoError::NotCovered { .. }) => {
+                let message = format!(
+                    "the mesh spans {}, but the file covers only {}",
+                    wording::extent(extents),
+                    wording::extent([0, 1].map(|axis| own_grid.extent(axis))),
+                );
+                Err(InputError::new(message, self.span)
+                    .help("correct the file's `spacing` and `origin`"))
+            }
+            Err(error) => Err(InputError::new(error, self.span)),
+        }
+    }
+
     /// One value for each node of `grid`.
-    pub fn onto(self, grid: &Grid) -> Result<Vec<f64>, InputError> {
+    fn onto_grid(self, grid: &Grid) -> Result<Vec<f64>, InputError> {
         if self.spacing.is_none() && self.origin.is_none() && self.shape() != grid.shape() {
             let (found, wanted) = (wording::shape(self.shape()), wording::shape(grid.shape()));
             let cure = if self.shape().iter().rev().eq(grid.shape()) {

@@ -49,8 +49,14 @@ impl Places {
         let candidates: &[&str] = match subject {
             Subject::Source(index) => return self.sources.get(index).cloned(),
             Subject::Frequency => &["frequency", "omega"],
-            Subject::Grid | Subject::Memory => &["grid.shape", "grid.spacing"],
-            Subject::Order => &["grid.order", "grid"],
+            Subject::Grid | Subject::Memory => &[
+                "grid.shape",
+                "grid.spacing",
+                "mesh.refine",
+                "mesh.file",
+                "mesh",
+            ],
+            Subject::Order => &["grid.order", "grid", "mesh.degree", "mesh"],
             Subject::Speed => &["medium.speed"],
             Subject::Density => &["medium.density"],
             Subject::Damping => &["medium.damping", "medium.quality"],

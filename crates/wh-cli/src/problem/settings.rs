@@ -3,6 +3,7 @@
 use wh_solve::{Method, Options, SimdLevel};
 
 use super::document::InputError;
+use super::domain::Domain;
 use super::entry::Entry;
 use super::table::Keys;
 use crate::machine;
@@ -96,6 +97,7 @@ impl SolverSettings {
 pub struct Formats {
     pub npy: bool,
     pub png: bool,
+    pub vtk: bool,
 }
 
 impl Default for Formats {
@@ -103,15 +105,21 @@ impl Default for Formats {
         Self {
             npy: true,
             png: true,
+            vtk: false,
         }
     }
 }
 
 impl Formats {
-    pub fn read(entry: &Entry) -> Result<Self, InputError> {
+    pub fn read(entry: &Entry, domain: &Domain) -> Result<Self, InputError> {
         let name = |item: &Entry| {
-            item.refuse(&["vtk"], "use \"npy\" or \"png\"")?
-                .choice(&[("npy", "npy"), ("png", "png")])
+            if let Domain::Grid(_) = domain {
+                item.refuse(
+                    &["vtk"],
+                    "only a mesh has it; on a grid, use \"npy\" or \"png\"",
+                )?;
+            }
+            item.choice(&[("npy", "npy"), ("png", "png"), ("vtk", "vtk")])
         };
         let names = entry
             .table(&OUTPUT_KEYS)?
@@ -119,6 +127,7 @@ impl Formats {
         Ok(names.map_or_else(Self::default, |names| Self {
             npy: names.contains(&"npy"),
             png: names.contains(&"png"),
+            vtk: names.contains(&"vtk"),
         }))
     }
 }

@@ -1,12 +1,13 @@
 //! The `[[source]]` tables.
 
 use num_complex::Complex64;
-use wh_solve::{Field, Grid, Source};
+use wh_solve::{Field, Source};
 
 use super::document::InputError;
+use super::domain::Domain;
 use super::entry::Entry;
-use super::grid;
-use super::model_file::ModelFile;
+use super::model_file::{ModelFile, ModelValues};
+use super::regions::RegionValues;
 use super::table::{Keys, Table};
 use crate::expression::{Expression, Scope};
 
@@ -23,29 +24,33 @@ pub enum SourceSpec {
     },
     Formula(Expression),
     Values {
-        values: Vec<f64>,
+        values: ModelValues,
+        amplitude: Expression,
+    },
+    Regions {
+        values: RegionValues,
         amplitude: Expression,
     },
 }
 
-pub fn read(root: &Table, grid: &Grid) -> Result<Vec<SourceSpec>, InputError> {
+pub fn read(root: &Table, domain: &Domain) -> Result<Vec<SourceSpec>, InputError> {
     let sources = root.read("source", |entry| {
-        entry.list(|item| SourceSpec::read(item, grid))
+        entry.list(|item| SourceSpec::read(item, domain))
     })?;
     Ok(sources.unwrap_or_default())
 }
 
 impl SourceSpec {
-    fn read(entry: &Entry, grid: &Grid) -> Result<Self, InputError> {
+    fn read(entry: &Entry, domain: &Domain) -> Result<Self, InputError> {
         let table = entry.table(&KEYS)?;
         table.exclusive(
             ["position", "field"],
             "a source is a point or a field, and each has its own [[source]]",
         )?;
-        let is_file = table.get("field").is_some_and(Entry::is_table);
-        let scope = Scope::of_field(grid.dim());
-        // A file's amplitude is one factor for all its values.
-        let amplitude_scope = if is_file { Scope::of_field(0) } else { scope };
+        let is_table = table.get("field").is_some_and(Entry::is_table);
+        let scope = Scope::of_field(domain.dim());
+        // A table's amplitude is one factor for all its values.
+        let amplitude_scope = if is_table { Scope::of_field(0) } else { scope };
         let amplitude = table.read("amplitude", |entry| {
             entry.complex_expression(amplitude_scope)
         })?;
@@ -53,11 +58,15 @@ impl SourceSpec {
 
         Ok(match (table.get("position"), table.get("field")) {
             (Some(position), _) => Self::Point {
-                position: grid::position(position, grid, "source")?,
+                position: domain.position(position, "source")?,
                 amplitude,
             },
-            (None, Some(field)) if is_file => Self::Values {
-                values: ModelFile::read(field, Some(grid.shape()))?.onto(grid)?,
+            (None, Some(field)) if field.has_key("regions") => Self::Regions {
+                values: RegionValues::read(field, domain, Entry::complex_expression)?,
+                amplitude,
+            },
+            (None, Some(field)) if is_table => Self::Values {
+                values: ModelFile::read(field, domain.grid_shape())?.onto(domain)?,
                 amplitude,
             },
             (None, Some(field)) => Self::Formula(field.complex_expression(scope)?.times(amplitude)),
@@ -80,9 +89,11 @@ impl SourceSpec {
             Self::Formula(formula) => Source::distributed(Field::function(formula.complex(omega))),
             Self::Values { values, amplitude } => {
                 let amplitude = amplitude.complex(omega)([0.0; 3]);
-                Source::distributed(Field::values(
-                    values.iter().map(|value| amplitude * value).collect(),
-                ))
+                Source::distributed(values.times(amplitude))
+            }
+            Self::Regions { values, amplitude } => {
+                let constant = |expression: &Expression| expression.complex(omega)([0.0; 3]);
+                Source::distributed(values.field(|value| constant(amplitude) * constant(value)))
             }
         }
     }

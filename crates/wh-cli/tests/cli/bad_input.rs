@@ -117,7 +117,6 @@ fn a_bad_frequency_late_in_a_sweep_stops_it_before_it_starts() {
 #[test]
 fn reserved_keys_are_refused_rather_than_ignored() {
     let appended = [
-        "[mesh]\nfile = 'a.msh'",
         "[shots]\npositions = [[1, 1]]",
         "[receivers]\nfile = 'r.csv'",
         "[output]\nformats = ['npy', 'vtk']",
@@ -125,7 +124,6 @@ fn reserved_keys_are_refused_rather_than_ignored() {
     let replaced = [
         ("[grid]", "time_convention = 'exp(+iwt)'\n[grid]"),
         ("spacing = 10.0", "points_per_wavelength = 8"),
-        ("1500", "{ regions = { fluid = 1500 } }"),
         ("1500", "{ file = 'model.sgy' }"),
     ];
     let appended = appended.map(|text| format!("{BASE}{text}"));

@@ -35,6 +35,10 @@ pub struct Run {
 }
 
 impl Run {
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).unwrap()
+    }
+
     /// Asserts the exit status, and that standard error has each of `phrases`.
     #[track_caller]
     pub fn ends(self, status: i32, phrases: &[&str]) -> Self {
