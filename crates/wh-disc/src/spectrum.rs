@@ -51,7 +51,10 @@ pub(crate) fn largest_eigenvalue(apply: impl Fn(&mut [f64], &[f64]), diagonal: &
     };
     let (mut low, mut high) = (
         0.0,
-        tridiagonal.iter().map(|(a, b)| a + 2.0 * b).sum::<f64>(),
+        tridiagonal
+            .iter()
+            .map(|(a, b)| a.abs() + 2.0 * b)
+            .sum::<f64>(),
     );
     for _ in 0..40 {
         let middle = 0.5 * (low + high);

@@ -28,7 +28,7 @@ pub(super) struct Block<T> {
     pub penalties: [Lanes<T>; 3],
     /// Where the traces from across each face are in the memory.
     pub neighbours: [Lanes<usize>; 3],
-    /// The factor on each mode's result.
+    /// The factor on each mode's result. It differs between modes only if there is a basis.
     pub scales: Vec<Lanes<T>>,
     /// The elements' matrices row by row, or nothing if no triangle of the block has one.
     pub profile: Vec<Lanes<T>>,
@@ -58,13 +58,14 @@ pub struct SipdgKernel<T> {
 }
 
 /// The values that one block keeps in the memory: the gradient, then each face's value and flux.
+/// Those two alternate, so that a neighbour fetches both in one move.
 pub(super) const fn memory_of_block(degree: usize) -> usize {
-    (2 * modes_below(degree) + 3 * (2 * degree + 1)) * LANES
+    (2 * modes_below(degree) + 6 * (degree + 1)) * LANES
 }
 
 /// Where a face's traces start in a block's memory.
 pub(super) const fn traces_of_face(degree: usize, edge: usize) -> usize {
-    (2 * modes_below(degree) + edge * (2 * degree + 1)) * LANES
+    (2 * modes_below(degree) + 2 * edge * (degree + 1)) * LANES
 }
 
 impl<T: Real> SipdgKernel<T> {
@@ -106,7 +107,7 @@ impl<T: Real> SipdgKernel<T> {
                 Some(
                     place / LANES * memory_of_block(degree)
                         + traces_of_face(degree, other.edge)
-                        + place % LANES,
+                        + 2 * (place % LANES),
                 )
             };
             Block {

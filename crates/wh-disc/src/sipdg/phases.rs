@@ -3,6 +3,7 @@
 #![allow(clippy::needless_range_loop)]
 
 use std::any::Any;
+use std::mem::MaybeUninit;
 
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 
@@ -134,7 +135,14 @@ impl<T: Real, S: Simd, const P: usize, const N: usize> Work<'_, T, S, P, N> {
         unsafe { load(self.simd, values.as_ptr().add(self.lane)) }
     }
 
-    /// `Σ table[row][j] x[j]` over `from..to`.
+    /// The entry of a reference matrix, whose rows have `N` entries.
+    #[inline(always)]
+    unsafe fn entry(&self, table: *const T, row: usize, column: usize) -> Vector<T, S> {
+        // SAFETY: the caller names an entry of the table.
+        splat(self.simd, unsafe { *table.add(row * N + column) })
+    }
+
+    /// `Σ table[row][j] x[j]` from `from` on.
     #[inline(always)]
     unsafe fn dot(
         &self,
@@ -142,19 +150,18 @@ impl<T: Real, S: Simd, const P: usize, const N: usize> Work<'_, T, S, P, N> {
         row: usize,
         x: &[Vector<T, S>; N],
         from: usize,
-        to: usize,
     ) -> Vector<T, S> {
-        // SAFETY: the table has that row, of `N` entries.
+        // SAFETY: the table has that row.
         unsafe {
-            let mut sum = x[from] * *table.add(row * N + from);
-            for j in from + 1..to {
-                sum = x[j].mul_add(splat(self.simd, *table.add(row * N + j)), sum);
+            let mut sum = x[from] * self.entry(table, row, from);
+            for j in from + 1..N {
+                sum = x[j].mul_add(self.entry(table, row, j), sum);
             }
             sum
         }
     }
 
-    /// `out[j] += table[row][j] x` over `from..to`.
+    /// `out[j] += table[row][j] x` from `from` on.
     #[inline(always)]
     unsafe fn scatter(
         &self,
@@ -163,104 +170,84 @@ impl<T: Real, S: Simd, const P: usize, const N: usize> Work<'_, T, S, P, N> {
         row: usize,
         x: Vector<T, S>,
         from: usize,
-        to: usize,
     ) {
-        for j in from..to {
-            // SAFETY: the table has that row, of `N` entries.
-            out[j] = x.mul_add(splat(self.simd, unsafe { *table.add(row * N + j) }), out[j]);
+        for j in from..N {
+            // SAFETY: the table has that row.
+            out[j] = x.mul_add(unsafe { self.entry(table, row, j) }, out[j]);
         }
     }
 
-    /// Multiplies the first `size` entries by each triangle's own matrix, if the block has any.
+    /// Sets `size` vectors at `to` to each triangle's own matrix times those at `from`, which may be the same.
     #[inline(always)]
-    fn transform<const TRANSPOSED: bool>(
+    unsafe fn transform<const TRANSPOSED: bool>(
         &self,
-        x: &mut [Vector<T, S>; N],
+        to: *mut T,
+        from: *const T,
         matrix: &[Lanes<T>],
         size: usize,
     ) {
-        if matrix.len() != size * size {
-            return;
-        }
-        let old = *x;
-        *x = [self.zero(); N];
-        for j in 0..size {
-            for i in 0..size {
-                x[i] = old[j].mul_add(
-                    self.own(
-                        &matrix[if TRANSPOSED {
-                            j * size + i
-                        } else {
-                            i * size + j
-                        }],
-                    ),
-                    x[i],
-                );
-            }
-        }
-    }
-
-    /// Turns a gradient in reference coordinates into the flux through reference lines.
-    #[inline(always)]
-    fn flux(&self, [r, s]: &mut [[Vector<T, S>; N]; 2]) {
-        let [rr, rs, ss] = [
-            self.own(&self.block.metric[0]),
-            self.own(&self.block.metric[1]),
-            self.own(&self.block.metric[2]),
-        ];
-        for m in 0..Self::LOWER {
-            (r[m], s[m]) = (rr.mul_add(r[m], rs * s[m]), ss.mul_add(s[m], rs * r[m]));
-        }
-        self.transform::<false>(r, &self.block.profile, Self::LOWER);
-        self.transform::<false>(s, &self.block.profile, Self::LOWER);
-    }
-
-    #[inline(always)]
-    unsafe fn spread(&self, wave: *const T, memory: *mut T) {
-        let mut u = [self.zero(); N];
-        let mut q = [[self.zero(); N]; 2];
-        // SAFETY: `wave` has `N` vectors and `memory` a block's, each `LANES` apart.
+        let (mut sums, matrix) = ([self.zero(); N], &matrix[..size * size]);
+        // SAFETY: the caller has `size` vectors at both places, `LANES` apart.
         unsafe {
-            for j in 0..N {
-                u[j] = load(self.simd, wave.add(j * LANES));
-            }
-            self.transform::<false>(&mut u, &self.block.basis, N);
-            for edge in 0..3 {
-                let out = memory.add(traces_of_face(P, edge));
-                for_degrees!(K < P + 1, {
-                    store::<T, S>(
-                        out.add(K * LANES),
-                        self.dot(self.traces[edge], K, &u, modes_below(K), N),
-                    )
-                });
-            }
-            for axis in 0..2 {
-                for_degrees!(K < P, {
-                    for m in modes_below(K)..modes_below(K + 1) {
-                        q[axis][m] = self.dot(self.derivatives[axis], m, &u, modes_below(K + 1), N);
-                        store::<T, S>(memory.add((axis * Self::LOWER + m) * LANES), q[axis][m]);
-                    }
-                });
-            }
-            self.flux(&mut q);
-            // The reference normals are (0, -1), (1, 1) and (-1, 0); the signs go into the weights.
-            for m in 0..Self::LOWER {
-                u[m] = q[0][m] + q[1][m];
-            }
-            for edge in 0..3 {
-                let (normal, weight) = ([&q[1], &u, &q[0]][edge], self.signed_weight(edge));
-                let out = memory.add(traces_of_face(P, edge) + (P + 1) * LANES);
-                for_degrees!(K < P, {
-                    store::<T, S>(
-                        out.add(K * LANES),
-                        weight
-                            * self.dot(self.traces[edge], K, normal, modes_below(K), Self::LOWER),
+            for j in 0..size {
+                let x = load(self.simd, from.add(j * LANES));
+                for i in 0..size {
+                    sums[i] = x.mul_add(
+                        self.own(
+                            &matrix[if TRANSPOSED {
+                                j * size + i
+                            } else {
+                                i * size + j
+                            }],
+                        ),
+                        sums[i],
                     );
-                });
+                }
+            }
+            for i in 0..size {
+                store::<T, S>(to.add(i * LANES), sums[i]);
             }
         }
     }
 
+    /// The gradient at `from` times a varying `a`, in `spare` if there is any such triangle.
+    #[inline(always)]
+    unsafe fn with_profile(&self, from: *const T, spare: *mut T) -> *const T {
+        if self.block.profile.is_empty() {
+            return from;
+        }
+        for part in [0, Self::LOWER * LANES] {
+            // SAFETY: a gradient has two parts of `LOWER` vectors.
+            unsafe {
+                self.transform::<false>(
+                    spare.add(part),
+                    from.add(part),
+                    &self.block.profile,
+                    Self::LOWER,
+                )
+            };
+        }
+        spare
+    }
+
+    /// Mode m of the flux through reference lines, from the gradient in reference coordinates.
+    #[inline(always)]
+    unsafe fn flux(&self, gradient: *const T, m: usize) -> [Vector<T, S>; 2] {
+        let [rr, rs, ss] = &self.block.metric;
+        // SAFETY: as above.
+        let (r, s) = unsafe {
+            (
+                load(self.simd, gradient.add(m * LANES)),
+                load(self.simd, gradient.add((Self::LOWER + m) * LANES)),
+            )
+        };
+        [
+            self.own(rr).mul_add(r, self.own(rs) * s),
+            self.own(ss).mul_add(s, self.own(rs) * r),
+        ]
+    }
+
+    /// The reference normals are (0, -1), (1, 1) and (-1, 0); their signs go into the weights.
     #[inline(always)]
     fn signed_weight(&self, edge: usize) -> Vector<T, S> {
         let weight = self.own(&self.block.weights[edge]);
@@ -268,91 +255,149 @@ impl<T: Real, S: Simd, const P: usize, const N: usize> Work<'_, T, S, P, N> {
     }
 
     #[inline(always)]
-    unsafe fn collect(&self, own: *const T, memory: *const T, result: *mut T) {
-        let mut out = [self.zero(); N];
-        // The faces' pull on the gradient, along each reference normal.
-        let mut lifts = [[self.zero(); N]; 3];
-        let mut gathered = std::mem::MaybeUninit::<[[Lanes<T>; 17]; 3]>::uninit();
-        let gathered = gathered.as_mut_ptr().cast::<T>();
-        // SAFETY: `own` has a block's vectors and `result` has `N`, each `LANES` apart. Each neighbour's
-        // offset is that of `2P + 1 ≤ 17` such values in `memory`, and only those are gathered and read.
+    unsafe fn spread(&self, mut wave: *const T, memory: *mut T) {
+        let mut spare = MaybeUninit::<[[Lanes<T>; N]; 2]>::uninit();
+        let spare = spare.as_mut_ptr().cast::<T>();
+        let (mut u, mut fluxes) = ([self.zero(); N], [[self.zero(); 9]; 3]);
+        // SAFETY: `wave` has `N` vectors and `memory` a block's, and `spare` is written before it is read.
         unsafe {
-            for edge in 0..3 {
-                for lane in 0..Vector::<T, S>::LEN {
-                    let theirs =
-                        memory.add(self.block.neighbours[edge][(self.lane + lane) % LANES]);
-                    for k in 0..2 * P + 1 {
-                        gathered
-                            .add((edge * 17 + k) * LANES + lane)
-                            .write(theirs.add(k * LANES).read_volatile());
-                    }
-                }
+            if !self.block.basis.is_empty() {
+                self.transform::<false>(spare, wave, &self.block.basis, N);
+                wave = spare;
             }
-            for edge in 0..3 {
-                let (mine, theirs) = (
-                    own.add(traces_of_face(P, edge)),
-                    gathered.add(edge * 17 * LANES),
-                );
-                let (penalty, weight) = (
-                    self.own(&self.block.penalties[edge]),
-                    self.signed_weight(edge),
-                );
-                for_degrees!(K < P + 1, {
-                    // The edge runs the other way for the neighbour, which flips its odd modes.
-                    macro_rules! difference {
-                        ($row:expr) => {{
-                            let (mine, theirs) = (
-                                load(self.simd, mine.add($row * LANES)),
-                                load(self.simd, theirs.add($row * LANES)),
-                            );
-                            if K.is_multiple_of(2) {
-                                mine - theirs
-                            } else {
-                                mine + theirs
-                            }
-                        }};
-                    }
-                    let jump = difference!(K);
-                    let pull = if K < P {
-                        penalty.mul_sub(jump, difference!(P + 1 + K))
-                    } else {
-                        penalty * jump
-                    };
-                    self.scatter(&mut out, self.traces[edge], K, pull, modes_below(K), N);
-                    self.scatter(
-                        &mut lifts[edge],
-                        self.traces[edge],
-                        K,
-                        weight * jump,
-                        modes_below(K),
-                        Self::LOWER,
-                    );
-                });
+            for j in 0..N {
+                u[j] = load(self.simd, wave.add(j * LANES));
             }
-            let mut q = [[self.zero(); N]; 2];
-            for m in 0..Self::LOWER {
-                q[0][m] = load(self.simd, own.add(m * LANES)) - lifts[1][m] - lifts[2][m];
-                q[1][m] =
-                    load(self.simd, own.add((Self::LOWER + m) * LANES)) - lifts[1][m] - lifts[0][m];
-            }
-            self.flux(&mut q);
             for axis in 0..2 {
                 for_degrees!(K < P, {
                     for m in modes_below(K)..modes_below(K + 1) {
-                        self.scatter(
-                            &mut out,
-                            self.derivatives[axis],
-                            m,
-                            q[axis][m],
-                            modes_below(K + 1),
-                            N,
+                        store::<T, S>(
+                            memory.add((axis * Self::LOWER + m) * LANES),
+                            self.dot(self.derivatives[axis], m, &u, modes_below(K + 1)),
                         );
                     }
                 });
             }
-            self.transform::<true>(&mut out, &self.block.basis, N);
-            for (j, scale) in self.block.scales[..N].iter().enumerate() {
-                store::<T, S>(result.add(j * LANES), out[j] * self.own(scale));
+            let gradient = self.with_profile(memory, spare);
+            for_degrees!(D < P, {
+                for m in modes_below(D)..modes_below(D + 1) {
+                    let [r, s] = self.flux(gradient, m);
+                    for (edge, normal) in [s, r + s, r].into_iter().enumerate() {
+                        for k in 0..D + 1 {
+                            fluxes[edge][k] = normal
+                                .mul_add(self.entry(self.traces[edge], k, m), fluxes[edge][k]);
+                        }
+                    }
+                }
+            });
+            for_degrees!(EDGE < 3, {
+                for_degrees!(K < P + 1, {
+                    let value = self.dot(self.traces[EDGE % 3], K, &u, modes_below(K));
+                    let (low, high) =
+                        value.interleave(fluxes[EDGE % 3][K] * self.signed_weight(EDGE));
+                    let out = memory.add(traces_of_face(P, EDGE) + 2 * K * LANES + self.lane);
+                    store::<T, S>(out, low);
+                    store::<T, S>(out.add(Vector::<T, S>::LEN), high);
+                });
+            });
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn collect(&self, own: *const T, memory: *const T, result: *mut T) {
+        let (simd, len) = (self.simd, Vector::<T, S>::LEN);
+        let (mut gathered, mut gradient) = (
+            MaybeUninit::<[[[Lanes<T>; 2]; 9]; 3]>::uninit(),
+            MaybeUninit::<[[Lanes<T>; N]; 2]>::uninit(),
+        );
+        let (gathered, gradient) = (
+            gathered.as_mut_ptr().cast::<T>(),
+            gradient.as_mut_ptr().cast::<T>(),
+        );
+        let (mut out, mut jumps) = ([self.zero(); N], [[self.zero(); 9]; 3]);
+        // SAFETY: `own` has a block's vectors and `result` has `N`. Each neighbour's offset is that of
+        // `P + 1 ≤ 9` pairs in `memory`. Both scratch arrays are written before they are read.
+        unsafe {
+            for edge in 0..3 {
+                for lane in 0..len {
+                    let theirs =
+                        memory.add(self.block.neighbours[edge][(self.lane + lane) % LANES]);
+                    for k in 0..P + 1 {
+                        std::ptr::copy_nonoverlapping(
+                            theirs.add(2 * k * LANES),
+                            gathered.add(2 * ((9 * edge + k) * LANES + lane)),
+                            2,
+                        );
+                    }
+                }
+            }
+            for_degrees!(EDGE < 3, {
+                for_degrees!(K < P + 1, {
+                    let (mine, theirs) = (
+                        own.add(traces_of_face(P, EDGE) + 2 * K * LANES + self.lane),
+                        gathered.add(2 * (9 * EDGE + K) * LANES),
+                    );
+                    let (low, high) = (load(simd, theirs), load(simd, theirs.add(len)));
+                    // The edge runs the other way for the neighbour, which flips its odd modes.
+                    let (low, high) = if K.is_multiple_of(2) {
+                        (-low, -high)
+                    } else {
+                        (low, high)
+                    };
+                    let (jump, flux) =
+                        (load(simd, mine) + low).deinterleave(load(simd, mine.add(len)) + high);
+                    let pull = self
+                        .own(&self.block.penalties[EDGE % 3])
+                        .mul_sub(jump, flux);
+                    self.scatter(&mut out, self.traces[EDGE % 3], K, pull, modes_below(K));
+                    jumps[EDGE % 3][K] = jump * self.signed_weight(EDGE);
+                });
+            });
+            for_degrees!(D < P, {
+                for m in modes_below(D)..modes_below(D + 1) {
+                    let mut lifts = [self.zero(); 3];
+                    for edge in 0..3 {
+                        for k in 0..D + 1 {
+                            lifts[edge] = jumps[edge][k]
+                                .mul_add(self.entry(self.traces[edge], k, m), lifts[edge]);
+                        }
+                    }
+                    let (r, s) = (m * LANES, (Self::LOWER + m) * LANES);
+                    store::<T, S>(
+                        gradient.add(r),
+                        load(simd, own.add(r)) - lifts[1] - lifts[2],
+                    );
+                    store::<T, S>(
+                        gradient.add(s),
+                        load(simd, own.add(s)) - lifts[1] - lifts[0],
+                    );
+                }
+            });
+            let gradient = self.with_profile(gradient, gradient);
+            for_degrees!(D < P, {
+                for m in modes_below(D)..modes_below(D + 1) {
+                    let [r, s] = self.flux(gradient, m);
+                    self.scatter(&mut out, self.derivatives[0], m, r, modes_below(D + 1));
+                    self.scatter(&mut out, self.derivatives[1], m, s, modes_below(D + 1));
+                }
+            });
+            let scales = &self.block.scales[..N];
+            let scale = if self.block.basis.is_empty() {
+                self.own(&scales[0])
+            } else {
+                splat(simd, T::narrow(1.0))
+            };
+            for j in 0..N {
+                store::<T, S>(result.add(j * LANES), out[j] * scale);
+            }
+            if !self.block.basis.is_empty() {
+                self.transform::<true>(result, result, &self.block.basis, N);
+                for j in 0..N {
+                    store::<T, S>(
+                        result.add(j * LANES),
+                        load(simd, result.add(j * LANES)) * self.own(&scales[j]),
+                    );
+                }
             }
         }
     }

@@ -76,7 +76,7 @@ pub(crate) fn mesh_memory_bytes(triangles: usize, degree: usize, options: &Optio
     let unknowns = triangles as f64 * modes;
     let solver = match options.method {
         Method::Auto => waves::bytes_an_unknown(unknowns),
-        Method::Direct => 100.0 * modes * unknowns.log2(),
+        Method::Direct => 330.0 * modes * unknowns.log2(),
         Method::FixedPoint | Method::Cg | Method::Gmres => {
             paper::bytes_an_unknown(unknowns, options)
         }
