@@ -9,7 +9,7 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 random.seed(1)
 for degree in range(1, 9):
 
-    def exact(x, y, _):
+    def exact(x, y, _, degree=degree):
         return complex(0.2 + 0.9 * x - 0.6 * y, 0.3 * x + 0.5 * y) ** degree
 
     reader = vtkXMLUnstructuredGridReader()

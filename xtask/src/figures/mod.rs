@@ -110,7 +110,7 @@ impl Run {
         print!("{}", claim::report(&claims));
 
         let mut faults = Vec::new();
-        let mut figure = (study.figure)(&table).title(study.title);
+        let mut figure = (study.figure)(&table)?.title(study.title);
         if let Some(broken) = claims.iter().find(|claim| !claim.holds()) {
             faults.push(format!("a claim does not hold: {}", broken.subject()));
             figure = figure.alert(&faults[0]);

@@ -28,5 +28,5 @@ pub struct Study {
     /// The rows of one case.
     pub measure: fn(&[f64]) -> Result<Vec<Row>>,
     pub claims: fn(&Table) -> Vec<Claim>,
-    pub figure: fn(&Table) -> Figure,
+    pub figure: fn(&Table) -> Result<Figure>,
 }

@@ -27,8 +27,10 @@ const SQUARES: Study = Study {
         vec![Claim::paper("slope", Expect::Near(2.0, 1e-9), slope)]
     },
     figure: |table| {
-        let plot = LinePlot::new(Axis::log("x"), Axis::log("y"));
-        Figure::new().row([plot.series(Series::new(table.points("x", "y")))])
+        Ok({
+            let plot = LinePlot::new(Axis::log("x"), Axis::log("y"));
+            Figure::new().row([plot.series(Series::new(table.points("x", "y")))])
+        })
     },
 };
 

@@ -34,7 +34,7 @@ pub const STUDY: Study = Study {
     cases,
     measure,
     claims,
-    figure,
+    figure: |table| Ok(figure(table)),
 };
 
 /// The conditions at `x = -6` and at `x = 6`.

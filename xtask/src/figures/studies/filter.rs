@@ -24,7 +24,7 @@ pub const STUDY: Study = Study {
     cases: |_| vec![Vec::new()],
     measure,
     claims,
-    figure,
+    figure: |table| Ok(figure(table)),
 };
 
 const RATIO: &str = "lambda_over_omega";

@@ -22,7 +22,7 @@ pub const STUDY: Study = Study {
     cases: |_| MULTIPLES_OF_PI.map(|k| vec![k * PI]).into(),
     measure,
     claims,
-    figure,
+    figure: |table| Ok(figure(table)),
 };
 
 const MULTIPLES_OF_PI: [f64; 3] = [10.0, 40.0, 70.0];

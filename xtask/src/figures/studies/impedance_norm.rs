@@ -23,7 +23,7 @@ pub const STUDY: Study = Study {
     },
     measure,
     claims,
-    figure,
+    figure: |table| Ok(figure(table)),
 };
 
 fn measure(case: &[f64]) -> Result<Vec<Row>> {

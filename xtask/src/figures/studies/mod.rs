@@ -7,6 +7,9 @@ mod impedance_norm;
 mod radial_norm;
 mod time_error;
 mod wave_packet;
+mod wedge;
+mod wedge_field;
+mod wedge_iterations;
 
 use super::study::Study;
 
@@ -18,4 +21,6 @@ pub const ALL: &[Study] = &[
     radial_norm::STUDY,
     time_error::STUDY,
     damped_1d::STUDY,
+    wedge_iterations::STUDY,
+    wedge_field::STUDY,
 ];

@@ -25,7 +25,7 @@ pub const STUDY: Study = Study {
     cases,
     measure,
     claims,
-    figure,
+    figure: |table| Ok(figure(table)),
 };
 
 fn cases(_: Sampling) -> Vec<Case> {

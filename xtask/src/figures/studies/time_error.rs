@@ -29,7 +29,7 @@ pub const STUDY: Study = Study {
     cases,
     measure,
     claims,
-    figure,
+    figure: |table| Ok(figure(table)),
 };
 
 const OMEGA: f64 = 1.0;

@@ -1,0 +1,101 @@
+//! GMRES iterations against frequency on the wedge, under the damping `η = ω/2`.
+
+use wh_disc::{Boundary, Discretisation, FirstOrderForm, MeshBoundaries, Penalty, Sipdg};
+use wh_filter::{Filter, Form, WaveHoltz};
+use wh_io::plot::{Axis, Figure, LinePlot, Marker, Series};
+use wh_krylov::{Gmres, Limits};
+use wh_time::{Correction, Taylor};
+
+use super::wedge;
+use crate::Result;
+use crate::figures::claim::{Claim, Expect};
+use crate::figures::fit::{largest, slope};
+use crate::figures::study::{Case, Sampling, Study};
+use crate::figures::table::{Column, Row, Table};
+
+pub const STUDY: Study = Study {
+    name: "wedge-iterations",
+    title: "GMRES iterations on the wedge, with η = ω/2",
+    columns: &[
+        Column::key("omega"),
+        Column::value("neumann", 0.02, 2.0),
+        Column::value("impedance", 0.02, 2.0),
+    ],
+    cases,
+    measure,
+    claims,
+    figure: |table| Ok(figure(table)),
+};
+
+const TAYLOR_TERMS: usize = 4;
+/// From here on the domain is several wavelengths long, and the counts should be level.
+const HIGH_FREQUENCY: f64 = 50.0;
+
+fn cases(sampling: Sampling) -> Vec<Case> {
+    let omegas: Vec<u8> = match sampling {
+        Sampling::Default => vec![100, 70, 50],
+        Sampling::Full => (1..=100).rev().collect(),
+    };
+    omegas.into_iter().map(|omega| vec![omega.into()]).collect()
+}
+
+fn measure(case: &[f64]) -> Result<Vec<Row>> {
+    let (neumann, impedance) = rayon::join(
+        || count_iterations(case[0], Boundary::Neumann),
+        || count_iterations(case[0], Boundary::Impedance(1.0)),
+    );
+    Ok(vec![vec![case[0], neumann?, impedance?]])
+}
+
+fn count_iterations(omega: f64, boundary: Boundary) -> Result<f64> {
+    let (medium, boundaries) = (wedge::medium(0.5 * omega), MeshBoundaries::all(boundary));
+    let operator = Sipdg::new(
+        &wedge::mesh()?,
+        wedge::DEGREE,
+        Penalty::Safe,
+        &medium,
+        &boundaries,
+        omega,
+    )?;
+    let (load, system) = (
+        operator.load(&wedge::sources(omega))?,
+        FirstOrderForm::new(&operator),
+    );
+    let period = Taylor::stable_period(&system, TAYLOR_TERMS, omega, Correction::None)?;
+    let stepper = Taylor::new(system, TAYLOR_TERMS, period, Correction::None)?;
+    let mut iteration = WaveHoltz::new(stepper, Form::General, Filter::default())?;
+    let (right_side, mut z) = (iteration.right_side(&load), vec![0.0; iteration.size()]);
+    let (mut gmres, mut apply) = (Gmres::new(), |out: &mut [f64], z: &[f64]| {
+        iteration.apply_a(out, z)
+    });
+    let statistics = gmres.solve(&mut z, &mut apply, &right_side, &Limits::new(1e-10), ());
+    if !statistics.converged() {
+        return Err(format!("GMRES did not converge: {}", statistics.stop()).into());
+    }
+    Ok(statistics.iterations() as f64)
+}
+
+fn claims(table: &Table) -> Vec<Claim> {
+    let high = table.filter("omega", |omega| omega >= HIGH_FREQUENCY);
+    let growth = slope(&high.points("omega", "neumann")).abs();
+    // With impedance sides the count creeps up to the Neumann level, as the sides matter less.
+    let excess = largest(high.rows.iter().map(|row| row[2] - row[1]));
+    vec![
+        Claim::paper(format!("Neumann: |exponent| of ω from ω = {HIGH_FREQUENCY}, level"), Expect::AtMost(0.1), growth),
+        Claim::paper("impedance: most iterations above that level", Expect::AtMost(0.0), excess),
+    ]
+}
+
+fn figure(table: &Table) -> Figure {
+    let counts = Axis::integer("iterations to a residual of 1e-10")
+        .range(0.0, 1.2 * largest(table.column("neumann")));
+    let series = |name, label, marker| {
+        Series::new(table.points("omega", name))
+            .label(label)
+            .marker(marker)
+    };
+    let plot = LinePlot::new(Axis::linear("ω").range(0.0, 105.0), counts)
+        .series(series("neumann", "all Neumann", Marker::Square))
+        .series(series("impedance", "all impedance", Marker::Triangle));
+    Figure::new().row([plot])
+}
