@@ -1,5 +1,6 @@
 //! Project tasks, run as `cargo xtask <TASK>`.
 
+mod bench;
 mod figures;
 
 use std::process::ExitCode;
@@ -15,11 +16,14 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>
 enum Task {
     /// Repeat the paper's studies, draw them, and test its claims.
     Figures(figures::Options),
+    /// Time the solver beside PARDISO and Devito, and write the tables of docs/performance.md.
+    Bench(bench::Options),
 }
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Figures(options) => figures::run(&options),
+        Task::Bench(options) => bench::run(&options),
     };
     if let Err(error) = outcome {
         eprintln!("error: {error}");

@@ -17,6 +17,10 @@ use clap::Parser;
 
 use crate::commands::{check, example, inspect, solve};
 
+/// It takes huge pages, which spares a short solve most of its page faults.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Solves the Helmholtz equation by filtering waves in time.
 #[derive(Parser)]
 #[command(

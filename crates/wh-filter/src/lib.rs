@@ -17,5 +17,5 @@ pub use complex::ComplexWaveHoltz;
 pub use error::FilterError;
 pub use filter::{Filter, Quadrature};
 pub use iteration::{Form, WaveHoltz};
-pub use passes::PassPlanner;
+pub use passes::{Pass, PassPlanner};
 pub use smooth::SmoothFilter;

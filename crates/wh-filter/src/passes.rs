@@ -6,39 +6,109 @@ const FEWEST_PERIODS: f64 = 4.0;
 /// How far a pass may outgrow the first one.
 const MOST_GROWTH: f64 = 16.0;
 
-/// Chooses the length of each pass of a [`SmoothFilter`] from the decay that earlier ones gave.
+/// A pass that does not lower the residual by this many factors of e is too short.
+const POOR_GAIN: f64 = 0.7;
+
+/// The range of a pass's length, in the length that is known to gain well.
+const SHORTEST: f64 = 0.15;
+const LONGEST: f64 = 1.5;
+
+/// Decay slows down as the trapped waves take over, so a prediction gets this much more time.
+const MARGIN: f64 = 1.1;
+
+/// The next wave solve of an outer iteration.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Pass {
+    /// Apply this filter to the residual.
+    Restart(SmoothFilter),
+    /// [Prolong](SmoothFilter::prolong) the first pass by this many periods.
+    Prolong(usize),
+}
+
+/// Plans the passes of a [`SmoothFilter`] from the decay that earlier ones gave.
+///
+/// The first pass is forced by the load itself. That is usually sparse, which makes its steps the
+/// cheapest, so it goes on for as long as it gains and rounding allows.
 #[derive(Debug, Clone)]
 pub struct PassPlanner {
-    first: f64,
+    crossing: f64,
     periods: f64,
-    /// The residual that the last pass started from.
-    residual: Option<f64>,
+    may_prolong: bool,
+    /// The residual that the last pass started from, and its periods.
+    last: Option<(f64, f64)>,
+    /// Factors of e in each period. The first pass flatters it, so it is unknown until the second.
+    rate: Option<f64>,
+    passes: usize,
 }
 
 impl PassPlanner {
     /// For waves that cross the domain in `crossing` periods, and whose amplitude damping alone
     /// lowers by `exp(-decay)` in each period.
     pub fn new(crossing: f64, decay: f64) -> Self {
-        let periods = crossing.min(6.0 / decay).max(FEWEST_PERIODS);
+        let crossing = crossing.min(6.0 / decay).max(FEWEST_PERIODS);
         Self {
-            first: periods,
-            periods,
-            residual: None,
+            crossing,
+            periods: crossing,
+            may_prolong: true,
+            last: None,
+            rate: None,
+            passes: 0,
         }
     }
 
-    /// The filter for the next pass, given the residual now and the one to be reached.
-    pub fn next_filter(&mut self, residual: f64, tolerance: f64) -> SmoothFilter {
-        let mut periods = self.periods;
-        if let Some(before) = self.residual.replace(residual) {
+    /// Plans restarts only, as an iteration that does not start from zero must.
+    pub fn restarts_only(self) -> Self {
+        Self {
+            may_prolong: false,
+            ..self
+        }
+    }
+
+    /// The next pass, given the relative residual now, the one to be reached, and the `floor` at
+    /// which rounding stops the first pass.
+    pub fn next_pass(&mut self, residual: f64, tolerance: f64, floor: f64) -> Pass {
+        // A prolonged pass that has met the floor shows nothing of the decay, and leaves mostly noise.
+        let at_floor = self.may_prolong && self.passes > 0 && residual < 2.0 * floor;
+        if at_floor {
+            self.may_prolong = false;
+        } else if let Some((before, periods)) = self.last {
             let gain = (before / residual).ln();
-            if gain < 0.7 {
-                self.periods = (1.5 * self.periods).min(MOST_GROWTH * self.first);
-                periods = self.periods;
-            } else {
-                periods *= (1.3 * (residual / tolerance).ln() / gain).clamp(0.3, 1.0);
+            if gain < POOR_GAIN * periods / self.periods {
+                self.rate = None;
+                if !std::mem::take(&mut self.may_prolong) {
+                    self.periods = (1.5 * self.periods).min(MOST_GROWTH * self.crossing);
+                }
+            } else if self.passes > 1 {
+                self.rate = Some(gain / periods);
             }
         }
-        SmoothFilter::new(periods.max(FEWEST_PERIODS).ceil() as usize)
+        let goal = if self.may_prolong {
+            tolerance.max(floor / 3.0)
+        } else {
+            tolerance
+        };
+        let shortest = SHORTEST * self.periods;
+        let periods = match self.rate {
+            _ if self.passes == 0 => LONGEST * self.periods,
+            _ if at_floor && residual < 10.0 * tolerance => shortest,
+            None => self.periods,
+            Some(rate) => {
+                (MARGIN * (residual / goal).ln() / rate).clamp(shortest, LONGEST * self.periods)
+            }
+        };
+        let periods = periods.max(FEWEST_PERIODS).ceil();
+        (self.last, self.passes) = (Some((residual, periods)), self.passes + 1);
+        if self.may_prolong && self.passes > 1 {
+            Pass::Prolong(periods as usize)
+        } else {
+            // The first pass will be prolonged, so it can afford a long ramp.
+            Pass::Restart(
+                SmoothFilter::new(periods as usize).with_ramp(if self.passes == 1 {
+                    0.5
+                } else {
+                    0.2
+                }),
+            )
+        }
     }
 }

@@ -62,23 +62,53 @@ impl SmoothFilter {
         out: &mut [Complex<T>],
         load: &[Complex<T>],
         scale: f64,
-        mut observer: impl FnMut(usize) -> ControlFlow<()>,
+        observer: impl FnMut(usize) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        stepper.start(load, scale);
+        self.run(stepper, out, observer)
+    }
+
+    /// Goes on for `periods` more after [`apply`](Self::apply), and sets `out` to the later response.
+    pub fn prolong<T: Real>(
+        stepper: &mut (impl DrivenStepper<T> + ?Sized),
+        out: &mut [Complex<T>],
+        periods: usize,
+        observer: impl FnMut(usize) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        Self::new(periods)
+            .with_ramp(0.0)
+            .run(stepper, out, observer)
+    }
+
+    fn run<T: Real>(
+        &self,
+        stepper: &mut (impl DrivenStepper<T> + ?Sized),
+        out: &mut [Complex<T>],
+        observer: impl FnMut(usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let period = stepper.drive_period();
-        let total = self.periods * period.steps();
-        let mut batch = Vec::with_capacity(STEPS_AT_ONCE);
-        stepper.start(load, scale);
-        for first in (0..total).step_by(STEPS_AT_ONCE) {
-            batch.clear();
-            batch.extend(
-                (first..total)
-                    .take(STEPS_AT_ONCE)
-                    .map(|n| self.step(&period, n)),
-            );
-            stepper.advance(&batch);
-            observer(batch.len())?;
-        }
-        stepper.response(out);
+        drive(
+            stepper,
+            (0..self.periods * period.steps()).map(|n| self.step(&period, n)),
+            observer,
+        )?;
+        stepper.take_response(out);
         ControlFlow::Continue(())
+    }
+}
+
+/// Takes `steps` in batches, and tells `observer` the length of each.
+pub(crate) fn drive<T: Real>(
+    stepper: &mut (impl DrivenStepper<T> + ?Sized),
+    mut steps: impl Iterator<Item = Step>,
+    mut observer: impl FnMut(usize) -> ControlFlow<()>,
+) -> ControlFlow<()> {
+    loop {
+        let batch: Vec<Step> = steps.by_ref().take(STEPS_AT_ONCE).collect();
+        if batch.is_empty() {
+            return ControlFlow::Continue(());
+        }
+        stepper.advance(&batch);
+        observer(batch.len())?;
     }
 }

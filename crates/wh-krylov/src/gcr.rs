@@ -3,9 +3,10 @@ use std::convert::Infallible;
 use std::ops::ControlFlow;
 
 use crate::control::relative;
-use crate::vector::{add_multiple, resize, update};
+use crate::vector::{add_multiples, resize};
 use crate::{
-    Euclidean, InnerProduct, Limits, Observer, Preconditioner, Scalar, Statistics, Stop, System,
+    Euclidean, InnerProduct, Iterate, Limits, Observer, Preconditioner, Scalar, Statistics, Stop,
+    System,
 };
 
 /// Flexible, truncated generalised conjugate residuals (Eisenstat, Elman and Schultz, 1983).
@@ -14,7 +15,7 @@ use crate::{
 /// directions are stored as `T`, which may be single precision: the solution is kept in double
 /// precision and the true residual is recomputed in every iteration, so rounding never builds up.
 #[derive(Debug, Clone)]
-pub struct Gcr<T, I = Euclidean> {
+pub struct Gcr<T: Scalar, I = Euclidean> {
     inner: I,
     capacity: usize,
     directions: VecDeque<Direction<T>>,
@@ -24,11 +25,13 @@ pub struct Gcr<T, I = Euclidean> {
 }
 
 #[derive(Debug, Clone, Default)]
-struct Direction<T> {
+struct Direction<T: Scalar> {
     step: Vec<T>,
     /// `A · step`, orthogonal to the other directions' images.
     image: Vec<T>,
-    image_norm: f64,
+    inverse_square: f64,
+    /// Its multiple in the sum that is being formed.
+    factor: T::Wide,
 }
 
 impl<T: Scalar> Gcr<T> {
@@ -86,7 +89,7 @@ impl<T: Scalar, I: InnerProduct<T>> Gcr<T, I> {
     }
 
     fn improve(
-        &self,
+        &mut self,
         x: &mut [T::Wide],
         new: &mut Direction<T>,
         system: &mut impl System<T>,
@@ -95,27 +98,51 @@ impl<T: Scalar, I: InnerProduct<T>> Gcr<T, I> {
         resize(&mut new.step, x.len());
         resize(&mut new.image, x.len());
         preconditioner
-            .apply(&mut new.step, &self.residual, &self.statistics.progress())
+            .apply(
+                &mut new.step,
+                &Iterate {
+                    solution: x,
+                    residual: &self.residual,
+                    progress: self.statistics.progress(),
+                },
+            )
             .map_break(|()| Stop::Cancelled)?;
         system.apply(&mut new.image, &new.step);
-        for old in &self.directions {
-            let overlap = self.inner.dot(&old.image, &new.image) * old.image_norm.powi(-2);
-            add_multiple(&mut new.image, -overlap, &old.image);
-            add_multiple(&mut new.step, -overlap, &old.step);
+        for old in &mut self.directions {
+            old.factor = self.inner.dot(&old.image, &new.image) * -old.inverse_square;
         }
-        new.image_norm = self.inner.norm(&new.image);
-        if !new.image_norm.is_finite() {
+        add_multiples(
+            &mut new.image,
+            self.directions
+                .iter()
+                .map(|old| (old.factor, &old.image[..])),
+        );
+        add_multiples(
+            &mut new.step,
+            self.directions
+                .iter()
+                .map(|old| (old.factor, &old.step[..])),
+        );
+        let norm = self.inner.norm(&new.image);
+        new.inverse_square = norm.powi(-2);
+        if !norm.is_finite() {
             return ControlFlow::Break(Stop::NotFinite);
         }
-        if !new.image_norm.powi(-2).is_finite() {
+        if !new.inverse_square.is_finite() {
             return ControlFlow::Break(Stop::Breakdown);
         }
         // Rounding leaves a little of the residual along the old images, which only they can remove.
-        for direction in self.directions.iter().chain([&*new]) {
-            let length =
-                self.inner.dot(&direction.image, &self.residual) * direction.image_norm.powi(-2);
-            update(x, &direction.step, |x, step| *x += length * step.widen());
+        for direction in self.directions.iter_mut().chain([&mut *new]) {
+            direction.factor =
+                self.inner.dot(&direction.image, &self.residual) * direction.inverse_square;
         }
+        add_multiples(
+            x,
+            self.directions
+                .iter()
+                .chain([&*new])
+                .map(|direction| (direction.factor, &direction.step[..])),
+        );
         ControlFlow::Continue(())
     }
 }

@@ -1,4 +1,4 @@
-use crate::vector::sum_over;
+use crate::vector::{dot, sum_over};
 use crate::{Scalar, Wide};
 
 /// An inner product. A solver sees its vectors' geometry, and other processes, only through this.
@@ -33,24 +33,8 @@ pub struct Euclidean;
 
 impl<T: Scalar> InnerProduct<T> for Euclidean {
     fn dot(&self, x: &[T], y: &[T]) -> T::Wide {
-        sum_over(x.len(), |range| {
-            // Independent partial sums let the compiler use vectors.
-            let ((xs, x_rest), (ys, y_rest)) =
-                (x[range.clone()].as_chunks::<8>(), y[range].as_chunks::<8>());
-            let mut sums = [T::Wide::default(); 8];
-            for (x, y) in xs.iter().zip(ys) {
-                for lane in 0..8 {
-                    sums[lane] += x[lane].widen().conj() * y[lane].widen();
-                }
-            }
-            sums.into_iter()
-                .chain(
-                    x_rest
-                        .iter()
-                        .zip(y_rest)
-                        .map(|(x, y)| x.widen().conj() * y.widen()),
-                )
-                .sum()
+        sum_over(x.len().min(y.len()), |range| {
+            dot(&x[range.clone()], &y[range])
         })
     }
 }

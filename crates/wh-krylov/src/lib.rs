@@ -29,5 +29,5 @@ pub use fixed_point::FixedPoint;
 pub use gcr::Gcr;
 pub use gmres::Gmres;
 pub use inner::{Euclidean, InnerProduct, Weighted};
-pub use operator::{Operator, Preconditioner, System};
+pub use operator::{Iterate, Operator, Preconditioner, System};
 pub use scalar::{Scalar, Wide};

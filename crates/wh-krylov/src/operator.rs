@@ -23,14 +23,39 @@ pub trait System<T: Scalar>: Operator<T> {
     fn residual(&mut self, out: &mut [T], x: &[T::Wide]);
 }
 
-/// An approximate inverse that may change from one iteration to the next.
-pub trait Preconditioner<T> {
-    /// Sets `out ≈ A⁻¹ residual`, up to any factor. Breaking cancels the solve.
-    fn apply(&mut self, out: &mut [T], residual: &[T], progress: &Progress) -> ControlFlow<()>;
+/// The state of a flexible iteration, as its preconditioner sees it.
+#[derive(Debug, Clone, Copy)]
+pub struct Iterate<'a, T: Scalar> {
+    pub(crate) solution: &'a [T::Wide],
+    pub(crate) residual: &'a [T],
+    pub(crate) progress: Progress,
 }
 
-impl<T, F: FnMut(&mut [T], &[T], &Progress) -> ControlFlow<()>> Preconditioner<T> for F {
-    fn apply(&mut self, out: &mut [T], residual: &[T], progress: &Progress) -> ControlFlow<()> {
-        self(out, residual, progress)
+impl<'a, T: Scalar> Iterate<'a, T> {
+    /// The solution so far.
+    pub fn solution(&self) -> &'a [T::Wide] {
+        self.solution
+    }
+
+    /// Its residual `b - A x`.
+    pub fn residual(&self) -> &'a [T] {
+        self.residual
+    }
+
+    /// The iterations done, and the residual's relative norm.
+    pub fn progress(&self) -> &Progress {
+        &self.progress
+    }
+}
+
+/// An approximate inverse that may change from one iteration to the next.
+pub trait Preconditioner<T: Scalar> {
+    /// Sets `out ≈ A⁻¹ r` for the iterate's residual r, up to any factor. Breaking cancels the solve.
+    fn apply(&mut self, out: &mut [T], iterate: &Iterate<T>) -> ControlFlow<()>;
+}
+
+impl<T: Scalar, F: FnMut(&mut [T], &Iterate<T>) -> ControlFlow<()>> Preconditioner<T> for F {
+    fn apply(&mut self, out: &mut [T], iterate: &Iterate<T>) -> ControlFlow<()> {
+        self(out, iterate)
     }
 }

@@ -1,11 +1,29 @@
+use std::convert::identity;
 use std::fmt::Debug;
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
 use num_complex::{Complex32, Complex64};
 
-mod sealed {
-    pub trait Sealed {}
+pub(crate) mod sealed {
+    use std::ops::{Add, Mul};
+
+    /// A scalar as its one or two real parts.
+    pub trait Sealed: bytemuck::Pod {
+        type Part: bytemuck::Pod + Into<f64> + Add<Output = Self::Part> + Mul<Output = Self::Part>;
+        const IS_COMPLEX: bool = size_of::<Self>() > size_of::<Self::Part>();
+
+        fn part(value: f64) -> Self::Part;
+
+        fn parts(self) -> [f64; 2] {
+            let parts: &[Self::Part] = bytemuck::cast_slice(std::slice::from_ref(&self));
+            [0, 1].map(|k| parts.get(k).map_or(0.0, |&part| part.into()))
+        }
+
+        fn from_parts(parts: [f64; 2]) -> Self {
+            bytemuck::cast_slice(&parts.map(Self::part))[0]
+        }
+    }
 }
 
 /// A vector's entry: `f32`, `f64`, `Complex32` or `Complex64`.
@@ -50,8 +68,15 @@ pub trait Wide: Scalar<Wide = Self> + From<f64> + Mul<f64, Output = Self> {
 }
 
 macro_rules! scalar {
-    ($type:ty, $wide:ty, $widen:expr, $narrow:expr, $conj:expr) => {
-        impl sealed::Sealed for $type {}
+    ($type:ty, $part:ty, $wide:ty, $widen:expr, $narrow:expr, $conj:expr) => {
+        impl sealed::Sealed for $type {
+            type Part = $part;
+
+            #[inline(always)]
+            fn part(value: f64) -> $part {
+                value as $part
+            }
+        }
 
         impl Scalar for $type {
             type Wide = $wide;
@@ -74,15 +99,14 @@ macro_rules! scalar {
     };
 }
 
-use std::convert::identity;
-
-scalar!(f32, f64, f64::from, |x| x as f32, identity);
-scalar!(f64, f64, identity, identity, identity);
-scalar!(Complex64, Complex64, identity, identity, |z| {
+scalar!(f32, f32, f64, f64::from, |x| x as f32, identity);
+scalar!(f64, f64, f64, identity, identity, identity);
+scalar!(Complex64, f64, Complex64, identity, identity, |z| {
     Complex64::conj(&z)
 });
 scalar!(
     Complex32,
+    f32,
     Complex64,
     |z: Complex32| Complex64::new(z.re.into(), z.im.into()),
     |z: Complex64| Complex32::new(z.re as f32, z.im as f32),

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use wh_krylov::{Gcr, Limits, Operator, Progress, Stop, System};
+use wh_krylov::{Gcr, Limits, Operator, Stop, System};
 
 /// A convection-diffusion matrix, with the right-hand side of a known solution.
 struct Tridiagonal(Vec<f64>);
@@ -39,9 +39,11 @@ fn system() -> Tridiagonal {
 
 #[test]
 fn a_changing_preconditioner_reaches_double_precision() {
-    let mut jacobi = |out: &mut [f32], residual: &[f32], at: &Progress| {
-        (0..out.len())
-            .for_each(|i| out[i] = residual[i] / (3.0 + 0.1 * ((i + at.iteration()) % 3) as f32));
+    let mut jacobi = |out: &mut [f32], at: &wh_krylov::Iterate<f32>| {
+        let residual = at.residual();
+        (0..out.len()).for_each(|i| {
+            out[i] = residual[i] / (3.0 + 0.1 * ((i + at.progress().iteration()) % 3) as f32)
+        });
         ControlFlow::Continue(())
     };
     for directions in [1, 4, 100] {
@@ -62,8 +64,9 @@ fn a_changing_preconditioner_reaches_double_precision() {
 #[test]
 fn a_failing_preconditioner_leaves_the_last_good_solution() {
     for (value, stop) in [(f32::NAN, Stop::NotFinite), (0.0, Stop::Breakdown)] {
-        let mut failing = |out: &mut [f32], residual: &[f32], at: &Progress| {
-            if at.iteration() < 5 {
+        let mut failing = |out: &mut [f32], at: &wh_krylov::Iterate<f32>| {
+            let residual = at.residual();
+            if at.progress().iteration() < 5 {
                 out.copy_from_slice(residual)
             } else {
                 out.fill(value)

@@ -30,6 +30,6 @@ pub trait DrivenStepper<T: Real> {
     /// Takes the next steps.
     fn advance(&mut self, steps: &[Step]);
 
-    /// Writes the weighted sum of the waves since the start.
-    fn response(&self, out: &mut [Complex<T>]);
+    /// Writes the weighted sum of the waves so far, and clears it.
+    fn take_response(&mut self, out: &mut [Complex<T>]);
 }

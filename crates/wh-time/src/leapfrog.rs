@@ -81,7 +81,8 @@ impl<O: WaveOperator> DrivenStepper<f64> for Leapfrog<O> {
         }
     }
 
-    fn response(&self, out: &mut [Complex64]) {
+    fn take_response(&mut self, out: &mut [Complex64]) {
         out.copy_from_slice(&self.response);
+        self.response.fill(Complex64::ZERO);
     }
 }

@@ -59,7 +59,7 @@ fn respond<T: Real>(
     let mut values: Vec<Complex<T>> = load.iter().map(|&b| T::narrow_complex(b)).collect();
     stepper.start(&values, 1.0);
     steps.chunks(37).for_each(|steps| stepper.advance(steps));
-    stepper.response(&mut values);
+    stepper.take_response(&mut values);
     values.into_iter().map(T::widen_complex).collect()
 }
 

@@ -28,16 +28,17 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    if let Some(threads) = arguments.threads {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads.into())
-            .build_global();
-        pool.map_err(|error| {
-            Failure::input(format!(
-                "cannot start {threads} threads: {error}; ask for fewer"
-            ))
-        })?;
-    }
+    // With this thread in the pool, short parallel steps need not wait for a hand-over.
+    let threads = arguments.threads.map_or(0, usize::from);
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .use_current_thread()
+        .build_global();
+    pool.map_err(|error| {
+        Failure::input(format!(
+            "cannot start the threads: {error}; ask for fewer with --threads"
+        ))
+    })?;
     let document = arguments.choice.open()?;
     let file = ProblemFile::read(&document)?;
     // A sweep must not fail hours in. Its first frequency is checked as its solver is set up.

@@ -2,7 +2,7 @@
 //!
 //! All pointer arithmetic here stays within the layout's guards: a stencil reads at most `reach`
 //! planes, rows or values from a swept vector, and each array in the layout has that much padding.
-#![allow(unsafe_code)]
+#![allow(unsafe_code, clippy::needless_range_loop)]
 
 use std::ops::Range;
 
@@ -19,6 +19,9 @@ const CENTRAL: u8 = 0;
 const TABULATED: u8 = 1;
 /// Any row, with a varying `a`.
 const VARYING: u8 = 2;
+
+/// Vectors of a row that are computed side by side, to hide each other's latency.
+const BATCH: usize = 4;
 
 // SAFETY: `Sweep::rows` visits each vector of its rows once, and reads only as far as the stencil.
 unsafe impl<T: Real> Kernel<T> for GridKernel<T> {
@@ -82,6 +85,33 @@ struct Place<T> {
     /// The distance to the next node's cell variable, and to this node's own variable.
     cell_step: usize,
     own_offset: usize,
+}
+
+/// Where a row is, and all its coefficients.
+struct Row<T> {
+    start: usize,
+    /// The central stencil's tap on the centre: in all, across the row, and along it.
+    centres: [T; 3],
+    pairs: [[T; MAX_REACH]; 3],
+    links: Links<T>,
+    places: [Place<T>; 3],
+    /// As in the contiguous axis's [`AxisTable`].
+    interior: Range<usize>,
+    between_zones: Range<usize>,
+    high_zone_at: usize,
+}
+
+/// Runs `$body` with the constant `$k` from 1 to `$last`, which is at most 4.
+macro_rules! up_to {
+    ($k:ident <= $last:expr, $body:block) => {
+        up_to!($k, $last, $body, 1 2 3 4)
+    };
+    ($k:ident, $last:expr, $body:block, $($value:literal)*) => {
+        $(if const { $value <= $last } {
+            const $k: usize = $value;
+            $body
+        })*
+    };
 }
 
 /// The arrays of a varying `a`.
@@ -164,67 +194,58 @@ impl<'a, T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
     #[inline(always)]
     unsafe fn run<const KIND: u8>(self, outer: usize, run: Range<usize>) {
         let kernel = self.kernel;
-        let (layout, along, width) = (kernel.layout, &kernel.axes[2], Vector::<T, S>::LEN);
-        let (interior, end) = (
-            along.interior.clone(),
-            layout.shape()[2].next_multiple_of(width),
-        );
+        let (layout, along, len) = (kernel.layout, &kernel.axes[2], Vector::<T, S>::LEN);
+        let end = layout.shape()[2].next_multiple_of(len);
         let tables = kernel.axes.each_ref().map(|axis| axis.table.as_ptr());
-        let (centre, pairs) = (kernel.centre, kernel.pairs);
-        let (low_zone_end, high_zone_start) = (along.zones[0].end, along.zones[1].start);
-        let high_zone_shift = along.high_zone_at.wrapping_sub(high_zone_start);
-        let (own_offset, memory_start, memory_strides) =
-            (along.memory_len, along.memory_start, along.memory_strides);
-        let links = self.links::<KIND>();
+        let (memory_start, memory_strides) = (along.memory_start, along.memory_strides);
+        let nowhere = Place {
+            table: tables[2],
+            cell: std::ptr::null_mut(),
+            cell_step: 1,
+            own_offset: along.memory_len,
+        };
+        let mut row = Row {
+            start: 0,
+            centres: [
+                kernel.centre,
+                centre_of(&kernel.pairs[..2]),
+                centre_of(&kernel.pairs[2..]),
+            ],
+            pairs: kernel.pairs,
+            links: self.links::<KIND>(),
+            places: [nowhere; 3],
+            interior: along.interior.clone(),
+            between_zones: along.zones[0].end..along.zones[1].start,
+            high_zone_at: along.high_zone_at,
+        };
         for inner in run {
             let at = if CROSS == 2 {
                 [outer, inner]
             } else {
                 [inner, 0]
             };
-            let start = layout.row_start(at[0], at[1]);
-            let mut places = [Place {
-                table: tables[0],
-                cell: std::ptr::null_mut(),
-                cell_step: 0,
-                own_offset: 0,
-            }; 2];
-            if KIND != CENTRAL {
-                for slot in 0..CROSS {
-                    places[slot] = self.cross_place(&kernel.axes[slot], tables[slot], slot, at);
-                }
-            }
-            let row_memory = self
+            row.start = layout.row_start(at[0], at[1]);
+            row.places[2].cell = self
                 .memory
                 .wrapping_add(memory_start + at[0] * memory_strides[0] + at[1] * memory_strides[1]);
+            if KIND != CENTRAL {
+                for slot in 0..CROSS {
+                    row.places[slot] = self.cross_place(&kernel.axes[slot], tables[slot], slot, at);
+                }
+            }
             let mut z = 0;
-            // SAFETY: each vector lies in a row of the caller's tile, and `cell` in that row's memory.
+            // SAFETY: each vector lies in a row of the caller's tile.
             unsafe {
-                while z < end {
-                    if z == interior.start {
-                        while z < interior.end {
-                            self.vector::<KIND>(start, z, centre, &pairs, &links, &places, None);
-                            z += width;
-                        }
-                        if z >= end {
-                            break;
-                        }
+                // The rare cases are not worth the code.
+                if const { size_of::<T>() == 4 && Vector::<T, S>::LEN >= 8 && KIND != VARYING } {
+                    while z + BATCH * len <= end {
+                        self.vectors::<KIND, BATCH>(&row, z);
+                        z += BATCH * len;
                     }
-                    let cell = if z < low_zone_end {
-                        row_memory.add(z)
-                    } else if z >= high_zone_start {
-                        row_memory.add(z.wrapping_add(high_zone_shift))
-                    } else {
-                        std::ptr::null_mut()
-                    };
-                    let place = Place {
-                        table: entry(tables[2], z),
-                        cell,
-                        cell_step: 1,
-                        own_offset,
-                    };
-                    self.vector::<KIND>(start, z, centre, &pairs, &links, &places, Some(place));
-                    z += width;
+                }
+                while z < end {
+                    self.vectors::<KIND, 1>(&row, z);
+                    z += len;
                 }
             }
         }
@@ -276,64 +297,131 @@ impl<'a, T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
         }
     }
 
-    /// Computes the vector at `z` in the row at `start`. `edge` is `None` in the row's interior.
+    /// Computes `N` vectors of `row` from `z` on.
     #[inline(always)]
-    #[allow(clippy::too_many_arguments)]
-    unsafe fn vector<const KIND: u8>(
-        &self,
-        start: usize,
-        z: usize,
-        centre: T,
-        pairs: &[[T; MAX_REACH]; 3],
-        links: &Links<T>,
-        places: &[Place<T>; 2],
-        edge: Option<Place<T>>,
-    ) {
-        let (simd, slot) = (self.simd, start + z);
+    unsafe fn vectors<const KIND: u8, const N: usize>(&self, row: &Row<T>, z: usize) {
+        let (simd, slot, len) = (self.simd, row.start + z, Vector::<T, S>::LEN);
+        let mut waves = [splat(simd, T::default()); N];
+        let mut sums = waves;
         // SAFETY: see the module's note.
         unsafe {
-            let wave = load(simd, self.wave.add(slot));
-            let mut sum = match (edge, KIND) {
-                (Some(place), _) => self.general::<KIND, true>(2, slot, wave, links, place, 0),
-                (None, VARYING) => self.varying(2, slot, wave, links),
-                (None, CENTRAL) => self.central(2, slot, pairs, wave * centre),
-                (None, _) => self.central(2, slot, pairs, wave * centre_of(&pairs[2..])),
-            };
-            if KIND == CENTRAL && edge.is_some() {
-                sum = wave.mul_add(splat(simd, centre_of(&pairs[..2])), sum);
+            for n in 0..N {
+                waves[n] = load(simd, self.wave.add(slot + n * len));
             }
-            for (axis, &place) in places.iter().enumerate().take(CROSS) {
-                sum = match KIND {
-                    CENTRAL => self.central(axis, slot, pairs, sum),
-                    _ => sum + self.general::<KIND, false>(axis, slot, wave, links, place, z),
-                };
+            if N > 1 && z >= row.interior.start && z + N * len <= row.interior.end {
+                for n in 0..N {
+                    sums[n] = waves[n] * row.centres[if KIND == CENTRAL { 0 } else { 2 }];
+                }
+                self.central(&mut sums, 2, slot, row);
+            } else {
+                up_to!(COUNT <= N, {
+                    sums[COUNT - 1] =
+                        self.along::<KIND>(row, z + (COUNT - 1) * len, waves[COUNT - 1])
+                });
             }
+            up_to!(COUNT <= CROSS, {
+                let axis = (COUNT - 1) % 2;
+                if KIND == CENTRAL {
+                    self.central(&mut sums, axis, slot, row);
+                } else {
+                    let mut place = row.places[axis];
+                    if !place.cell.is_null() {
+                        place.cell = place.cell.add(z);
+                    }
+                    let terms = self.general::<KIND, false, N>(axis, slot, waves, row, place);
+                    for n in 0..N {
+                        sums[n] += terms[n];
+                    }
+                }
+            });
             if KIND == VARYING {
-                sum *= load(simd, links.scale.add(slot));
+                sums[0] *= load(simd, row.links.scale.add(slot));
             }
-            self.update.apply(simd, slot, wave, sum);
+            self.update.apply(simd, slot, waves, sums);
         }
     }
 
-    /// Adds the central stencil's neighbours along `axis` to `sum`.
+    /// The contiguous axis's term for the vector at `z`. In a central row it has all the centre's tap.
     #[inline(always)]
-    unsafe fn central(
+    unsafe fn along<const KIND: u8>(
         &self,
+        row: &Row<T>,
+        z: usize,
+        wave: Vector<T, S>,
+    ) -> Vector<T, S> {
+        let (slot, mut place) = (row.start + z, row.places[2]);
+        // SAFETY: see the module's note; `cell` stays in this row's memory.
+        unsafe {
+            if row.interior.contains(&z) {
+                if KIND == VARYING {
+                    return self.varying(2, slot, wave, &row.links);
+                }
+                let mut sum = [wave * row.centres[if KIND == CENTRAL { 0 } else { 2 }]];
+                self.central(&mut sum, 2, slot, row);
+                return sum[0];
+            }
+            place.table = entry(place.table, z);
+            place.cell = if z < row.between_zones.start {
+                place.cell.add(z)
+            } else if z >= row.between_zones.end {
+                place.cell.add(z - row.between_zones.end + row.high_zone_at)
+            } else {
+                std::ptr::null_mut()
+            };
+            let [term] = self.general::<KIND, true, 1>(2, slot, [wave], row, place);
+            if KIND == CENTRAL {
+                wave.mul_add(splat(self.simd, row.centres[1]), term)
+            } else {
+                term
+            }
+        }
+    }
+
+    /// The wave `offset` nodes along `axis` from the vector at `slot`.
+    #[inline(always)]
+    unsafe fn near(&self, axis: usize, slot: usize, offset: isize) -> Vector<T, S> {
+        let (simd, len) = (self.simd, Vector::<T, S>::LEN);
+        // SAFETY: see the module's note; a row has a whole vector of slots on both sides.
+        unsafe {
+            let here = self.wave.add(slot);
+            if axis != 2 || offset == 0 || len != LANES {
+                return load(simd, here.offset(offset * self.stride(axis) as isize));
+            }
+            // Every shifted load of a whole cache line would straddle two, so shift in registers.
+            let low = if offset < 0 { here.sub(len) } else { here };
+            let (low, high) = (load(simd, low), load(simd, low.add(len)));
+            match offset {
+                1 => low.slide::<1>(high),
+                2 => low.slide::<2>(high),
+                3 => low.slide::<3>(high),
+                4 => low.slide::<4>(high),
+                -4 => low.slide::<12>(high),
+                -3 => low.slide::<13>(high),
+                -2 => low.slide::<14>(high),
+                _ => low.slide::<15>(high),
+            }
+        }
+    }
+
+    /// Adds the central stencil's neighbours along `axis` to each vector's sum.
+    #[inline(always)]
+    unsafe fn central<const N: usize>(
+        &self,
+        sums: &mut [Vector<T, S>; N],
         axis: usize,
         slot: usize,
-        pairs: &[[T; MAX_REACH]; 3],
-        mut sum: Vector<T, S>,
-    ) -> Vector<T, S> {
-        for (k, &tap) in pairs[axis].iter().enumerate().take(R) {
-            let step = (k + 1) * self.stride(axis);
-            // SAFETY: see the module's note.
-            let pair = unsafe {
-                load(self.simd, self.wave.add(slot + step))
-                    + load(self.simd, self.wave.add(slot - step))
-            };
-            sum = pair.mul_add(splat(self.simd, tap), sum);
-        }
-        sum
+        row: &Row<T>,
+    ) {
+        up_to!(K <= R, {
+            for n in 0..N {
+                let slot = slot + n * Vector::<T, S>::LEN;
+                // SAFETY: see the module's note.
+                let pair = unsafe {
+                    self.near(axis, slot, K as isize) + self.near(axis, slot, -(K as isize))
+                };
+                sums[n] = pair.mul_add(splat(self.simd, row.pairs[axis][K - 1]), sums[n]);
+            }
+        });
     }
 
     /// The pull of the varying links along `axis`.
@@ -345,35 +433,35 @@ impl<'a, T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
         wave: Vector<T, S>,
         links: &Links<T>,
     ) -> Vector<T, S> {
-        let (simd, mut sum) = (self.simd, splat(self.simd, T::narrow(0.0)));
-        for (k, &link) in links.links[axis].iter().enumerate().take(R) {
-            let step = (k + 1) * self.stride(axis);
+        let [mut ahead, mut behind] = [splat(self.simd, T::default()); 2];
+        up_to!(K <= R, {
             // SAFETY: see the module's note.
             unsafe {
-                sum = (load(simd, self.wave.add(slot + step)) - wave)
-                    .mul_add(load(simd, link.add(slot)), sum);
-                sum = (load(simd, self.wave.add(slot - step)) - wave)
-                    .mul_add(load(simd, link.add(slot - step)), sum);
+                let link = links.links[axis][K - 1].add(slot);
+                ahead = (self.near(axis, slot, K as isize) - wave)
+                    .mul_add(load(self.simd, link), ahead);
+                behind = (self.near(axis, slot, -(K as isize)) - wave)
+                    .mul_add(load(self.simd, link.sub(K * self.stride(axis))), behind);
             }
-        }
-        sum
+        });
+        ahead + behind
     }
 
     /// One axis's term from its table, which differs from lane to lane if `ALONG`.
     ///
     /// In a layer, a node reads the variables of the cells around it and advances the lowest, which
-    /// no later node of this time level needs. Its variables are `offset` past the place's.
+    /// no later node of this time level needs.
     #[inline(always)]
-    unsafe fn general<const KIND: u8, const ALONG: bool>(
+    unsafe fn general<const KIND: u8, const ALONG: bool, const N: usize>(
         &self,
         axis: usize,
         slot: usize,
-        wave: Vector<T, S>,
-        links: &Links<T>,
+        waves: [Vector<T, S>; N],
+        row: &Row<T>,
         place: Place<T>,
-        offset: usize,
-    ) -> Vector<T, S> {
-        let (simd, step) = (self.simd, self.stride(axis));
+    ) -> [Vector<T, S>; N] {
+        let (simd, mut terms) = (self.simd, waves);
+        let at = |n: usize| slot + n * Vector::<T, S>::LEN;
         // SAFETY: see the module's note. The memory of a zone is followed by three nodes' worth more.
         unsafe {
             macro_rules! coefficient {
@@ -386,59 +474,65 @@ impl<'a, T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
                     }
                 }};
             }
-            let mut term;
             if KIND == VARYING {
-                term = self.varying(axis, slot, wave, links) * coefficient!(column::WEIGHT);
+                terms[0] =
+                    self.varying(axis, slot, waves[0], &row.links) * coefficient!(column::WEIGHT);
             } else {
-                term = wave * coefficient!(column::CENTRE);
-                for k in 1..=R {
-                    term = load(simd, self.wave.add(slot + k * step))
-                        .mul_add(coefficient!(column::CENTRE + k), term);
-                    term = load(simd, self.wave.add(slot - k * step))
-                        .mul_add(coefficient!(column::CENTRE - k), term);
+                for n in 0..N {
+                    terms[n] *= coefficient!(column::CENTRE);
                 }
+                up_to!(K <= R, {
+                    for n in 0..N {
+                        let ahead =
+                            self.near(axis, at(n), K as isize) * coefficient!(column::CENTRE + K);
+                        terms[n] += self
+                            .near(axis, at(n), -(K as isize))
+                            .mul_add(coefficient!(column::CENTRE - K), ahead);
+                    }
+                });
             }
             if place.cell.is_null() {
-                return term;
+                return terms;
             }
-            let (cell, span) = (place.cell.add(offset), staggered(R).len() - 1);
-            let gradient = self.difference(self.wave.add(slot - span * step), step);
-            let mut divergence = self.difference(cell, place.cell_step);
-            store::<T, S>(
-                cell,
-                load(simd, cell).mul_add(
+            let mut cells = waves;
+            for n in 0..N {
+                let cell = place.cell.add(n * Vector::<T, S>::LEN);
+                let (span, step) = (staggered(R).len() - 1, place.cell_step);
+                let mut gradient = waves[n] - self.near(axis, at(n), -(span as isize));
+                let mut divergence = load(simd, cell.add(span * step)) - load(simd, cell);
+                if let &[_, _, inner, outer] = staggered(R) {
+                    let (inner, outer) = (splat(simd, T::narrow(inner)), T::narrow(outer));
+                    gradient = (self.near(axis, at(n), -1) - self.near(axis, at(n), -2))
+                        .mul_add(inner, gradient * outer);
+                    divergence = (load(simd, cell.add(2 * step)) - load(simd, cell.add(step)))
+                        .mul_add(inner, divergence * outer);
+                }
+                cells[n] = load(simd, cell).mul_add(
                     coefficient!(column::CELL_DECAY),
                     gradient * coefficient!(column::CELL_GAIN),
-                ),
-            );
-            if KIND == VARYING {
-                divergence *= load(simd, links.nodal.add(slot));
+                );
+                if KIND == VARYING {
+                    divergence *= load(simd, row.links.nodal.add(slot));
+                }
+                terms[n] += divergence;
             }
-            let (own, term) = (cell.add(place.own_offset), term + divergence);
-            let state = load(simd, own);
-            store::<T, S>(
-                own,
-                state.mul_add(
-                    coefficient!(column::NODE_DECAY),
-                    term * coefficient!(column::NODE_GAIN),
-                ),
-            );
-            term.mul_add(coefficient!(column::NODE_THROUGH), state)
-        }
-    }
-
-    /// The staggered difference of the values `step` apart from `first` on.
-    #[inline(always)]
-    unsafe fn difference(&self, first: *const T, step: usize) -> Vector<T, S> {
-        let (simd, taps) = (self.simd, staggered(R));
-        // SAFETY: the caller has `taps.len()` vectors there.
-        unsafe {
-            let outer = load(simd, first.add((taps.len() - 1) * step)) - load(simd, first);
-            if taps.len() == 2 {
-                return outer;
+            for n in 0..N {
+                let cell = place.cell.add(n * Vector::<T, S>::LEN);
+                let (own, state) = (
+                    cell.add(place.own_offset),
+                    load(simd, cell.add(place.own_offset)),
+                );
+                store::<T, S>(cell, cells[n]);
+                store::<T, S>(
+                    own,
+                    state.mul_add(
+                        coefficient!(column::NODE_DECAY),
+                        terms[n] * coefficient!(column::NODE_GAIN),
+                    ),
+                );
+                terms[n] = terms[n].mul_add(coefficient!(column::NODE_THROUGH), state);
             }
-            let inner = load(simd, first.add(2 * step)) - load(simd, first.add(step));
-            inner.mul_add(splat(simd, T::narrow(taps[2])), outer * T::narrow(taps[3]))
+            terms
         }
     }
 

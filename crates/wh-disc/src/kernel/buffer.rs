@@ -1,4 +1,3 @@
-use std::alloc::{Layout, handle_alloc_error};
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Range};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -6,14 +5,21 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
+const PAGE: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;
 
-/// An array that starts as zeros, on a cache line, and on huge pages where the system has them.
+/// An array that starts as zeros, on a cache line, and on huge pages if it is large.
 #[derive(Debug)]
 pub struct Buffer<T> {
-    map: MmapMut,
+    storage: Storage,
     bytes: Range<usize>,
     element: PhantomData<T>,
+}
+
+#[derive(Debug)]
+enum Storage {
+    Heap(Vec<u8>),
+    Mapped(MmapMut),
 }
 
 impl<T: Pod> Buffer<T> {
@@ -23,25 +29,22 @@ impl<T: Pod> Buffer<T> {
         static COUNT: AtomicUsize = AtomicUsize::new(0);
         let stagger = COUNT.fetch_add(1, Ordering::Relaxed) % 8 * (16384 + 448);
         let size = len * size_of::<T>();
-        let huge = size >= HUGE_PAGE / 2;
-        let mapped = stagger + size + if huge { 2 * HUGE_PAGE } else { 1 };
-        let map = MmapMut::map_anon(mapped).unwrap_or_else(|_| {
-            handle_alloc_error(Layout::array::<T>(len).unwrap_or(Layout::new::<T>()))
-        });
-        let page = if huge {
-            map.as_ptr().align_offset(HUGE_PAGE)
+        let mapped =
+            (size >= 2 * HUGE_PAGE).then(|| MmapMut::map_anon(stagger + size + HUGE_PAGE).ok());
+        let (storage, start) = if let Some(map) = mapped.flatten() {
+            // Only a hint, so a refusal does not matter.
+            #[cfg(target_os = "linux")]
+            let _ = map.advise(memmap2::Advice::HugePage);
+            let start = map.as_ptr().align_offset(HUGE_PAGE) + stagger;
+            (Storage::Mapped(map), start)
         } else {
-            0
+            let heap = vec![0; size + 2 * PAGE];
+            let start = heap.as_ptr().align_offset(PAGE) + stagger % PAGE;
+            (Storage::Heap(heap), start)
         };
-        #[cfg(target_os = "linux")]
-        if huge {
-            // Only a hint. A tail under half a huge page is left on small pages.
-            let covered = (stagger + size + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE;
-            let _ = map.advise_range(memmap2::Advice::HugePage, page, covered);
-        }
         Self {
-            map,
-            bytes: page + stagger..page + stagger + size,
+            storage,
+            bytes: start..start + size,
             element: PhantomData,
         }
     }
@@ -52,13 +55,21 @@ impl<T: Pod> Deref for Buffer<T> {
 
     #[inline]
     fn deref(&self) -> &[T] {
-        bytemuck::cast_slice(&self.map[self.bytes.clone()])
+        let bytes: &[u8] = match &self.storage {
+            Storage::Heap(heap) => heap,
+            Storage::Mapped(map) => map,
+        };
+        bytemuck::cast_slice(&bytes[self.bytes.clone()])
     }
 }
 
 impl<T: Pod> DerefMut for Buffer<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
-        bytemuck::cast_slice_mut(&mut self.map[self.bytes.clone()])
+        let bytes: &mut [u8] = match &mut self.storage {
+            Storage::Heap(heap) => heap,
+            Storage::Mapped(map) => map,
+        };
+        bytemuck::cast_slice_mut(&mut bytes[self.bytes.clone()])
     }
 }

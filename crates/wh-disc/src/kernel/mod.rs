@@ -123,16 +123,17 @@ impl Layout {
 
 /// What a stepper does with each vector that a [`Kernel`] computes.
 pub trait Update<T: Real>: Copy {
-    /// Takes the wave and `B⁻¹K w` at the slots from `slot` on.
+    /// Takes the wave and `B⁻¹K w` for `N` vectors in a row from `slot` on. Work
+    /// on several at once keeps the processor busy while each waits for its own results.
     ///
     /// # Safety
-    /// `slot` is a multiple of the vector length, and the vector lies in a row being swept.
-    unsafe fn apply<S: Simd>(
+    /// Each vector starts at a multiple of its length, and lies in a row being swept.
+    unsafe fn apply<S: Simd, const N: usize>(
         &self,
         simd: S,
         slot: usize,
-        wave: Vector<T, S>,
-        stiffness: Vector<T, S>,
+        waves: [Vector<T, S>; N],
+        stiffness: [Vector<T, S>; N],
     );
 }
 

@@ -1,5 +1,5 @@
 //! The tables of the matrix-free kernel, and its two orders of work.
-#![allow(unsafe_code)]
+#![allow(unsafe_code, clippy::erasing_op, clippy::identity_op)]
 
 use std::ops::Range;
 
@@ -260,14 +260,18 @@ unsafe impl<T: Real> Kernel<T> for SipdgKernel<T> {
                     memory,
                     result,
                 );
-                for offset in (0..self.layout.shape()[2]).step_by(Vector::<T, S>::LEN) {
-                    update.apply(
-                        simd,
-                        start + offset,
-                        load(simd, wave.add(start + offset)),
-                        load(simd, result.add(offset)),
-                    );
+                let (len, mut offset, row_len) = (Vector::<T, S>::LEN, 0, self.layout.shape()[2]);
+                macro_rules! hand_over {
+                    ($($k:literal)*) => {
+                        while offset + [$($k),*].len() * len <= row_len {
+                            let waves = [$(load(simd, wave.add(start + offset + $k * len))),*];
+                            update.apply(simd, start + offset, waves, [$(load(simd, result.add(offset + $k * len))),*]);
+                            offset += waves.len() * len;
+                        }
+                    };
                 }
+                hand_over!(0 1 2);
+                hand_over!(0);
             }
         }
     }

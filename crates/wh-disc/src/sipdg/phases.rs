@@ -142,22 +142,23 @@ impl<T: Real, S: Simd, const P: usize, const N: usize> Work<'_, T, S, P, N> {
         splat(self.simd, unsafe { *table.add(row * N + column) })
     }
 
-    /// `Σ table[row][j] x[j]` from `from` on.
+    /// Adds mode j, which is of this degree and has one value for each face, to the faces' modes.
     #[inline(always)]
-    unsafe fn dot(
+    unsafe fn add_traces(
         &self,
-        table: *const T,
-        row: usize,
-        x: &[Vector<T, S>; N],
-        from: usize,
-    ) -> Vector<T, S> {
-        // SAFETY: the table has that row.
-        unsafe {
-            let mut sum = x[from] * self.entry(table, row, from);
-            for j in from + 1..N {
-                sum = x[j].mul_add(self.entry(table, row, j), sum);
+        sums: &mut [[Vector<T, S>; 9]; 3],
+        values: [Vector<T, S>; 3],
+        j: usize,
+        degree: usize,
+    ) {
+        for k in 0..degree + 1 {
+            for edge in 0..3 {
+                // SAFETY: the table has a row for each degree and a column for each mode.
+                sums[edge][k] = values[edge].mul_add(
+                    unsafe { self.entry(self.traces[edge], k, j) },
+                    sums[edge][k],
+                );
             }
-            sum
         }
     }
 
@@ -258,43 +259,44 @@ impl<T: Real, S: Simd, const P: usize, const N: usize> Work<'_, T, S, P, N> {
     unsafe fn spread(&self, mut wave: *const T, memory: *mut T) {
         let mut spare = MaybeUninit::<[[Lanes<T>; N]; 2]>::uninit();
         let spare = spare.as_mut_ptr().cast::<T>();
-        let (mut u, mut fluxes) = ([self.zero(); N], [[self.zero(); 9]; 3]);
+        let [mut values, mut fluxes] = [[[self.zero(); 9]; 3]; 2];
         // SAFETY: `wave` has `N` vectors and `memory` a block's, and `spare` is written before it is read.
         unsafe {
             if !self.block.basis.is_empty() {
                 self.transform::<false>(spare, wave, &self.block.basis, N);
                 wave = spare;
             }
-            for j in 0..N {
-                u[j] = load(self.simd, wave.add(j * LANES));
-            }
+            // Each mode feeds many sums at once, so that no sum waits for its own last term.
             for axis in 0..2 {
-                for_degrees!(K < P, {
-                    for m in modes_below(K)..modes_below(K + 1) {
-                        store::<T, S>(
-                            memory.add((axis * Self::LOWER + m) * LANES),
-                            self.dot(self.derivatives[axis], m, &u, modes_below(K + 1)),
-                        );
+                let mut sums = [self.zero(); N];
+                for_degrees!(D < P + 1, {
+                    for j in modes_below(D)..modes_below(D + 1) {
+                        let u = load(self.simd, wave.add(j * LANES));
+                        for m in 0..modes_below(D) {
+                            sums[m] = u.mul_add(self.entry(self.derivatives[axis], m, j), sums[m]);
+                        }
                     }
                 });
+                for m in 0..Self::LOWER {
+                    store::<T, S>(memory.add((axis * Self::LOWER + m) * LANES), sums[m]);
+                }
             }
+            for_degrees!(D < P + 1, {
+                for j in modes_below(D)..modes_below(D + 1) {
+                    self.add_traces(&mut values, [load(self.simd, wave.add(j * LANES)); 3], j, D);
+                }
+            });
             let gradient = self.with_profile(memory, spare);
             for_degrees!(D < P, {
                 for m in modes_below(D)..modes_below(D + 1) {
                     let [r, s] = self.flux(gradient, m);
-                    for (edge, normal) in [s, r + s, r].into_iter().enumerate() {
-                        for k in 0..D + 1 {
-                            fluxes[edge][k] = normal
-                                .mul_add(self.entry(self.traces[edge], k, m), fluxes[edge][k]);
-                        }
-                    }
+                    self.add_traces(&mut fluxes, [s, r + s, r], m, D);
                 }
             });
             for_degrees!(EDGE < 3, {
                 for_degrees!(K < P + 1, {
-                    let value = self.dot(self.traces[EDGE % 3], K, &u, modes_below(K));
-                    let (low, high) =
-                        value.interleave(fluxes[EDGE % 3][K] * self.signed_weight(EDGE));
+                    let (low, high) = values[EDGE % 3][K]
+                        .interleave(fluxes[EDGE % 3][K] * self.signed_weight(EDGE));
                     let out = memory.add(traces_of_face(P, EDGE) + 2 * K * LANES + self.lane);
                     store::<T, S>(out, low);
                     store::<T, S>(out.add(Vector::<T, S>::LEN), high);

@@ -52,13 +52,13 @@ pub(super) fn bytes_an_unknown(shape: &[usize], order: usize) -> f64 {
 
 impl<O: Operator> Engine for Direct<O> {
     fn solve(&mut self, load: &Load, observer: Observer) -> (Vec<Complex64>, Report) {
-        let mut substitute =
-            |out: &mut [Complex64], residual: &[Complex64], _: &wh_krylov::Progress| {
-                out.copy_from_slice(residual);
-                self.factors
-                    .solve_in_place(MatMut::from_column_major_slice_mut(out, residual.len(), 1));
-                ControlFlow::Continue(())
-            };
+        let mut substitute = |out: &mut [Complex64], at: &wh_krylov::Iterate<Complex64>| {
+            let residual = at.residual();
+            out.copy_from_slice(residual);
+            self.factors
+                .solve_in_place(MatMut::from_column_major_slice_mut(out, residual.len(), 1));
+            ControlFlow::Continue(())
+        };
         let tell = |at: &wh_krylov::Progress| {
             observer(&Progress {
                 iteration: at.iteration(),

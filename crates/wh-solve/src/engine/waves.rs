@@ -1,13 +1,15 @@
 //! The fast path: flexible GCR on `H u = b`, preconditioned by one long filtered wave solve.
 
 use std::cell::{Cell, RefCell};
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use num_complex::{Complex, Complex64};
+use rayon::prelude::*;
 use wh_disc::Real;
 use wh_disc::kernel::{SimdLevel, Sweepable};
-use wh_filter::PassPlanner;
-use wh_krylov::{Gcr, Limits, Scalar};
+use wh_filter::{Pass, PassPlanner, SmoothFilter};
+use wh_krylov::{Euclidean, Gcr, InnerProduct, Iterate, Limits, Scalar};
 use wh_time::{Correction, DrivenStepper, Leapfrog, Period, StepPlan, TiledLeapfrog};
 
 use super::system::Scaled;
@@ -20,13 +22,19 @@ const MOST_SINGLE_PRECISION_STEPS: usize = 300;
 /// Passes without a gain after which a solve gives up.
 const PATIENCE: usize = 12;
 
-struct Waves<O, T, S> {
+struct Waves<O, T, S>
+where
+    Complex<T>: Scalar,
+{
     operator: Arc<O>,
     stepper: S,
     planner: PassPlanner,
     gcr: Gcr<Complex<T>>,
     options: Options,
     unit: f64,
+    /// The residual that rounding in the waves leaves: near the source, and for each unit of the
+    /// scaled solution's norm.
+    rounding: [f64; 2],
 }
 
 /// The fast path for an operator with a tuned kernel.
@@ -77,7 +85,16 @@ where
     Complex<T>: Scalar<Wide = Complex64>,
 {
     let (scales, period) = (operator.scales(), stepper.drive_period().duration());
+    let epsilon = if size_of::<T>() == 4 {
+        f32::EPSILON.into()
+    } else {
+        f64::EPSILON
+    };
     Box::new(Waves {
+        rounding: [
+            25.0 * epsilon,
+            2.0 * epsilon / stepper.drive_period().theta().powi(2),
+        ],
         stepper,
         planner: PassPlanner::new(
             slowdown * scales.crossing_time / period,
@@ -114,20 +131,35 @@ where
             })
         };
         let (mut planner, tolerance) = (self.planner.clone(), self.options.tolerance);
-        let mut pass =
-            |out: &mut [Complex<T>], residual: &[Complex<T>], at: &wh_krylov::Progress| {
-                let filter = planner.next_filter(at.residual(), tolerance);
-                filter.apply(
+        let mut pass = |out: &mut [Complex<T>], iterate: &Iterate<Complex<T>>| {
+            let (at, x) = (iterate.progress(), iterate.solution());
+            let count = |steps| {
+                time_steps.set(time_steps.get() + steps as u64);
+                tell(at)
+            };
+            let floor = self.rounding[0] + self.rounding[1] * Euclidean.norm(x);
+            match planner.next_pass(at.residual(), tolerance, floor) {
+                Pass::Restart(filter) => filter.apply(
                     &mut self.stepper,
                     out,
-                    residual,
+                    iterate.residual(),
                     self.unit / at.residual(),
-                    |steps| {
-                        time_steps.set(time_steps.get() + steps as u64);
-                        tell(at)
-                    },
-                )
-            };
+                    count,
+                ),
+                Pass::Prolong(periods) => {
+                    SmoothFilter::prolong(&mut self.stepper, out, periods, count)?;
+                    // The first pass solves for x itself, not for a correction.
+                    let correction = |(out, x): (&mut Complex<T>, &Complex64)| {
+                        *out = T::narrow_complex((T::widen_complex(*out) - x) / at.residual())
+                    };
+                    out.par_iter_mut()
+                        .zip(x)
+                        .with_min_len(1 << 15)
+                        .for_each(correction);
+                    ControlFlow::Continue(())
+                }
+            }
+        };
         let mut system = Scaled {
             operator: &*self.operator,
             load,

@@ -53,6 +53,7 @@ pub struct TiledLeapfrog<T, K> {
     response: [Buffer<T>; 2],
     /// The forcing is scaled to order one; this undoes that.
     response_scale: f64,
+    has_response: bool,
 }
 
 impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
@@ -116,6 +117,7 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
             forcing: [zeros(), zeros()],
             response: [zeros(), zeros()],
             response_scale: 0.0,
+            has_response: false,
             kernel,
         }
     }
@@ -196,10 +198,11 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
             .filter(|&&flags| flags & FORCED != 0)
             .count()
             > self.flags.len();
+        let response = self.response.iter_mut().filter(|_| self.has_response);
         for array in self
             .waves
             .iter_mut()
-            .chain(&mut self.response)
+            .chain(response)
             .chain([&mut self.memory])
         {
             array
@@ -209,8 +212,15 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
     }
 
     fn advance(&mut self, steps: &[Step]) {
+        self.has_response = true;
         let layout = self.layout();
-        let arrays = 3 + self.kernel.coefficient_arrays() + if self.densely_forced { 2 } else { 0 };
+        let arrays = 3
+            + self.kernel.coefficient_arrays()
+            + if self.densely_forced && steps.iter().any(|step| step.drive.norm_sqr() > 0.0) {
+                2
+            } else {
+                0
+            };
         let tiling = self
             .tiling
             .unwrap_or_else(|| Tiling::automatic(&layout, arrays * size_of::<T>()));
@@ -223,6 +233,7 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
                 courant_limit: self.courant_limit,
                 loss: self.loss.as_ptr(),
                 flags: self.flags.as_ptr(),
+                level_mask: 0,
                 level_flags: 0,
                 forcing: self.forcing.each_ref().map(|part| part.as_ptr()),
                 drive: [T::default(); 2],
@@ -235,6 +246,11 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
             let Step { drive, weight } = steps[level];
             let leap = Leap {
                 previous: shared.waves[(level + 1) % 2],
+                level_mask: if drive.norm_sqr() > 0.0 {
+                    DAMPED | FORCED
+                } else {
+                    DAMPED
+                },
                 level_flags: if weight.norm_sqr() > 0.0 { RECORDED } else { 0 },
                 drive: [drive.re, -drive.im].map(T::narrow),
                 weight: [weight.re, weight.im].map(T::narrow),
@@ -259,19 +275,31 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
         }
     }
 
-    fn response(&self, out: &mut [Complex<T>]) {
+    fn take_response(&mut self, out: &mut [Complex<T>]) {
         let (layout, scale) = (self.layout(), T::narrow(self.response_scale));
-        let [_, rows, row_len] = layout.shape();
-        let [re, im] = self.response.each_ref().map(|part| &part[..]);
-        out.par_chunks_mut(row_len)
-            .enumerate()
-            .with_min_len(1 + 16384 / row_len)
-            .for_each(|(row, out)| {
-                let start = layout.row_start(row / rows, row % rows);
-                for ((out, &re), &im) in out.iter_mut().zip(&re[start..]).zip(&im[start..]) {
-                    *out = Complex::new(re * scale, im * scale);
+        let ([_, rows, row_len], origin, stride) = (
+            layout.shape(),
+            layout.row_start(0, 0),
+            layout.plane_stride(),
+        );
+        let [re, im] = self
+            .response
+            .each_mut()
+            .map(|part| part[origin..].par_chunks_mut(stride));
+        out.par_chunks_mut(rows * row_len)
+            .zip(re.zip(im))
+            .with_min_len(1 + 16384 / stride)
+            .for_each(|(out, (re, im))| {
+                for (row, out) in out.chunks_mut(row_len).enumerate() {
+                    let start = row * layout.row_stride();
+                    for ((out, re), im) in
+                        out.iter_mut().zip(&mut re[start..]).zip(&mut im[start..])
+                    {
+                        *out = Complex::new(std::mem::take(re) * scale, std::mem::take(im) * scale);
+                    }
                 }
             });
+        self.has_response = false;
     }
 }
 

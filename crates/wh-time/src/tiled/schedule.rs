@@ -47,7 +47,12 @@ impl Tiling {
                 1,
             );
         }
-        Self::new(8, 2 * reach, 16)
+        // The planes around a box stay in the core's cache, and a block of boxes in the shared one.
+        let levels = (16 / reach).max(8);
+        if rows * (levels / 2 + 2) * reach <= 2 * cached_rows {
+            return Self::new(levels / 2, 2 * reach, rows + levels * reach);
+        }
+        Self::new(levels, 4 * (reach + 1), 8 * (reach + 1))
     }
 
     /// Calls `sweep(level, planes, rows)` so as to cover every row at each of `levels` levels.

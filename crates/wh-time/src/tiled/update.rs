@@ -1,4 +1,5 @@
-//! The leapfrog's work on one vector.
+//! The leapfrog's work on a few vectors.
+#![allow(clippy::needless_range_loop)]
 
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 use wh_disc::Real;
@@ -17,6 +18,8 @@ pub(super) struct Leap<T> {
     pub courant_limit: T,
     pub loss: *const T,
     pub flags: *const u8,
+    /// The flags that this level heeds, and those that it adds.
+    pub level_mask: u8,
     pub level_flags: u8,
     pub forcing: [*const T; 2],
     pub drive: [T; 2],
@@ -26,43 +29,67 @@ pub(super) struct Leap<T> {
 
 impl<T: Real> Update<T> for Leap<T> {
     #[inline(always)]
-    unsafe fn apply<S: Simd>(
+    unsafe fn apply<S: Simd, const N: usize>(
         &self,
         simd: S,
         slot: usize,
-        wave: Vector<T, S>,
-        mut stiffness: Vector<T, S>,
+        waves: [Vector<T, S>; N],
+        mut stiffness: [Vector<T, S>; N],
     ) {
-        // SAFETY: every array is in the kernel's layout, and only this sweep has this row.
+        let at = |k: usize| slot + k * Vector::<T, S>::LEN;
+        let mut next = waves;
+        // SAFETY: every array is in the kernel's layout, and only this sweep has these rows.
         unsafe {
-            let flags = *self.flags.add(slot / LANES) | self.level_flags;
+            let own_flags = |k: usize| {
+                self.flags.add(if Vector::<T, S>::LEN == LANES {
+                    slot / LANES + k
+                } else {
+                    at(k) / LANES
+                })
+            };
+            let mut flags = 0;
+            for k in 0..N {
+                flags |= *own_flags(k);
+            }
+            flags = flags & self.level_mask | self.level_flags;
             if flags & FORCED != 0 {
                 for part in 0..2 {
-                    stiffness = load(simd, self.forcing[part].add(slot))
-                        .mul_add(splat(simd, self.drive[part]), stiffness);
+                    for k in 0..N {
+                        stiffness[k] = load(simd, self.forcing[part].add(at(k)))
+                            .mul_add(splat(simd, self.drive[part]), stiffness[k]);
+                    }
                 }
             }
-            let previous = load(simd, self.previous.add(slot));
-            let courant = load(simd, self.courant.add(slot));
-            let limited = courant.min(splat(simd, self.courant_limit));
-            let inertia = (limited - courant + T::narrow(2.0)).mul_sub(wave, previous);
-            let mut next = (-limited).mul_add(stiffness, inertia);
-            if flags & (DAMPED | RECORDED) != 0 {
-                if flags & DAMPED != 0 {
-                    next = (previous - next).mul_add(load(simd, self.loss.add(slot)), next);
-                }
-                if flags & RECORDED != 0 {
-                    for part in 0..2 {
-                        let response = self.response[part].add(slot);
-                        store::<T, S>(
-                            response,
-                            wave.mul_add(splat(simd, self.weight[part]), load(simd, response)),
-                        );
+            for k in 0..N {
+                let courant = load(simd, self.courant.add(at(k)));
+                let limited = courant.min(splat(simd, self.courant_limit));
+                let inertia = (limited - courant + T::narrow(2.0))
+                    .mul_sub(waves[k], load(simd, self.previous.add(at(k))));
+                next[k] = (-limited).mul_add(stiffness[k], inertia);
+            }
+            if flags & DAMPED != 0 {
+                for k in 0..N {
+                    if *own_flags(k) & DAMPED != 0 {
+                        next[k] = (load(simd, self.previous.add(at(k))) - next[k])
+                            .mul_add(load(simd, self.loss.add(at(k))), next[k]);
                     }
                 }
             }
             // A front that starts from rest is full of subnormal numbers, which are slow.
-            store::<T, S>(self.previous.add(slot), (next + T::FLUSH) - T::FLUSH);
+            for k in 0..N {
+                store::<T, S>(self.previous.add(at(k)), (next[k] + T::FLUSH) - T::FLUSH);
+            }
+            if flags & RECORDED != 0 {
+                for part in 0..2 {
+                    for k in 0..N {
+                        let response = self.response[part].add(at(k));
+                        store::<T, S>(
+                            response,
+                            waves[k].mul_add(splat(simd, self.weight[part]), load(simd, response)),
+                        );
+                    }
+                }
+            }
         }
     }
 }

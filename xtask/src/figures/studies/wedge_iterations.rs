@@ -81,8 +81,16 @@ fn claims(table: &Table) -> Vec<Claim> {
     // With impedance sides the count creeps up to the Neumann level, as the sides matter less.
     let excess = largest(high.rows.iter().map(|row| row[2] - row[1]));
     vec![
-        Claim::paper(format!("Neumann: |exponent| of ω from ω = {HIGH_FREQUENCY}, level"), Expect::AtMost(0.1), growth),
-        Claim::paper("impedance: most iterations above that level", Expect::AtMost(0.0), excess),
+        Claim::paper(
+            format!("Neumann: |exponent| of ω from ω = {HIGH_FREQUENCY}, level"),
+            Expect::AtMost(0.1),
+            growth,
+        ),
+        Claim::paper(
+            "impedance: most iterations above that level",
+            Expect::AtMost(0.0),
+            excess,
+        ),
     ]
 }
 

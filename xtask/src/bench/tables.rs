@@ -1,0 +1,283 @@
+//! What is measured for each table.
+
+use std::path::Path;
+
+use wh_benches::Workload;
+use wh_disc::Boundary;
+
+use super::case::Case;
+use super::machine::{bandwidth, best_seconds, peak_rate};
+use super::page::Table;
+use super::peers::{Bench, Cost};
+use crate::Result;
+
+/// Updates a second of the bare step, layers included.
+fn rate(mut workload: Workload) -> f64 {
+    let (unknowns, steps) = (
+        workload.load.len(),
+        (1_000_000_000 / workload.load.len()).max(64),
+    );
+    (unknowns * steps) as f64 / best_seconds(|| workload.coast(steps))
+}
+
+fn bare_rate(shape: &[usize], order: usize, sides: Boundary) -> Result<f64> {
+    Ok(rate(Workload::grid(shape, order, sides, false)?))
+}
+
+fn cost(cost: Cost) -> String {
+    format!(
+        "{:.*} s, {:.0} MB",
+        if cost.seconds < 1.0 { 3 } else { 2 },
+        cost.seconds,
+        cost.bytes / 1e6
+    )
+}
+
+fn billions(rate: f64) -> String {
+    format!("{:.2} G/s", rate / 1e9)
+}
+
+fn verdict(measured: String, met: bool) -> String {
+    if met {
+        measured
+    } else {
+        format!("{measured} (**missed**)")
+    }
+}
+
+fn speed_up(name: &str, ours: String, theirs: String, ratio: f64, target: f64) -> [String; 5] {
+    [
+        name.into(),
+        ours,
+        theirs,
+        verdict(
+            format!("{ratio:.*} ×", if ratio < 10.0 { 2 } else { 0 }),
+            ratio >= target,
+        ),
+        format!("{target} ×"),
+    ]
+}
+
+pub fn targets(bench: &Bench, marmousi: Option<&Path>) -> Result<Table> {
+    let mut table = Table::new(&["Case", "WaveHoltz", "Peer", "Ratio", "Target"]);
+    let mut against_pardiso = |name: &str, case: &Case, target: f64| -> Result<[Cost; 2]> {
+        let (theirs, ours) = (bench.pardiso(case)?, bench.checked(case, 5)?);
+        table.row(&speed_up(
+            name,
+            cost(ours),
+            format!("PARDISO {}", cost(theirs)),
+            theirs.seconds / ours.seconds,
+            target,
+        ));
+        Ok([ours, theirs])
+    };
+    if let Some(path) = marmousi {
+        against_pardiso(
+            "Marmousi2, 10 m, 10 Hz, impedance sides",
+            &Case::marmousi(path, false)?,
+            3.0,
+        )?;
+        against_pardiso(
+            "The same with a free surface",
+            &Case::marmousi(path, true)?,
+            1.0,
+        )?;
+    }
+    let [ours, theirs] = against_pardiso("3D wedge, 64³", &Case::wedge(&bench.folder, 64)?, 200.0)?;
+    table.row(&speed_up(
+        "Its memory",
+        String::new(),
+        String::new(),
+        theirs.bytes / ours.bytes,
+        30.0,
+    ));
+
+    let steps = [
+        ("256³", &[256, 256, 256][..], 2, 2.5),
+        ("256³", &[256, 256, 256], 8, 1.3),
+        ("1701 × 351", &[1701, 351], 8, 3.0),
+    ];
+    for (size, shape, order, target) in steps {
+        let (theirs, ours) = (
+            bench.devito(order, shape)?,
+            bare_rate(shape, order, Boundary::Dirichlet)?,
+        );
+        let name = format!("Bare `f32` step, {size}, order {order}");
+        table.row(&speed_up(
+            &name,
+            billions(ours),
+            format!("Devito {}", billions(theirs)),
+            ours / theirs,
+            target,
+        ));
+    }
+
+    let case = Case::wedge(&bench.folder, 200)?;
+    let (theirs, ours) = (bench.devito(2, &[200; 3])?, bench.checked(&case, 1)?);
+    let (whole, bytes) = (
+        case.unknowns as f64 * ours.time_steps / ours.seconds,
+        ours.bytes / case.unknowns as f64,
+    );
+    table.row(&speed_up(
+        "Whole solve, 200³ wedge",
+        billions(whole),
+        format!("Devito's bare step {}", billions(theirs)),
+        whole / theirs,
+        1.5,
+    ));
+    table.row(&[
+        "Its peak memory".into(),
+        verdict(format!("{bytes:.0} bytes an unknown"), bytes <= 160.0),
+        String::new(),
+        String::new(),
+        "160".into(),
+    ]);
+
+    let (bare, layered) = (
+        bare_rate(&[160; 3], 8, Boundary::Dirichlet)?,
+        bare_rate(&[160; 3], 8, Boundary::pml())?,
+    );
+    let ratio = verdict(
+        format!("{:.2} × the cost", bare / layered),
+        bare <= 2.0 * layered,
+    );
+    table.row(&[
+        "Order 8 with PML, 160³, layers counted".into(),
+        billions(layered),
+        format!("The bare step {}", billions(bare)),
+        ratio,
+        "at most 2 ×".into(),
+    ]);
+
+    let case = Case::wedge(&bench.folder, 128)?;
+    let (one, two) = (
+        bench.waveholtz(&case, 1, "out")?.seconds,
+        bench.waveholtz(&case, 2, "out")?.seconds,
+    );
+    let pair = std::thread::scope(|scope| {
+        ["out", "twin"]
+            .map(|name| scope.spawn(|| bench.waveholtz(&case, 1, name)))
+            .map(|run| run.join())
+    });
+    let together = pair
+        .into_iter()
+        .map(|run| Ok(run.map_err(|_| "a run panicked")??.seconds))
+        .sum::<Result<f64>>()?
+        / 2.0;
+    let (ratio, hardware) = (one / two, 2.0 * one / together);
+    let ratio = verdict(format!("{ratio:.2} ×"), ratio >= hardware.min(1.7));
+    table.row(&[
+        "Two threads against one, 128³ wedge".into(),
+        format!("{two:.2} s against {one:.2} s"),
+        format!("Two independent runs give {hardware:.2} ×"),
+        ratio,
+        "1.7 ×, or that".into(),
+    ]);
+    Ok(table)
+}
+
+/// The multiplications and additions for each unknown of an SIPDG step, with no element matrices.
+fn sipdg_operations(degree: usize) -> f64 {
+    let below = |n: usize| n * (n + 1) / 2;
+    let (modes, lower) = (below(degree + 1), below(degree));
+    let derivative: usize = (0..degree).map(|n| (n + 1) * (modes - below(n + 1))).sum();
+    let traces: usize = (0..=degree)
+        .map(|k| modes - below(k) + lower.saturating_sub(below(k)))
+        .sum();
+    // Each matrix is applied once and transposed once; the metric and the update add a little.
+    (8 * derivative + 12 * traces + 12 * lower + 10 * modes) as f64 / modes as f64
+}
+
+pub fn roofline() -> Result<String> {
+    let (peak, memory, shared, own) = (
+        peak_rate(),
+        bandwidth(400 << 20),
+        bandwidth(6 << 20),
+        bandwidth(384 << 10),
+    );
+    let mut table = Table::new(&[
+        "Kernel",
+        "Rate",
+        "Operations",
+        "Share of peak arithmetic",
+        "Share of memory bandwidth, untiled",
+        "Share of level-2 bandwidth",
+    ]);
+    let mut row = |name: String, rate: f64, operations: f64, bytes: f64, cached_bytes: f64| {
+        let percent = |share: f64| format!("{:.0}%", 100.0 * share);
+        let shares = [
+            rate * operations / peak,
+            rate * bytes / memory,
+            rate * cached_bytes / own,
+        ]
+        .map(percent);
+        table.row(&[[name, billions(rate), format!("{operations:.0}")], shares].concat());
+    };
+    for (shape, size) in [(&[1701, 351][..], "1701 × 351"), (&[256; 3], "256³")] {
+        for order in [2, 8] {
+            // In 3D, the planes on both sides do not fit the first-level cache.
+            let planes = if shape.len() == 3 { order } else { 0 };
+            let operations = 3 * shape.len() * order / 2 + 10;
+            row(
+                format!("Order {order}, {size}"),
+                bare_rate(shape, order, Boundary::Dirichlet)?,
+                operations as f64,
+                16.0,
+                16.0 + 4.0 * planes as f64,
+            );
+        }
+    }
+    for degree in [2, 4, 8] {
+        let memory = 4.0 * (degree * (degree + 1) + 3 * (2 * degree + 2)) as f64
+            / ((degree + 1) * (degree + 2) / 2) as f64;
+        let bytes = 20.0 + 3.0 * memory;
+        row(
+            format!("SIPDG, degree {degree}, 8,192 triangles"),
+            rate(Workload::triangles(64, degree)?),
+            sipdg_operations(degree),
+            bytes,
+            bytes,
+        );
+    }
+    let [peak, memory, shared, own] =
+        [peak, memory, shared, own].map(|rate| format!("{:.0}", rate / 1e9));
+    Ok(format!(
+        "Peak arithmetic is {peak} GFLOP/s in `f32`. Streaming gives {memory} GB/s from memory, {shared} GB/s from the level-3 cache and {own} GB/s\nfrom level 2.\n\n{table}"
+    ))
+}
+
+pub fn growth(bench: &Bench) -> Result<Table> {
+    let mut table = Table::new(&[
+        "Wedge",
+        "Unknowns",
+        "Time steps",
+        "Time",
+        "Updates",
+        "Peak memory",
+        "Bytes an unknown",
+    ]);
+    for nodes in [64, 100, 128, 200, 280, 400] {
+        let case = Case::wedge(&bench.folder, nodes)?;
+        let (
+            Cost {
+                seconds,
+                bytes,
+                time_steps,
+            },
+            unknowns,
+        ) = (
+            bench.checked(&case, if nodes < 200 { 3 } else { 1 })?,
+            case.unknowns as f64,
+        );
+        table.row(&[
+            format!("{nodes}³"),
+            format!("{:.2} million", unknowns / 1e6),
+            format!("{time_steps}"),
+            format!("{seconds:.2} s"),
+            billions(unknowns * time_steps / seconds),
+            format!("{:.0} MB", bytes / 1e6),
+            format!("{:.0}", bytes / unknowns),
+        ]);
+    }
+    Ok(table)
+}
