@@ -1,7 +1,7 @@
 //! Runs the peers and the `waveholtz` program, and checks their answers.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use serde_json::Value;
 
@@ -26,13 +26,16 @@ pub struct Cost {
 
 fn output(command: &mut Command) -> Result<String> {
     let output = command
-        .stderr(Stdio::inherit())
         .output()
         .map_err(|error| format!("cannot run {command:?}: {error}"))?;
     if output.status.success() {
         Ok(String::from_utf8(output.stdout)?)
     } else {
-        Err(format!("{command:?} failed").into())
+        Err(format!(
+            "{command:?} failed:\n{}",
+            String::from_utf8_lossy(&output.stderr)
+        )
+        .into())
     }
 }
 

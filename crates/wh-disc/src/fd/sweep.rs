@@ -11,7 +11,7 @@ use fearless_simd::{Simd, SimdBase, SimdFloat};
 use super::kernel::{AxisTable, GridKernel, column};
 use super::stencil::{MAX_REACH, staggered};
 use crate::Real;
-use crate::kernel::{Kernel, LANES, Layout, Update, Vector, load, splat, store};
+use crate::kernel::{Kernel, LANES, Layout, Update, Vector, load, prefetch, splat, store};
 
 /// Rows whose planes and rows have the central stencil, with a uniform `a`.
 const CENTRAL: u8 = 0;
@@ -307,6 +307,12 @@ impl<'a, T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
         unsafe {
             for n in 0..N {
                 waves[n] = load(simd, self.wave.add(slot + n * len));
+                // A wide 3D stencil has more streams than the processor follows by itself.
+                if R > 2 && CROSS == 2 && len == LANES {
+                    let ahead = slot + n * len + 16 * LANES;
+                    prefetch(self.wave.wrapping_add(ahead + R * self.strides[0]));
+                    self.update.prefetch(ahead);
+                }
             }
             if N > 1 && z >= row.interior.start && z + N * len <= row.interior.end {
                 for n in 0..N {

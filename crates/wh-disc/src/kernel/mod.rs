@@ -13,7 +13,7 @@ use std::ops::Range;
 pub use buffer::Buffer;
 pub use fearless_simd;
 use fearless_simd::Simd;
-pub use simd::{SimdJob, SimdLevel, Vector, load, splat, store};
+pub use simd::{SimdJob, SimdLevel, Vector, load, prefetch, splat, store};
 
 use crate::{Real, WaveOperator};
 
@@ -123,6 +123,10 @@ impl Layout {
 
 /// What a stepper does with each vector that a [`Kernel`] computes.
 pub trait Update<T: Real>: Copy {
+    /// A hint that the vector at `slot`, which need not exist, comes soon.
+    #[inline(always)]
+    fn prefetch(&self, _slot: usize) {}
+
     /// Takes the wave and `B⁻¹K w` for `N` vectors in a row from `slot` on. Work
     /// on several at once keeps the processor busy while each waits for its own results.
     ///

@@ -17,7 +17,7 @@ use wh_disc::kernel::{Buffer, Kernel, LANES, Layout, SimdJob, SimdLevel, Sweepab
 use self::blocks::DampedBlocks;
 pub use self::plan::StepPlan;
 pub use self::schedule::Tiling;
-use self::update::{DAMPED, FORCED, Leap, RECORDED};
+use self::update::{DAMPED, FLUSHED, FORCED, Leap, RECORDED};
 use crate::{DrivenStepper, Period, Step};
 
 /// The leapfrog with no time error and with mass scaling, vectorised, threaded and tiled in space
@@ -54,6 +54,7 @@ pub struct TiledLeapfrog<T, K> {
     /// The forcing is scaled to order one; this undoes that.
     response_scale: f64,
     has_response: bool,
+    steps_taken: usize,
 }
 
 impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
@@ -118,6 +119,7 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
             response: [zeros(), zeros()],
             response_scale: 0.0,
             has_response: false,
+            steps_taken: 0,
             kernel,
         }
     }
@@ -176,6 +178,7 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
         let largest =
             f64::from_bits(load.par_chunks(1 << 15).map(largest_in).max().unwrap_or(0)).max(1e-30);
         self.response_scale = scale * largest / self.typical_bound;
+        self.steps_taken = 0;
         let unit = T::narrow(1.0 / largest);
         for (part, forcing) in self.forcing.iter_mut().enumerate() {
             layout.fill_rows(forcing, |first, row| {
@@ -213,6 +216,12 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
 
     fn advance(&mut self, steps: &[Step]) {
         self.has_response = true;
+        // An odd period reaches both time levels. A wide stencil's front thins out faster.
+        let (first, flush_period) = (
+            self.steps_taken,
+            if self.layout().reach() == 1 { 7 } else { 3 },
+        );
+        self.steps_taken += steps.len();
         let layout = self.layout();
         let arrays = 3
             + self.kernel.coefficient_arrays()
@@ -251,7 +260,12 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
                 } else {
                     DAMPED
                 },
-                level_flags: if weight.norm_sqr() > 0.0 { RECORDED } else { 0 },
+                level_flags: if weight.norm_sqr() > 0.0 { RECORDED } else { 0 }
+                    | if (first + level).is_multiple_of(flush_period) {
+                        FLUSHED
+                    } else {
+                        0
+                    },
                 drive: [drive.re, -drive.im].map(T::narrow),
                 weight: [weight.re, weight.im].map(T::narrow),
                 ..shared.leap

@@ -3,11 +3,12 @@
 
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 use wh_disc::Real;
-use wh_disc::kernel::{LANES, Update, Vector, load, splat, store};
+use wh_disc::kernel::{LANES, Update, Vector, load, prefetch, splat, store};
 
 pub(super) const DAMPED: u8 = 1;
 pub(super) const FORCED: u8 = 2;
 pub(super) const RECORDED: u8 = 4;
+pub(super) const FLUSHED: u8 = 8;
 
 /// One time level's view of a [`TiledLeapfrog`](super::TiledLeapfrog)'s arrays.
 #[derive(Clone, Copy)]
@@ -28,6 +29,12 @@ pub(super) struct Leap<T> {
 }
 
 impl<T: Real> Update<T> for Leap<T> {
+    #[inline(always)]
+    fn prefetch(&self, slot: usize) {
+        prefetch(self.courant.wrapping_add(slot));
+        prefetch(self.previous.wrapping_add(slot));
+    }
+
     #[inline(always)]
     unsafe fn apply<S: Simd, const N: usize>(
         &self,
@@ -75,9 +82,14 @@ impl<T: Real> Update<T> for Leap<T> {
                     }
                 }
             }
-            // A front that starts from rest is full of subnormal numbers, which are slow.
+            // A front that starts from rest would soon be full of subnormal numbers, which are slow.
+            if flags & FLUSHED != 0 {
+                for k in 0..N {
+                    next[k] = (next[k] + T::FLUSH) - T::FLUSH;
+                }
+            }
             for k in 0..N {
-                store::<T, S>(self.previous.add(at(k)), (next[k] + T::FLUSH) - T::FLUSH);
+                store::<T, S>(self.previous.add(at(k)), next[k]);
             }
             if flags & RECORDED != 0 {
                 for part in 0..2 {
