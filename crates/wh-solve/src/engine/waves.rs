@@ -109,7 +109,7 @@ where
 
 /// Small problems can afford more stored directions, which help where waves are trapped.
 fn directions(unknowns: f64) -> usize {
-    (16e6 / unknowns).clamp(4.0, 40.0) as usize
+    (16e6 / unknowns).clamp(2.0, 40.0) as usize
 }
 
 /// The stepper's eight arrays, the residual, and two vectors for each direction.

@@ -13,18 +13,18 @@ fn solves_take_no_more_time_steps_than_they_did() {
     let open = on(&[161, 81], Medium::acoustic(layers(), 1.0));
     let mesh = TriangleMesh::rectangle([0.0, 40.0], [0.0, 40.0], [10, 10]).unwrap();
     let cases = [
-        ("open", open.clone(), 2, 0),
+        ("open", open.clone(), 2, 1666),
         (
             "free surface",
             open.boundary(Side::YMin, Boundary::Dirichlet),
             2,
-            0,
+            3280,
         ),
         (
             "damped",
             on(&[161, 81], Medium::divergence(layers()).with_quality(20.0)),
             2,
-            0,
+            1462,
         ),
         (
             "3D",
@@ -32,13 +32,13 @@ fn solves_take_no_more_time_steps_than_they_did() {
                 .order(2)
                 .default_boundary(Boundary::Impedance(1.0)),
             3,
-            0,
+            780,
         ),
         (
             "mesh",
             Problem::on_mesh(mesh, Medium::divergence(1.0)),
             2,
-            0,
+            1704,
         ),
     ];
     for (name, problem, dim, pinned) in cases {
@@ -50,9 +50,8 @@ fn solves_take_no_more_time_steps_than_they_did() {
         );
         // Rounding differs between processors, and can move the end of a pass.
         let steps = solution.report().time_steps();
-        println!("PIN {name} {steps}"); // TEMP
         assert!(
-            pinned == 0 || steps <= pinned + pinned / 10,
+            steps <= pinned + pinned / 10,
             "{name}: {steps} steps, against {pinned}"
         );
     }
