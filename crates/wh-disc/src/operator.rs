@@ -102,6 +102,11 @@ pub trait Discretisation: WaveOperator + Helmholtz {
     /// Calls `visit(row, column, value)` for the entries of H. Repeated entries add up.
     fn for_each_entry(&self, visit: &mut dyn FnMut(usize, usize, Complex64));
 
+    /// The factor on a row that makes H complex symmetric. Only a PML's rows need one.
+    fn symmetrising_factor(&self, _row: usize) -> Complex64 {
+        Complex64::ONE
+    }
+
     /// The right-hand side b for the sum of `sources` and the boundary data.
     fn load(&self, sources: &[Source]) -> Result<Vec<Complex64>, DiscError>;
 
@@ -131,6 +136,10 @@ pub struct Scales {
     pub mean_damping: f64,
     /// The fewest nodes that any wavelength spans.
     pub points_per_wavelength: f64,
+    /// The number of axes along which the unknowns lie.
+    pub dimension: usize,
+    /// The entries in a typical row of H.
+    pub entries_in_a_row: usize,
     /// Whether nothing absorbs: H is then real and symmetric.
     pub conserves_energy: bool,
 }

@@ -110,7 +110,7 @@ impl RadialOperator {
                 }
             }
         }
-        let scales = fd::scales(radii, &medium, &sides, omega);
+        let scales = fd::scales(radii, 2, &medium, &sides, omega);
         // A wall away from the centre is curved, so the field there has no mirror image.
         let mirrors = Sides::all(if on_axis {
             Boundary::Neumann

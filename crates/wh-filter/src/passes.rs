@@ -64,6 +64,11 @@ impl PassPlanner {
         }
     }
 
+    /// A guess at the periods of a whole solve: a crossing gains about three factors of e.
+    pub fn expected_periods(&self, tolerance: f64) -> f64 {
+        self.crossing * (LONGEST - tolerance.ln() / 3.0)
+    }
+
     /// The next pass, given the relative residual now, the one to be reached, and the `floor` at
     /// which rounding stops the first pass.
     pub fn next_pass(&mut self, residual: f64, tolerance: f64, floor: f64) -> Pass {

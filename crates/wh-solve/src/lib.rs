@@ -13,6 +13,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod checkpoint;
 mod discretised;
 mod engine;
 mod error;
@@ -21,7 +22,9 @@ mod problem;
 mod report;
 mod solver;
 mod summary;
+mod survey;
 
+pub use checkpoint::Checkpoint;
 pub use error::{Error, Subject};
 pub use num_complex::Complex64;
 pub use options::{Method, Options};
@@ -29,6 +32,7 @@ pub use problem::Problem;
 pub use report::{Progress, Report};
 pub use solver::{Solution, Solver};
 pub use summary::{Summary, Warning};
+pub use survey::ShotObserver;
 pub use wh_disc::kernel::SimdLevel;
 pub use wh_disc::{Boundary, DiscError, Field, Medium, Penalty, Source};
 pub use wh_krylov::Stop;

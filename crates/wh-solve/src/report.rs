@@ -1,14 +1,32 @@
 use wh_krylov::{Statistics, Stop};
 
+use crate::{Checkpoint, Warning};
+
 /// Where a running solve stands.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Progress {
-    pub(crate) iteration: usize,
-    pub(crate) residual: f64,
-    pub(crate) time_steps: u64,
+#[derive(Debug, Clone, PartialEq)]
+pub struct Progress<'a> {
+    iteration: usize,
+    residual: f64,
+    time_steps: u64,
+    pub(crate) checkpoint: Option<Checkpoint<'a>>,
 }
 
-impl Progress {
+impl<'a> Progress<'a> {
+    pub(crate) fn new(iteration: usize, residual: f64, time_steps: u64) -> Self {
+        Self {
+            iteration,
+            residual,
+            time_steps,
+            checkpoint: None,
+        }
+    }
+
+    /// The state after those iterations, if there is one to resume from. Only the automatic method's
+    /// wave solves give one, from their second iteration on.
+    pub fn checkpoint(&self) -> Option<&Checkpoint<'a>> {
+        self.checkpoint.as_ref()
+    }
+
     /// The outer iterations done.
     pub fn iteration(&self) -> usize {
         self.iteration
@@ -32,6 +50,7 @@ pub struct Report {
     pub(crate) history: Vec<f64>,
     pub(crate) time_steps: u64,
     pub(crate) seconds: f64,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl Report {
@@ -41,6 +60,7 @@ impl Report {
             history: statistics.history().to_vec(),
             time_steps,
             seconds: 0.0,
+            warnings: Vec::new(),
         }
     }
 
@@ -67,6 +87,11 @@ impl Report {
     /// The time steps of all the wave solves.
     pub fn time_steps(&self) -> u64 {
         self.time_steps
+    }
+
+    /// What this solve found to doubt, beside the [`Summary`](crate::Summary)'s warnings.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The wall-clock time. A solver's first report includes its set-up.

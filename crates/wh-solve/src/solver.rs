@@ -1,21 +1,28 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use num_complex::Complex64;
 use wh_disc::{Sampler, Source};
 
 use crate::discretised::Discretised;
-use crate::engine::Engine;
-use crate::{Error, Options, Problem, Progress, Report, Summary};
+use crate::engine::{Engine, Observer};
+use crate::{Checkpoint, Error, Options, Problem, Progress, Report, Summary};
 
 /// A problem set up at one frequency, ready for any number of sources.
 pub struct Solver {
+    pub(crate) shared: Shared,
+    pub(crate) engine: Box<dyn Engine>,
+    pub(crate) summary: Summary,
+}
+
+/// What all the solves of a [`Solver`] have in common.
+pub(crate) struct Shared {
     operator: Box<dyn Discretised>,
-    engine: Box<dyn Engine>,
-    summary: Summary,
+    pub options: Options,
     /// Set-up time that no report has counted yet.
-    setup_seconds: f64,
+    setup_micros: AtomicU64,
 }
 
 impl Solver {
@@ -24,17 +31,26 @@ impl Solver {
         let start = Instant::now();
         let (operator, summary) = problem.discretise(omega, options)?;
         let engine = operator.engine(options)?;
+        let setup_micros = AtomicU64::new(start.elapsed().as_micros() as u64);
         Ok(Self {
-            operator,
+            shared: Shared {
+                operator,
+                options: options.clone(),
+                setup_micros,
+            },
             engine,
             summary,
-            setup_seconds: start.elapsed().as_secs_f64(),
         })
     }
 
     /// The problem's size and resolution, and any warnings.
     pub fn summary(&self) -> &Summary {
         &self.summary
+    }
+
+    /// Refuses sources that a solve would refuse.
+    pub fn check(&self, sources: &[Source]) -> Result<(), Error> {
+        self.shared.operator.load(sources).map(drop)
     }
 
     /// Solves for the sum of `sources`. A solve that does not converge still gives its best field,
@@ -49,11 +65,49 @@ impl Solver {
         sources: &[Source],
         observer: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Solution, Error> {
+        self.shared
+            .solve(&mut *self.engine, sources, None, observer)
+    }
+
+    /// As [`solve_observed`](Self::solve_observed), going on from a [`Progress::checkpoint`].
+    pub fn resume(
+        &mut self,
+        sources: &[Source],
+        checkpoint: Checkpoint,
+        observer: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<Solution, Error> {
+        self.shared
+            .solve(&mut *self.engine, sources, Some(checkpoint), observer)
+    }
+
+    /// Changes to an engine that suits so many solves better, if there is one.
+    pub(crate) fn prepare_for(&mut self, solves: usize, observer: Observer) {
+        let start = Instant::now();
+        if let Some(better) = self.engine.for_many(solves, observer) {
+            self.engine = better;
+        }
+        self.shared
+            .setup_micros
+            .fetch_add(start.elapsed().as_micros() as u64, Ordering::Relaxed);
+    }
+}
+
+impl Shared {
+    pub fn solve(
+        &self,
+        engine: &mut dyn Engine,
+        sources: &[Source],
+        checkpoint: Option<Checkpoint>,
+        observer: Observer,
+    ) -> Result<Solution, Error> {
         let start = Instant::now();
         let load = self.operator.load(sources)?;
-        let (unknowns, mut report) = self.engine.solve(&load, observer);
+        let (unknowns, mut report) = engine.solve(&load, checkpoint, observer);
+        self.operator
+            .look_for_resonance(&load, &unknowns, &mut report);
         let (field, sampler) = self.operator.field(unknowns);
-        report.seconds = std::mem::take(&mut self.setup_seconds) + start.elapsed().as_secs_f64();
+        report.seconds = 1e-6 * self.setup_micros.swap(0, Ordering::Relaxed) as f64
+            + start.elapsed().as_secs_f64();
         Ok(Solution {
             field,
             sampler,

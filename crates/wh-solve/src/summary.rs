@@ -1,6 +1,6 @@
 use std::fmt;
 
-use wh_disc::{Discretisation, GridOperator, Sipdg};
+use wh_disc::{Discretisation, GridOperator, ModeEstimate, Sipdg};
 use wh_mesh::{Grid, TriangleMesh};
 
 use crate::Error;
@@ -32,6 +32,14 @@ pub enum Warning {
         spacing: f64,
         /// An order that would cure it at the present spacing, if there is one.
         order: Option<usize>,
+    },
+    /// Nothing absorbs, and an eigenfrequency lies so near ω that its mode swamps the field.
+    #[non_exhaustive]
+    NearResonance {
+        /// That angular frequency.
+        eigenfrequency: f64,
+        /// Its relative distance from ω.
+        gap: f64,
     },
     /// The triangles are so large that waves drift out of phase.
     #[non_exhaustive]
@@ -183,35 +191,58 @@ impl Summary {
     }
 }
 
+impl Warning {
+    /// The warning of a resonance, if `mode` is a sure one within 0.02% of `omega`.
+    pub(crate) fn near(mode: ModeEstimate, omega: f64) -> Option<Self> {
+        let gap = (mode.frequency / omega - 1.0).abs();
+        (gap < 2e-4 && mode.uncertainty < 1e-2 * omega).then_some(Self::NearResonance {
+            eigenfrequency: mode.frequency,
+            gap,
+        })
+    }
+}
+
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self::PhaseError {
-            radians,
-            points_per_wavelength,
-            ..
-        }
-        | Self::MeshPhaseError {
-            radians,
-            points_per_wavelength,
-            ..
-        }) = self;
-        write!(
-            f,
-            "at {points_per_wavelength:.1} points a wavelength the phase error across the domain is up to {radians:.1} radians; "
-        )?;
+        let drift = |f: &mut fmt::Formatter<'_>, radians: &f64, points: &f64| {
+            write!(
+                f,
+                "at {points:.1} points a wavelength the phase error across the domain is up to {radians:.1} radians; "
+            )
+        };
         match self {
-            Self::PhaseError { spacing, order, .. } => {
+            Self::PhaseError {
+                radians,
+                points_per_wavelength,
+                spacing,
+                order,
+            } => {
+                drift(f, radians, points_per_wavelength)?;
                 let decimals = (2.0 - spacing.log10().floor()).clamp(0.0, 30.0) as usize;
                 write!(f, "use a spacing of {spacing:.decimals$} or less")?;
                 order.map_or(Ok(()), |order| write!(f, ", or order {order}"))
             }
             Self::MeshPhaseError {
+                radians,
+                points_per_wavelength,
                 refinements,
                 degree,
-                ..
             } => {
+                drift(f, radians, points_per_wavelength)?;
                 write!(f, "refine the mesh {refinements} more time(s)")?;
                 degree.map_or(Ok(()), |degree| write!(f, ", or use degree {degree}"))
+            }
+            Self::NearResonance {
+                eigenfrequency,
+                gap,
+            } => {
+                let decimals = (8.0 - eigenfrequency.log10().floor()).clamp(0.0, 30.0) as usize;
+                write!(
+                    f,
+                    "the frequency is at or near a resonance: the nearest eigenfrequency is omega = {eigenfrequency:.decimals$} \
+                     ({:.decimals$} Hz), a relative gap of {gap:.1e}; move the frequency, or add damping or an absorbing side",
+                    eigenfrequency / std::f64::consts::TAU
+                )
             }
         }
     }

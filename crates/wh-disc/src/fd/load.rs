@@ -52,6 +52,15 @@ impl Discretisation for GridOperator {
         self.entries(visit);
     }
 
+    fn symmetrising_factor(&self, row: usize) -> Complex64 {
+        let stretches = self
+            .layers
+            .iter()
+            .zip(self.indices(row))
+            .map(|(layers, node)| 1.0 + layers.response(layers.node_rates[node], self.omega));
+        stretches.product::<Complex64>().inv()
+    }
+
     fn sampler(&self) -> Arc<dyn Sampler> {
         Arc::new(self.grid_sampler())
     }

@@ -93,7 +93,7 @@ impl GridOperator {
             stiffness: Stiffness::new(&axes, &medium),
             mass: nodal(&axes, |volume, node| volume * medium.mass(node)),
             damping: Damping::default(),
-            scales: scales(grid, &medium, sides, omega),
+            scales: scales(grid, order, &medium, sides, omega),
             axes,
             layers,
         };
@@ -249,12 +249,20 @@ pub(crate) fn checked_medium<'a>(
     )
 }
 
-pub(crate) fn scales(grid: &Grid, medium: &SampledMedium, sides: &Sides, omega: f64) -> Scales {
+pub(crate) fn scales(
+    grid: &Grid,
+    order: usize,
+    medium: &SampledMedium,
+    sides: &Sides,
+    omega: f64,
+) -> Scales {
     let diagonal = (0..grid.dim())
         .map(|axis| grid.extent(axis))
         .fold(0.0, |sum, (low, high)| (high - low).hypot(sum));
     let coarsest = grid.spacing().iter().copied().fold(0.0, f64::max);
     Scales {
+        dimension: grid.dim(),
+        entries_in_a_row: 1 + order * grid.dim(),
         crossing_time: diagonal * medium.mean_slowness(),
         mean_damping: medium.mean_damping(),
         points_per_wavelength: std::f64::consts::TAU * medium.slowest_speed() / (omega * coarsest),

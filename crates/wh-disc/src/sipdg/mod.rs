@@ -262,6 +262,8 @@ fn scales(setup: &Setup, omega: f64) -> Scales {
         mesh.area(),
     );
     Scales {
+        dimension: 2,
+        entries_in_a_row: 4 * setup.reference.modes(),
         crossing_time: width.hypot(height) * slowness / area,
         mean_damping: mean_damping / area,
         points_per_wavelength: TAU * setup.reference.degree as f64 / (omega * longest_transit),

@@ -1,7 +1,9 @@
 //! The ways of wiring the layers into a solver of `H u = b`.
 
 mod direct;
+mod factorised;
 mod paper;
+mod symmetric;
 mod system;
 mod waves;
 
@@ -12,7 +14,7 @@ use num_complex::Complex64;
 use wh_disc::Discretisation;
 
 pub(crate) use self::waves::{plain, tuned};
-use crate::{Error, Method, Options, Progress, Report};
+use crate::{Checkpoint, Error, Method, Options, Progress, Report};
 
 pub(crate) type Observer<'a> = &'a mut dyn FnMut(&Progress) -> ControlFlow<()>;
 
@@ -24,7 +26,21 @@ pub(crate) struct Load {
 
 /// What a method has set up for one operator.
 pub(crate) trait Engine: Send {
-    fn solve(&mut self, load: &Load, observer: Observer) -> (Vec<Complex64>, Report);
+    /// An engine that cannot resume ignores the checkpoint.
+    fn solve(
+        &mut self,
+        load: &Load,
+        checkpoint: Option<Checkpoint>,
+        observer: Observer,
+    ) -> (Vec<Complex64>, Report);
+
+    /// Another engine like this one, for another thread.
+    fn twin(&self) -> Built;
+
+    /// An engine whose dearer set-up pays over this many solves.
+    fn for_many(&mut self, _solves: usize, _observer: Observer) -> Option<Box<dyn Engine>> {
+        None
+    }
 }
 
 pub(crate) type Built = Result<Box<dyn Engine>, Error>;

@@ -10,7 +10,7 @@ use wh_krylov::{Cg, Euclidean, FixedPoint, Gmres, InnerProduct, Limits, Stop, We
 use wh_time::{Correction, Leapfrog, Period, Stepper, Taylor};
 
 use super::{Built, Engine, Load, Observer, Operator};
-use crate::{Method, Options, Progress, Report};
+use crate::{Checkpoint, Method, Options, Progress, Report};
 
 /// With fewer steps, the one-period filter hardly damps the highest modes.
 const FEWEST_STEPS: usize = 10;
@@ -21,6 +21,7 @@ struct Paper<O> {
     operator: Arc<O>,
     iteration: WaveHoltz<Box<dyn Stepper + Send>>,
     form: Form,
+    taylor: bool,
     options: Options,
 }
 
@@ -55,6 +56,7 @@ pub(super) fn engine<O: Operator>(operator: Arc<O>, options: &Options, taylor: b
         operator,
         iteration,
         form,
+        taylor,
         options: options.clone(),
     }))
 }
@@ -124,7 +126,16 @@ impl<O: Operator> Paper<O> {
 }
 
 impl<O: Operator> Engine for Paper<O> {
-    fn solve(&mut self, load: &Load, observer: Observer) -> (Vec<Complex64>, Report) {
+    fn twin(&self) -> Built {
+        engine(self.operator.clone(), &self.options, self.taylor)
+    }
+
+    fn solve(
+        &mut self,
+        load: &Load,
+        _: Option<Checkpoint>,
+        observer: Observer,
+    ) -> (Vec<Complex64>, Report) {
         let steps_before = self.iteration.time_steps();
         let right = self.right_side(&load.values);
         let (weights, mut z) = (self.weights(right.len()), vec![0.0; right.len()]);
@@ -143,11 +154,11 @@ impl<O: Operator> Engine for Paper<O> {
                 time_steps.set(self.iteration.time_steps() - steps_before);
             };
             let tell = |at: &wh_krylov::Progress| {
-                observer(&Progress {
-                    iteration: done + at.iteration(),
-                    residual: at.residual(),
-                    time_steps: time_steps.get(),
-                })
+                observer(&Progress::new(
+                    done + at.iteration(),
+                    at.residual(),
+                    time_steps.get(),
+                ))
             };
             let inner = Weighted::new(&weights);
             let statistics = match self.options.method {
@@ -184,6 +195,7 @@ impl<O: Operator> Engine for Paper<O> {
                     history,
                     time_steps: self.iteration.time_steps() - steps_before,
                     seconds: 0.0,
+                    warnings: Vec::new(),
                 },
             );
         }

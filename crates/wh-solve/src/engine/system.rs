@@ -6,6 +6,7 @@ use wh_disc::{Helmholtz, Real};
 use wh_krylov::{Operator, Scalar, System};
 
 use super::Load;
+use crate::Checkpoint;
 
 /// `(H/unit) x = b/‖b‖`, whose vectors fit single precision whatever the problem's units.
 pub(super) struct Scaled<'a, H> {
@@ -18,6 +19,24 @@ pub(super) struct Scaled<'a, H> {
 impl<H: Helmholtz> Scaled<'_, H> {
     pub fn zero_guess(&self) -> Vec<Complex64> {
         bytemuck::zeroed_vec(self.operator.size())
+    }
+
+    /// The checkpoint as x, if it has this problem's size and beats the zero guess.
+    pub fn guess(&self, checkpoint: &Checkpoint) -> Option<Vec<Complex64>> {
+        if checkpoint.values().len() != self.operator.size() {
+            return None;
+        }
+        let factor = checkpoint.scale() * self.unit / self.load.norm;
+        let x: Vec<Complex64> = checkpoint
+            .values()
+            .iter()
+            .map(|value| value * factor)
+            .collect();
+        let mut misfits = vec![0f32; x.len()];
+        self.operator.apply_with(&mut misfits, &x, |i, product| {
+            (self.load.values[i] / self.load.norm - product / self.unit).norm_sqr() as f32
+        });
+        (misfits.iter().map(|&misfit| f64::from(misfit)).sum::<f64>() < 1.0).then_some(x)
     }
 
     /// Turns x into u.

@@ -1,6 +1,5 @@
 //! The fast path: flexible GCR on `H u = b`, preconditioned by one long filtered wave solve.
 
-use std::cell::{Cell, RefCell};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -13,8 +12,8 @@ use wh_krylov::{Euclidean, Gcr, InnerProduct, Iterate, Limits, Scalar};
 use wh_time::{Correction, DrivenStepper, Leapfrog, Period, StepPlan, TiledLeapfrog};
 
 use super::system::Scaled;
-use super::{Built, Engine, Load, Observer, Operator};
-use crate::{Options, Progress, Report};
+use super::{Built, Engine, Load, Observer, Operator, symmetric};
+use crate::{Checkpoint, Options, Progress, Report};
 
 /// Rounding in the leapfrog grows with the square of the steps a period; past this, `f32` drowns.
 const MOST_SINGLE_PRECISION_STEPS: usize = 300;
@@ -31,6 +30,7 @@ where
     planner: PassPlanner,
     gcr: Gcr<Complex<T>>,
     options: Options,
+    rebuild: fn(Arc<O>, &Options) -> Built,
     unit: f64,
     /// The residual that rounding in the waves leaves: near the source, and for each unit of the
     /// scaled solution's norm.
@@ -50,6 +50,7 @@ pub(crate) fn tuned<O: Operator + Sweepable>(operator: Arc<O>, options: &Options
             operator,
             plan.slowdown(),
             options,
+            tuned,
         )
     } else {
         around(
@@ -57,6 +58,7 @@ pub(crate) fn tuned<O: Operator + Sweepable>(operator: Arc<O>, options: &Options
             operator,
             plan.slowdown(),
             options,
+            tuned,
         )
     })
 }
@@ -72,6 +74,7 @@ pub(crate) fn plain<O: Operator>(operator: Arc<O>, options: &Options) -> Built {
         operator,
         1.0,
         options,
+        plain,
     ))
 }
 
@@ -80,6 +83,7 @@ fn around<T: Real, O: Operator>(
     operator: Arc<O>,
     slowdown: f64,
     options: &Options,
+    rebuild: fn(Arc<O>, &Options) -> Built,
 ) -> Box<dyn Engine>
 where
     Complex<T>: Scalar<Wide = Complex64>,
@@ -102,6 +106,7 @@ where
         ),
         gcr: Gcr::new(directions(operator.size() as f64)),
         options: options.clone(),
+        rebuild,
         unit: operator.omega().powi(2) * operator.mass()[operator.size() / 2],
         operator,
     })
@@ -121,22 +126,54 @@ impl<T: Real, S: DrivenStepper<T> + Send, O: Operator> Engine for Waves<O, T, S>
 where
     Complex<T>: Scalar<Wide = Complex64>,
 {
-    fn solve(&mut self, load: &Load, observer: Observer) -> (Vec<Complex64>, Report) {
-        let (time_steps, observer) = (Cell::new(0), RefCell::new(observer));
-        let tell = |at: &wh_krylov::Progress| {
-            observer.borrow_mut()(&Progress {
-                iteration: at.iteration(),
-                residual: at.residual(),
-                time_steps: time_steps.get(),
-            })
+    fn twin(&self) -> Built {
+        (self.rebuild)(self.operator.clone(), &self.options)
+    }
+
+    fn for_many(&mut self, solves: usize, _: Observer) -> Option<Box<dyn Engine>> {
+        let steps = self.planner.expected_periods(self.options.tolerance)
+            * self.stepper.drive_period().steps() as f64;
+        symmetric::engine_if_faster(&self.operator, &self.options, solves, steps)
+    }
+
+    fn solve(
+        &mut self,
+        load: &Load,
+        checkpoint: Option<Checkpoint>,
+        observer: Observer,
+    ) -> (Vec<Complex64>, Report) {
+        let mut system = Scaled {
+            operator: &*self.operator,
+            load,
+            unit: self.unit,
         };
-        let (mut planner, tolerance) = (self.planner.clone(), self.options.tolerance);
+        let resumed = checkpoint.and_then(|from| {
+            Some((
+                system.guess(&from)?,
+                from.history().to_vec(),
+                from.time_steps(),
+            ))
+        });
+        let mut planner = if resumed.is_some() {
+            self.planner.clone().restarts_only()
+        } else {
+            self.planner.clone()
+        };
+        let (mut x, mut history, mut time_steps) =
+            resumed.unwrap_or_else(|| (system.zero_guess(), Vec::new(), 0));
+        let (done, tolerance) = (history.len(), self.options.tolerance);
         let mut pass = |out: &mut [Complex<T>], iterate: &Iterate<Complex<T>>| {
-            let (at, x) = (iterate.progress(), iterate.solution());
-            let count = |steps| {
-                time_steps.set(time_steps.get() + steps as u64);
-                tell(at)
+            let (at, x, steps_before) = (iterate.progress(), iterate.solution(), time_steps);
+            history.push(at.residual());
+            let earlier = &history[..history.len() - 1];
+            let mut count = |steps: usize| {
+                time_steps += steps as u64;
+                let mut progress = Progress::new(earlier.len(), at.residual(), time_steps);
+                progress.checkpoint = (!earlier.is_empty())
+                    .then(|| Checkpoint::new(x, load.norm / self.unit, earlier, steps_before));
+                observer(&progress)
             };
+            count(0)?;
             let floor = self.rounding[0] + self.rounding[1] * Euclidean.norm(x);
             match planner.next_pass(at.residual(), tolerance, floor) {
                 Pass::Restart(filter) => filter.apply(
@@ -160,18 +197,12 @@ where
                 }
             }
         };
-        let mut system = Scaled {
-            operator: &*self.operator,
-            load,
-            unit: self.unit,
-        };
-        let mut x = system.zero_guess();
         let limits = Limits::new(tolerance)
-            .max_iterations(self.options.max_iterations)
+            .max_iterations(self.options.max_iterations.saturating_sub(done))
             .patience(PATIENCE);
-        let statistics = self
-            .gcr
-            .solve(&mut x, &mut system, &mut pass, &limits, &tell);
-        (system.unscale(x), Report::new(statistics, time_steps.get()))
+        let statistics = self.gcr.solve(&mut x, &mut system, &mut pass, &limits, ());
+        let mut report = Report::new(statistics, time_steps);
+        report.history.splice(..0, history.drain(..done));
+        (system.unscale(x), report)
     }
 }

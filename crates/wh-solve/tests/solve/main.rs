@@ -8,6 +8,7 @@ mod orders;
 mod paper;
 mod radial;
 mod refusals;
+mod surveys;
 mod work;
 
 use wh_solve::{Complex64, Options, Problem, Solution, Solver, Source};
