@@ -168,9 +168,16 @@ impl SampledMedium<'_> {
             .fold(f64::INFINITY, |least, &c| if c < least { c } else { least })
     }
 
-    pub fn mean_slowness(&self) -> f64 {
+    /// The means of `1/c` and of its power `dim`.
+    pub fn mean_slowness(&self, dim: usize) -> (f64, f64) {
         let speeds = self.speed.as_slice();
-        speeds.iter().map(|c| 1.0 / c).sum::<f64>() / speeds.len() as f64
+        let (first, power) = speeds
+            .iter()
+            .map(|c| 1.0 / c)
+            .fold((0.0, 0.0), |(first, power), s| {
+                (first + s, power + [s, s * s, s * s * s][dim - 1])
+            });
+        (first / speeds.len() as f64, power / speeds.len() as f64)
     }
 
     pub fn mean_damping(&self) -> f64 {

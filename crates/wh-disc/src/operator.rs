@@ -140,6 +140,17 @@ pub struct Scales {
     pub dimension: usize,
     /// The entries in a typical row of H.
     pub entries_in_a_row: usize,
+    /// The rough cost of a time step for each unknown, in that of the five-point stencil.
+    pub step_cost: f64,
+    /// About how many eigenfrequencies lie below ω, by Weyl's law.
+    pub modes_below: f64,
     /// Whether nothing absorbs: H is then real and symmetric.
     pub conserves_energy: bool,
+}
+
+impl Scales {
+    /// The mean gap between eigenfrequencies near ω, relative to ω.
+    pub fn mode_spacing(&self) -> f64 {
+        1.0 / (self.dimension as f64 * self.modes_below).max(1.0)
+    }
 }

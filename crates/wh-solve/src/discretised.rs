@@ -3,18 +3,24 @@
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use wh_disc::{ModeEstimate, Sampler, Source};
+use wh_disc::{Sampler, Source};
 use wh_krylov::{Euclidean, InnerProduct};
 
-use crate::engine::{self, Built, Load, Methods, Operator};
-use crate::{Error, Method, Options, Report, Warning};
+use crate::engine::{self, Built, Engine, Load, Methods, Operator};
+use crate::{Error, Method, Options, Report, Stop, resonance};
 
 pub(crate) trait Discretised: Send + Sync {
     fn engine(&self, options: &Options) -> Built;
 
     fn load(&self, sources: &[Source]) -> Result<Load, Error>;
 
-    fn look_for_resonance(&self, load: &Load, unknowns: &[Complex64], report: &mut Report);
+    fn look_for_resonance(
+        &self,
+        engine: &mut dyn Engine,
+        load: &Load,
+        unknowns: &[Complex64],
+        report: &mut Report,
+    );
 
     fn field(&self, unknowns: Vec<Complex64>) -> (Vec<Complex64>, Arc<dyn Sampler>);
 }
@@ -56,23 +62,16 @@ impl<O: Operator> Discretised for WithMethod<O> {
         }
     }
 
-    /// Near a resonance the field is mostly the mode. On one, a solve leaves the mode as its residual.
-    fn look_for_resonance(&self, load: &Load, unknowns: &[Complex64], report: &mut Report) {
-        let operator = &*self.operator;
-        if !operator.scales().conserves_energy || !report.warnings.is_empty() {
-            return;
+    fn look_for_resonance(
+        &self,
+        engine: &mut dyn Engine,
+        load: &Load,
+        unknowns: &[Complex64],
+        report: &mut Report,
+    ) {
+        if self.operator.scales().conserves_energy && report.stop != Stop::Cancelled {
+            resonance::look_for(&*self.operator, engine, load, unknowns, report);
         }
-        let left_over = || {
-            let mut residual = vec![Complex64::ZERO; unknowns.len()];
-            operator.apply_with(&mut residual, unknowns, |i, product| {
-                (load.values[i] - product) / operator.mass()[i]
-            });
-            ModeEstimate::of(operator, &residual)
-        };
-        let warning = |mode| Warning::near(mode, operator.omega());
-        let found = warning(ModeEstimate::of(operator, unknowns))
-            .or_else(|| warning((!report.converged()).then(left_over)?));
-        report.warnings.extend(found);
     }
 
     fn field(&self, unknowns: Vec<Complex64>) -> (Vec<Complex64>, Arc<dyn Sampler>) {

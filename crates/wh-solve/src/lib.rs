@@ -20,6 +20,7 @@ mod error;
 mod options;
 mod problem;
 mod report;
+mod resonance;
 mod solver;
 mod summary;
 mod survey;

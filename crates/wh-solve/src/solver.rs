@@ -104,7 +104,7 @@ impl Shared {
         let load = self.operator.load(sources)?;
         let (unknowns, mut report) = engine.solve(&load, checkpoint, observer);
         self.operator
-            .look_for_resonance(&load, &unknowns, &mut report);
+            .look_for_resonance(engine, &load, &unknowns, &mut report);
         let (field, sampler) = self.operator.field(unknowns);
         report.seconds = 1e-6 * self.setup_micros.swap(0, Ordering::Relaxed) as f64
             + start.elapsed().as_secs_f64();

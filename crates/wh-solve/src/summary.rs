@@ -1,6 +1,6 @@
 use std::fmt;
 
-use wh_disc::{Discretisation, GridOperator, ModeEstimate, Sipdg};
+use wh_disc::{Discretisation, GridOperator, Sipdg};
 use wh_mesh::{Grid, TriangleMesh};
 
 use crate::Error;
@@ -188,17 +188,6 @@ impl Summary {
     /// The reasons to doubt the field.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
-    }
-}
-
-impl Warning {
-    /// The warning of a resonance, if `mode` is a sure one within 0.02% of `omega`.
-    pub(crate) fn near(mode: ModeEstimate, omega: f64) -> Option<Self> {
-        let gap = (mode.frequency / omega - 1.0).abs();
-        (gap < 2e-4 && mode.uncertainty < 1e-2 * omega).then_some(Self::NearResonance {
-            eigenfrequency: mode.frequency,
-            gap,
-        })
     }
 }
 

@@ -11,6 +11,8 @@ mod stencil;
 mod stiffness;
 mod sweep;
 
+use std::f64::consts::PI;
+
 use num_complex::Complex64;
 use rayon::prelude::*;
 use wh_mesh::{Grid, Side};
@@ -260,10 +262,30 @@ pub(crate) fn scales(
         .map(|axis| grid.extent(axis))
         .fold(0.0, |sum, (low, high)| (high - low).hypot(sum));
     let coarsest = grid.spacing().iter().copied().fold(0.0, f64::max);
+    let volume: f64 = (0..grid.dim())
+        .map(|axis| grid.extent(axis))
+        .map(|(low, high)| omega * (high - low))
+        .product();
+    let (slowness, slowness_power) = medium.mean_slowness(grid.dim());
+    let entries_in_a_row = 1 + order * grid.dim();
+    let layers: f64 = GridOperator::extended_shape(grid, sides)
+        .iter()
+        .zip(grid.shape())
+        .map(|(&all, &own)| 1.0 - own as f64 / all as f64)
+        .sum();
+    let links = if medium.uniform_stiffness().is_some() {
+        1.0
+    } else {
+        2.5
+    };
     Scales {
         dimension: grid.dim(),
-        entries_in_a_row: 1 + order * grid.dim(),
-        crossing_time: diagonal * medium.mean_slowness(),
+        entries_in_a_row,
+        step_cost: (0.65 + 0.07 * entries_in_a_row as f64)
+            * (0.5 * grid.dim() as f64).max(1.0)
+            * (links + 4.0 * layers),
+        modes_below: volume * slowness_power / [PI, 4.0 * PI, 6.0 * PI * PI][grid.dim() - 1],
+        crossing_time: diagonal * slowness,
         mean_damping: medium.mean_damping(),
         points_per_wavelength: std::f64::consts::TAU * medium.slowest_speed() / (omega * coarsest),
         conserves_energy: !medium.is_damped()

@@ -244,12 +244,14 @@ fn kernel_order(mesh: &TriangleMesh, elements: &[Element]) -> Vec<usize> {
 fn scales(setup: &Setup, omega: f64) -> Scales {
     let (mesh, medium) = (setup.mesh, setup.medium);
     let (mut slowness, mut mean_damping, mut longest_transit) = (0.0, 0.0, 0.0f64);
+    let mut modes_below = 0.0;
     for triangle in 0..mesh.triangles().len() {
         let (sample, area) = (setup.sample(triangle, 0), mesh.triangle_area(triangle));
         let length = (0..3)
             .map(|edge| mesh.face_length(Face { triangle, edge }))
             .fold(0.0, f64::max);
         slowness += area / medium.speed.at(sample);
+        modes_below += area * (omega / medium.speed.at(sample)).powi(2) / (2.0 * TAU);
         mean_damping += area * medium.damping.at(sample);
         longest_transit = (0..setup.samples)
             .map(|point| length / medium.speed.at(sample + point))
@@ -264,6 +266,8 @@ fn scales(setup: &Setup, omega: f64) -> Scales {
     Scales {
         dimension: 2,
         entries_in_a_row: 4 * setup.reference.modes(),
+        step_cost: 7.0 + 0.45 * setup.reference.modes() as f64,
+        modes_below,
         crossing_time: width.hypot(height) * slowness / area,
         mean_damping: mean_damping / area,
         points_per_wavelength: TAU * setup.reference.degree as f64 / (omega * longest_transit),

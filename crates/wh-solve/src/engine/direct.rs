@@ -30,8 +30,8 @@ pub(super) fn bytes_an_unknown(shape: &[usize], order: usize) -> f64 {
     let thinnest = shape.iter().copied().min().unwrap_or(1) as f64;
     let fill = match shape.len() {
         1 => 10.0,
-        2 => 25.0 * thinnest.log2(),
-        _ => 40.0 * unknowns.cbrt(),
+        2 => 32.0 * thinnest.log2(),
+        _ => 70.0 * unknowns.cbrt(),
     };
     16.0 * fill * (order as f64 / 2.0).powi(2) + 60.0 * (1 + order * shape.len()) as f64
 }

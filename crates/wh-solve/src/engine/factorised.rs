@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use wh_krylov::{Gcr, Iterate, Limits};
+use wh_krylov::{Euclidean, Gcr, InnerProduct, Iterate, Limits};
 
 use super::system::Scaled;
 use super::{Built, Engine, Load, Observer, Operator};
@@ -62,6 +62,13 @@ impl<O: Operator> Engine for Factorised<O> {
             0,
         );
         (system.unscale(x), report)
+    }
+
+    fn amplify_resonance(&mut self, load: &mut [Complex64]) -> Option<u64> {
+        let norm = Euclidean.norm(load);
+        load.iter_mut().for_each(|value| *value /= norm);
+        (self.substitute)(load);
+        Some(0)
     }
 
     fn twin(&self) -> Built {

@@ -34,6 +34,12 @@ pub(crate) trait Engine: Send {
         observer: Observer,
     ) -> (Vec<Complex64>, Report);
 
+    /// Overwrites a load with any multiple of a response in which the modes nearest ω have grown the
+    /// most, and gives the time steps taken. An engine that has no cheap way to do so gives `None`.
+    fn amplify_resonance(&mut self, _load: &mut [Complex64]) -> Option<u64> {
+        None
+    }
+
     /// Another engine like this one, for another thread.
     fn twin(&self) -> Built;
 

@@ -23,14 +23,13 @@ use crate::Options;
 /// Rough times on one core, in nanoseconds. Only their ratios matter, and a factor of two in one
 /// moves the choice only where both methods are about as fast.
 mod cost {
-    /// One unknown in one time step, and each entry of its row.
-    pub const STEP: f64 = 0.2;
-    pub const STEP_ENTRY: f64 = 0.03;
+    /// One unknown in one time step of the five-point stencil.
+    pub const STEP: f64 = 0.35;
     /// Assembling and ordering one entry of H.
     pub const ANALYSIS: f64 = 400.0;
     /// One entry of the factor: finding it, for each entry in a typical column, and using it once.
-    pub const ELIMINATION: f64 = 0.15;
-    pub const SUBSTITUTION: f64 = 3.0;
+    pub const ELIMINATION: f64 = 0.06;
+    pub const SUBSTITUTION: f64 = 2.5;
 }
 
 /// The memory that the factor may take when the caller has set no limit.
@@ -45,8 +44,7 @@ pub(super) fn engine_if_faster<O: Operator>(
 ) -> Option<Box<dyn Engine>> {
     let (scales, size) = (operator.scales(), operator.size());
     let entries = (scales.entries_in_a_row * size) as f64;
-    let waves =
-        solves as f64 * time_steps * (cost::STEP * size as f64 + cost::STEP_ENTRY * entries);
+    let waves = solves as f64 * time_steps * cost::STEP * scales.step_cost * size as f64;
     let budget = options
         .memory_limit
         .map_or(DEFAULT_BYTES, |limit| limit / 2) as f64;

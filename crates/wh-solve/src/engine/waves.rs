@@ -130,6 +130,21 @@ where
         (self.rebuild)(self.operator.clone(), &self.options)
     }
 
+    fn amplify_resonance(&mut self, load: &mut [Complex64]) -> Option<u64> {
+        let norm = Euclidean.norm(load);
+        let narrow: Vec<_> = load.iter().map(|b| T::narrow_complex(b / norm)).collect();
+        let mut out = narrow.clone();
+        let filter = SmoothFilter::new((2.0 / self.operator.scales().mode_spacing()) as usize)
+            .with_ramp(1.0);
+        let _ = filter.apply(&mut self.stepper, &mut out, &narrow, self.unit, |_| {
+            ControlFlow::Continue(())
+        });
+        load.iter_mut()
+            .zip(out)
+            .for_each(|(b, out)| *b = T::widen_complex(out));
+        Some((filter.periods() * self.stepper.drive_period().steps()) as u64)
+    }
+
     fn for_many(&mut self, solves: usize, _: Observer) -> Option<Box<dyn Engine>> {
         let steps = self.planner.expected_periods(self.options.tolerance)
             * self.stepper.drive_period().steps() as f64;
