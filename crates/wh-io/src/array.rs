@@ -32,21 +32,19 @@ impl Array {
         self.values
     }
 
-    /// Multiplies every value by `factor`.
-    pub fn scaled(mut self, factor: f64) -> Self {
-        self.values.iter_mut().for_each(|value| *value *= factor);
-        self
+    /// Reverses the order along `axis`.
+    pub(crate) fn flip(&mut self, axis: usize) {
+        let inner: usize = self.shape[axis + 1..].iter().product();
+        for block in self.values.chunks_mut((inner * self.shape[axis]).max(1)) {
+            block.reverse();
+            block.chunks_mut(inner).for_each(<[f64]>::reverse);
+        }
     }
 
     /// Reorders the axes as `numpy.transpose` does: new axis `k` is old axis `axes[k]`.
     pub fn permuted(self, axes: &[usize]) -> Result<Self, IoError> {
         let dim = self.shape.len();
-        if axes.len() != dim || !(0..dim).all(|axis| axes.contains(&axis)) {
-            return Err(IoError::Permutation {
-                axes: axes.to_vec(),
-                dim,
-            });
-        }
+        check_permutation(axes, dim)?;
         let shape: Vec<usize> = axes.iter().map(|&axis| self.shape[axis]).collect();
         if axes.is_sorted() || self.values.is_empty() {
             return Ok(Self { shape, ..self });
@@ -67,6 +65,17 @@ impl Array {
             values.extend((0..row_length).map(|k| self.values[start + k * row_stride]));
         }
         Ok(Self { shape, values })
+    }
+}
+
+pub(crate) fn check_permutation(axes: &[usize], dim: usize) -> Result<(), IoError> {
+    if axes.len() == dim && (0..dim).all(|axis| axes.contains(&axis)) {
+        Ok(())
+    } else {
+        Err(IoError::Permutation {
+            axes: axes.to_vec(),
+            dim,
+        })
     }
 }
 

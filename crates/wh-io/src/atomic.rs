@@ -5,6 +5,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::IoError;
 
+/// How the name of a file starts until it is whole.
+const UNFINISHED: &str = ".waveholtz-unfinished-";
+
 /// Lets `fill` write a temporary file beside `path`, and then renames it to `path`.
 ///
 /// If writing fails or the process is killed, `path` keeps its old contents. The data is not
@@ -32,10 +35,19 @@ pub fn write_atomically(
     })
 }
 
+/// Removes what killed writers left in `folder`, as far as it can. No writer may be at work there.
+pub fn remove_unfinished_files(folder: impl AsRef<Path>) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        if entry.file_name().to_string_lossy().starts_with(UNFINISHED) {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
 fn temporary_beside(path: &Path) -> PathBuf {
     static COUNT: AtomicU64 = AtomicU64::new(0);
     let count = COUNT.fetch_add(1, Ordering::Relaxed);
-    path.with_file_name(format!(".partial-{}-{count}", std::process::id()))
+    path.with_file_name(format!("{UNFINISHED}{}-{count}", std::process::id()))
 }
 
 #[cfg(test)]

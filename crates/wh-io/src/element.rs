@@ -1,11 +1,4 @@
-//! Binary numbers of any real type, as `.npy` and raw files hold them.
-
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::Path;
-
-use crate::array::{room_for, value_count};
-use crate::{Array, IoError};
+//! Binary numbers of any real type, as `.npy`, raw and SEG-Y files hold them.
 
 /// Bytes converted at a time: a multiple of every width, and small enough to stay in the cache.
 pub(crate) const CHUNK_BYTES: usize = 1 << 18;
@@ -20,10 +13,10 @@ pub enum ByteOrder {
 }
 
 /// One type of number: its width, and how to append a run of them to a vector.
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct Element {
-    width: usize,
-    decode: fn(&[u8], ByteOrder, &mut Vec<f64>),
+    pub width: usize,
+    pub decode: fn(&[u8], ByteOrder, &mut Vec<f64>),
 }
 
 macro_rules! element {
@@ -51,6 +44,19 @@ macro_rules! element {
 impl Element {
     pub(crate) const F32: Self = element!(f32);
     pub(crate) const F64: Self = element!(f64, |value| value);
+    pub(crate) const IBM: Self = element!(u32, ibm_to_f64);
+    pub(crate) const I24: Self = Self {
+        width: 3,
+        decode: |bytes, order, values| {
+            values.extend(triples(bytes, order).map(|bits| f64::from(bits as i32 >> 8)))
+        },
+    };
+    pub(crate) const U24: Self = Self {
+        width: 3,
+        decode: |bytes, order, values| {
+            values.extend(triples(bytes, order).map(|bits| f64::from(bits >> 8)))
+        },
+    };
 
     /// The element with NumPy's type code, such as `f4`.
     pub(crate) fn from_code(code: &str) -> Option<Self> {
@@ -69,50 +75,24 @@ impl Element {
             _ => return None,
         })
     }
-
-    /// Reads an array that must fill the `remaining` bytes of `file` exactly.
-    pub(crate) fn read_array(
-        self,
-        order: ByteOrder,
-        shape: &[usize],
-        (mut file, remaining): (File, u64),
-        path: &Path,
-    ) -> Result<Array, IoError> {
-        let expected = value_count(shape).saturating_mul(self.width as u128);
-        if expected != u128::from(remaining) {
-            return Err(IoError::FileSize {
-                path: path.to_owned(),
-                shape: shape.to_vec(),
-                width: self.width,
-                expected,
-                found: remaining,
-            });
-        }
-        let mut left = usize::try_from(remaining).map_err(|_| IoError::Memory(usize::MAX))?;
-        let mut values = room_for(left / self.width)?;
-        let mut buffer = vec![0; left.min(CHUNK_BYTES)];
-        while left > 0 {
-            let chunk = &mut buffer[..left.min(CHUNK_BYTES)];
-            file.read_exact(chunk).map_err(IoError::reading(path))?;
-            (self.decode)(chunk, order, &mut values);
-            left -= chunk.len();
-        }
-        Array::new(shape, values)
-    }
 }
 
-/// Opens a file and measures it.
-pub(crate) fn open(path: &Path) -> Result<(File, u64), IoError> {
-    let metadata = path.metadata().map_err(IoError::reading(path))?;
-    if !metadata.is_file() {
-        return Err(IoError::reading(path)(io::Error::other(
-            "it is not a regular file",
-        )));
-    }
-    Ok((
-        File::open(path).map_err(IoError::reading(path))?,
-        metadata.len(),
-    ))
+/// Three-byte integers, each in the high bytes of a word.
+fn triples(bytes: &[u8], order: ByteOrder) -> impl Iterator<Item = u32> {
+    bytes
+        .as_chunks()
+        .0
+        .iter()
+        .map(move |&[a, b, c]| match order {
+            ByteOrder::Little => u32::from_le_bytes([0, a, b, c]),
+            ByteOrder::Big => u32::from_be_bytes([a, b, c, 0]),
+        })
+}
+
+/// A sign, a power of 16 biased by 64, and a fraction of 24 bits.
+fn ibm_to_f64(bits: u32) -> f64 {
+    let exponent = 4 * u64::from(bits >> 24 & 0x7f) + (1023 - 4 * 64 - 24);
+    f64::from(bits & 0xff_ffff) * f64::from_bits(u64::from(bits >> 31) << 63 | exponent << 52)
 }
 
 fn half_to_f64(bits: u16) -> f64 {

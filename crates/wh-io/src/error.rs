@@ -21,6 +21,65 @@ pub enum IoError {
         /// The system's reason.
         source: io::Error,
     },
+    /// A gzipped file cannot be unpacked.
+    #[error("cannot unpack {path}: {source}; it is damaged or cut short, so fetch it again")]
+    Gzip {
+        /// The file.
+        path: PathBuf,
+        /// What went wrong.
+        source: io::Error,
+    },
+    /// A file is far larger than any of its kind.
+    #[error("{path} holds over {} MiB, the limit for a file of its kind; check that it is the right file", limit >> 20)]
+    TooLarge {
+        /// The file.
+        path: PathBuf,
+        /// The limit, in bytes after unpacking.
+        limit: u64,
+    },
+    /// A file that should be text is not.
+    #[error("{0} is not a text file; save it as plain text or CSV, in UTF-8")]
+    NotText(PathBuf),
+    /// A table of positions is damaged or ambiguous.
+    #[error("{path}, line {line}: {reason}")]
+    Table {
+        /// The file.
+        path: PathBuf,
+        /// The line at fault, counting from 1.
+        line: usize,
+        /// What is wrong there, and the cure.
+        reason: String,
+    },
+    /// A SEG-Y file is damaged, or does not hold what was asked for.
+    #[error("cannot read {path} as SEG-Y: {reason}")]
+    Segy {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong, and the cure.
+        reason: String,
+    },
+    /// A value fails [`ArrayFile::requiring`](crate::ArrayFile::requiring).
+    #[error(
+        "{path} has the value {value} at index {index:?}, but its values must be {requirement}; fill in any gaps in the model"
+    )]
+    Value {
+        /// What it should be.
+        requirement: &'static str,
+        /// The file.
+        path: PathBuf,
+        /// The value, after scaling.
+        value: f64,
+        /// Its index along each of the file's own axes.
+        index: Vec<usize>,
+    },
+    /// A range of planes is empty, or reaches past its grid.
+    #[error("the planes {planes:?} are not among the grid's {count}")]
+    Planes {
+        /// The x indices asked for.
+        planes: std::ops::Range<usize>,
+        /// The grid's nodes along x.
+        count: usize,
+    },
     /// A `.npy` file has no valid header.
     #[error("{path} is not a valid .npy file: {reason}; save it again with numpy.save")]
     NpyHeader {

@@ -15,17 +15,27 @@
 //! ```
 
 mod array;
+mod array_file;
 mod atomic;
 mod element;
 mod error;
 pub mod gmsh;
+mod input;
+mod interpolate;
 mod mesh_values;
 pub mod npy;
 pub mod plot;
 pub mod raw;
 mod resample;
+pub mod segy;
+pub mod table;
+mod text;
 pub mod vtk;
 
 pub use array::Array;
-pub use atomic::write_atomically;
+pub use array_file::ArrayFile;
+pub use atomic::{remove_unfinished_files, write_atomically};
+pub use element::ByteOrder;
 pub use error::IoError;
+pub use resample::Mean;
+pub use text::Text;

@@ -1,7 +1,11 @@
-use wh_mesh::{Grid, Point, Side};
+//! A file's values on another grid, formed as the file streams past.
+
+use std::ops::Range;
+
+use wh_mesh::{Grid, Side};
 
 use crate::array::room_for;
-use crate::{Array, IoError};
+use crate::{Array, ArrayFile, IoError};
 
 /// How far, in cells of the data, a grid may overhang it: spacings are often typed to few digits.
 const OVERHANG_IN_CELLS: f64 = 1e-2;
@@ -9,113 +13,199 @@ const OVERHANG_IN_CELLS: f64 = 1e-2;
 /// A position this close to a node, in cells, takes the node's value exactly.
 const ROUNDING_IN_CELLS: f64 = 1e-9;
 
-/// A position between two nodes along one axis.
-#[derive(Clone, Copy, Default)]
-struct Between {
-    /// The offset of the lower node in the values.
-    offset: usize,
-    /// The offset from the lower node to the upper one.
-    stride: usize,
-    fraction: f64,
+/// What is averaged when a grid is coarser than the data.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mean {
+    /// The values.
+    Arithmetic,
+    /// Their reciprocals. For a speed that is the slowness, which keeps travel times.
+    Harmonic,
 }
 
-impl Between {
-    /// Where `coordinate` lies along an axis of `grid`; at the only position, if it lacks the axis.
-    fn at(grid: &Grid, axis: usize, coordinate: f64) -> Self {
-        if axis >= grid.dim() {
-            return Self::default();
-        }
-        let stride: usize = grid.shape()[axis + 1..].iter().product();
-        let last = (grid.shape()[axis] - 1) as f64;
-        let distance = coordinate - grid.origin()[axis];
-        let mut index = (distance / grid.spacing()[axis]).clamp(0.0, last);
-        if (index - index.round()).abs() < ROUNDING_IN_CELLS {
-            index = index.round();
-        }
-        Self {
-            offset: index as usize * stride,
-            stride,
-            fraction: index.fract(),
-        }
+/// The stretch of an axis that one new node stands for. The data's cell i reaches from i to i + 1.
+#[derive(Clone, Copy)]
+struct Cell {
+    low: f64,
+    high: f64,
+}
+
+impl Cell {
+    const WHOLE: Self = Self {
+        low: 0.0,
+        high: 1.0,
+    };
+
+    fn sources(self) -> Range<usize> {
+        self.low as usize..self.high.ceil() as usize
     }
 
-    fn mix(self, value_at: impl Fn(usize) -> f64) -> f64 {
-        let lower = value_at(self.offset);
-        if self.fraction == 0.0 {
-            return lower;
-        }
-        lower + self.fraction * (value_at(self.offset + self.stride) - lower)
+    fn weight(self, source: usize) -> f64 {
+        (self.high.min(source as f64 + 1.0) - self.low.max(source as f64)) / (self.high - self.low)
     }
 }
 
-impl Array {
-    /// Takes the values as lying on the nodes of `from`, and interpolates them multilinearly to the
-    /// nodes of `onto`, which must lie within `from`.
-    pub fn resampled(self, from: &Grid, onto: &Grid) -> Result<Array, IoError> {
+/// Those of the rising `cells` that draw on `sources`.
+fn touching(cells: &[Cell], sources: Range<usize>) -> Range<usize> {
+    cells.partition_point(|cell| cell.high <= sources.start as f64)
+        ..cells.partition_point(|cell| cell.low < sources.end as f64)
+}
+
+/// Adds `part`, which lies at `source`, to each row of `sums` that draws on it, and clears it.
+fn spread(sums: &mut [f64], cells: &[Cell], source: usize, part: &mut [f64]) {
+    for target in touching(cells, source..source + 1) {
+        let weight = cells[target].weight(source);
+        sums[target * part.len()..]
+            .iter_mut()
+            .zip(&*part)
+            .for_each(|(sum, value)| *sum += weight * value);
+    }
+    part.fill(0.0);
+}
+
+impl ArrayFile {
+    /// Takes the values as lying on the nodes of `from`, and reads them onto `onto`, which must lie
+    /// within it. A coarser axis takes the `mean` over each new cell; a finer one is interpolated linearly.
+    pub fn resampled(&self, from: &Grid, onto: &Grid, mean: Mean) -> Result<Array, IoError> {
+        self.resampled_planes(from, onto, 0..onto.shape()[0], mean)
+    }
+
+    /// Refuses grids that [`resampled`](Self::resampled) would refuse, without reading.
+    pub fn check_resampling(&self, from: &Grid, onto: &Grid) -> Result<(), IoError> {
         for (grid, fits) in [
             (from, from.shape() == self.shape()),
             (onto, onto.dim() == from.dim()),
         ] {
             if !fits {
                 return Err(IoError::GridShape {
-                    array: self.shape().to_vec(),
+                    array: self.shape(),
                     grid: grid.shape().to_vec(),
                 });
             }
         }
-        if from == onto {
-            return Ok(self);
-        }
-        (0..onto.dim()).try_for_each(|axis| check_covered(from, onto.extent(axis), axis))?;
-
-        let mut values = room_for(onto.node_count())?;
-        let [xs, ys, zs] = std::array::from_fn(|axis| positions(from, onto, axis));
-        let data = self.values();
-        for x in &xs {
-            for y in &ys {
-                values.extend(
-                    zs.iter()
-                        .map(|z| x.mix(|i| y.mix(|j| z.mix(|k| data[i + j + k])))),
-                );
-            }
-        }
-        Array::new(onto.shape(), values)
+        (0..onto.dim()).try_for_each(|axis| check_covered(from, onto.extent(axis), axis))
     }
 
-    /// Takes the values as lying on the nodes of `from`, and gives the function that interpolates
-    /// them multilinearly. `from` must cover `extents`, the bounds along each axis of the points to
-    /// come. Past its edge, the function keeps the value at the edge.
-    ///
-    /// ```
-    /// let grid = wh_mesh::Grid::new(&[2, 2], &[10.0, 10.0])?;
-    /// let array = wh_io::Array::new(&[2, 2], vec![0.0, 1.0, 2.0, 3.0])?;
-    /// let at = array.into_interpolant(&grid, &[(0.0, 10.0), (2.0, 8.0)])?;
-    /// assert_eq!(at([2.5, 5.0, 0.0]), 1.0);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn into_interpolant(
-        self,
+    /// As [`resampled`](Self::resampled), for the nodes of `onto` whose x index is in `planes`. Only
+    /// their part of the file is read.
+    pub fn resampled_planes(
+        &self,
         from: &Grid,
-        extents: &[(f64, f64)],
-    ) -> Result<impl Fn(Point) -> f64 + Send + Sync + use<>, IoError> {
-        if from.shape() != self.shape() {
-            return Err(IoError::GridShape {
-                array: self.shape().to_vec(),
-                grid: from.shape().to_vec(),
+        onto: &Grid,
+        planes: Range<usize>,
+        mean: Mean,
+    ) -> Result<Array, IoError> {
+        self.check_resampling(from, onto)?;
+        if planes.is_empty() || planes.end > onto.shape()[0] {
+            return Err(IoError::Planes {
+                planes,
+                count: onto.shape()[0],
             });
         }
-        for (axis, &extent) in extents.iter().enumerate().take(from.dim()) {
-            check_covered(from, extent, axis)?;
+        let mut cells = vec![Vec::new(); from.dim()];
+        let mut coarsens = false;
+        for (axis, &stored) in self.axes.iter().enumerate() {
+            // A cell as wide as the data's own gives linear interpolation.
+            let width = snapped(onto.spacing()[axis] / from.spacing()[axis]).max(1.0);
+            let len = from.shape()[axis] as f64;
+            let cell = |node| {
+                let index = snapped(
+                    (onto.coordinate(axis, node) - from.origin()[axis]) / from.spacing()[axis],
+                )
+                .clamp(0.0, len - 1.0);
+                let centre = if self.backwards[stored] {
+                    len - 0.5 - index
+                } else {
+                    index + 0.5
+                };
+                Cell {
+                    low: snapped(centre - 0.5 * width).max(0.0),
+                    high: snapped(centre + 0.5 * width).min(len),
+                }
+            };
+            cells[stored] = if axis == 0 {
+                planes.clone()
+            } else {
+                0..onto.shape()[axis]
+            }
+            .map(cell)
+            .collect();
+            if self.backwards[stored] {
+                cells[stored].reverse();
+            }
+            coarsens |= width > 1.0;
         }
-        let (from, data) = (from.clone(), self.into_values());
-        Ok(move |point: Point| {
-            let [x, y, z] = std::array::from_fn(|axis| Between::at(&from, axis, point[axis]));
-            x.mix(|i| y.mix(|j| z.mix(|k| data[i + j + k])))
-        })
+        let window: Vec<_> = cells
+            .iter()
+            .map(|cells| cells[0].sources().start..cells[cells.len() - 1].sources().end)
+            .collect();
+        let is_copy = |(cells, window): (&Vec<Cell>, &Range<usize>)| {
+            cells.len() == window.len() && cells.iter().all(|cell| cell.sources().len() == 1)
+        };
+        if cells.iter().zip(&window).all(is_copy) {
+            return self.read_window(&window);
+        }
+        let values = self.averages(&cells, &window, coarsens && mean == Mean::Harmonic)?;
+        self.arranged(Array::new(
+            &cells.iter().map(Vec::len).collect::<Vec<_>>(),
+            values,
+        )?)
+    }
+
+    fn averages(
+        &self,
+        cells: &[Vec<Cell>],
+        window: &[Range<usize>],
+        harmonic: bool,
+    ) -> Result<Vec<f64>, IoError> {
+        let invert = |values: &mut [f64]| {
+            if harmonic {
+                values.iter_mut().for_each(|value| *value = value.recip());
+            }
+        };
+        let dim = cells.len();
+        let [planes, rows, columns] = [3, 2, 1].map(|back| {
+            dim.checked_sub(back)
+                .map_or(&[Cell::WHOLE][..], |axis| &cells[axis])
+        });
+        let mut sums = room_for(planes.len() * rows.len() * columns.len())?;
+        sums.resize(planes.len() * rows.len() * columns.len(), 0.0);
+        let (mut plane, mut row) = (
+            vec![0.0; rows.len() * columns.len()],
+            vec![0.0; columns.len()],
+        );
+        self.for_each_run(window, |index, values| {
+            invert(values);
+            let [x, y, first] =
+                [3, 2, 1].map(|back| dim.checked_sub(back).map_or(0, |axis| index[axis]));
+            let end = first + values.len();
+            for target in touching(columns, first..end) {
+                let (cell, sources) = (columns[target], columns[target].sources());
+                row[target] += (sources.start.max(first)..sources.end.min(end))
+                    .map(|source| cell.weight(source) * values[source - first])
+                    .sum::<f64>();
+            }
+            if end == window[dim - 1].end {
+                spread(&mut plane, rows, y, &mut row);
+                if dim == 1 || y + 1 == window[dim - 2].end {
+                    spread(&mut sums, planes, x, &mut plane);
+                }
+            }
+        })?;
+        invert(&mut sums);
+        Ok(sums)
     }
 }
 
-fn check_covered(from: &Grid, grid: (f64, f64), axis: usize) -> Result<(), IoError> {
+pub(crate) fn snapped(index: f64) -> f64 {
+    if (index - index.round()).abs() < ROUNDING_IN_CELLS {
+        index.round()
+    } else {
+        index
+    }
+}
+
+pub(crate) fn check_covered(from: &Grid, grid: (f64, f64), axis: usize) -> Result<(), IoError> {
     let data = from.extent(axis);
     let slack = OVERHANG_IN_CELLS * from.spacing()[axis];
     if grid.0 < data.0 - slack || grid.1 > data.1 + slack {
@@ -123,14 +213,4 @@ fn check_covered(from: &Grid, grid: (f64, f64), axis: usize) -> Result<(), IoErr
         return Err(IoError::NotCovered { axis, grid, data });
     }
     Ok(())
-}
-
-/// Where each node of `onto` lies in `from`; a single position along an axis that they lack.
-fn positions(from: &Grid, onto: &Grid, axis: usize) -> Vec<Between> {
-    if axis >= from.dim() {
-        return vec![Between::default()];
-    }
-    (0..onto.shape()[axis])
-        .map(|node| Between::at(from, axis, onto.coordinate(axis, node)))
-        .collect()
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use num_complex::Complex64;
-use wh_mesh::{LagrangeNodes, TriangleMesh};
+use wh_mesh::{Grid, LagrangeNodes, TriangleMesh};
 
 use crate::array::check_count;
 use crate::mesh_values::nodes_per_triangle;
@@ -38,7 +38,7 @@ pub fn write_vtu(
         [x, y, 0.0][axis]
     });
     let groups = [
-        Group::field(field),
+        Group::field(field.iter().copied()),
         Group::new(
             "CellData",
             vec![DataArray::reals("speed", speed_by_triangle.iter().copied())],
@@ -61,7 +61,42 @@ pub fn write_vtu(
     ];
     let piece = format!(r#"NumberOfPoints="{points}" NumberOfCells="{cells}""#);
     write_atomically(path, |out| {
-        write_file(out, "UnstructuredGrid", &piece, groups)
+        write_file(out, ("UnstructuredGrid", ""), &piece, groups)
+    })
+}
+
+/// Writes a `.vti` file with the point arrays `real`, `imag`, `abs` and `speed`.
+///
+/// `field` and `speed` have one value for each node of `grid`, in C order.
+pub fn write_vti(
+    path: impl AsRef<Path>,
+    grid: &Grid,
+    field: &[Complex64],
+    speed: &[f64],
+) -> Result<(), IoError> {
+    check_count(grid.shape(), field.len())?;
+    check_count(grid.shape(), speed.len())?;
+    let [nx, ny, nz] = [0, 1, 2].map(|axis| grid.shape().get(axis).copied().unwrap_or(1));
+    // In VTK, x varies fastest.
+    let nodes = (0..field.len())
+        .map(move |point| (point % nx * ny + point / nx % ny) * nz + point / nx / ny);
+    let mut values = Group::field(nodes.clone().map(|node| field[node]));
+    values
+        .arrays
+        .push(DataArray::reals("speed", nodes.map(|node| speed[node])));
+    let triple = |values: &[f64], absent: f64| {
+        [0, 1, 2]
+            .map(|axis| format!("{:?}", values.get(axis).unwrap_or(&absent)))
+            .join(" ")
+    };
+    let extent = format!(r#"Extent="0 {} 0 {} 0 {}""#, nx - 1, ny - 1, nz - 1);
+    let attributes = format!(
+        r#" Whole{extent} Origin="{}" Spacing="{}""#,
+        triple(grid.origin(), 0.0),
+        triple(grid.spacing(), grid.spacing()[0])
+    );
+    write_atomically(path, |out| {
+        write_file(out, ("ImageData", &attributes), &extent, [values])
     })
 }
 
@@ -81,14 +116,14 @@ impl<'a> Group<'a> {
         }
     }
 
-    fn field(field: &'a [Complex64]) -> Self {
+    fn field(field: impl ExactSizeIterator<Item = Complex64> + Clone + 'a) -> Self {
         Self {
             element: "PointData",
             attributes: r#" Scalars="real""#,
             arrays: vec![
-                DataArray::reals("real", field.iter().map(|u| u.re)),
-                DataArray::reals("imag", field.iter().map(|u| u.im)),
-                DataArray::reals("abs", field.iter().map(|u| u.norm())),
+                DataArray::reals("real", field.clone().map(|u| u.re)),
+                DataArray::reals("imag", field.clone().map(|u| u.im)),
+                DataArray::reals("abs", field.map(|u| u.norm())),
             ],
         }
     }
@@ -136,7 +171,7 @@ impl<'a> DataArray<'a> {
 /// Writes a data set of one piece, with its arrays appended as raw bytes.
 fn write_file<const N: usize>(
     out: &mut dyn Write,
-    data_set: &str,
+    (data_set, attributes): (&str, &str),
     piece: &str,
     groups: [Group; N],
 ) -> io::Result<()> {
@@ -145,7 +180,7 @@ fn write_file<const N: usize>(
         out,
         r#"<VTKFile type="{data_set}" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
     )?;
-    writeln!(out, "<{data_set}>\n<Piece {piece}>")?;
+    writeln!(out, "<{data_set}{attributes}>\n<Piece {piece}>")?;
     let mut offset = 0;
     for group in &groups {
         writeln!(out, "<{}{}>", group.element, group.attributes)?;

@@ -5,10 +5,10 @@ use std::process::Command;
 
 use num_complex::Complex64;
 use wh_io::IoError;
-use wh_io::vtk::write_vtu;
-use wh_mesh::{LagrangeNodes, TriangleMesh};
+use wh_io::vtk::{write_vti, write_vtu};
+use wh_mesh::{Grid, LagrangeNodes, TriangleMesh};
 
-/// `check_vtu.py` has the same polynomial.
+/// `check_vtk.py` has the same polynomial.
 fn polynomial(degree: usize, [x, y]: [f64; 2]) -> Complex64 {
     Complex64::new(0.2 + 0.9 * x - 0.6 * y, 0.3 * x + 0.5 * y).powu(degree as u32)
 }
@@ -111,8 +111,25 @@ fn vtk_interpolates_the_same_polynomials() {
     for degree in 1..=8 {
         write_ring(&folder.path().join(format!("{degree}.vtu")), degree);
     }
+    for dim in 1..=3 {
+        let grid = Grid::new(&[4, 3, 5][..dim], &[0.1, 0.25, 1e-3][..dim])
+            .unwrap()
+            .with_origin(&[-0.3, 0.7, 2.0][..dim])
+            .unwrap();
+        let positions = (0..grid.node_count()).map(|node| grid.position(node));
+        let (field, depth): (Vec<_>, Vec<_>) = positions
+            .map(|[x, y, z]| (polynomial(2, [x, y]), z))
+            .unzip();
+        write_vti(
+            folder.path().join(format!("{dim}.vti")),
+            &grid,
+            &field,
+            &depth,
+        )
+        .unwrap();
+    }
     let python = std::env::var_os("WAVEHOLTZ_PYTHON").unwrap_or("python3".into());
-    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/check_vtu.py");
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/check_vtk.py");
     assert!(
         Command::new(python)
             .arg(script)

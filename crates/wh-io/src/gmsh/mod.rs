@@ -29,11 +29,16 @@ use std::path::Path;
 use wh_mesh::TriangleMesh;
 
 use crate::IoError;
+use crate::input::Input;
 
-/// Reads a `.msh` file. Time and memory grow in step with its length, whatever its counts claim.
+/// Room for some fifty million triangles.
+const MAX_BYTES: u64 = 4 << 30;
+
+/// Reads a `.msh` file, which may be gzipped. Time and memory grow in step with its length, whatever
+/// its counts claim.
 pub fn read(path: impl AsRef<Path>) -> Result<GmshFile, IoError> {
     let path = path.as_ref();
-    let bytes = std::fs::read(path).map_err(IoError::reading(path))?;
+    let bytes = Input::read_whole(path, MAX_BYTES)?;
     let contents = sections::parse(path, &bytes)?;
     drop(bytes);
     assemble::assemble(path, contents)

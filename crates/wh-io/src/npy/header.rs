@@ -3,9 +3,6 @@
 /// NumPy's own limit.
 const MAX_AXES: usize = 64;
 
-/// The data starts at a multiple of this many bytes.
-const ALIGNMENT: usize = 64;
-
 pub(super) struct Header {
     pub dtype: String,
     pub fortran_order: bool,
@@ -43,7 +40,7 @@ impl Header {
     }
 
     /// The dictionary, padded to align the data when `prefix` bytes come before it.
-    pub fn padded_text(&self, prefix: usize) -> String {
+    pub fn padded_text(&self, prefix: usize, alignment: usize) -> String {
         let lengths: Vec<String> = self.shape.iter().map(usize::to_string).collect();
         let text = format!(
             "{{'descr': '{}', 'fortran_order': {}, 'shape': ({}{}), }}",
@@ -52,7 +49,7 @@ impl Header {
             lengths.join(", "),
             if lengths.len() == 1 { "," } else { "" },
         );
-        let width = (prefix + text.len() + 1).next_multiple_of(ALIGNMENT) - prefix - 1;
+        let width = (prefix + text.len() + 1).next_multiple_of(alignment) - prefix - 1;
         format!("{text:width$}\n")
     }
 }

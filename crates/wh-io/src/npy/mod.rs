@@ -2,38 +2,59 @@
 
 mod header;
 
-use std::io::Read;
+use std::io::{self, Write};
 use std::path::Path;
 
 use num_complex::Complex64;
 
 use self::header::Header;
 use crate::array::check_count;
-use crate::element::{self, ByteOrder, CHUNK_BYTES, Element};
-use crate::{Array, IoError, write_atomically};
+use crate::element::{ByteOrder, CHUNK_BYTES, Element};
+use crate::input::Input;
+use crate::{Array, ArrayFile, IoError, write_atomically};
 
 const MAGIC: &[u8] = b"\x93NUMPY";
+
+/// The data starts at a multiple of this many bytes.
+const ALIGNMENT: usize = 64;
+
+/// A multiple of that which no other writer picks, so that a copy can be told from a user's array.
+const COPY_ALIGNMENT: usize = 7 * ALIGNMENT;
 
 /// NumPy itself refuses headers past 10,000 bytes.
 const MAX_HEADER_BYTES: u64 = 1 << 16;
 
-/// Reads an array of floats (16, 32 or 64 bits), integers or booleans, in C or Fortran order and
-/// either byte order.
+/// Opens an array of floats (16, 32 or 64 bits), integers or booleans, in C or Fortran order and
+/// either byte order. It may be gzipped.
+pub fn open(path: impl AsRef<Path>) -> Result<ArrayFile, IoError> {
+    open_as(path.as_ref(), false)
+}
+
+/// Opens a complex array as a real one with one more axis, which holds the two parts.
+pub fn open_complex(path: impl AsRef<Path>) -> Result<ArrayFile, IoError> {
+    open_as(path.as_ref(), true)
+}
+
+/// Opens an array and reads all of it.
 pub fn read(path: impl AsRef<Path>) -> Result<Array, IoError> {
-    let path = path.as_ref();
+    open(&path)?.read()
+}
+
+fn open_as(path: &Path, is_complex: bool) -> Result<ArrayFile, IoError> {
     let invalid = |reason| IoError::NpyHeader {
         path: path.to_owned(),
         reason,
     };
-    let (mut file, mut remaining) = element::open(path)?;
+    let input = Input::open(path)?;
+    let (mut reader, mut start) = (input.reader()?, 0);
     let mut take = |count: u64| {
-        remaining = remaining
-            .checked_sub(count)
-            .ok_or_else(|| invalid("it ends within its header"))?;
+        if count > input.len - start {
+            return Err(invalid("it ends within its header"));
+        }
         let mut bytes = vec![0; count as usize];
-        file.read_exact(&mut bytes)
-            .map_err(IoError::reading(path))?;
-        Ok::<_, IoError>(bytes)
+        reader.read_at(start, &mut bytes)?;
+        start += count;
+        Ok(bytes)
     };
 
     let length_bytes = match take(8)?.strip_prefix(MAGIC) {
@@ -55,20 +76,57 @@ pub fn read(path: impl AsRef<Path>) -> Result<Array, IoError> {
     } else {
         ByteOrder::Little
     };
-    let Some(element) = Element::from_code(header.dtype.trim_start_matches(['<', '>', '|', '=']))
-    else {
+    let code = match (
+        header.dtype.trim_start_matches(['<', '>', '|', '=']),
+        is_complex,
+    ) {
+        ("c8", true) => "f4",
+        ("c16", true) => "f8",
+        (_, true) => return Err(invalid("its values are not complex")),
+        (code, false) => code,
+    };
+    let Some(element) = Element::from_code(code) else {
         return Err(IoError::NotReal {
             path: path.to_owned(),
             dtype: header.dtype,
         });
     };
-    let array = element.read_array(order, &header.shape, (file, remaining), path)?;
-    if !header.fortran_order {
-        return Ok(array);
+    let (mut axes, mut shape): (Vec<usize>, _) = ((0..header.shape.len()).collect(), header.shape);
+    if header.fortran_order {
+        axes.reverse();
+        shape.reverse();
     }
-    let reversed_axes: Vec<usize> = (0..header.shape.len()).rev().collect();
-    let stored_shape: Vec<usize> = header.shape.into_iter().rev().collect();
-    Array::new(&stored_shape, array.into_values())?.permuted(&reversed_axes)
+    if is_complex {
+        axes.push(shape.len());
+        shape.push(2);
+    }
+    ArrayFile::filling(input, element, order, start, &shape)?.permuted(&axes)
+}
+
+/// Copies the values of `file`, in the order in which it holds them, into a `float64` array of `shape`.
+pub fn write_copy(
+    path: impl AsRef<Path>,
+    shape: &[usize],
+    file: &ArrayFile,
+) -> Result<(), IoError> {
+    check_count(
+        shape,
+        usize::try_from(crate::array::value_count(&file.stored)).unwrap_or(usize::MAX),
+    )?;
+    write_atomically(path, |out| {
+        let mut written = out.write_all(&preamble("<f8", shape, COPY_ALIGNMENT)?);
+        let scanned = file.scan(|values| {
+            if written.is_ok() {
+                written = write_values(out, values, |value| [value]);
+            }
+        });
+        written.and(scanned.map_err(io::Error::other))
+    })
+}
+
+/// Whether [`write_copy`] wrote this file.
+pub fn is_copy(path: impl AsRef<Path>) -> bool {
+    open(path).is_ok_and(|array| array.start == COPY_ALIGNMENT as u64)
 }
 
 /// Writes `values`, in C order, as a `float64` array.
@@ -95,25 +153,38 @@ fn write<T: Copy, const PARTS: usize>(
     parts: impl Fn(T) -> [f64; PARTS],
 ) -> Result<(), IoError> {
     check_count(shape, values.len())?;
+    write_atomically(path, |out| {
+        out.write_all(&preamble(dtype, shape, ALIGNMENT)?)?;
+        write_values(out, values, parts)
+    })
+}
+
+/// All that comes before the values.
+fn preamble(dtype: &str, shape: &[usize], alignment: usize) -> io::Result<Vec<u8>> {
     let header = Header {
         dtype: dtype.to_owned(),
         fortran_order: false,
         shape: shape.to_vec(),
     };
-    let text = header.padded_text(MAGIC.len() + 4);
-    write_atomically(path, |out| {
-        let length = u16::try_from(text.len()).map_err(std::io::Error::other)?;
-        out.write_all(&[MAGIC, &[1, 0], &length.to_le_bytes(), text.as_bytes()].concat())?;
-        let mut buffer: Vec<[[u8; 8]; PARTS]> = Vec::new();
-        for chunk in values.chunks(CHUNK_BYTES / (8 * PARTS)) {
-            buffer.clear();
-            buffer.extend(
-                chunk
-                    .iter()
-                    .map(|&value| parts(value).map(f64::to_le_bytes)),
-            );
-            out.write_all(buffer.as_flattened().as_flattened())?;
-        }
-        Ok(())
-    })
+    let text = header.padded_text(MAGIC.len() + 4, alignment);
+    let length = u16::try_from(text.len()).map_err(io::Error::other)?;
+    Ok([MAGIC, &[1, 0], &length.to_le_bytes(), text.as_bytes()].concat())
+}
+
+fn write_values<T: Copy, const PARTS: usize>(
+    out: &mut dyn Write,
+    values: &[T],
+    parts: impl Fn(T) -> [f64; PARTS],
+) -> io::Result<()> {
+    let mut buffer: Vec<[[u8; 8]; PARTS]> = Vec::new();
+    for chunk in values.chunks(CHUNK_BYTES / (8 * PARTS)) {
+        buffer.clear();
+        buffer.extend(
+            chunk
+                .iter()
+                .map(|&value| parts(value).map(f64::to_le_bytes)),
+        );
+        out.write_all(buffer.as_flattened().as_flattened())?;
+    }
+    Ok(())
 }

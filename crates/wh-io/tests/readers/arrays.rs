@@ -1,13 +1,13 @@
-//! Reading, writing, permuting and resampling arrays.
+//! `.npy` and raw files.
 
 use std::fs;
 
 use num_complex::Complex64;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
-use wh_io::raw::{self, ByteOrder, Dtype};
-use wh_io::{Array, IoError, npy};
-use wh_mesh::Grid;
+use wh_io::raw::{self, Dtype, Evidence};
+use wh_io::{Array, ByteOrder, IoError, npy};
+
+use crate::support::{file_of, gzipped, seeded};
 
 fn npy_bytes(dtype: &str, fortran: &str, shape: &str, data: &[u8]) -> Vec<u8> {
     let header =
@@ -22,9 +22,7 @@ fn npy_bytes(dtype: &str, fortran: &str, shape: &str, data: &[u8]) -> Vec<u8> {
 }
 
 fn read(bytes: &[u8]) -> Result<Array, IoError> {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    fs::write(&file, bytes).unwrap();
-    npy::read(&file)
+    npy::read(file_of(bytes))
 }
 
 #[test]
@@ -116,12 +114,14 @@ fn a_raw_file_must_fit_its_shape() {
     let file = tempfile::NamedTempFile::new().unwrap();
     fs::write(&file, [1f32, 2.0].map(f32::to_be_bytes).concat()).unwrap();
     assert_eq!(
-        raw::read(&file, &[2], Dtype::F32, ByteOrder::Big)
+        raw::open(&file, &[2], Dtype::F32, ByteOrder::Big)
+            .unwrap()
+            .read()
             .unwrap()
             .values(),
         [1.0, 2.0]
     );
-    let wrong = raw::read(&file, &[2], Dtype::F64, ByteOrder::Big);
+    let wrong = raw::open(&file, &[2], Dtype::F64, ByteOrder::Big);
     assert!(matches!(
         wrong,
         Err(IoError::FileSize {
@@ -148,51 +148,42 @@ fn permuting_moves_each_value_with_its_indices() {
 }
 
 #[test]
-fn resampling_is_exact_for_multilinear_data_and_does_not_extrapolate() {
-    let exact = |[x, y, z]: [f64; 3]| (1.0 + x) * (2.0 - y) * (3.0 + z);
-    for dim in 1..=3 {
-        let from = Grid::new(&[4, 5, 6][..dim], &[1.0, 0.5, 2.0][..dim]).unwrap();
-        let onto = Grid::new(&[9, 4, 3][..dim], &[0.35, 0.6, 4.9][..dim]).unwrap();
-        let onto = onto.with_origin(&[0.2; 3][..dim]).unwrap();
-        let values = (0..from.node_count())
-            .map(|node| exact(from.position(node)))
-            .collect();
-        let array = Array::new(from.shape(), values).unwrap();
-        let resampled = array.clone().resampled(&from, &onto).unwrap();
-        for (node, value) in resampled.values().iter().enumerate() {
-            assert!((value - exact(onto.position(node))).abs() < 1e-12);
-        }
-        let shifted = onto.with_origin(&[0.5; 3][..dim]).unwrap();
-        assert!(matches!(
-            array.resampled(&from, &shifted),
-            Err(IoError::NotCovered { axis: 'x', .. })
-        ));
-    }
+fn gzipped_files_read_as_plain_ones_unless_they_are_cut() {
+    let bytes = npy_bytes("|u1", "True", "(2, 3)", &[1, 4, 2, 5, 3, 6]);
+    let packed = gzipped(&bytes);
+    assert_eq!(read(&packed).unwrap(), read(&bytes).unwrap());
+    assert!(matches!(
+        read(&packed[..packed.len() - 3]),
+        Err(IoError::Gzip { .. })
+    ));
 }
 
 #[test]
-#[ignore = "needs WAVEHOLTZ_TEST_DATA"]
-fn the_two_marmousi2_files_hold_the_same_model() {
-    let data = std::env::var_os("WAVEHOLTZ_TEST_DATA").expect("WAVEHOLTZ_TEST_DATA is not set");
-    let models = std::path::Path::new(&data).join("models");
-    let coarse = models.join("marmousi2_20m_851x176.f32");
-    let coarse = raw::read(coarse, &[851, 176], Dtype::F32, ByteOrder::Little).unwrap();
-    let fine = npy::read(models.join("marmousi2_10m_1701x351.npy")).unwrap();
-    let from = Grid::new(fine.shape(), &[10.0; 2]).unwrap();
-    let thinned = fine
-        .resampled(&from, &Grid::new(coarse.shape(), &[20.0; 2]).unwrap())
-        .unwrap();
-    let difference: f64 = coarse
-        .values()
-        .iter()
-        .zip(thinned.values())
-        .map(|(a, b)| (a - b).abs())
-        .sum();
-    assert!(difference < 0.03 * coarse.values().iter().sum::<f64>());
+fn a_raw_file_s_values_give_away_a_wrong_shape_or_byte_order() {
+    let speed =
+        |node: u32| 1500.0 + 17.3 * (node % 60) as f32 + 40.0 * (0.03 * (node / 60) as f32).sin();
+    let file = file_of(
+        (0..140 * 60)
+            .flat_map(|node| speed(node).to_be_bytes())
+            .collect::<Vec<_>>(),
+    );
+    let evidence = |shape: &[usize]| {
+        Evidence::of(&raw::open(&file, shape, Dtype::F32, ByteOrder::Little).unwrap()).unwrap()
+    };
+    assert_eq!(evidence(&[140, 60]).byte_order(), Some(ByteOrder::Big));
+    for (shape, likely) in [
+        (&[140, 60][..], None),
+        (&[14, 10, 60], None),
+        (&[60, 140], Some(60)),
+        (&[60, 10, 14], Some(60)),
+        (&[8400], Some(60)),
+    ] {
+        assert_eq!(evidence(shape).row_length(), likely, "{shape:?}");
+    }
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(seeded(256))]
 
     #[test]
     fn a_damaged_file_never_yields_more_than_it_holds(place in 0..90usize, byte: u8, cut in 0..8usize) {

@@ -1,6 +1,6 @@
 //! What is read, what is warned of, and what is refused.
 
-use crate::sample::{encodings, groups, read};
+use super::sample::{encodings, groups, read};
 
 const NODES: [&str; 6] = [
     "1 0 0 0",

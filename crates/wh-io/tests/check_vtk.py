@@ -4,7 +4,7 @@ import random
 import sys
 
 from vtkmodules.vtkCommonCore import reference
-from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+from vtkmodules.vtkIOXML import vtkXMLImageDataReader, vtkXMLUnstructuredGridReader
 
 random.seed(1)
 for degree in range(1, 9):
@@ -39,3 +39,15 @@ for degree in range(1, 9):
 
     print(f"degree {degree}: {at_points:.1e} at the points, {max(inside):.1e} inside the cells")
     assert at_points < 1e-12 and max(inside) < 1e-12
+
+for dim, count in enumerate([4, 12, 60], start=1):
+    reader = vtkXMLImageDataReader()
+    reader.SetFileName(f"{sys.argv[1]}/{dim}.vti")
+    reader.Update()
+    image = reader.GetOutput()
+    real, imag, speed = (image.GetPointData().GetArray(name) for name in ("real", "imag", "speed"))
+    assert image.GetNumberOfPoints() == count
+    for k in range(count):
+        point = image.GetPoint(k)
+        assert abs(complex(real.GetValue(k), imag.GetValue(k)) - exact(*point, degree=2)) < 1e-14
+        assert abs(speed.GetValue(k) - point[2]) < 1e-14

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use wh_io::gmsh;
 use wh_mesh::{Face, TriangleMesh};
 
-use crate::sample::groups;
+use super::sample::groups;
 
 fn meshes(refused: bool) -> Vec<(PathBuf, Value)> {
     let data = std::env::var_os("WAVEHOLTZ_TEST_DATA").expect("WAVEHOLTZ_TEST_DATA is not set");

@@ -1,0 +1,208 @@
+use std::ops::Range;
+use std::path::Path;
+
+use crate::array::{check_permutation, room_for, value_count};
+use crate::element::{ByteOrder, CHUNK_BYTES, Element};
+use crate::input::Input;
+use crate::{Array, IoError};
+
+/// What every value must be, in words and as a test.
+type Requirement = (&'static str, fn(f64) -> bool);
+
+/// A real array in a file whose size has been checked, but whose values have not been read.
+///
+/// [`npy::open`](crate::npy::open), [`raw::open`](crate::raw::open) and
+/// [`segy::open`](crate::segy::open) give one. Reading holds only the values asked for.
+#[derive(Debug, Clone)]
+pub struct ArrayFile {
+    pub(crate) input: Input,
+    pub(crate) element: Element,
+    order: ByteOrder,
+    pub(crate) start: u64,
+    /// The bytes before each run along the fastest axis, such as a trace's header.
+    row_prefix: u64,
+    /// The lengths in the file's order, slowest first, and which of those axes run backwards.
+    pub(crate) stored: Vec<usize>,
+    pub(crate) backwards: Vec<bool>,
+    /// Axis k is the file's axis `axes[k]`.
+    pub(crate) axes: Vec<usize>,
+    scale: f64,
+    requirement: Option<Requirement>,
+}
+
+impl ArrayFile {
+    /// An array whose rows lie inside `input`.
+    pub(crate) fn new(
+        input: Input,
+        element: Element,
+        order: ByteOrder,
+        [start, row_prefix]: [u64; 2],
+        shape: &[usize],
+    ) -> Self {
+        Self {
+            input,
+            element,
+            order,
+            start,
+            row_prefix,
+            stored: shape.to_vec(),
+            backwards: vec![false; shape.len()],
+            axes: (0..shape.len()).collect(),
+            scale: 1.0,
+            requirement: None,
+        }
+    }
+
+    /// An array that must fill `input` exactly, from byte `start` on.
+    pub(crate) fn filling(
+        input: Input,
+        element: Element,
+        order: ByteOrder,
+        start: u64,
+        shape: &[usize],
+    ) -> Result<Self, IoError> {
+        let (expected, found) = (
+            value_count(shape).saturating_mul(element.width as u128),
+            input.len - start,
+        );
+        if expected != u128::from(found) {
+            return Err(IoError::FileSize {
+                path: input.path,
+                shape: shape.to_vec(),
+                width: element.width,
+                expected,
+                found,
+            });
+        }
+        Ok(Self::new(input, element, order, [start, 0], shape))
+    }
+
+    /// The file.
+    pub fn path(&self) -> &Path {
+        &self.input.path
+    }
+
+    /// The length of each axis.
+    pub fn shape(&self) -> Vec<usize> {
+        self.axes.iter().map(|&axis| self.stored[axis]).collect()
+    }
+
+    /// Reorders the axes as `numpy.transpose` does: new axis `k` is old axis `axes[k]`.
+    pub fn permuted(mut self, axes: &[usize]) -> Result<Self, IoError> {
+        check_permutation(axes, self.axes.len())?;
+        self.axes = axes.iter().map(|&axis| self.axes[axis]).collect();
+        Ok(self)
+    }
+
+    /// Multiplies every value by `factor` as it is read.
+    pub fn scaled(self, factor: f64) -> Self {
+        Self {
+            scale: self.scale * factor,
+            ..self
+        }
+    }
+
+    /// Makes reading fail at a value that fails `test`, which averaging could otherwise hide. The
+    /// error says that values must be `requirement`.
+    pub fn requiring(self, requirement: &'static str, test: fn(f64) -> bool) -> Self {
+        Self {
+            requirement: Some((requirement, test)),
+            ..self
+        }
+    }
+
+    /// Reads all the values.
+    pub fn read(&self) -> Result<Array, IoError> {
+        self.read_window(&self.whole())
+    }
+
+    /// Shows `visit` all the values, a run at a time, in the file's own order.
+    pub fn scan(&self, mut visit: impl FnMut(&[f64])) -> Result<(), IoError> {
+        self.for_each_run(&self.whole(), |_, values| visit(values))
+    }
+
+    pub(crate) fn whole(&self) -> Vec<Range<usize>> {
+        self.stored.iter().map(|&len| 0..len).collect()
+    }
+
+    /// Reads a box, which is given in the file's own axes.
+    pub(crate) fn read_window(&self, window: &[Range<usize>]) -> Result<Array, IoError> {
+        let shape: Vec<usize> = window.iter().map(Range::len).collect();
+        let mut values = room_for(usize::try_from(value_count(&shape)).unwrap_or(usize::MAX))?;
+        self.for_each_run(window, |_, run| values.extend_from_slice(run))?;
+        self.arranged(Array::new(&shape, values)?)
+    }
+
+    /// Turns an array in the file's own axes into one in this array's.
+    pub(crate) fn arranged(&self, mut array: Array) -> Result<Array, IoError> {
+        (0..self.stored.len())
+            .filter(|&axis| self.backwards[axis])
+            .for_each(|axis| array.flip(axis));
+        array.permuted(&self.axes)
+    }
+
+    /// Calls `visit(index of the first value, values)` for runs along the fastest axis that cover a box.
+    pub(crate) fn for_each_run(
+        &self,
+        window: &[Range<usize>],
+        mut visit: impl FnMut(&[usize], &mut [f64]),
+    ) -> Result<(), IoError> {
+        if window.iter().any(Range::is_empty) {
+            return Ok(());
+        }
+        let (mut reader, width) = (self.input.reader()?, self.element.width);
+        let (outer, row_len) = (
+            window.len().saturating_sub(1),
+            self.stored.last().copied().unwrap_or(1),
+        );
+        let columns = window.last().cloned().unwrap_or(0..1);
+        let mut index: Vec<usize> = window[..outer]
+            .iter()
+            .map(|range| range.start)
+            .chain([0])
+            .collect();
+        let (mut bytes, mut values) = (Vec::new(), Vec::new());
+        loop {
+            let row = (0..outer).fold(0, |row, axis| {
+                row * self.stored[axis] as u64 + index[axis] as u64
+            });
+            let row_start =
+                self.start + row * (self.row_prefix + (row_len * width) as u64) + self.row_prefix;
+            for column in columns.clone().step_by(CHUNK_BYTES / 8) {
+                bytes.resize((columns.end - column).min(CHUNK_BYTES / 8) * width, 0);
+                reader.read_at(row_start + (column * width) as u64, &mut bytes)?;
+                values.clear();
+                (self.element.decode)(&bytes, self.order, &mut values);
+                values.iter_mut().for_each(|value| *value *= self.scale);
+                index[outer] = column;
+                self.check_values(&index, &values)?;
+                visit(&index, &mut values);
+            }
+            let Some(axis) = (0..outer)
+                .rev()
+                .find(|&axis| index[axis] + 1 < window[axis].end)
+            else {
+                return Ok(());
+            };
+            index[axis] += 1;
+            (axis + 1..outer).for_each(|later| index[later] = window[later].start);
+        }
+    }
+
+    fn check_values(&self, first: &[usize], values: &[f64]) -> Result<(), IoError> {
+        let Some((requirement, test)) = self.requirement else {
+            return Ok(());
+        };
+        let Some(offset) = values.iter().position(|&value| !test(value)) else {
+            return Ok(());
+        };
+        let mut index = first.to_vec();
+        index[first.len() - 1] += offset;
+        Err(IoError::Value {
+            path: self.input.path.clone(),
+            value: values[offset],
+            index,
+            requirement,
+        })
+    }
+}

@@ -1,0 +1,120 @@
+//! Files that are read from front to back, whether gzipped or not.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek};
+use std::path::{Path, PathBuf};
+
+use flate2::bufread::MultiGzDecoder;
+
+use crate::IoError;
+
+const GZIP_MARK: [u8; 3] = [0x1f, 0x8b, 0x08];
+
+/// The most bytes that a gzipped file may unpack to. A larger model should be unpacked once.
+const MOST_UNPACKED_BYTES: u64 = 64 << 30;
+
+/// A file whose length has been measured, not taken from any header.
+#[derive(Debug, Clone)]
+pub(crate) struct Input {
+    pub path: PathBuf,
+    pub len: u64,
+    is_gzipped: bool,
+}
+
+impl Input {
+    /// Opens a file of a format that never starts as gzip does.
+    pub fn open(path: &Path) -> Result<Self, IoError> {
+        Self::measure(path, true, MOST_UNPACKED_BYTES)
+    }
+
+    /// Opens a file that may start with any bytes, so that its name has to say that it is gzipped.
+    pub fn open_headless(path: &Path) -> Result<Self, IoError> {
+        let is_named = path
+            .extension()
+            .is_some_and(|ending| ending.eq_ignore_ascii_case("gz"));
+        Self::measure(path, is_named, MOST_UNPACKED_BYTES)
+    }
+
+    /// All of a file of at most `limit` bytes.
+    pub fn read_whole(path: &Path, limit: u64) -> Result<Vec<u8>, IoError> {
+        let input = Self::measure(path, true, limit)?;
+        if input.len > limit {
+            return Err(IoError::TooLarge {
+                path: input.path,
+                limit,
+            });
+        }
+        let mut bytes = vec![0; input.len as usize];
+        input.reader()?.read_at(0, &mut bytes)?;
+        Ok(bytes)
+    }
+
+    fn measure(path: &Path, may_be_gzipped: bool, limit: u64) -> Result<Self, IoError> {
+        let failed = IoError::reading(path);
+        let metadata = path.metadata().map_err(&failed)?;
+        if !metadata.is_file() {
+            return Err(failed(io::Error::other("it is not a regular file")));
+        }
+        let (mut file, mut mark) = (File::open(path).map_err(&failed)?, [0; 3]);
+        let is_gzipped = may_be_gzipped && file.read_exact(&mut mark).is_ok() && mark == GZIP_MARK;
+        let (path, mut len) = (path.to_owned(), metadata.len());
+        if is_gzipped {
+            file.rewind().map_err(&failed)?;
+            let mut unpacked = MultiGzDecoder::new(BufReader::new(file)).take(limit + 1);
+            len = match io::copy(&mut unpacked, &mut io::sink()) {
+                Ok(len) if len > limit => return Err(IoError::TooLarge { path, limit }),
+                Ok(len) => len,
+                Err(source) => return Err(IoError::Gzip { path, source }),
+            };
+        }
+        Ok(Self {
+            path,
+            len,
+            is_gzipped,
+        })
+    }
+
+    pub fn reader(&self) -> Result<Reader<'_>, IoError> {
+        let file = BufReader::new(File::open(&self.path).map_err(IoError::reading(&self.path))?);
+        let stream = if self.is_gzipped {
+            Stream::Gzipped(Box::new(BufReader::new(MultiGzDecoder::new(file))))
+        } else {
+            Stream::Plain(file)
+        };
+        Ok(Reader {
+            input: self,
+            stream,
+            position: 0,
+        })
+    }
+}
+
+pub(crate) struct Reader<'a> {
+    input: &'a Input,
+    stream: Stream,
+    position: u64,
+}
+
+enum Stream {
+    Plain(BufReader<File>),
+    Gzipped(Box<BufReader<MultiGzDecoder<BufReader<File>>>>),
+}
+
+impl Reader<'_> {
+    /// Fills `bytes` from `offset` on. Going back starts a gzipped file again.
+    pub fn read_at(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), IoError> {
+        if offset < self.position {
+            *self = self.input.reader()?;
+        }
+        let gap = offset - self.position;
+        self.position = offset + bytes.len() as u64;
+        let read = match &mut self.stream {
+            Stream::Plain(file) => file
+                .seek_relative(gap as i64)
+                .and_then(|()| file.read_exact(bytes)),
+            Stream::Gzipped(file) => io::copy(&mut file.by_ref().take(gap), &mut io::sink())
+                .and_then(|_| file.read_exact(bytes)),
+        };
+        read.map_err(IoError::reading(&self.input.path))
+    }
+}

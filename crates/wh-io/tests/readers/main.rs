@@ -1,0 +1,8 @@
+//! The readers, on files written here and on public ones.
+
+mod arrays;
+mod gmsh;
+mod resampling;
+mod segy;
+mod support;
+mod tables;
