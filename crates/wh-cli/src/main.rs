@@ -4,14 +4,18 @@ mod commands;
 mod examples;
 mod expression;
 mod failure;
+mod file_kind;
+mod interrupt;
 mod machine;
 mod output;
 mod problem;
 mod progress;
+mod survey;
 mod terminal;
 mod wording;
 
 use std::process::ExitCode;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use clap::Parser;
 
@@ -35,10 +39,15 @@ enum Command {
     Solve(solve::Arguments),
     /// Check a problem without solving it: unknowns, points a wavelength, memory and warnings
     Check(check::Arguments),
-    /// Show what a Gmsh mesh (.msh) or an array (.npy) holds
+    /// Show what a model (SEG-Y, .npy or raw) or a Gmsh mesh holds
     Inspect(inspect::Arguments),
     /// List the built-in problems, or print one
     Example(example::Arguments),
+}
+
+/// A panic elsewhere is reported when its thread is joined, so a poisoned lock needs no second one.
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn main() -> ExitCode {

@@ -20,7 +20,8 @@ pub enum Meter {
 }
 
 impl Meter {
-    pub fn new(quiet: bool, tolerance: f64) -> Self {
+    /// One of many solves prints no lines while it is short.
+    pub fn new(quiet: bool, tolerance: f64, is_one_of_many: bool) -> Self {
         if quiet {
             return Self::Silent;
         }
@@ -32,7 +33,11 @@ impl Meter {
         else {
             return Self::Lines {
                 start: Instant::now(),
-                due: Duration::ZERO,
+                due: if is_one_of_many {
+                    5 * LINE_INTERVAL.0
+                } else {
+                    Duration::ZERO
+                },
             };
         };
         let style = ProgressStyle::with_template("[{bar:20}] {elapsed:>3} {wide_msg}");

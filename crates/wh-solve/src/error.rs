@@ -48,6 +48,14 @@ pub enum Error {
     /// The right-hand side is beyond the range of `f64`.
     #[error("the sources are too large or too small for f64; rescale their amplitudes")]
     SourceRange,
+    /// One of several shots was refused.
+    #[error("shot {index}: {source}")]
+    Shot {
+        /// Its place in the list.
+        index: usize,
+        /// The reason.
+        source: Box<Error>,
+    },
     /// The solve would not fit in memory.
     #[error("the solve needs about {:.1} GB, but the limit is {:.1} GB; use coarser cells or a smaller domain",
         *needed as f64 / 1e9, *limit as f64 / 1e9)]
@@ -84,6 +92,8 @@ pub enum Subject {
     Boundary,
     /// The source with this index.
     Source(usize),
+    /// The shot with this index.
+    Shot(usize),
     /// A position at which the field is read.
     Position,
     /// The tolerance.
@@ -110,6 +120,7 @@ impl Error {
             Self::Simd(_) => Subject::Simd,
             Self::Unresolved { .. } => Subject::Speed,
             Self::NoSource | Self::SourceRange => Subject::Source(0),
+            Self::Shot { index, .. } => Subject::Shot(*index),
             Self::Memory { .. } => Subject::Memory,
             Self::Factorisation(_) | Self::NotSymmetric => Subject::Method,
         }

@@ -120,7 +120,23 @@ impl Problem {
         options: &Options,
     ) -> Result<Summary, Error> {
         let (discretised, summary) = self.discretise(omega, options)?;
-        discretised.load(sources)?;
+        discretised.load(sources).map(|_| summary)
+    }
+
+    /// As [`check`](Self::check), for each of `shots`. [`Error::Shot`] names the first that is refused.
+    pub fn check_shots(
+        &self,
+        omega: f64,
+        shots: &[Vec<Source>],
+        options: &Options,
+    ) -> Result<Summary, Error> {
+        let (discretised, summary) = self.discretise(omega, options)?;
+        for (index, sources) in shots.iter().enumerate() {
+            discretised.load(sources).map_err(|error| Error::Shot {
+                index,
+                source: Box::new(error),
+            })?;
+        }
         Ok(summary)
     }
 

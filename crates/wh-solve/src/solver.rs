@@ -144,6 +144,15 @@ impl Solution {
         self.field
     }
 
+    /// The complex conjugate, which is the field under the time dependence `exp(+iωt)` if the sources
+    /// and the boundary data were conjugated too.
+    pub fn conjugated(mut self) -> Self {
+        self.field
+            .iter_mut()
+            .for_each(|value| *value = value.conj());
+        self
+    }
+
     /// The value anywhere in the domain.
     pub fn sample(&self, position: &[f64]) -> Result<Complex64, Error> {
         Ok(self.sampler.sample(&self.field, position)?)

@@ -23,6 +23,8 @@ struct Findings<'a> {
     #[serde(flatten)]
     layout: Layout<'a>,
     frequencies: Vec<f64>,
+    shots: usize,
+    receivers: usize,
     unknowns: usize,
     points_per_wavelength: f64,
     memory_bytes: u64,
@@ -33,7 +35,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let document = arguments.choice.open()?;
     let file = ProblemFile::read(&document)?;
     let findings = examine(&file)?;
-    findings.warnings.iter().for_each(terminal::warn);
+
     if arguments.json {
         terminal::print_json(&findings)
     } else {
@@ -50,25 +52,25 @@ fn examine<'a>(file: &'a ProblemFile) -> Result<Findings<'a>, Failure> {
             .iter()
             .map(|frequency| frequency.hertz)
             .collect(),
+        shots: file.shot_count(),
+        receivers: file.receivers().points.len(),
         unknowns: 0,
         points_per_wavelength: f64::INFINITY,
         memory_bytes: 0,
-        warnings: file.domain().warnings().to_vec(),
+        warnings: Vec::new(),
     };
-    for &frequency in file.frequencies() {
-        let summary = file.check(frequency)?;
+    for (index, &frequency) in file.frequencies().iter().enumerate() {
+        let summary = file.check(index)?;
         findings.unknowns = findings.unknowns.max(summary.unknowns());
         findings.points_per_wavelength = findings
             .points_per_wavelength
             .min(summary.points_per_wavelength());
         findings.memory_bytes = findings.memory_bytes.max(summary.memory_bytes());
-        findings.warnings.extend(
-            summary
-                .warnings()
-                .iter()
-                .map(|warning| file.at_frequency(frequency, warning)),
-        );
+        for warning in summary.warnings() {
+            file.document().warn(file.at_frequency(frequency, warning));
+        }
     }
+    findings.warnings = file.document().warnings();
     Ok(findings)
 }
 
@@ -79,7 +81,8 @@ fn print_findings(file: &ProblemFile, findings: &Findings) -> Result<(), Failure
         file.domain().description(),
         ("domain", file.domain().extent()),
         ("frequency", frequencies.join(", ")),
-        ("receivers", wording::grouped(file.receivers().len() as u64)),
+        ("shots", wording::grouped(findings.shots as u64)),
+        ("receivers", wording::grouped(findings.receivers as u64)),
         ("unknowns", wording::grouped(findings.unknowns as u64)),
         (
             "points a wavelength",

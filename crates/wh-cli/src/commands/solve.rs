@@ -1,16 +1,16 @@
 //! `waveholtz solve`.
 
-use std::ops::ControlFlow;
 use std::path::PathBuf;
-
-use wh_solve::{Report, Solution, Solver, Summary};
 
 use super::ProblemChoice;
 use crate::failure::Failure;
 use crate::output::OutputFolder;
-use crate::problem::{Frequency, ProblemFile};
-use crate::progress::Meter;
-use crate::{terminal, wording};
+use crate::problem::ProblemFile;
+use crate::survey::Survey;
+use crate::{interrupt, terminal, wording};
+
+/// A message names at most this many solves.
+const MOST_NAMED: usize = 5;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -22,6 +22,9 @@ pub struct Arguments {
     /// The number of threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
+    /// Keep the finished solves in the output folder, and go on with the rest
+    #[arg(long)]
+    resume: bool,
     /// Print only warnings and errors
     #[arg(long, short)]
     quiet: bool,
@@ -41,109 +44,43 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     })?;
     let document = arguments.choice.open()?;
     let file = ProblemFile::read(&document)?;
-    // A sweep must not fail hours in. Its first frequency is checked as its solver is set up.
-    for &frequency in &file.frequencies()[1..] {
-        file.check(frequency)?;
+    // A survey must not fail hours in. A lone shot's first frequency is checked as it is set up.
+    for index in usize::from(file.shot_count() == 1)..file.frequencies().len() {
+        file.check(index)?;
     }
 
     let path = arguments
         .out
         .clone()
         .unwrap_or_else(|| format!("{}-out", arguments.choice.stem()).into());
-    let mut folder = OutputFolder::create(&path, &file)?;
-    for warning in file.domain().warnings() {
-        folder.warn(warning.clone());
-    }
-    let swept = sweep(&file, &mut folder, arguments.quiet);
-    folder.finish()?;
-    let unconverged = swept?;
+    let folder = OutputFolder::open(&path, &file, arguments.resume)?;
+    interrupt::defer();
+    let surveyed = Survey::new(&file, &folder, arguments.quiet).run();
+    let (tally, path) = (folder.finish()?, path.display());
+    surveyed?;
 
-    if !unconverged.is_empty() {
-        let (frequencies, path) = (unconverged.join(", "), path.display());
+    let total = file.frequencies().len() * file.shot_count();
+    if tally.solved < total {
         return Err(Failure::run(format!(
-            "the solve did not converge at {frequencies}; the best result is in {path}"
+            "interrupted with {} of {} in {path}; add --resume to go on",
+            tally.solved,
+            wording::counted(total as u64, "solve")
+        )));
+    }
+    if !tally.unconverged.is_empty() {
+        let named = tally.unconverged[..tally.unconverged.len().min(MOST_NAMED)].join("; ");
+        let rest = tally
+            .unconverged
+            .len()
+            .checked_sub(MOST_NAMED + 1)
+            .map(|rest| format!("; and {} more", rest + 1));
+        return Err(Failure::run(format!(
+            "the solve did not converge at {named}{}; the best result is in {path}",
+            rest.unwrap_or_default()
         )));
     }
     if !arguments.quiet {
-        terminal::note(format_args!("results are in {}", path.display()));
+        terminal::note(format_args!("results are in {path}"));
     }
     Ok(())
-}
-
-/// Solves in turn for as long as the folder takes files, and names the frequencies that did not
-/// converge.
-fn sweep(
-    file: &ProblemFile,
-    folder: &mut OutputFolder,
-    quiet: bool,
-) -> Result<Vec<String>, Failure> {
-    let mut unconverged = Vec::new();
-    for &frequency in file.frequencies() {
-        let solution = solve_one(file, frequency, folder, quiet)?;
-        let report = solution.report();
-        if !report.converged() {
-            let warning = format!("not converged, with {}: {}", work(report), report.stop());
-            folder.warn(file.at_frequency(frequency, warning));
-            unconverged.push(frequency.to_string());
-        } else if !quiet {
-            terminal::note(format_args!(
-                "  converged: {}, in {} s",
-                work(report),
-                wording::rounded(report.seconds(), 3)
-            ));
-        }
-        folder.record(frequency, &solution);
-        if folder.has_failed() {
-            break;
-        }
-    }
-    Ok(unconverged)
-}
-
-/// Solves at one frequency. The solver's memory is free again before any output is written.
-fn solve_one(
-    file: &ProblemFile,
-    frequency: Frequency,
-    folder: &mut OutputFolder,
-    quiet: bool,
-) -> Result<Solution, Failure> {
-    let blame = |error| file.blame(frequency, &error);
-    let problem = file.problem(frequency);
-    let mut solver = Solver::new(&problem, frequency.omega, file.options()).map_err(blame)?;
-    if !quiet {
-        terminal::note(format_args!(
-            "{} at {frequency}: {}",
-            file.name(),
-            size(solver.summary())
-        ));
-    }
-    folder.set_unknowns(solver.summary().unknowns());
-    for warning in solver.summary().warnings() {
-        folder.warn(file.at_frequency(frequency, warning));
-    }
-
-    let mut meter = Meter::new(quiet, file.tolerance());
-    let solved = solver.solve_observed(&file.sources(frequency), &mut |progress| {
-        meter.update(progress);
-        ControlFlow::Continue(())
-    });
-    solved.map_err(blame)
-}
-
-fn size(summary: &Summary) -> String {
-    format!(
-        "{}, {} points a wavelength, about {}",
-        wording::counted(summary.unknowns() as u64, "unknown"),
-        wording::rounded(summary.points_per_wavelength(), 3),
-        wording::bytes(summary.memory_bytes()),
-    )
-}
-
-fn work(report: &Report) -> String {
-    format!(
-        "residual {:.1e} after {} and {}",
-        report.residual(),
-        wording::counted(report.iterations() as u64, "iteration"),
-        wording::counted(report.time_steps(), "time step"),
-    )
 }

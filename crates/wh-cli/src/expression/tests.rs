@@ -127,6 +127,16 @@ proptest! {
     }
 
     #[test]
+    fn a_cut_or_altered_expression_never_panics(text in valid_text(), place: prop::sample::Index, patch in "[-+*^(),.0-9exi ]{0,3}", cut: bool) {
+        let (before, after) = text.split_at(place.index(text.len()));
+        let text = format!("{before}{patch}{}", if cut { "" } else { &after[1..] });
+        match parsed(&text) {
+            Ok(expression) => _ = expression.complex(OMEGA)(POINT),
+            Err(error) => prop_assert!(text.get(error.span).is_some()),
+        }
+    }
+
+    #[test]
     fn an_error_lies_within_the_text(text in "[-+*^(),.0-9exifπ<=& ]{0,12}") {
         if let Err(error) = parsed(&text) {
             prop_assert!(text.get(error.span).is_some());

@@ -4,14 +4,13 @@ use std::path::Path;
 
 use wh_io::plot::{Figure, field_figure, mesh_field_figure};
 use wh_io::{npy, vtk};
-use wh_solve::{Medium, Solution};
+use wh_solve::{Complex64, Medium};
 
 use super::WriteError;
-use crate::problem::{Domain, MeshDomain};
+use crate::problem::Domain;
 
-pub fn write_npy(path: &Path, domain: &Domain, solution: &Solution) -> Result<(), WriteError> {
-    let shape = domain.field_shape();
-    Ok(npy::write_complex(path, &shape, solution.field())?)
+pub fn write_npy(path: &Path, domain: &Domain, field: &[Complex64]) -> Result<(), WriteError> {
+    Ok(npy::write_complex(path, &domain.field_shape(), field)?)
 }
 
 /// Writes where a mesh's values lie. A grid's follow from the report.
@@ -23,23 +22,35 @@ pub fn write_points(path: &Path, domain: &Domain) -> Result<(), WriteError> {
     Ok(())
 }
 
-pub fn write_vtu(
+pub fn write_vtk(
     path: &Path,
-    on: &MeshDomain,
+    domain: &Domain,
     medium: &Medium,
-    solution: &Solution,
+    field: &[Complex64],
 ) -> Result<(), WriteError> {
-    let speed = medium.speed().on_mesh(&on.mesh)?;
-    vtk::write_vtu(path, &on.mesh, on.degree, solution.field(), &speed)?;
+    match domain {
+        Domain::Grid(on) => {
+            vtk::write_vti(path, &on.grid, field, &medium.speed().on_grid(&on.grid)?)?
+        }
+        Domain::Mesh(on) => vtk::write_vtu(
+            path,
+            &on.mesh,
+            on.degree,
+            field,
+            &medium.speed().on_mesh(&on.mesh)?,
+        )?,
+    }
     Ok(())
 }
 
-pub fn figure(domain: &Domain, medium: &Medium, solution: &Solution) -> Result<Figure, WriteError> {
-    let (field, speed) = (solution.field(), medium.speed());
+pub fn figure(domain: &Domain, medium: &Medium, field: &[Complex64]) -> Result<Figure, WriteError> {
     Ok(match domain {
-        Domain::Grid(on) => field_figure(&on.grid, field, &speed.on_grid(&on.grid)?)?,
-        Domain::Mesh(on) => {
-            mesh_field_figure(&on.mesh, on.degree, field, &speed.on_mesh(&on.mesh)?)?
-        }
+        Domain::Grid(on) => field_figure(&on.grid, field, &medium.speed().on_grid(&on.grid)?)?,
+        Domain::Mesh(on) => mesh_field_figure(
+            &on.mesh,
+            on.degree,
+            field,
+            &medium.speed().on_mesh(&on.mesh)?,
+        )?,
     })
 }

@@ -1,174 +1,279 @@
-//! The output folder, which keeps up with a sweep as it goes.
+//! The output folder, which keeps up with a survey as it goes.
 
+mod checkpoint;
+mod claim;
 mod field;
+mod names;
 mod pictures;
 mod receivers;
+mod record;
 mod report;
+mod stored;
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::time::Instant;
 
-use wh_solve::Solution;
+use wh_solve::{Checkpoint, Solution};
 
-use self::pictures::Histories;
-use self::receivers::ReceiverData;
-use self::report::RunReport;
+use self::claim::Claim;
+pub use self::names::SolveId;
+use self::record::{Record, Records};
 use crate::failure::Failure;
-use crate::problem::{Domain, Frequency, ProblemFile};
-use crate::terminal;
+use crate::problem::ProblemFile;
+use crate::{locked, terminal, wording};
 
 /// The folder could not take a file, or the file's contents could not be made.
 type WriteError = Box<dyn std::error::Error>;
 
-/// The files that cover a whole sweep grow with it. To keep a long sweep of quick solves from
+type Writer<'a> = dyn Fn(&Path) -> Result<(), WriteError> + 'a;
+
+/// The files that cover a whole survey grow with it. To keep a long survey of quick solves from
 /// spending its time on them, a rewrite is followed by a pause this many times as long.
 const REWRITE_PAUSE: u32 = 10;
 
+/// Several threads may record their solves at once.
 pub struct OutputFolder<'a> {
     path: PathBuf,
-    is_new: bool,
     file: &'a ProblemFile<'a>,
-    report: RunReport<'a>,
-    receivers: ReceiverData<'a>,
-    histories: Histories,
-    /// The number of solves in the files that cover the whole sweep.
-    summarised: usize,
+    threads: usize,
+    claim: Mutex<Claim>,
+    resumes: bool,
+    /// The solves that an earlier run left converged.
+    earlier: BTreeSet<SolveId>,
+    results: Mutex<Results>,
+    failures: Mutex<Vec<String>>,
+}
+
+struct Results {
+    records: Records,
+    has_begun: bool,
+    /// The solves of this run.
+    solved: usize,
+    is_summarised: bool,
     next_summary: Instant,
-    failures: Vec<String>,
+}
+
+/// How a survey stands at its end.
+pub struct Tally {
+    pub solved: usize,
+    pub unconverged: Vec<String>,
 }
 
 impl<'a> OutputFolder<'a> {
-    /// Makes the folder, and proves that it takes files before any time goes into a solve.
-    pub fn create(path: &Path, file: &'a ProblemFile<'a>) -> Result<Self, Failure> {
-        let is_new = !path.exists();
-        let probe = path.join(format!(".probe-{}", std::process::id()));
-        let writable = fs::create_dir_all(path).and_then(|()| fs::write(&probe, "?"));
-        writable.and(fs::remove_file(&probe)).map_err(|error| {
-            let path = path.display();
-            Failure::run(format!(
-                "cannot write to the output folder {path}: {error}; choose another with --out"
-            ))
-        })?;
+    /// Makes the folder, and proves that it takes the outputs before any time goes into a solve.
+    pub fn open(path: &Path, file: &'a ProblemFile<'a>, resumes: bool) -> Result<Self, Failure> {
+        let claim = Claim::stake(
+            path,
+            file.fingerprint()?,
+            names::planned(file),
+            &file.document().inputs(),
+        )?;
+        if let Some(parts) = claim
+            .differences()
+            .filter(|parts| resumes && !parts.is_empty())
+        {
+            return Err(Failure::input(format!(
+                "cannot resume: {} holds a different problem, which differs in `{}`; undo the change, use another --out, or leave --resume out to replace its results",
+                path.display(),
+                parts.join("`, `")
+            )));
+        }
+        let kept = SolveId::all(file).filter(|_| claim.holds_this_problem());
+        let records: Records = kept
+            .filter_map(|id| Some((id, Record::load(path, file, id)?)))
+            .collect();
         Ok(Self {
             path: path.to_owned(),
-            is_new,
             file,
-            report: RunReport::new(file),
-            receivers: ReceiverData::new(file),
-            histories: Histories::default(),
-            summarised: 0,
-            next_summary: Instant::now(),
-            failures: Vec::new(),
+            threads: rayon::current_num_threads(),
+            claim: claim.into(),
+            resumes,
+            earlier: records
+                .iter()
+                .filter(|(_, record)| record.solve.converged)
+                .map(|(id, _)| *id)
+                .collect(),
+            results: Results {
+                is_summarised: records.is_empty(),
+                records,
+                has_begun: false,
+                solved: 0,
+                next_summary: Instant::now(),
+            }
+            .into(),
+            failures: Mutex::default(),
         })
     }
 
-    pub fn set_unknowns(&mut self, unknowns: usize) {
-        self.report.set_unknowns(unknowns);
+    /// What there is to say of an earlier run.
+    pub fn notice(&self) -> Option<String> {
+        let (done, total) = (
+            self.earlier.len(),
+            self.file.frequencies().len() * self.file.shot_count(),
+        );
+        let held = format!(
+            "{} holds {done} of {}",
+            self.path.display(),
+            wording::counted(total as u64, "solve")
+        );
+        if self.resumes {
+            Some(format!("resuming: {held}"))
+        } else {
+            (0 < done && done < total)
+                .then(|| format!("{held}, which are now repeated; --resume would keep them"))
+        }
     }
 
-    /// Prints a warning, and keeps it for the report.
-    pub fn warn(&mut self, warning: String) {
-        terminal::warn(&warning);
-        self.report.add_warning(warning);
+    pub fn holds_another_problem(&self) -> bool {
+        locked(&self.claim)
+            .differences()
+            .is_some_and(|parts| !parts.is_empty())
     }
 
-    /// Writes the next solve. A file that fails does not keep the others from being written.
-    pub fn record(&mut self, frequency: Frequency, solution: &Solution) {
-        let (file, formats) = (self.file, self.file.formats());
-        let stem = field_stem(self.report.solve_count(), file.frequencies().len());
-        let name = format!("{stem}.npy");
-        let has_field = formats.npy
-            && self.succeeded(field::write_npy(
-                &self.path.join(&name),
-                file.domain(),
-                solution,
-            ));
-        if formats.npy && self.report.solve_count() == 0 {
-            self.succeeded(field::write_points(
-                &self.path.join("points.npy"),
-                file.domain(),
-            ));
+    /// Clears the way for the first solve.
+    pub fn begin(&self) -> Result<(), Failure> {
+        if !std::mem::replace(&mut locked(&self.results).has_begun, true) {
+            locked(&self.claim).take()?;
         }
-        if let (true, Domain::Mesh(on)) = (formats.vtk, file.domain()) {
-            let path = self.path.join(format!("{stem}.vtu"));
-            self.succeeded(field::write_vtu(
-                &path,
-                on,
-                &file.medium(frequency),
-                solution,
-            ));
+        Ok(())
+    }
+
+    pub fn is_done(&self, id: SolveId) -> bool {
+        self.resumes && self.earlier.contains(&id)
+    }
+
+    pub fn checkpoint(&self, id: SolveId) -> Option<Checkpoint<'static>> {
+        self.resumes
+            .then(|| checkpoint::load(&self.path, id))
+            .flatten()
+    }
+
+    /// A solve can go on without its checkpoint, so a failure is only a warning.
+    pub fn save_checkpoint(&self, id: SolveId, checkpoint: &Checkpoint) {
+        if let Err(error) = checkpoint::save(&self.path, id, checkpoint) {
+            terminal::warn(format_args!("no checkpoint was saved: {error}"));
+        }
+    }
+
+    /// Writes a solve. A file that fails does not keep the others from being written.
+    pub fn record(&self, id: SolveId, solution: &Solution, warnings: Vec<String>) {
+        let (file, domain, values) = (self.file, self.file.domain(), solution.field());
+        let samples: Result<Vec<_>, _> = file
+            .receivers()
+            .points
+            .iter()
+            .map(|position| solution.sample(position))
+            .collect();
+        let Some(samples) = self.attempt(samples.map_err(Into::into)) else {
+            return;
+        };
+        let mut record = Record::new(file, id, solution.report(), &samples, warnings);
+        // The record goes first and comes back last, so that it never vouches for another run's files.
+        let _ = fs::remove_file(Record::path(&self.path, id));
+        let writers: [&Writer; 3] = [
+            &|path| field::write_npy(path, domain, values),
+            &|path| field::write_vtk(path, domain, &file.medium(id.frequency_in(file)), values),
+            &|path| pictures::draw_field(path, file, id, solution),
+        ];
+        let files = id.field_files(file);
+        for (name, write) in files
+            .iter()
+            .zip(writers)
+            .filter_map(|(name, write)| Some((name.as_ref()?, write)))
+        {
+            let path = self.path.join(name);
+            let size = self.attempt(write(&path).and_then(|()| Ok(path.metadata()?.len())));
+            record.files.extend(size.map(|size| (name.clone(), size)));
+        }
+        record.solve.field = files[0]
+            .clone()
+            .filter(|name| record.files.contains_key(name));
+        if self
+            .attempt(stored::write(&Record::path(&self.path, id), &record))
+            .is_some()
+            && record.solve.converged
+        {
+            checkpoint::remove(&self.path, id);
         }
 
-        let sampled = self.receivers.add(solution);
-        self.succeeded(sampled);
-        self.report
-            .add_solve(frequency, solution.report(), has_field.then_some(name));
-        self.histories.add(frequency, solution.report());
-        if Instant::now() >= self.next_summary {
-            self.summarise();
-        }
-        if formats.png {
-            let path = self.path.join(format!("{stem}.png"));
-            self.succeeded(pictures::draw_field(&path, file, frequency, solution));
+        let mut results = locked(&self.results);
+        results.records.insert(id, record);
+        (results.solved, results.is_summarised) = (results.solved + 1, false);
+        if Instant::now() >= results.next_summary {
+            self.summarise(&mut results);
         }
     }
 
     pub fn has_failed(&self) -> bool {
-        !self.failures.is_empty()
+        !locked(&self.failures).is_empty()
     }
 
     /// Writes what is still due, and reports every file that could not be written.
-    pub fn finish(mut self) -> Result<(), Failure> {
-        if self.summarised < self.report.solve_count() {
-            self.summarise();
+    pub fn finish(&self) -> Result<Tally, Failure> {
+        let mut results = locked(&self.results);
+        if !results.is_summarised {
+            self.summarise(&mut results);
         }
         if self.has_failed() {
-            Err(Failure::run(self.failures.join("\nerror: ")))
-        } else {
-            Ok(())
+            let failures = locked(&self.failures).join("\nerror: ");
+            return Err(Failure::run(format!(
+                "{failures}\nonce that is put right, --resume keeps the solves that were written"
+            )));
         }
+        let unconverged = results
+            .records
+            .iter()
+            .filter(|(_, record)| !record.solve.converged);
+        Ok(Tally {
+            solved: results.solved + if self.resumes { self.earlier.len() } else { 0 },
+            unconverged: unconverged.map(|(id, _)| id.label(self.file)).collect(),
+        })
     }
 
-    /// Rewrites the files that cover the whole sweep.
-    fn summarise(&mut self) {
-        let start = Instant::now();
-        if !self.file.receivers().is_empty() {
-            self.succeeded(self.receivers.write_npy(&self.path.join("receivers.npy")));
-            self.succeeded(self.receivers.write_csv(&self.path.join("receivers.csv")));
+    /// Rewrites the files that cover the whole survey.
+    fn summarise(&self, results: &mut Results) {
+        let (start, file, records, at) = (Instant::now(), self.file, &results.records, |name| {
+            self.path.join(name)
+        });
+        if file.output().npy && !at(names::POINTS).exists() {
+            self.attempt(field::write_points(&at(names::POINTS), file.domain()));
         }
-        self.succeeded(self.report.write(&self.path.join("report.json")));
-        if self.file.formats().png {
-            self.succeeded(
-                self.histories
-                    .draw(&self.path.join("convergence.png"), self.file.tolerance()),
-            );
+        if !file.receivers().points.is_empty() {
+            self.attempt(receivers::write_npy(
+                &at(names::RECEIVERS_NPY),
+                file,
+                records,
+            ));
+            self.attempt(receivers::write_csv(
+                &at(names::RECEIVERS_CSV),
+                file,
+                records,
+            ));
         }
-        self.summarised = self.report.solve_count();
-        self.next_summary = Instant::now() + REWRITE_PAUSE * start.elapsed();
+        self.attempt(report::write(
+            &at(names::REPORT),
+            file,
+            records,
+            self.threads,
+        ));
+        if file.output().png {
+            self.attempt(pictures::draw_convergence(
+                &at(names::CONVERGENCE),
+                file,
+                records,
+            ));
+        }
+        results.is_summarised = true;
+        results.next_summary = Instant::now() + REWRITE_PAUSE * start.elapsed();
     }
 
     /// Keeps the error, if any, for [`finish`](Self::finish).
-    fn succeeded(&mut self, result: Result<(), WriteError>) -> bool {
+    fn attempt<T>(&self, result: Result<T, WriteError>) -> Option<T> {
         result
-            .map_err(|error| self.failures.push(error.to_string()))
-            .is_ok()
-    }
-}
-
-impl Drop for OutputFolder<'_> {
-    /// Bad input leaves no empty folder behind.
-    fn drop(&mut self) {
-        if self.is_new && self.report.solve_count() == 0 {
-            let _ = fs::remove_dir(&self.path);
-        }
-    }
-}
-
-fn field_stem(index: usize, frequencies: usize) -> String {
-    if frequencies == 1 {
-        "field".to_owned()
-    } else {
-        format!("field_f{index:03}")
+            .map_err(|error| locked(&self.failures).push(error.to_string()))
+            .ok()
     }
 }

@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use wh_io::plot::{Axis, Dash, Figure, LinePlot, Marker, Series};
-use wh_solve::{Report, Solution};
+use wh_solve::Solution;
 
-use super::{WriteError, field};
-use crate::problem::{Frequency, ProblemFile};
+use super::record::Records;
+use super::{SolveId, WriteError, field};
+use crate::problem::ProblemFile;
 
 /// Markers on a longer history would run together.
 const MOST_MARKERS: usize = 60;
@@ -14,14 +15,18 @@ const MOST_MARKERS: usize = 60;
 /// A longer sweep has more curves than there are colours to tell them apart.
 const MOST_LABELS: usize = 8;
 
+/// More curves than this only blot the picture.
+const MOST_CURVES: usize = 200;
+
 pub fn draw_field(
     path: &Path,
     file: &ProblemFile,
-    frequency: Frequency,
+    id: SolveId,
     solution: &Solution,
 ) -> Result<(), WriteError> {
-    let mut figure = field::figure(file.domain(), &file.medium(frequency), solution)?
-        .title(format!("Field and medium at {frequency}"));
+    let medium = file.medium(id.frequency_in(file));
+    let mut figure = field::figure(file.domain(), &medium, solution.field())?
+        .title(format!("Field and medium at {}", id.label(file)));
     let report = solution.report();
     if !report.converged() {
         let (residual, tolerance) = (report.residual(), file.tolerance());
@@ -32,56 +37,66 @@ pub fn draw_field(
     Ok(figure.save(path)?)
 }
 
-/// The residuals of the solves so far.
-#[derive(Default)]
-pub struct Histories(Vec<History>);
-
-struct History {
-    frequency: Frequency,
-    residuals: Vec<f64>,
-    converged: bool,
-}
-
-impl Histories {
-    pub fn add(&mut self, frequency: Frequency, report: &Report) {
-        self.0.push(History {
-            frequency,
-            residuals: report.history().to_vec(),
-            converged: report.converged(),
-        });
-    }
-
-    pub fn draw(&self, path: &Path, tolerance: f64) -> Result<(), WriteError> {
-        let longest = self
-            .0
+/// A curve's colour goes by its frequency, and one that did not converge is dotted.
+pub fn draw_convergence(
+    path: &Path,
+    file: &ProblemFile,
+    records: &Records,
+) -> Result<(), WriteError> {
+    let stride = records.len().div_ceil(MOST_CURVES).max(1);
+    let failed = records
+        .iter()
+        .filter(|(_, record)| !record.solve.converged)
+        .take(MOST_CURVES);
+    let shown: Vec<_> = records
+        .iter()
+        .step_by(stride)
+        .filter(|(_, record)| record.solve.converged)
+        .chain(failed)
+        .collect();
+    let longest = shown
+        .iter()
+        .map(|(_, record)| record.solve.history.len())
+        .max()
+        .unwrap_or(0);
+    let limit = Series::guide(
+        [0.0, longest.max(2) as f64 - 1.0].map(|iteration| (iteration, file.tolerance())),
+    );
+    let mut plot =
+        LinePlot::new(Axis::integer("iteration"), Axis::log("relative residual")).size(1100, 680);
+    let mut labelled = Vec::new();
+    for (id, record) in shown {
+        let (solve, frequency) = (&record.solve, id.frequency_in(file));
+        let points = solve
+            .history
             .iter()
-            .map(|history| history.residuals.len())
-            .max()
-            .unwrap_or(0);
-        let limit = Series::guide([(0.0, tolerance), (longest.max(2) as f64 - 1.0, tolerance)]);
-        let mut plot = LinePlot::new(Axis::integer("iteration"), Axis::log("relative residual"))
-            .size(1100, 680);
-        for history in &self.0 {
-            let points = history
-                .residuals
-                .iter()
-                .enumerate()
-                .map(|(iteration, &residual)| (iteration as f64, residual));
-            let mut series = Series::new(points);
-            if longest <= MOST_MARKERS {
-                series = series.marker(Marker::Circle);
-            }
-            if !history.converged {
-                series = series
-                    .dash(Dash::Dotted)
-                    .label(format!("{}, not converged", history.frequency));
-            } else if self.0.len() <= MOST_LABELS {
-                series = series.label(history.frequency.to_string());
-            }
-            plot = plot.series(series);
+            .enumerate()
+            .filter_map(|(iteration, &residual)| Some((iteration as f64, residual?)));
+        let mut series = Series::new(points).colour(id.frequency);
+        if longest <= MOST_MARKERS {
+            series = series.marker(Marker::Circle);
         }
-        Ok(Figure::new()
-            .row([plot.series(limit.label("tolerance")).title("Convergence")])
-            .save(path)?)
+        if !solve.converged {
+            series = series.dash(Dash::Dotted);
+        }
+        let kind = (id.frequency, solve.converged);
+        if !labelled.contains(&kind)
+            && labelled.len() < 2 * MOST_LABELS
+            && (!solve.converged || file.frequencies().len() <= MOST_LABELS)
+        {
+            labelled.push(kind);
+            series = series.label(format!(
+                "{frequency}{}",
+                if solve.converged {
+                    ""
+                } else {
+                    ", not converged"
+                }
+            ));
+        }
+        plot = plot.series(series);
     }
+    Ok(Figure::new()
+        .row([plot.series(limit.label("tolerance")).title("Convergence")])
+        .save(path)?)
 }

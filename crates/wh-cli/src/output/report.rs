@@ -1,90 +1,57 @@
 //! `report.json`.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use serde::Serialize;
-use wh_solve::Report;
 
-use super::WriteError;
-use crate::problem::{Frequency, Layout, ProblemFile};
-
-/// Raised when a key changes its meaning or goes away, but not when one is added.
-const FORMAT: u32 = 1;
+use super::record::{Records, Solve};
+use super::{WriteError, stored};
+use crate::problem::{Layout, ProblemFile};
 
 #[derive(Serialize)]
-pub struct RunReport<'a> {
-    format: u32,
+struct RunReport<'a> {
     version: &'static str,
     #[serde(flatten)]
     layout: Layout<'a>,
     unknowns: usize,
+    time_convention: &'static str,
     tolerance: f64,
     threads: usize,
-    warnings: Vec<String>,
-    solves: Vec<Solve>,
+    complete: bool,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    shots: &'a [Vec<f64>],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    shot_names: &'a [String],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    receiver_names: &'a [String],
+    warnings: Vec<&'a String>,
+    solves: Vec<&'a Solve>,
 }
 
-#[derive(Serialize)]
-struct Solve {
-    frequency: f64,
-    omega: f64,
-    shot: usize,
-    converged: bool,
-    stop: String,
-    residual: f64,
-    iterations: usize,
-    time_steps: u64,
-    seconds: f64,
-    field: Option<String>,
-    history: Vec<f64>,
-}
-
-impl<'a> RunReport<'a> {
-    pub fn new(file: &'a ProblemFile) -> Self {
-        Self {
-            format: FORMAT,
-            version: env!("CARGO_PKG_VERSION"),
-            layout: file.domain().layout(),
-            unknowns: 0,
-            tolerance: file.tolerance(),
-            threads: rayon::current_num_threads(),
-            warnings: Vec::new(),
-            solves: Vec::new(),
-        }
-    }
-
-    pub fn solve_count(&self) -> usize {
-        self.solves.len()
-    }
-
-    pub fn set_unknowns(&mut self, unknowns: usize) {
-        self.unknowns = unknowns;
-    }
-
-    pub fn add_warning(&mut self, warning: String) {
-        self.warnings.push(warning);
-    }
-
-    pub fn add_solve(&mut self, frequency: Frequency, report: &Report, field: Option<String>) {
-        self.solves.push(Solve {
-            frequency: frequency.hertz,
-            omega: frequency.omega,
-            shot: 0,
-            converged: report.converged(),
-            stop: report.stop().to_string(),
-            residual: report.residual(),
-            iterations: report.iterations(),
-            time_steps: report.time_steps(),
-            seconds: report.seconds(),
-            field,
-            history: report.history().to_vec(),
-        });
-    }
-
-    pub fn write(&self, path: &Path) -> Result<(), WriteError> {
-        let text = serde_json::to_string_pretty(self)?;
-        Ok(wh_io::write_atomically(path, |out| {
-            writeln!(out, "{text}")
-        })?)
-    }
+pub fn write(
+    path: &Path,
+    file: &ProblemFile,
+    records: &Records,
+    threads: usize,
+) -> Result<(), WriteError> {
+    let (general, mut seen) = (file.document().warnings(), HashSet::new());
+    let warnings = general
+        .iter()
+        .chain(records.values().flat_map(|record| &record.warnings));
+    let report = RunReport {
+        version: env!("CARGO_PKG_VERSION"),
+        layout: file.domain().layout(),
+        unknowns: file.domain().field_shape().iter().product(),
+        time_convention: file.convention().name(),
+        tolerance: file.tolerance(),
+        threads,
+        complete: records.len() == file.frequencies().len() * file.shot_count(),
+        shots: &file.shots().points,
+        shot_names: &file.shots().names,
+        receiver_names: &file.receivers().names,
+        warnings: warnings.filter(|warning| seen.insert(*warning)).collect(),
+        solves: records.values().map(|record| &record.solve).collect(),
+    };
+    stored::write(path, &report)
 }

@@ -5,20 +5,15 @@ use wh_solve::{Boundary, DiscError, Field, Grid, Problem, Side};
 use super::document::InputError;
 use super::domain::{Domain, MeshDomain};
 use super::entry::Entry;
+use super::frequency::Convention;
 use super::table::Keys;
 use crate::expression::{Expression, Scope};
 
-const KEYS: Keys = Keys {
-    known: &[
-        "default", "x_min", "x_max", "y_min", "y_max", "z_min", "z_max",
-    ],
-    unsupported: &[],
-};
+const KEYS: Keys = &[
+    "default", "x_min", "x_max", "y_min", "y_max", "z_min", "z_max",
+];
 
-const CONDITION_KEYS: Keys = Keys {
-    known: &["impedance", "pml", "dirichlet", "neumann"],
-    unsupported: &[],
-};
+const CONDITION_KEYS: Keys = &["impedance", "pml", "dirichlet", "neumann"];
 
 /// The conditions that the file names.
 #[derive(Default)]
@@ -56,7 +51,7 @@ impl Boundaries {
     }
 
     fn on_grid(entry: &Entry, grid: &Grid) -> Result<Self, InputError> {
-        let table = entry.table(&KEYS)?;
+        let table = entry.table(KEYS)?;
         let condition = |entry: &Entry| Condition::read(entry, grid.dim());
         let mut parts = Vec::new();
         for (index, named) in Side::ALL.into_iter().enumerate() {
@@ -86,14 +81,14 @@ impl Boundaries {
         })
     }
 
-    pub fn apply(&self, mut problem: Problem, omega: f64) -> Problem {
+    pub fn apply(&self, mut problem: Problem, omega: f64, convention: Convention) -> Problem {
         if let Some(default) = &self.default {
-            problem = problem.default_boundary(default.at(omega));
+            problem = problem.default_boundary(default.at(omega, convention));
         }
         self.parts
             .iter()
             .fold(problem, |problem, (part, condition)| {
-                problem.boundary(part, condition.at(omega))
+                problem.boundary(part, condition.at(omega, convention))
             })
     }
 }
@@ -132,9 +127,8 @@ impl Condition {
                 ("neumann", Boundary::Neumann),
             ])?));
         }
-        let table = entry.table(&CONDITION_KEYS)?;
+        let table = entry.table(CONDITION_KEYS)?;
         let mut given = CONDITION_KEYS
-            .known
             .iter()
             .filter_map(|&key| Some((key, table.get(key)?)));
         let Some((key, value)) = given.next() else {
@@ -154,11 +148,15 @@ impl Condition {
         })
     }
 
-    fn at(&self, omega: f64) -> Boundary {
+    fn at(&self, omega: f64, convention: Convention) -> Boundary {
         match self {
             Self::Plain(boundary) => boundary.clone(),
-            Self::Dirichlet(data) => Boundary::DirichletData(Field::function(data.complex(omega))),
-            Self::Neumann(data) => Boundary::NeumannData(Field::function(data.complex(omega))),
+            Self::Dirichlet(data) => {
+                Boundary::DirichletData(Field::function(convention.input(data, omega)))
+            }
+            Self::Neumann(data) => {
+                Boundary::NeumannData(Field::function(convention.input(data, omega)))
+            }
         }
     }
 }

@@ -1,20 +1,21 @@
 //! A problem file's text, and errors that point into it.
 
 use std::fmt::Display;
-use std::fs::File;
-use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use toml::Spanned;
+use toml::de::DeTable;
+use wh_io::Text;
 
+use super::overrides::Override;
 use crate::examples::Example;
 use crate::failure::Failure;
+use crate::{locked, terminal};
 
-/// Room for about a million receivers; anything larger is some other file given by mistake.
-const MAX_BYTES: u64 = 64 << 20;
-
-/// A range of bytes in the problem file.
+/// A range of bytes in the problem file, or past its end in an override.
 pub type Span = Range<usize>;
 
 /// Something wrong with a problem file.
@@ -45,77 +46,166 @@ impl InputError {
 pub struct Document {
     name: String,
     text: String,
+    is_unicode: bool,
     folder: PathBuf,
+    overrides: Vec<Override>,
+    /// The files that have been read for it, and what there was to say about them.
+    inputs: Mutex<Vec<PathBuf>>,
+    warnings: Mutex<Vec<String>>,
 }
 
 impl Document {
     pub fn open(path: &Path) -> Result<Self, Failure> {
         let name = path.display().to_string();
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
-            .map_err(|error| {
-                let is_example = Example::named(&name).is_ok();
-                let cure = if is_example {
-                    format!("; for the built-in problem, use `--example {name}`")
-                } else {
-                    String::new()
-                };
-                Failure::input(format!(
-                    "cannot read the problem file {name}: {error}{cure}"
-                ))
-            })?;
-        if bytes.len() as u64 > MAX_BYTES {
-            let limit = MAX_BYTES >> 20;
-            return Err(Failure::input(format!(
-                "{name} is over {limit} MiB, too large for a problem file"
-            )));
-        }
-        let text = String::from_utf8(bytes).map_err(|_| {
-            Failure::input(format!(
-                "{name} is not UTF-8 text; give a TOML problem file, saved as UTF-8"
-            ))
+        let text = Text::read(path).map_err(|error| match Example::named(&name) {
+            Ok(_) => Failure::input(format!(
+                "{error}; for the built-in problem, use `--example {name}`"
+            )),
+            Err(_) => Failure::input(error),
         })?;
         Ok(Self {
-            name,
-            text,
             folder: path.parent().unwrap_or(Path::new("")).to_owned(),
+            inputs: vec![path.to_owned()].into(),
+            is_unicode: !text.is_guessed(),
+            ..Self::new(name, text.as_str())
         })
     }
 
     pub fn of_example(example: &Example) -> Self {
+        Self::new(format!("example {}", example.name), example.text)
+    }
+
+    fn new(name: String, text: &str) -> Self {
         Self {
-            name: format!("example {}", example.name),
-            text: example.text.to_owned(),
+            name,
+            text: text.to_owned(),
+            is_unicode: true,
             folder: PathBuf::new(),
+            overrides: Vec::new(),
+            inputs: Mutex::default(),
+            warnings: Mutex::default(),
         }
+    }
+
+    /// Applies a `KEY=VALUE` from the command line.
+    pub fn set(mut self, assignment: &str) -> Result<Self, Failure> {
+        let start = self.overrides.last().map_or(self.text.len(), Override::end) + 1;
+        self.overrides.push(Override::new(assignment, start)?);
+        Ok(self)
+    }
+
+    /// The file's keys and values, with the overrides.
+    pub fn tree(&self) -> Result<Spanned<DeTable<'_>>, InputError> {
+        let mut tree = DeTable::parse(&self.text).map_err(|error| {
+            let invalid =
+                InputError::new(format!("invalid TOML: {}", error.message()), error.span());
+            InputError {
+                help: error
+                    .span()
+                    .and_then(|span| self.syntax_cure(span.start))
+                    .map(str::to_owned),
+                ..invalid
+            }
+        })?;
+        self.overrides
+            .iter()
+            .try_for_each(|change| change.apply(tree.get_mut()))?;
+        Ok(tree)
+    }
+
+    /// What word processors and habits most often put in the line that holds byte `at`.
+    fn syntax_cure(&self, at: usize) -> Option<&'static str> {
+        let start = self.text.get(..at)?.rfind('\n').map_or(0, |end| end + 1);
+        let line = self.text[start..].split(['\n', '#']).next()?;
+        let has_decimal_comma = line
+            .as_bytes()
+            .windows(3)
+            .any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit());
+        [
+            (
+                !self.is_unicode && !line.is_ascii(),
+                "give a TOML problem file, saved as UTF-8",
+            ),
+            (
+                line.contains(['“', '”', '„', '‘', '’']),
+                "use straight quotes",
+            ),
+            (
+                line.contains(['\u{a0}', '\u{202f}', '\u{200b}']),
+                "the line has a no-break or hidden space; type it again",
+            ),
+            (
+                line.contains(['−', '–']),
+                "use a plain hyphen for a minus sign",
+            ),
+            (
+                line.contains('\\'),
+                "write a path with / or in single quotes, as in 'models\\vp.npy'",
+            ),
+            (
+                has_decimal_comma && !line.contains(['[', '{']),
+                "numbers have a decimal point and no commas",
+            ),
+        ]
+        .into_iter()
+        .find_map(|(applies, cure)| applies.then_some(cure))
     }
 
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    pub fn text(&self) -> &str {
-        &self.text
+    /// The text in `span`.
+    pub fn excerpt(&self, span: Span) -> Option<&str> {
+        let (_, text, span) = self.locate(span)?;
+        Some(&text[span])
     }
 
-    /// Where a path in the file leads.
-    pub fn resolve(&self, path: &str) -> PathBuf {
+    /// The name and the text of the source that holds `span`, and the span within it.
+    fn locate(&self, span: Span) -> Option<(&str, &str, Span)> {
+        let overrides = self
+            .overrides
+            .iter()
+            .map(|change| ("--set", change.text(), change.start()));
+        [(&*self.name, &*self.text, 0)]
+            .into_iter()
+            .chain(overrides)
+            .find_map(|(name, text, start)| {
+                let within = span.start.checked_sub(start)?..span.end.checked_sub(start)?;
+                text.get(within.clone()).map(|_| (name, text, within))
+            })
+    }
+
+    /// Where a path in the file leads. It counts as an input from then on.
+    pub fn input(&self, path: &str) -> PathBuf {
+        locked(&self.inputs).push(self.folder.join(path));
         self.folder.join(path)
+    }
+
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        locked(&self.inputs).clone()
+    }
+
+    /// Prints a warning at once, since it may explain an error that follows, and keeps it.
+    pub fn warn(&self, warning: impl Display) {
+        terminal::warn(&warning);
+        locked(&self.warnings).push(warning.to_string());
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        locked(&self.warnings).clone()
     }
 
     /// Lays out `error` with the lines that it points at.
     pub fn failure(&self, error: InputError) -> Failure {
-        let span = error
-            .span
-            .filter(|span| self.text.get(span.clone()).is_some());
-        let title = match span {
+        let place = error.span.and_then(|span| self.locate(span));
+        let title = match place {
             Some(_) => error.message,
             None => format!("{}: {}", self.name, error.message),
         };
-        let snippet = span.map(|span| {
-            Snippet::source(&self.text)
-                .path(&self.name)
+        let snippet = place.map(|(name, text, span)| {
+            Snippet::source(text)
+                .path(name)
                 .annotation(AnnotationKind::Primary.span(span))
         });
         let group = Group::with_title(Level::ERROR.primary_title(title))

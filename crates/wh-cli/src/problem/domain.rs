@@ -23,8 +23,6 @@ pub struct MeshDomain {
     pub mesh: TriangleMesh,
     pub degree: usize,
     pub penalty: Penalty,
-    /// What the reader had to say about the mesh's file.
-    pub warnings: Vec<String>,
 }
 
 /// The keys that describe the domain in `report.json` and `check --json`.
@@ -101,13 +99,6 @@ impl Domain {
         }))
     }
 
-    pub fn warnings(&self) -> &[String] {
-        match self {
-            Self::Grid(_) => &[],
-            Self::Mesh(on) => &on.warnings,
-        }
-    }
-
     /// The problem on this domain, with the default boundary conditions.
     pub(super) fn problem(&self, medium: Medium) -> Problem {
         match self {
@@ -130,8 +121,16 @@ impl Domain {
     /// Reads the position of a source or receiver, named by `what`, which must lie inside.
     pub(super) fn position(&self, entry: &Entry, what: &str) -> Result<Vec<f64>, InputError> {
         let position = entry.coordinates(self.dim())?;
+        match self.exclusion(&position, what) {
+            Some((fault, cure)) => Err(entry.error(fault).help(cure)),
+            None => Ok(position),
+        }
+    }
+
+    /// The fault and its cure, if `position` lies outside.
+    pub(super) fn exclusion(&self, position: &[f64], what: &str) -> Option<(String, &'static str)> {
         let (place, cure) = match self {
-            Self::Grid(on) if on.grid.locate(&position).is_none() => (
+            Self::Grid(on) if on.grid.locate(position).is_none() => (
                 "the domain,",
                 "a position is in the unit of `spacing`, not a node's index",
             ),
@@ -139,14 +138,15 @@ impl Domain {
                 "the mesh, which lies within",
                 "move it onto a triangle: a hole is outside, and straight edges cut inside a curve",
             ),
-            _ => return Ok(position),
+            _ => return None,
         };
-        let extent = self.extent();
-        Err(entry
-            .error(format!(
-                "the {what} at {position:?} is outside {place} {extent}"
-            ))
-            .help(cure))
+        Some((
+            format!(
+                "the {what} at {position:?} is outside {place} {}",
+                self.extent()
+            ),
+            cure,
+        ))
     }
 }
 

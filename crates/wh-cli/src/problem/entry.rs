@@ -8,8 +8,9 @@ use toml::Spanned;
 use toml::de::DeValue;
 
 use super::document::{Document, InputError, Span};
-use super::table::{Keys, Table, unsupported};
+use super::table::{Keys, Table};
 use crate::expression::{Expression, Scope};
+use crate::file_kind::FileKind;
 use crate::wording;
 
 #[derive(Clone)]
@@ -27,6 +28,10 @@ impl<'a> Entry<'a> {
             name,
             value,
         }
+    }
+
+    pub fn warn(&self, warning: impl Display) {
+        self.document.warn(warning);
     }
 
     pub fn span(&self) -> Span {
@@ -68,7 +73,7 @@ impl<'a> Entry<'a> {
         self.value.get_ref().is_array()
     }
 
-    pub fn table(&self, keys: &Keys) -> Result<Table<'a>, InputError> {
+    pub fn table(&self, keys: Keys) -> Result<Table<'a>, InputError> {
         let table = self
             .value
             .get_ref()
@@ -123,7 +128,12 @@ impl<'a> Entry<'a> {
     }
 
     pub fn path(&self) -> Result<PathBuf, InputError> {
-        Ok(self.document.resolve(self.text()?))
+        if self.text()?.contains(char::is_control) {
+            return Err(self
+                .invalid("has a backslash that TOML reads as a control character")
+                .help("write the path with /, or in single quotes"));
+        }
+        Ok(self.document.input(self.text()?))
     }
 
     /// The value that goes with the entry's text.
@@ -140,23 +150,6 @@ impl<'a> Entry<'a> {
             self.invalid(format!("cannot be \"{text}\""))
                 .help(wording::suggestion(text, &names))
         })
-    }
-
-    /// Refuses the `reserved` texts, which do nothing in this version.
-    pub fn refuse(&self, reserved: &[&str], cure: &str) -> Result<&Self, InputError> {
-        match self
-            .value
-            .get_ref()
-            .as_str()
-            .filter(|text| reserved.contains(text))
-        {
-            Some(text) => Err(unsupported(
-                &format!("\"{text}\" for `{}`", self.name),
-                self.span(),
-                cure,
-            )),
-            None => Ok(self),
-        }
     }
 
     pub fn count(&self) -> Result<usize, InputError> {
@@ -254,10 +247,7 @@ impl<'a> Entry<'a> {
 
     fn parse(&self, text: &str, scope: Scope) -> Result<Expression, InputError> {
         Expression::parse(text, scope).map_err(|error| {
-            if [".npy", ".f32", ".f64", ".bin", ".raw"]
-                .iter()
-                .any(|ending| text.ends_with(ending))
-            {
+            if FileKind::of(text.as_ref()) != FileKind::Unknown {
                 let cure = format!("to read a file, write {{ file = \"{text}\" }}");
                 return self
                     .invalid("is text, so it is read as an expression")
@@ -265,8 +255,10 @@ impl<'a> Entry<'a> {
             }
             // Escapes shift the text against the file; then the whole value is marked.
             let whole = self.span();
-            let start = self.document.text()[whole.clone()]
-                .find(text)
+            let start = self
+                .document
+                .excerpt(whole.clone())
+                .and_then(|written| written.find(text))
                 .map(|offset| whole.start + offset);
             let span = start.map_or(whole, |start| {
                 start + error.span.start..start + error.span.end

@@ -5,7 +5,7 @@ use wh_solve::Field;
 use super::document::InputError;
 use super::domain::Domain;
 use super::entry::Entry;
-use super::model_file::ModelFile;
+use super::model_file::{ModelFile, Role};
 use super::regions::RegionValues;
 use crate::expression::{Expression, Scope};
 
@@ -13,15 +13,19 @@ use crate::expression::{Expression, Scope};
 pub enum FieldInput<'a> {
     Formula(Entry<'a>),
     Regions(Entry<'a>),
-    File(ModelFile),
+    File(Box<ModelFile>),
 }
 
 impl<'a> FieldInput<'a> {
-    pub fn read(entry: &Entry<'a>, grid_shape: Option<&[usize]>) -> Result<Self, InputError> {
+    pub fn read(
+        entry: &Entry<'a>,
+        role: Role,
+        grid_shape: Option<&[usize]>,
+    ) -> Result<Self, InputError> {
         if entry.has_key("regions") {
             Ok(Self::Regions(entry.clone()))
         } else if entry.is_table() {
-            ModelFile::read(entry, grid_shape).map(Self::File)
+            ModelFile::read(entry, role, grid_shape).map(|file| Self::File(Box::new(file)))
         } else {
             Ok(Self::Formula(entry.clone()))
         }
@@ -55,8 +59,8 @@ pub enum FieldSpec {
 }
 
 impl FieldSpec {
-    pub fn read(entry: &Entry, domain: &Domain) -> Result<Self, InputError> {
-        FieldInput::read(entry, domain.grid_shape())?.onto(domain)
+    pub fn read(entry: &Entry, role: Role, domain: &Domain) -> Result<Self, InputError> {
+        FieldInput::read(entry, role, domain.grid_shape())?.onto(domain)
     }
 
     pub fn at(&self, omega: f64) -> Field<f64> {

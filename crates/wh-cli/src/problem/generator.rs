@@ -10,20 +10,11 @@ use super::table::{Keys, Table};
 use crate::expression::{Expression, Scope};
 use crate::wording;
 
-const RECTANGLE_KEYS: Keys = Keys {
-    known: &["x", "y", "cells"],
-    unsupported: &[],
-};
+const RECTANGLE_KEYS: Keys = &["x", "y", "cells"];
 
-const LAYERS_KEYS: Keys = Keys {
-    known: &["x", "columns", "interfaces", "rows"],
-    unsupported: &[],
-};
+const LAYERS_KEYS: Keys = &["x", "columns", "interfaces", "rows"];
 
-const ANNULUS_KEYS: Keys = Keys {
-    known: &["radii", "sectors"],
-    unsupported: &[],
-};
+const ANNULUS_KEYS: Keys = &["radii", "sectors"];
 
 /// An interface is a curve y(x), the same at every frequency.
 const CURVE: Scope = Scope {
@@ -55,9 +46,9 @@ impl Generator {
     /// Reads the table under the key `kind`.
     pub fn read(kind: &str, entry: &Entry) -> Result<Self, InputError> {
         match kind {
-            "rectangle" => Self::rectangle(&entry.table(&RECTANGLE_KEYS)?),
-            "layers" => Self::layers(&entry.table(&LAYERS_KEYS)?),
-            _ => Self::annulus(&entry.table(&ANNULUS_KEYS)?),
+            "rectangle" => Self::rectangle(&entry.table(RECTANGLE_KEYS)?),
+            "layers" => Self::layers(&entry.table(LAYERS_KEYS)?),
+            _ => Self::annulus(&entry.table(ANNULUS_KEYS)?),
         }
     }
 

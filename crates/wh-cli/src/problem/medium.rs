@@ -5,12 +5,10 @@ use wh_solve::{Field, Medium};
 use super::document::InputError;
 use super::domain::Domain;
 use super::field::{FieldInput, FieldSpec};
+use super::model_file::Role;
 use super::table::{Keys, Table};
 
-pub const KEYS: Keys = Keys {
-    known: &["speed", "density", "damping", "quality"],
-    unsupported: &[],
-};
+pub const KEYS: Keys = &["speed", "density", "damping", "quality"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Equation {
@@ -53,13 +51,13 @@ impl MediumSpec {
                 .error("the divergence equation has no density")
                 .help(cure));
         }
-        let field = |key| table.read(key, |entry| FieldSpec::read(entry, domain));
+        let field = |key, role| table.read(key, |entry| FieldSpec::read(entry, role, domain));
         Ok(Self {
             equation,
             speed: speed.onto(domain)?,
-            density: field("density")?,
-            damping: field("damping")?,
-            quality: field("quality")?,
+            density: field("density", Role::Density)?,
+            damping: field("damping", Role::Damping)?,
+            quality: field("quality", Role::Quality)?,
         })
     }
 

@@ -10,24 +10,18 @@ use super::generator::Generator;
 use super::table::{Keys, Table};
 use crate::{machine, wording};
 
-const KEYS: Keys = Keys {
-    known: &[
-        "file",
-        "rectangle",
-        "layers",
-        "annulus",
-        "degree",
-        "refine",
-        "penalty",
-    ],
-    unsupported: &[],
-};
+const KEYS: Keys = &[
+    "file",
+    "rectangle",
+    "layers",
+    "annulus",
+    "degree",
+    "refine",
+    "penalty",
+];
 
 /// The keys that no other table has a use for.
-pub const OWN_KEYS: Keys = Keys {
-    known: KEYS.known.split_at(1).1,
-    unsupported: &[],
-};
+pub const OWN_KEYS: Keys = KEYS.split_at(1).1;
 
 /// The keys that say where the triangles come from.
 const ORIGINS: [&str; 4] = ["file", "rectangle", "layers", "annulus"];
@@ -38,27 +32,25 @@ const MAX_DEGREE: usize = 8;
 /// No method needs less. The solver's own estimate has to wait for the finished mesh.
 const LEAST_BYTES_AN_UNKNOWN: f64 = 200.0;
 
-/// Stands in for the machine's memory where that is unknown.
-const FALLBACK_MEMORY_BYTES: u64 = 1 << 40;
-
 pub fn read(entry: &Entry) -> Result<MeshDomain, InputError> {
-    let table = entry.table(&KEYS)?;
+    let table = entry.table(KEYS)?;
     let degree = table.read("degree", degree)?.unwrap_or(DEFAULT_DEGREE);
     let penalty = table.read("penalty", |entry| {
         entry.choice(&[("safe", Penalty::Safe), ("paper", Penalty::Paper)])
     })?;
 
-    let (mut mesh, warnings) = match origin(&table)? {
+    let mut mesh = match origin(&table)? {
         ("file", file) => {
             let read = gmsh::read(file.path()?).map_err(|error| file.error(error))?;
-            let warnings = read.warnings().to_vec();
-            (read.into_mesh(), warnings)
+            read.warnings()
+                .iter()
+                .for_each(|warning| file.warn(warning));
+            read.into_mesh()
         }
         (kind, entry) => {
             let generator = Generator::read(kind, entry)?;
             admit(entry, generator.triangles(), degree)?;
-            let built = generator.build().map_err(|error| entry.error(error))?;
-            (built, Vec::new())
+            generator.build().map_err(|error| entry.error(error))?
         }
     };
     if let Some(entry) = table.get("refine") {
@@ -73,7 +65,6 @@ pub fn read(entry: &Entry) -> Result<MeshDomain, InputError> {
         mesh,
         degree,
         penalty: penalty.unwrap_or_default(),
-        warnings,
     })
 }
 
@@ -100,7 +91,7 @@ fn origin<'t, 'a>(table: &'t Table<'a>) -> Result<(&'static str, &'t Entry<'a>),
 
 /// Refuses a mesh that could never be solved here, before any memory goes into making it.
 fn admit(culprit: &Entry, triangles: f64, degree: usize) -> Result<(), InputError> {
-    let limit = machine::memory_bytes().unwrap_or(FALLBACK_MEMORY_BYTES);
+    let limit = machine::memory_bytes();
     let most = limit as f64 / (LEAST_BYTES_AN_UNKNOWN * nodes_a_triangle(degree) as f64);
     if triangles <= most {
         return Ok(());

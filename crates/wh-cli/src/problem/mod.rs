@@ -5,57 +5,63 @@ mod document;
 mod domain;
 mod entry;
 mod field;
+mod fingerprint;
 mod frequency;
 mod generator;
 mod grid;
 mod medium;
 mod mesh;
 mod model_file;
+mod model_formats;
+mod overrides;
 mod places;
-mod receivers;
+mod positions;
 mod regions;
+mod resolution;
 mod settings;
 mod source;
 mod table;
 
-use toml::de::DeTable;
-use wh_solve::{Medium, Options, Problem, Source, Summary};
+use wh_solve::{Medium, Options, Problem, Source, Subject, Summary};
 
 use self::boundary::Boundaries;
 pub use self::document::Document;
 use self::document::InputError;
-pub use self::domain::{Domain, Layout, MeshDomain};
+pub use self::domain::{Domain, Layout};
 use self::field::FieldInput;
-pub use self::frequency::Frequency;
+pub use self::fingerprint::Fingerprint;
+pub use self::frequency::{Convention, Frequency};
 use self::grid::GridTable;
 use self::medium::{Equation, MediumSpec};
+use self::model_file::Role;
 use self::places::Places;
-pub use self::settings::Formats;
+pub use self::positions::Positions;
+pub use self::settings::OutputSettings;
 use self::settings::SolverSettings;
 use self::source::SourceSpec;
 use self::table::{Keys, Table};
 use crate::failure::Failure;
+use crate::{machine, wording};
 
-const KEYS: Keys = Keys {
-    known: &[
-        "equation",
-        "frequency",
-        "omega",
-        "time_convention",
-        "grid",
-        "mesh",
-        "medium",
-        "boundary",
-        "source",
-        "receivers",
-        "solver",
-        "output",
-    ],
-    unsupported: &[(
-        "shots",
-        "solve each shot with its own [[source]] and problem file",
-    )],
-};
+/// What the results of a survey take in memory, for each solve and for each receiver in it.
+const BYTES_A_SOLVE: f64 = 2000.0;
+const BYTES_A_SAMPLE: f64 = 48.0;
+
+const KEYS: Keys = &[
+    "equation",
+    "frequency",
+    "omega",
+    "time_convention",
+    "grid",
+    "mesh",
+    "medium",
+    "boundary",
+    "source",
+    "shots",
+    "receivers",
+    "solver",
+    "output",
+];
 
 /// Says where `key` belongs, when it is a real key in the wrong table.
 fn home_of(key: &str) -> Option<String> {
@@ -63,14 +69,14 @@ fn home_of(key: &str) -> Option<String> {
         return Some("`order` belongs under [grid]; a [mesh] has `degree`".to_owned());
     }
     let homes = [
-        ("at the top of the file, before any table", &KEYS),
-        ("under [grid]", &grid::KEYS),
-        ("under [mesh]", &mesh::OWN_KEYS),
-        ("under [medium]", &medium::KEYS),
-        ("under [solver]", &settings::SOLVER_KEYS),
-        ("under [output]", &settings::OUTPUT_KEYS),
+        ("at the top of the file, before any table", KEYS),
+        ("under [grid]", grid::KEYS),
+        ("under [mesh]", mesh::OWN_KEYS),
+        ("under [medium]", medium::KEYS),
+        ("under [solver]", settings::SOLVER_KEYS),
+        ("under [output]", settings::OUTPUT_KEYS),
     ];
-    let (home, _) = homes.iter().find(|(_, keys)| keys.known.contains(&key))?;
+    let (home, _) = homes.iter().find(|(_, keys)| keys.contains(&key))?;
     Some(format!("`{key}` belongs {home}"))
 }
 
@@ -83,9 +89,11 @@ pub struct ProblemFile<'a> {
     medium: MediumSpec,
     boundaries: Boundaries,
     sources: Vec<SourceSpec>,
-    receivers: Vec<Vec<f64>>,
+    convention: Convention,
+    shots: Positions,
+    receivers: Positions,
     solver: SolverSettings,
-    formats: Formats,
+    output: OutputSettings,
 }
 
 impl<'a> ProblemFile<'a> {
@@ -94,10 +102,8 @@ impl<'a> ProblemFile<'a> {
     }
 
     fn parse(document: &'a Document) -> Result<Self, InputError> {
-        let tree = DeTable::parse(document.text()).map_err(|error| {
-            InputError::new(format!("invalid TOML: {}", error.message()), error.span())
-        })?;
-        let root = Table::root(document, tree.get_ref(), &KEYS)?;
+        let tree = document.tree()?;
+        let root = Table::root(document, tree.get_ref(), KEYS)?;
 
         let equation = Equation::read(&root)?;
         let frequencies = frequency::read(&root)?;
@@ -110,14 +116,15 @@ impl<'a> ProblemFile<'a> {
         let mesh = root.read("mesh", mesh::read)?;
         let medium_table = root
             .require("medium", "a [medium] table with `speed`")?
-            .table(&medium::KEYS)?;
+            .table(medium::KEYS)?;
         // The speed comes before the grid, because its file may give the grid its shape.
         let speed = FieldInput::read(
             medium_table.require("speed", "`speed = 1500.0`, say")?,
+            Role::Speed,
             grid_table.as_ref().and_then(GridTable::shape),
         )?;
         let domain = match (grid_table, mesh) {
-            (Some(table), _) => Domain::Grid(table.domain(speed.model_file())?),
+            (Some(table), _) => Domain::Grid(table.domain(&speed, &frequencies)?),
             (None, Some(mesh)) => Domain::Mesh(mesh),
             (None, None) => {
                 let example =
@@ -125,9 +132,34 @@ impl<'a> ProblemFile<'a> {
                 return Err(root.missing("`grid` or `mesh`", example));
             }
         };
-        let formats = root
-            .read("output", |entry| Formats::read(entry, &domain))?
-            .unwrap_or_default();
+        root.exclusive(
+            ["source", "shots"],
+            "[[source]] entries are summed into one solve, and [shots] are solved one by one",
+        )?;
+        let positions = |key, what| {
+            root.read(key, |entry| Positions::read(entry, &domain, what))
+                .map(Option::unwrap_or_default)
+        };
+        let (shots, receivers) = (
+            positions("shots", "shot")?,
+            positions("receivers", "receiver")?,
+        );
+        if let Some(entry) = root.get("shots").filter(|_| shots.points.is_empty()) {
+            return Err(entry.invalid("has no position").help("give at least one"));
+        }
+        let solves = (frequencies.len() * shots.points.len().max(1)) as f64;
+        let needed = solves * (BYTES_A_SOLVE + BYTES_A_SAMPLE * receivers.points.len() as f64);
+        if needed > machine::memory_bytes() as f64 {
+            let (needed, limit) = (
+                wording::bytes(needed as u64),
+                wording::bytes(machine::memory_bytes()),
+            );
+            let message = format!(
+                "the results of the survey need {needed} of memory, but the limit is {limit}"
+            );
+            return Err(InputError::new(message, None)
+                .help("split the frequencies or the shots over several runs"));
+        }
 
         Ok(Self {
             document,
@@ -138,13 +170,33 @@ impl<'a> ProblemFile<'a> {
                 .read("boundary", |entry| Boundaries::read(entry, &domain))?
                 .unwrap_or_default(),
             sources: source::read(&root, &domain)?,
-            receivers: root
-                .read("receivers", |entry| receivers::read(entry, &domain))?
+            convention: Convention::read(&root)?,
+            output: root
+                .read("output", OutputSettings::read)?
                 .unwrap_or_default(),
+            shots,
+            receivers,
             domain,
             solver,
-            formats,
         })
+    }
+
+    pub fn document(&self) -> &Document {
+        self.document
+    }
+
+    pub fn convention(&self) -> Convention {
+        self.convention
+    }
+
+    /// The rows of `[shots]`, of which there may be none.
+    pub fn shots(&self) -> &Positions {
+        &self.shots
+    }
+
+    /// The solves at each frequency.
+    pub fn shot_count(&self) -> usize {
+        self.shots.points.len().max(1)
     }
 
     pub fn name(&self) -> &str {
@@ -159,7 +211,7 @@ impl<'a> ProblemFile<'a> {
         &self.domain
     }
 
-    pub fn receivers(&self) -> &[Vec<f64>] {
+    pub fn receivers(&self) -> &Positions {
         &self.receivers
     }
 
@@ -171,8 +223,8 @@ impl<'a> ProblemFile<'a> {
         self.solver.tolerance
     }
 
-    pub fn formats(&self) -> Formats {
-        self.formats
+    pub fn output(&self) -> OutputSettings {
+        self.output
     }
 
     /// The medium at one frequency, since its expressions may use `omega`.
@@ -182,21 +234,35 @@ impl<'a> ProblemFile<'a> {
 
     pub fn problem(&self, frequency: Frequency) -> Problem {
         let problem = self.domain.problem(self.medium(frequency));
-        self.boundaries.apply(problem, frequency.omega)
+        self.boundaries
+            .apply(problem, frequency.omega, self.convention)
     }
 
-    pub fn sources(&self, frequency: Frequency) -> Vec<Source> {
-        self.sources
+    /// The sources of each solve at `frequency`.
+    pub fn sources(&self, frequency: Frequency) -> Vec<Vec<Source>> {
+        if self.shots.points.is_empty() {
+            return vec![
+                self.sources
+                    .iter()
+                    .map(|source| source.at(frequency.omega, self.convention))
+                    .collect(),
+            ];
+        }
+        self.shots
+            .points
             .iter()
-            .map(|source| source.at(frequency.omega))
+            .map(|position| vec![Source::point(position, 1.0)])
             .collect()
     }
 
-    /// Validates the problem at one frequency, without solving it.
-    pub fn check(&self, frequency: Frequency) -> Result<Summary, Failure> {
-        let checked = self.problem(frequency).check(
+    /// Validates the problem at one frequency, without solving it. Shots are the same at every
+    /// frequency, so only the first frequency tries them all.
+    pub fn check(&self, index: usize) -> Result<Summary, Failure> {
+        let frequency = self.frequencies[index];
+        let shots = self.sources(frequency);
+        let checked = self.problem(frequency).check_shots(
             frequency.omega,
-            &self.sources(frequency),
+            &shots[..if index == 0 { shots.len() } else { 1 }],
             self.options(),
         );
         checked.map_err(|error| self.blame(frequency, &error))
@@ -204,9 +270,18 @@ impl<'a> ProblemFile<'a> {
 
     /// Points the library's `error` at the key that caused it.
     pub fn blame(&self, frequency: Frequency, error: &wh_solve::Error) -> Failure {
-        let message = self.at_frequency(frequency, error);
-        self.document
-            .failure(InputError::new(message, self.places.find(error.subject())))
+        let (message, subject) = match error {
+            wh_solve::Error::Shot { index, source } if !self.shots.points.is_empty() => (
+                format!("shot {index}, at {:?}: {source}", self.shots.points[*index]),
+                Subject::Shot(*index),
+            ),
+            wh_solve::Error::Shot { source, .. } => return self.blame(frequency, source),
+            _ => (error.to_string(), error.subject()),
+        };
+        self.document.failure(InputError::new(
+            self.at_frequency(frequency, message),
+            self.places.find(subject),
+        ))
     }
 
     /// Says which frequency of a sweep `message` is about.

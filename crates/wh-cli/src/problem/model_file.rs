@@ -1,35 +1,30 @@
 //! File tables, such as `{ file = "vp.f32", shape = [851, 176] }`.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use wh_io::raw::{self, ByteOrder, Dtype};
-use wh_io::{Array, IoError, npy};
+use wh_io::{ArrayFile, IoError, Mean};
 use wh_solve::{Field, Grid, Point, TriangleMesh};
 
 use super::document::{InputError, Span};
 use super::domain::Domain;
 use super::entry::Entry;
-use super::grid;
-use super::table::{Keys, Table, unsupported};
-use crate::wording;
+use super::model_formats;
+use super::table::Keys;
+use crate::{machine, wording};
 
-const KEYS: Keys = Keys {
-    known: &[
-        "file",
-        "shape",
-        "axes",
-        "dtype",
-        "byte_order",
-        "scale",
-        "spacing",
-        "origin",
-        // Never read here, but a misspelling of it lands here and deserves the suggestion.
-        "regions",
-    ],
-    unsupported: &[],
-};
+const KEYS: Keys = &[
+    "file",
+    "shape",
+    "axes",
+    "dtype",
+    "byte_order",
+    "scale",
+    "spacing",
+    "origin",
+    // Never read here, but a misspelling of it lands here and deserves the suggestion.
+    "regions",
+];
 
 /// A model file's values on a domain.
 pub enum ModelValues {
@@ -58,64 +53,67 @@ impl ModelValues {
     }
 }
 
-/// The contents of a model file, with its axes in the order x, y, z.
+/// What a file's values are.
+#[derive(Clone, Copy)]
+pub enum Role {
+    Speed,
+    Density,
+    Damping,
+    Quality,
+    Source,
+}
+
+impl Role {
+    fn checked(self, array: ArrayFile) -> ArrayFile {
+        match self {
+            Self::Speed => {
+                array.requiring("speeds, positive and finite", |x| x > 0.0 && x.is_finite())
+            }
+            Self::Density => array.requiring("densities, positive and finite", |x| {
+                x > 0.0 && x.is_finite()
+            }),
+            Self::Damping => array.requiring("dampings, finite and not negative", |x| {
+                x >= 0.0 && x.is_finite()
+            }),
+            Self::Quality => array.requiring("quality factors, positive", |x| x > 0.0),
+            Self::Source => array.requiring("finite", f64::is_finite),
+        }
+    }
+
+    /// Travel time goes with 1/c, and loss with 1/Q.
+    fn mean(self) -> Mean {
+        match self {
+            Self::Speed | Self::Quality => Mean::Harmonic,
+            _ => Mean::Arithmetic,
+        }
+    }
+}
+
+/// A model file that is open but not yet read, with its axes in the order x, y, z.
 pub struct ModelFile {
-    array: Array,
+    array: ArrayFile,
+    shape: Vec<usize>,
+    mean: Mean,
     spacing: Option<Vec<f64>>,
     origin: Option<Vec<f64>>,
     span: Span,
 }
 
 impl ModelFile {
-    /// Reads the file. A raw one without its own `shape` takes `grid_shape`.
-    pub fn read(entry: &Entry, grid_shape: Option<&[usize]>) -> Result<Self, InputError> {
-        let table = entry.table(&KEYS)?;
-        let file = table.require(
-            "file",
-            "`file = \"model.npy\"`, relative to the problem file",
-        )?;
-        let path = file.path()?;
-        let array = match extension(&path).as_str() {
-            "npy" => read_npy(&table, file, &path)?,
-            "sgy" | "segy" => {
-                return Err(unsupported(
-                    "SEG-Y",
-                    file.span(),
-                    "convert the model to .npy",
-                ));
-            }
-            "gz" | "npz" => {
-                return Err(unsupported(
-                    "a compressed file",
-                    file.span(),
-                    "unpack it first",
-                ));
-            }
-            _ => read_raw(&table, file, &path, grid_shape)?,
-        };
-
-        let dim = array.shape().len();
-        if !(1..=3).contains(&dim) {
-            return Err(file.error(format!(
-                "{} has {dim} axes, but a model has 1, 2 or 3",
-                path.display()
-            )));
-        }
-        if let Some(shape) = grid_shape.filter(|shape| shape.len() != dim) {
-            let (name, found) = (path.display(), array.shape());
-            return Err(entry.error(format!(
-                "{name} has shape {found:?}, but the grid is {}D",
-                shape.len()
-            )));
-        }
-        let mut array = array
-            .permuted(&file_axes(&table, dim)?)
-            .map_err(|error| entry.error(error))?;
-        if let Some(scale) = table.read("scale", Entry::number)? {
-            array = array.scaled(scale);
-        }
+    /// Opens the file. A raw one without its own `shape` takes `grid_shape`.
+    pub fn read(
+        entry: &Entry,
+        role: Role,
+        grid_shape: Option<&[usize]>,
+    ) -> Result<Self, InputError> {
+        let table = entry.table(KEYS)?;
+        let array = model_formats::open(&table, grid_shape)?;
+        let shape = array.shape();
+        let dim = shape.len();
         Ok(Self {
-            array,
+            array: role.checked(array.scaled(table.read("scale", Entry::number)?.unwrap_or(1.0))),
+            shape,
+            mean: role.mean(),
             spacing: table.read("spacing", |entry| entry.spacing(dim))?,
             origin: table.read("origin", |entry| entry.coordinates(dim))?,
             span: entry.span(),
@@ -123,7 +121,23 @@ impl ModelFile {
     }
 
     pub fn shape(&self) -> &[usize] {
-        self.array.shape()
+        &self.shape
+    }
+
+    pub fn spacing(&self) -> Option<&[f64]> {
+        self.spacing.as_deref()
+    }
+
+    pub fn least_value(&self) -> Result<f64, InputError> {
+        let mut least = f64::INFINITY;
+        let scanned = self
+            .array
+            .scan(|values| least = values.iter().copied().fold(least, f64::min));
+        scanned.map(|()| least).map_err(|error| self.error(error))
+    }
+
+    pub fn error(&self, message: impl std::fmt::Display) -> InputError {
+        InputError::new(message, self.span.clone())
     }
 
     pub fn origin(&self) -> Option<Vec<f64>> {
@@ -159,7 +173,16 @@ impl ModelFile {
         };
         let own_grid = self.own_grid(spacing, &[0.0; 2])?;
         let extents = [0, 1].map(|axis| mesh.extent(axis));
-        match self.array.into_interpolant(&own_grid, &extents) {
+        if own_grid.node_count() as u64 > machine::memory_bytes() / 16 {
+            return Err(self
+                .error("the file is too large to hold in memory")
+                .help("crop it to the mesh, or thin it out"));
+        }
+        match self
+            .array
+            .read()
+            .and_then(|array| array.into_interpolant(&own_grid, &extents))
+        {
             Ok(at) => Ok(ModelValues::Interpolated(Arc::new(at))),
             Err(IoError::NotCovered { .. }) => {
                 let message = format!(
@@ -190,115 +213,7 @@ impl ModelFile {
             return Err(InputError::new(message, self.span).help(cure));
         }
         let own_grid = self.own_grid(grid.spacing(), grid.origin())?;
-        let resampled = self.array.resampled(&own_grid, grid);
-        resampled
-            .map(Array::into_values)
-            .map_err(|error| InputError::new(error, self.span))
+        let resampled = self.array.resampled(&own_grid, grid, self.mean);
+        Ok(resampled.map_err(|error| self.error(error))?.into_values())
     }
-}
-
-fn extension(path: &Path) -> String {
-    path.extension()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase()
-}
-
-fn read_npy(table: &Table, file: &Entry, path: &Path) -> Result<Array, InputError> {
-    if let Some(entry) = table.get("dtype").or(table.get("byte_order")) {
-        return Err(entry
-            .invalid("is for raw files only")
-            .help("a .npy file states its own; leave the key out"));
-    }
-    let array = npy::read(path).map_err(|error| file.error(error))?;
-    if let Some(entry) = table.get("shape")
-        && grid::shape(entry)? != array.shape()
-    {
-        let message = format!(
-            "differs from the shape in {}, {:?}",
-            path.display(),
-            array.shape()
-        );
-        return Err(entry
-            .invalid(message)
-            .help("a .npy file states its own; leave the key out"));
-    }
-    Ok(array)
-}
-
-fn read_raw(
-    table: &Table,
-    file: &Entry,
-    path: &Path,
-    grid_shape: Option<&[usize]>,
-) -> Result<Array, InputError> {
-    let shape = match (table.read("shape", grid::shape)?, grid_shape) {
-        (Some(shape), _) => shape,
-        (None, Some(grid_shape)) => {
-            let mut shape = grid_shape.to_vec();
-            for (axis, in_file) in file_axes(table, shape.len())?.into_iter().enumerate() {
-                shape[in_file] = grid_shape[axis];
-            }
-            shape
-        }
-        (None, None) => {
-            let example = "the raw file's lengths, slowest axis first, as in `shape = [851, 176]`";
-            return Err(table.missing("`shape`", example));
-        }
-    };
-    let dtype = table.read("dtype", |entry| {
-        entry.choice(&[("f32", Dtype::F32), ("f64", Dtype::F64)])
-    })?;
-    let dtype = dtype.unwrap_or(if extension(path) == "f64" {
-        Dtype::F64
-    } else {
-        Dtype::F32
-    });
-    let order = table.read("byte_order", |entry| {
-        entry.choice(&[("little", ByteOrder::Little), ("big", ByteOrder::Big)])
-    })?;
-
-    raw::read(path, &shape, dtype, order.unwrap_or(ByteOrder::Little)).map_err(
-        |error| match error {
-            IoError::FileSize {
-                expected,
-                found,
-                width,
-                ..
-            } => {
-                let error = table.get("shape").unwrap_or(file).error(&error);
-                match width {
-                    4 if u128::from(found) / 2 == expected => {
-                        error.help("the size fits `dtype = \"f64\"`")
-                    }
-                    8 if u128::from(found) * 2 == expected => {
-                        error.help("the size fits `dtype = \"f32\"`")
-                    }
-                    _ => error,
-                }
-            }
-            _ => file.error(error),
-        },
-    )
-}
-
-/// For each of x, y and z, its place among the file's axes.
-fn file_axes(table: &Table, dim: usize) -> Result<Vec<usize>, InputError> {
-    let Some(entry) = table.get("axes") else {
-        return Ok((0..dim).collect());
-    };
-    let (wanted, text) = (&"xyz"[..dim], entry.text()?);
-    let given = if dim == 2 {
-        text.replace('z', "y")
-    } else {
-        text.to_owned()
-    };
-    let places: Option<Vec<usize>> = wanted.chars().map(|axis| given.find(axis)).collect();
-    places.filter(|_| given.len() == dim).ok_or_else(|| {
-        let cure =
-            format!("write the letters of \"{wanted}\" in the file's order, slowest axis first");
-        entry
-            .invalid(format!("must name each axis of this {dim}D file once"))
-            .help(cure)
-    })
 }

@@ -48,10 +48,12 @@ impl Places {
     pub fn find(&self, subject: Subject) -> Option<Span> {
         let candidates: &[&str] = match subject {
             Subject::Source(index) => return self.sources.get(index).cloned(),
+            Subject::Shot(_) => &["shots.file", "shots.positions"],
             Subject::Frequency => &["frequency", "omega"],
             Subject::Grid | Subject::Memory => &[
                 "grid.shape",
                 "grid.spacing",
+                "grid.points_per_wavelength",
                 "mesh.refine",
                 "mesh.file",
                 "mesh",

@@ -8,10 +8,7 @@ use super::entry::Entry;
 use super::table::Keys;
 use crate::expression::{Expression, Scope};
 
-const KEYS: Keys = Keys {
-    known: &["regions"],
-    unsupported: &[],
-};
+const KEYS: Keys = &["regions"];
 
 /// A value for each region of a mesh, at any frequency.
 pub struct RegionValues(Vec<(String, Expression)>);
@@ -28,7 +25,7 @@ impl RegionValues {
                 "on a grid, describe regions with an expression: \"if(y < 400, 1500, 3000)\"";
             return Err(entry.invalid("has `regions`, which need a mesh").help(cure));
         };
-        let table = entry.table(&KEYS)?;
+        let table = entry.table(KEYS)?;
         let regions = table.require("regions", "`regions = { fluid = 1500 }`")?;
         let mut values = Vec::new();
         for (name, span, entry) in regions.named_entries()? {

@@ -3,26 +3,20 @@
 use wh_solve::{Method, Options, SimdLevel};
 
 use super::document::InputError;
-use super::domain::Domain;
+
 use super::entry::Entry;
 use super::table::Keys;
 use crate::machine;
 
-pub const SOLVER_KEYS: Keys = Keys {
-    known: &[
-        "tolerance",
-        "method",
-        "max_iterations",
-        "steps_per_period",
-        "simd",
-    ],
-    unsupported: &[],
-};
+pub const SOLVER_KEYS: Keys = &[
+    "tolerance",
+    "method",
+    "max_iterations",
+    "steps_per_period",
+    "simd",
+];
 
-pub const OUTPUT_KEYS: Keys = Keys {
-    known: &["formats"],
-    unsupported: &[],
-};
+pub const OUTPUT_KEYS: Keys = &["formats", "checkpoint_seconds"];
 
 const DEFAULT_TOLERANCE: f64 = 1e-6;
 
@@ -51,7 +45,7 @@ impl Default for SolverSettings {
     fn default() -> Self {
         let options = Options::default()
             .tolerance(DEFAULT_TOLERANCE)
-            .memory_limit(machine::memory_bytes().unwrap_or(u64::MAX));
+            .memory_limit(machine::memory_bytes());
         Self {
             options,
             tolerance: DEFAULT_TOLERANCE,
@@ -61,7 +55,7 @@ impl Default for SolverSettings {
 
 impl SolverSettings {
     pub fn read(entry: &Entry) -> Result<Self, InputError> {
-        let table = entry.table(&SOLVER_KEYS)?;
+        let table = entry.table(SOLVER_KEYS)?;
         let tolerance = table
             .read("tolerance", Entry::positive_number)?
             .unwrap_or(DEFAULT_TOLERANCE);
@@ -92,42 +86,38 @@ impl SolverSettings {
     }
 }
 
-/// Which of the optional outputs to write.
+/// Which of the optional outputs to write, and how often to save a running solve.
 #[derive(Clone, Copy)]
-pub struct Formats {
+pub struct OutputSettings {
     pub npy: bool,
     pub png: bool,
     pub vtk: bool,
+    pub checkpoint_seconds: Option<f64>,
 }
 
-impl Default for Formats {
+impl Default for OutputSettings {
     fn default() -> Self {
         Self {
             npy: true,
             png: true,
             vtk: false,
+            checkpoint_seconds: None,
         }
     }
 }
 
-impl Formats {
-    pub fn read(entry: &Entry, domain: &Domain) -> Result<Self, InputError> {
-        let name = |item: &Entry| {
-            if let Domain::Grid(_) = domain {
-                item.refuse(
-                    &["vtk"],
-                    "only a mesh has it; on a grid, use \"npy\" or \"png\"",
-                )?;
-            }
-            item.choice(&[("npy", "npy"), ("png", "png"), ("vtk", "vtk")])
+impl OutputSettings {
+    pub fn read(entry: &Entry) -> Result<Self, InputError> {
+        let table = entry.table(OUTPUT_KEYS)?;
+        let name = |item: &Entry| item.choice(&[("npy", "npy"), ("png", "png"), ("vtk", "vtk")]);
+        let mut settings = Self {
+            checkpoint_seconds: table.read("checkpoint_seconds", Entry::positive_number)?,
+            ..Self::default()
         };
-        let names = entry
-            .table(&OUTPUT_KEYS)?
-            .read("formats", |formats| formats.list(name))?;
-        Ok(names.map_or_else(Self::default, |names| Self {
-            npy: names.contains(&"npy"),
-            png: names.contains(&"png"),
-            vtk: names.contains(&"vtk"),
-        }))
+        if let Some(names) = table.read("formats", |formats| formats.list(name))? {
+            [settings.npy, settings.png, settings.vtk] =
+                ["npy", "png", "vtk"].map(|name| names.contains(&name));
+        }
+        Ok(settings)
     }
 }

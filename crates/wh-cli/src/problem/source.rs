@@ -6,15 +6,13 @@ use wh_solve::{Field, Source};
 use super::document::InputError;
 use super::domain::Domain;
 use super::entry::Entry;
-use super::model_file::{ModelFile, ModelValues};
+use super::frequency::Convention;
+use super::model_file::{ModelFile, ModelValues, Role};
 use super::regions::RegionValues;
 use super::table::{Keys, Table};
 use crate::expression::{Expression, Scope};
 
-const KEYS: Keys = Keys {
-    known: &["position", "amplitude", "field"],
-    unsupported: &[],
-};
+const KEYS: Keys = &["position", "amplitude", "field"];
 
 /// A source at any frequency.
 pub enum SourceSpec {
@@ -42,7 +40,7 @@ pub fn read(root: &Table, domain: &Domain) -> Result<Vec<SourceSpec>, InputError
 
 impl SourceSpec {
     fn read(entry: &Entry, domain: &Domain) -> Result<Self, InputError> {
-        let table = entry.table(&KEYS)?;
+        let table = entry.table(KEYS)?;
         table.exclusive(
             ["position", "field"],
             "a source is a point or a field, and each has its own [[source]]",
@@ -66,7 +64,7 @@ impl SourceSpec {
                 amplitude,
             },
             (None, Some(field)) if is_table => Self::Values {
-                values: ModelFile::read(field, domain.grid_shape())?.onto(domain)?,
+                values: ModelFile::read(field, Role::Source, domain.grid_shape())?.onto(domain)?,
                 amplitude,
             },
             (None, Some(field)) => Self::Formula(field.complex_expression(scope)?.times(amplitude)),
@@ -77,22 +75,25 @@ impl SourceSpec {
         })
     }
 
-    pub fn at(&self, omega: f64) -> Source {
+    pub fn at(&self, omega: f64, convention: Convention) -> Source {
         match self {
             Self::Point {
                 position,
                 amplitude,
             } => {
                 let point = std::array::from_fn(|axis| position.get(axis).copied().unwrap_or(0.0));
-                Source::point(position, amplitude.complex(omega)(point))
+                Source::point(position, convention.input(amplitude, omega)(point))
             }
-            Self::Formula(formula) => Source::distributed(Field::function(formula.complex(omega))),
+            Self::Formula(formula) => {
+                Source::distributed(Field::function(convention.input(formula, omega)))
+            }
             Self::Values { values, amplitude } => {
-                let amplitude = amplitude.complex(omega)([0.0; 3]);
+                let amplitude = convention.input(amplitude, omega)([0.0; 3]);
                 Source::distributed(values.times(amplitude))
             }
             Self::Regions { values, amplitude } => {
-                let constant = |expression: &Expression| expression.complex(omega)([0.0; 3]);
+                let constant =
+                    |expression: &Expression| convention.input(expression, omega)([0.0; 3]);
                 Source::distributed(values.field(|value| constant(amplitude) * constant(value)))
             }
         }

@@ -7,11 +7,7 @@ use super::entry::Entry;
 use crate::wording;
 
 /// The keys that a table may have.
-pub struct Keys {
-    pub known: &'static [&'static str],
-    /// Keys that are reserved but do nothing in this version, each with what to do instead.
-    pub unsupported: &'static [(&'static str, &'static str)],
-}
+pub type Keys = &'static [&'static str];
 
 pub struct Table<'a> {
     entries: Vec<(&'a str, Span, Entry<'a>)>,
@@ -23,7 +19,7 @@ impl<'a> Table<'a> {
     pub fn root(
         document: &'a Document,
         table: &'a DeTable<'a>,
-        keys: &Keys,
+        keys: Keys,
     ) -> Result<Self, InputError> {
         Self::new(document, table, "", None, keys)
     }
@@ -33,7 +29,7 @@ impl<'a> Table<'a> {
         table: &'a DeTable<'a>,
         name: &str,
         span: Option<Span>,
-        keys: &Keys,
+        keys: Keys,
     ) -> Result<Self, InputError> {
         let mut entries = Vec::new();
         for (key, value) in table {
@@ -43,12 +39,8 @@ impl<'a> Table<'a> {
             } else {
                 format!("{name}.{key}")
             };
-            if let Some((_, cure)) = keys.unsupported.iter().find(|entry| entry.0 == key) {
-                return Err(unsupported(&format!("`{path}`"), key_span, cure));
-            }
-            if !keys.known.contains(&key) {
-                let cure =
-                    super::home_of(key).unwrap_or_else(|| wording::suggestion(key, keys.known));
+            if !keys.contains(&key) {
+                let cure = super::home_of(key).unwrap_or_else(|| wording::suggestion(key, keys));
                 return Err(InputError::new(format!("unknown key `{path}`"), key_span).help(cure));
             }
             entries.push((key, key_span, Entry::new(document, path, value)));
@@ -107,8 +99,4 @@ impl<'a> Table<'a> {
             None => Ok(()),
         }
     }
-}
-
-pub fn unsupported(what: &str, span: Span, cure: &str) -> InputError {
-    InputError::new(format!("{what} is not supported in this version"), span).help(cure)
 }

@@ -115,22 +115,30 @@ fn a_bad_frequency_late_in_a_sweep_stops_it_before_it_starts() {
 }
 
 #[test]
-fn reserved_keys_are_refused_rather_than_ignored() {
-    let appended = [
-        "[shots]\npositions = [[1, 1]]",
-        "[receivers]\nfile = 'r.csv'",
-        "[output]\nformats = ['npy', 'vtk']",
-    ];
-    let replaced = [
-        ("[grid]", "time_convention = 'exp(+iwt)'\n[grid]"),
-        ("spacing = 10.0", "points_per_wavelength = 8"),
-        ("1500", "{ file = 'model.sgy' }"),
-    ];
-    let appended = appended.map(|text| format!("{BASE}{text}"));
-    for problem in appended
-        .into_iter()
-        .chain(replaced.map(|(old, new)| altered(old, new)))
-    {
-        assert_refused(&problem, &["not supported", "help:"]);
-    }
+fn sizes_past_the_limits_are_refused_before_any_allocation() {
+    assert_refused(
+        &altered("[41, 31]", "[4000000000, 4000000000]"),
+        &["p.toml:5:"],
+    );
+    let deep = format!("'{}1500{}'", "(".repeat(100_000), ")".repeat(100_000));
+    assert_refused(&altered("1500", &deep), &["deep"]);
+}
+
+#[test]
+fn bad_shots_stop_a_survey_before_it_starts() {
+    let shots = |rest: &str| {
+        altered(
+            "[[source]]\nposition = [200.0, 100.0]",
+            &format!("[shots]\npositions = {rest}"),
+        )
+    };
+    assert_refused(
+        &shots("[[10, 10], [50, 0]]\n[boundary]\ny_min = 'dirichlet'"),
+        &["p.toml:12:", "shot 1", "Dirichlet"],
+    );
+    assert_refused(&shots("[]"), &["no position"]);
+    assert_refused(
+        &format!("{BASE}[shots]\npositions = [[1, 1]]"),
+        &["both given"],
+    );
 }

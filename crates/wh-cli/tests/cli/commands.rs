@@ -95,15 +95,3 @@ fn an_unwritable_folder_exits_1_before_the_solve() {
     let run = folder.solve(BASE).ends(1, &["output folder", "--out"]);
     assert!(!run.stderr.contains("iteration"));
 }
-
-#[test]
-fn one_unwritable_file_does_not_lose_the_others() {
-    let folder = Folder::new();
-    folder.write("p-out/field.npy/occupied", "");
-    folder.solve(BASE).ends(1, &["cannot write", "field.npy"]);
-    assert_eq!(
-        folder.listing("p-out"),
-        ["convergence.png", "field.npy", "field.png", "report.json"]
-    );
-    assert!(folder.json("p-out/report.json")["solves"][0]["field"].is_null());
-}

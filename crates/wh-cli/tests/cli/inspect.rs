@@ -1,9 +1,10 @@
 //! `waveholtz inspect`.
 
+use num_complex::Complex64;
 use serde_json::json;
 
 use crate::meshes::SQUARE;
-use crate::support::Folder;
+use crate::support::{Folder, segy};
 
 #[test]
 fn a_mesh_shows_its_size_and_its_groups() {
@@ -61,9 +62,53 @@ fn a_file_that_cannot_be_inspected_exits_2() {
     for (name, phrase) in [
         ("cut.msh", "cut.msh"),
         ("absent.npy", "cannot read"),
-        ("model.sgy", "not supported"),
-        ("model.f32", ".msh"),
+        ("model.sgy", "cannot read"),
+        ("model.txt", ".msh"),
     ] {
         folder.run(&["inspect", name]).ends(2, &[phrase]);
     }
+}
+
+#[test]
+fn a_solved_field_shows_the_range_of_its_modulus() {
+    let folder = Folder::new();
+    wh_io::npy::write_complex(
+        folder.path("u.npy"),
+        &[1, 2],
+        &[Complex64::new(3.0, -4.0), Complex64::I],
+    )
+    .unwrap();
+    let found = folder
+        .run(&["inspect", "u.npy", "--json"])
+        .ends(0, &[])
+        .json();
+    assert_eq!(
+        [&found["shape"], &found["min"], &found["max"]],
+        [&json!([1, 2]), &json!(1.0), &json!(5.0)]
+    );
+}
+
+#[test]
+fn segy_is_described_and_copied_but_never_over_another_file() {
+    let folder = Folder::new();
+    folder.write(
+        "m.sgy",
+        segy([2, 3, 4], true, |[i, j, k]| (100 * i + 10 * j + k) as f32),
+    );
+    for _ in 0..2 {
+        let found = folder
+            .run(&["inspect", "m.sgy", "--json", "--npy", "m.npy"])
+            .ends(0, &[])
+            .json();
+        assert_eq!(
+            [&found["shape"], &found["traces"], &found["max"]],
+            [&json!([2, 3, 4]), &json!(6), &json!(123.0)]
+        );
+    }
+    let copy = wh_io::npy::read(folder.path("m.npy")).unwrap();
+    assert_eq!((copy.shape(), copy.values()[5]), (&[6, 4][..], 101.0));
+    wh_io::npy::write_real(folder.path("mine.npy"), &[1], &[1.0]).unwrap();
+    folder
+        .run(&["inspect", "m.sgy", "--npy", "mine.npy"])
+        .ends(2, &["not be overwritten"]);
 }

@@ -2,6 +2,8 @@
 
 mod bad_input;
 mod commands;
+mod faults;
+mod folders;
 mod inspect;
 mod marmousi;
 mod meshes;
@@ -9,3 +11,5 @@ mod models;
 mod public_meshes;
 mod solving;
 mod support;
+mod surveys;
+mod texts;

@@ -59,3 +59,33 @@ fn the_npy_model_at_15_hz_solves_with_the_defaults() {
     assert_eq!(folder.complex_npy("p-out/field.npy").0, "(1701, 351)");
     assert!(!folder.is_marked("p-out/field.png"));
 }
+
+#[test]
+#[ignore = "needs WAVEHOLTZ_TEST_DATA"]
+fn the_raw_model_described_wrongly_is_named_as_such() {
+    let folder = Folder::new();
+    let check = |layout: &str| {
+        folder.write(
+            "p.toml",
+            problem("marmousi2_20m_851x176.f32", layout, 5.0, "spacing = 20"),
+        );
+        folder.run(&["check", "p.toml"])
+    };
+    assert_eq!(check(", shape = [851, 176]").ends(0, &[]).stderr, "");
+    check(", shape = [176, 851]").ends(2, &["warning:", "shape = [851, 176]"]);
+    check(", shape = [176, 851], axes = 'yx'").ends(0, &["warning:", "shape = [851, 176]"]);
+    check(", shape = [851, 176], byte_order = 'big'").ends(2, &["byte_order = \"little\""]);
+}
+
+#[test]
+#[ignore = "needs WAVEHOLTZ_TEST_DATA"]
+fn the_full_segy_model_solves_as_it_was_downloaded() {
+    let folder = Folder::new();
+    let problem = problem(
+        "marmousi2_1.25m.segy.gz",
+        ", spacing = 1.25, scale = 1000",
+        10.0,
+        "points_per_wavelength = 6",
+    );
+    assert_eq!(folder.field_of(&problem).len(), 994 * 206);
+}

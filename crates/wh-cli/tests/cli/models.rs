@@ -1,6 +1,6 @@
 //! Fields that come from files.
 
-use crate::support::{Folder, altered, relative_difference};
+use crate::support::{Folder, altered, gzipped, relative_difference, segy};
 
 const FORMULA: &str = "'1500 + x + 2*y'";
 
@@ -27,6 +27,16 @@ fn folder_with_models() -> Folder {
         depth_first.flat_map(f64::to_be_bytes).collect::<Vec<_>>(),
     );
     wh_io::npy::write_real(folder.path("m.npy"), &[41, 31], &values).unwrap();
+    folder.write(
+        "m.SEGY.gz",
+        gzipped(&segy([41, 1, 31], false, |[i, _, k]| {
+            values[31 * i + k] as f32
+        })),
+    );
+    folder.write(
+        "m.f32.gz",
+        gzipped(&std::fs::read(folder.path("m.f32")).unwrap()),
+    );
     for (name, shape, origin) in [("coarse.npy", [17, 13], 0.0), ("wide.npy", [21, 17], -50.0)] {
         wh_io::npy::write_real(
             folder.path(name),
@@ -46,6 +56,8 @@ fn every_layout_of_a_model_gives_the_formula_s_field() {
         ("{ file = 'm.f32' }", true),
         ("{ file = 'm.f32', shape = [41, 31] }", false),
         ("{ file = 'm.npy' }", false),
+        ("{ file = 'm.SEGY.gz' }", false),
+        ("{ file = 'm.f32.gz' }", true),
         (
             "{ file = 'km.bin', axes = 'zx', dtype = 'f64', byte_order = 'big', scale = 1000 }",
             true,
@@ -122,4 +134,83 @@ fn a_bad_model_is_refused_with_its_cure() {
             .ends(2, phrases)
             .ends(2, &["p.toml:9:"]);
     }
+}
+
+#[test]
+fn a_segy_cube_gives_the_formula_s_field_in_either_order() {
+    let folder = Folder::new();
+    let problem = |speed: &str| {
+        format!(
+            "equation = 'acoustic'\nfrequency = 20\ngrid = {{ shape = [9, 7, 8], spacing = 10 }}\nmedium.speed = {speed}\nboundary.default = 'impedance'\nsource.position = [30, 20, 10]"
+        )
+    };
+    let expected = folder.field_of(&problem("'1500 + x + 3*y + 5*z'"));
+    for (by_crossline, layout) in [
+        (false, ""),
+        (true, ""),
+        (true, ", shape = [9, 7, 8]"),
+        (true, ", shape = [7, 9, 8], axes = 'yxz'"),
+    ] {
+        folder.write(
+            "m.sgy",
+            segy([9, 7, 8], by_crossline, |[i, j, k]| {
+                (1500 + 10 * i + 30 * j + 50 * k) as f32
+            }),
+        );
+        assert_eq!(
+            folder.field_of(&problem(&format!("{{ file = 'm.sgy'{layout} }}"))),
+            expected,
+            "{layout}"
+        );
+    }
+}
+
+#[test]
+fn thin_layers_act_as_their_mean_slowness() {
+    let folder = Folder::new();
+    let speeds: Vec<f64> = (0..440 * 330)
+        .map(|node| [1000.0, 3000.0][node % 2])
+        .collect();
+    wh_io::npy::write_real(folder.path("m.npy"), &[440, 330], &speeds).unwrap();
+    let found = folder.field_of(&altered(
+        "1500",
+        "{ file = 'm.npy', spacing = 1, origin = [-10, -10] }",
+    ));
+    assert!(relative_difference(&found, &folder.field_of(crate::support::BASE)) < 1e-5);
+}
+
+#[test]
+fn points_per_wavelength_sets_the_spacing_for_the_slowest_wave() {
+    let folder = folder_with_models();
+    for (extent, speed, shape) in [
+        ("", "{ file = 'coarse.npy', spacing = 25 }", [33, 25]),
+        ("size = [400, 300]", FORMULA, [33, 25]),
+        ("shape = [41, 31]", "1500", [41, 31]),
+    ] {
+        let problem = altered(
+            "shape = [41, 31]\nspacing = 10.0",
+            &format!("{extent}\npoints_per_wavelength = 8"),
+        );
+        folder.write(
+            "p.toml",
+            problem
+                .replace("1500", speed)
+                .replace("frequency = 10.0", "frequency = [15, 5]"),
+        );
+        let found = folder
+            .run(&["check", "p.toml", "--json"])
+            .ends(0, &[])
+            .json();
+        assert_eq!(
+            (&found["shape"], &found["spacing"]),
+            (&shape.into(), &[12.5; 2].into()),
+            "{speed}"
+        );
+    }
+    folder
+        .solve(
+            &altered("spacing = 10.0", "points_per_wavelength = 8")
+                .replace("1500", "{ file = 'm.npy' }"),
+        )
+        .ends(2, &["own `spacing`"]);
 }

@@ -142,7 +142,7 @@ fn an_unconverged_solve_exits_1_and_keeps_its_marked_field() {
     folder.solve(&problem).ends(
         1,
         &[
-            "warning: not converged",
+            "warning: not converged at 10 Hz",
             "error: the solve did not converge",
         ],
     );

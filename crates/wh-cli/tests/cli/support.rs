@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Child, Command, Output, Stdio};
 
 use num_complex::Complex64;
 use serde_json::Value;
@@ -32,6 +32,17 @@ pub struct Run {
     pub status: Option<i32>,
     pub stdout: String,
     pub stderr: String,
+}
+
+impl From<Output> for Run {
+    fn from(output: Output) -> Self {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self {
+            status: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
 }
 
 impl Run {
@@ -70,18 +81,27 @@ impl Folder {
         fs::write(self.path(name), contents).unwrap();
     }
 
-    pub fn run(&self, arguments: &[&str]) -> Run {
-        let output = Command::new(env!("CARGO_BIN_EXE_waveholtz"))
-            .args(arguments)
-            .current_dir(&self.0)
-            .output()
-            .unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Run {
-            status: output.status.code(),
-            stdout: text(output.stdout),
-            stderr: text(output.stderr),
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_waveholtz"));
+        command.args(arguments).current_dir(&self.0);
+        command
+    }
+
+    /// Starts `command`, and lets it run until the file `name` appears.
+    pub fn run_until(&self, command: &mut Command, name: &str) -> Child {
+        let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+        while !self.path(name).exists() {
+            assert!(
+                child.try_wait().unwrap().is_none(),
+                "it ended before it wrote {name}"
+            );
+            std::thread::sleep(std::time::Duration::from_millis(1));
         }
+        child
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Run {
+        self.command(arguments).output().unwrap().into()
     }
 
     /// Solves `problem` as `p.toml`, into `p-out`.
@@ -98,10 +118,12 @@ impl Folder {
         self.complex_npy("p-out/field.npy").1
     }
 
+    /// The names in a folder, but for the state of a run.
     pub fn listing(&self, name: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(name)).unwrap();
         let mut names: Vec<_> = entries
             .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .filter(|name| name != ".waveholtz")
             .collect();
         names.sort();
         names
@@ -154,4 +176,31 @@ pub fn relative_difference(found: &[Complex64], expected: &[Complex64]) -> f64 {
         .map(|(a, b)| (a - b).norm_sqr())
         .sum();
     (difference / expected.iter().map(Complex64::norm_sqr).sum::<f64>()).sqrt()
+}
+
+/// A cube of IEEE floats as SEG-Y, one inline or one crossline after another.
+pub fn segy(shape: [usize; 3], by_crossline: bool, value: impl Fn([usize; 3]) -> f32) -> Vec<u8> {
+    let mut bytes = vec![0; 3600];
+    (bytes[3221], bytes[3225]) = (shape[2] as u8, 5);
+    for trace in 0..shape[0] * shape[1] {
+        let [i, j] = if by_crossline {
+            [trace % shape[0], trace / shape[0]]
+        } else {
+            [trace / shape[1], trace % shape[1]]
+        };
+        let mut header = [0; 240];
+        (header[191], header[195]) = (1 + i as u8, 1 + j as u8);
+        bytes.extend(
+            header
+                .into_iter()
+                .chain((0..shape[2]).flat_map(|k| value([i, j, k]).to_be_bytes())),
+        );
+    }
+    bytes
+}
+
+pub fn gzipped(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut encoder, bytes).unwrap();
+    encoder.finish().unwrap()
 }

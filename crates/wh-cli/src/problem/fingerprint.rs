@@ -1,0 +1,161 @@
+//! What tells one problem from another, whatever the layout and the comments of its file.
+//!
+//! Output folders store it, so it must never change for a problem that an earlier release took.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, Read};
+
+use toml::de::{DeTable, DeValue};
+
+use super::ProblemFile;
+use super::document::{Document, InputError};
+use super::positions::Positions;
+use crate::failure::Failure;
+
+/// A digest of each part of a problem that bears on its results.
+pub type Fingerprint = BTreeMap<String, String>;
+
+/// Settings that change only the work, and parts that are taken as they were read.
+const LEFT_OUT: [&str; 4] = ["solver", "output", "shots", "receivers"];
+
+struct Digest(u64);
+
+impl Digest {
+    fn new() -> Self {
+        Self(0x5761_7665_486f_6c74)
+    }
+
+    fn word(&mut self, word: u64) {
+        self.0 = (self.0 ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        self.0 ^= self.0 >> 29;
+    }
+
+    fn bytes(&mut self, bytes: &[u8]) {
+        let (words, rest) = bytes.as_chunks();
+        words
+            .iter()
+            .for_each(|&word| self.word(u64::from_le_bytes(word)));
+        rest.iter().for_each(|&byte| self.word(byte.into()));
+        self.word(bytes.len() as u64);
+    }
+
+    fn file(&mut self, mut file: File) -> io::Result<()> {
+        let mut chunk = Vec::with_capacity(1 << 18);
+        while file.by_ref().take(1 << 18).read_to_end(&mut chunk)? > 0 {
+            self.bytes(&chunk);
+            chunk.clear();
+        }
+        Ok(())
+    }
+
+    /// Where groups of a mesh overlap the later one wins, so a table may have to keep its order.
+    fn table(&mut self, table: &DeTable, keeps_order: bool, document: &Document) -> io::Result<()> {
+        let mut entries: Vec<_> = table
+            .iter()
+            .map(|(key, value)| (key.get_ref(), value.get_ref()))
+            .collect();
+        if !keeps_order {
+            entries.sort_by_key(|entry| entry.0);
+        }
+        for (key, value) in entries {
+            self.bytes(key.as_bytes());
+            match value.as_str().filter(|_| key == "file" && !keeps_order) {
+                Some(path) => self.file(File::open(document.input(path))?)?,
+                None => self.value(value, document)?,
+            }
+        }
+        self.word(table.len() as u64);
+        Ok(())
+    }
+
+    fn value(&mut self, value: &DeValue, document: &Document) -> io::Result<()> {
+        match value {
+            DeValue::String(text) => self.bytes(text.as_bytes()),
+            DeValue::Integer(number) => self.word(
+                (i128::from_str_radix(number.as_str(), number.radix()).unwrap_or(0) as f64)
+                    .to_bits(),
+            ),
+            DeValue::Float(number) => {
+                self.word(number.as_str().parse().unwrap_or(f64::NAN).to_bits())
+            }
+            DeValue::Boolean(truth) => self.word((*truth).into()),
+            DeValue::Datetime(date) => self.bytes(date.to_string().as_bytes()),
+            DeValue::Array(items) => {
+                items
+                    .iter()
+                    .try_for_each(|item| self.value(item.get_ref(), document))?;
+                self.word(items.len() as u64);
+            }
+            DeValue::Table(table) => self.table(table, false, document)?,
+        }
+        Ok(())
+    }
+
+    fn of_positions(positions: &Positions) -> Self {
+        let mut digest = Self::new();
+        positions
+            .points
+            .iter()
+            .flatten()
+            .for_each(|x| digest.word(x.to_bits()));
+        digest
+    }
+
+    fn text(self) -> String {
+        format!("{:016x}", self.0)
+    }
+}
+
+impl ProblemFile<'_> {
+    pub fn fingerprint(&self) -> Result<Fingerprint, Failure> {
+        let document = self.document;
+        let formats = [
+            (self.output.npy, "npy "),
+            (self.output.png, "png "),
+            (self.output.vtk, "vtk "),
+        ];
+        let mut parts = Fingerprint::from([
+            ("shots".into(), Digest::of_positions(&self.shots).text()),
+            (
+                "receivers".into(),
+                Digest::of_positions(&self.receivers).text(),
+            ),
+            ("solver.tolerance".into(), format!("{:e}", self.tolerance())),
+            (
+                "output.formats".into(),
+                formats
+                    .iter()
+                    .filter(|format| format.0)
+                    .map(|format| format.1)
+                    .collect(),
+            ),
+        ]);
+        for (key, value) in document
+            .tree()
+            .map_err(|error| document.failure(error))?
+            .get_ref()
+        {
+            if LEFT_OUT.contains(&&**key.get_ref()) {
+                continue;
+            }
+            let mut digest = Digest::new();
+            let read = match value.get_ref() {
+                DeValue::Table(table)
+                    if key.get_ref() == "boundary" && self.domain.grid_shape().is_none() =>
+                {
+                    digest.table(table, true, document)
+                }
+                other => digest.value(other, document),
+            };
+            read.map_err(|error| {
+                document.failure(InputError::new(
+                    format!("cannot read its file again: {error}"),
+                    value.span(),
+                ))
+            })?;
+            parts.insert(key.get_ref().to_string(), digest.text());
+        }
+        Ok(parts)
+    }
+}

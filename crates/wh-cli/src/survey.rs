@@ -1,0 +1,234 @@
+//! Takes a problem file through its frequencies and shots, into an output folder.
+
+use std::collections::HashMap;
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use wh_solve::{Checkpoint, Progress, Report, ShotObserver, Solution, Solver, Stop, Summary};
+
+use crate::failure::Failure;
+use crate::output::{OutputFolder, SolveId};
+use crate::problem::ProblemFile;
+use crate::progress::Meter;
+use crate::{interrupt, locked, terminal, wording};
+
+/// Unless the problem says otherwise, a solve is saved this often, or for a twentieth of its time.
+const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(60);
+const CHECKPOINT_PAUSE: u32 = 20;
+
+pub struct Survey<'a> {
+    file: &'a ProblemFile<'a>,
+    folder: &'a OutputFolder<'a>,
+    quiet: bool,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(file: &'a ProblemFile, folder: &'a OutputFolder<'a>, quiet: bool) -> Self {
+        Self {
+            file,
+            folder,
+            quiet,
+        }
+    }
+
+    /// Solves for as long as the folder takes files and nobody interrupts.
+    pub fn run(&self) -> Result<(), Failure> {
+        if let Some(notice) = self.folder.notice().filter(|_| !self.quiet) {
+            terminal::note(notice);
+        }
+        for frequency in 0..self.file.frequencies().len() {
+            let is_due = (0..self.file.shot_count())
+                .any(|shot| !self.folder.is_done(SolveId { frequency, shot }));
+            if is_due && !self.must_stop() {
+                self.solve_at(frequency)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn must_stop(&self) -> bool {
+        interrupt::is_requested() || self.folder.has_failed()
+    }
+
+    fn solve_at(&self, index: usize) -> Result<(), Failure> {
+        let (file, frequency) = (self.file, self.file.frequencies()[index]);
+        let (blame, shots) = (
+            |error| file.blame(frequency, &error),
+            file.sources(frequency),
+        );
+        let mut solver = Solver::new(&file.problem(frequency), frequency.omega, file.options())
+            .map_err(blame)?;
+        if self.folder.holds_another_problem() {
+            // Bad input must not cost the old results.
+            solver.check(&shots[0]).map_err(blame)?;
+        }
+        self.folder.begin()?;
+        if !self.quiet {
+            terminal::note(format_args!(
+                "{} at {frequency}: {}",
+                file.name(),
+                size(solver.summary())
+            ));
+        }
+        let warnings: Vec<String> = solver
+            .summary()
+            .warnings()
+            .iter()
+            .map(|warning| file.at_frequency(frequency, warning))
+            .collect();
+        warnings.iter().for_each(terminal::warn);
+        let observer = AtFrequency {
+            survey: self,
+            frequency: index,
+            warnings,
+            meter: Mutex::default(),
+            saves: Mutex::default(),
+        };
+        solver.solve_shots(&shots, &observer).map_err(blame)
+    }
+}
+
+struct AtFrequency<'a> {
+    survey: &'a Survey<'a>,
+    frequency: usize,
+    warnings: Vec<String>,
+    /// It follows one of the running shots.
+    meter: Mutex<Option<(usize, Meter)>>,
+    /// For each running shot, the iteration of its last checkpoint and the time for its next.
+    saves: Mutex<HashMap<usize, (usize, Instant)>>,
+}
+
+impl AtFrequency<'_> {
+    fn id(&self, shot: usize) -> SolveId {
+        SolveId {
+            frequency: self.frequency,
+            shot,
+        }
+    }
+
+    fn save_if_due(&self, shot: usize, progress: &Progress, is_last_chance: bool) {
+        let wanted = self
+            .survey
+            .file
+            .output()
+            .checkpoint_seconds
+            .map(|seconds| Duration::from_secs_f64(seconds.min(1e9)));
+        let (start, interval) = (Instant::now(), wanted.unwrap_or(CHECKPOINT_INTERVAL));
+        let (saved, due) = *locked(&self.saves)
+            .entry(shot)
+            .or_insert((0, start + interval));
+        if let Some(checkpoint) = progress
+            .checkpoint()
+            .filter(|_| progress.iteration() > saved && (is_last_chance || start >= due))
+        {
+            self.survey
+                .folder
+                .save_checkpoint(self.id(shot), checkpoint);
+            let pause = wanted.unwrap_or(interval.max(CHECKPOINT_PAUSE * start.elapsed()));
+            locked(&self.saves).insert(shot, (progress.iteration(), Instant::now() + pause));
+        }
+    }
+
+    fn flow(&self) -> ControlFlow<()> {
+        if self.survey.must_stop() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+}
+
+impl ShotObserver for AtFrequency<'_> {
+    fn is_done(&self, shot: usize) -> bool {
+        self.survey.folder.is_done(self.id(shot))
+    }
+
+    fn checkpoint(&self, shot: usize) -> Option<Checkpoint<'static>> {
+        self.survey.folder.checkpoint(self.id(shot))
+    }
+
+    fn progress(&self, shot: usize, progress: &Progress) -> ControlFlow<()> {
+        let Survey { file, quiet, .. } = self.survey;
+        let new_meter = || {
+            (
+                shot,
+                Meter::new(*quiet, file.tolerance(), file.shot_count() > 1),
+            )
+        };
+        if let (followed, meter) = locked(&self.meter).get_or_insert_with(new_meter)
+            && *followed == shot
+        {
+            meter.update(progress);
+        }
+        let flow = self.flow();
+        self.save_if_due(shot, progress, flow.is_break());
+        flow
+    }
+
+    fn finished(&self, shot: usize, solution: Solution) -> ControlFlow<()> {
+        let (
+            Survey {
+                file,
+                folder,
+                quiet,
+            },
+            id,
+            report,
+        ) = (self.survey, self.id(shot), solution.report());
+        *locked(&self.meter) = None;
+        locked(&self.saves).remove(&shot);
+        if report.stop() == Stop::Cancelled {
+            return ControlFlow::Break(());
+        }
+        let mut doubts: Vec<String> = report
+            .warnings()
+            .iter()
+            .map(|warning| file.at_frequency(id.frequency_in(file), warning))
+            .collect();
+        if !report.converged() {
+            doubts.push(format!(
+                "not converged at {}, with {}: {}",
+                id.label(file),
+                work(report),
+                report.stop()
+            ));
+        } else if !quiet {
+            let which = if file.shot_count() > 1 {
+                format!("shot {shot} ")
+            } else {
+                String::new()
+            };
+            terminal::note(format_args!(
+                "  {which}converged: {}, in {} s",
+                work(report),
+                wording::rounded(report.seconds(), 3)
+            ));
+        }
+        doubts.iter().for_each(terminal::warn);
+        folder.record(
+            id,
+            &file.convention().output(solution),
+            [self.warnings.clone(), doubts].concat(),
+        );
+        self.flow()
+    }
+}
+
+fn size(summary: &Summary) -> String {
+    format!(
+        "{}, {} points a wavelength, about {}",
+        wording::counted(summary.unknowns() as u64, "unknown"),
+        wording::rounded(summary.points_per_wavelength(), 3),
+        wording::bytes(summary.memory_bytes()),
+    )
+}
+
+fn work(report: &Report) -> String {
+    format!(
+        "residual {:.1e} after {} and {}",
+        report.residual(),
+        wording::counted(report.iterations() as u64, "iteration"),
+        wording::counted(report.time_steps(), "time step"),
+    )
+}
