@@ -8,7 +8,7 @@ pub struct Example {
     pub text: &'static str,
 }
 
-pub const ALL: [Example; 5] = [
+pub const ALL: [Example; 6] = [
     Example {
         name: "wedge",
         text: include_str!("../problems/wedge.toml"),
@@ -28,6 +28,10 @@ pub const ALL: [Example; 5] = [
     Example {
         name: "disc",
         text: include_str!("../problems/disc.toml"),
+    },
+    Example {
+        name: "room",
+        text: include_str!("../problems/room.toml"),
     },
 ];
 

@@ -19,7 +19,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use clap::Parser;
 
-use crate::commands::{check, example, inspect, solve};
+use crate::commands::{check, example, inspect, modes, solve};
 
 /// It takes huge pages, which spares a short solve most of its page faults.
 #[global_allocator]
@@ -39,6 +39,8 @@ enum Command {
     Solve(solve::Arguments),
     /// Check a problem without solving it: unknowns, points a wavelength, memory and warnings
     Check(check::Arguments),
+    /// Find the resonances of a closed problem nearest its frequency, and draw them
+    Modes(modes::Arguments),
     /// Show what a model (SEG-Y, .npy or raw) or a Gmsh mesh holds
     Inspect(inspect::Arguments),
     /// List the built-in problems, or print one
@@ -54,6 +56,7 @@ fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
+        Command::Modes(arguments) => modes::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Example(arguments) => example::run(&arguments),
     };

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use wh_solve::{Checkpoint, Progress, Report, ShotObserver, Solution, Solver, Stop, Summary};
+use wh_solve::{Checkpoint, Progress, Report, ShotObserver, Solution, Stop, Summary, Sweep};
 
 use crate::failure::Failure;
 use crate::output::{OutputFolder, SolveId};
@@ -37,11 +37,22 @@ impl<'a> Survey<'a> {
         if let Some(notice) = self.folder.notice().filter(|_| !self.quiet) {
             terminal::note(notice);
         }
-        for frequency in 0..self.file.frequencies().len() {
+        let frequencies = self.file.frequencies();
+        let omegas: Vec<f64> = frequencies
+            .iter()
+            .map(|frequency| frequency.omega)
+            .collect();
+        let mut sweep = Sweep::new(&omegas, self.file.options(), |index| {
+            (
+                self.file.problem(frequencies[index]),
+                self.file.sources(frequencies[index]),
+            )
+        });
+        for frequency in 0..frequencies.len() {
             let is_due = (0..self.file.shot_count())
                 .any(|shot| !self.folder.is_done(SolveId { frequency, shot }));
             if is_due && !self.must_stop() {
-                self.solve_at(frequency)?;
+                self.solve_at(&mut sweep, frequency)?;
             }
         }
         Ok(())
@@ -51,14 +62,29 @@ impl<'a> Survey<'a> {
         interrupt::is_requested() || self.folder.has_failed()
     }
 
-    fn solve_at(&self, index: usize) -> Result<(), Failure> {
+    fn flow(&self) -> ControlFlow<()> {
+        if self.must_stop() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+
+    fn solve_at(&self, sweep: &mut Sweep, index: usize) -> Result<(), Failure> {
         let (file, frequency) = (self.file, self.file.frequencies()[index]);
         let (blame, shots) = (
             |error| file.blame(frequency, &error),
             file.sources(frequency),
         );
-        let mut solver = Solver::new(&file.problem(frequency), frequency.omega, file.options())
-            .map_err(blame)?;
+        let mut meter = None;
+        let solver = sweep.solver(index, &mut |progress| {
+            meter
+                .get_or_insert_with(|| Meter::new(self.quiet, file.tolerance(), true))
+                .update(progress);
+            self.flow()
+        });
+        drop(meter);
+        let mut solver = solver.map_err(blame)?;
         if self.folder.holds_another_problem() {
             // Bad input must not cost the old results.
             solver.check(&shots[0]).map_err(blame)?;
@@ -129,14 +155,6 @@ impl AtFrequency<'_> {
             locked(&self.saves).insert(shot, (progress.iteration(), Instant::now() + pause));
         }
     }
-
-    fn flow(&self) -> ControlFlow<()> {
-        if self.survey.must_stop() {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
-    }
 }
 
 impl ShotObserver for AtFrequency<'_> {
@@ -161,7 +179,7 @@ impl ShotObserver for AtFrequency<'_> {
         {
             meter.update(progress);
         }
-        let flow = self.flow();
+        let flow = self.survey.flow();
         self.save_if_due(shot, progress, flow.is_break());
         flow
     }
@@ -211,7 +229,7 @@ impl ShotObserver for AtFrequency<'_> {
             &file.convention().output(solution),
             [self.warnings.clone(), doubts].concat(),
         );
-        self.flow()
+        self.survey.flow()
     }
 }
 

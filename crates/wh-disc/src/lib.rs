@@ -23,6 +23,7 @@ mod real;
 mod sipdg;
 mod source;
 mod spectrum;
+mod undamped;
 
 pub use at_frequency::AtFrequency;
 pub use boundary::{Boundary, Sides};
@@ -40,3 +41,4 @@ pub use radial::RadialOperator;
 pub use real::Real;
 pub use sipdg::{MeshBoundaries, Penalty, Sipdg, SipdgKernel, locate_in_mesh};
 pub use source::Source;
+pub use undamped::Undamped;

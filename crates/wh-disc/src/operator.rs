@@ -16,6 +16,25 @@ pub trait WaveOperator: Sync {
     /// Sets `out = K w`, where K is symmetric and positive semi-definite.
     fn apply_stiffness(&self, out: &mut [f64], w: &[f64]);
 
+    /// Calls `visit(row, column, value)` for the entries of K. Repeated entries add up.
+    ///
+    /// Only an implicit stepper needs them. The default takes one product for each unknown.
+    fn for_each_stiffness_entry(&self, visit: &mut dyn FnMut(usize, usize, f64)) {
+        let [mut unit, mut product] = [(); 2].map(|()| vec![0.0; self.mass().len()]);
+        for column in 0..unit.len() {
+            unit[column] = 1.0;
+            self.apply_stiffness(&mut product, &unit);
+            unit[column] = 0.0;
+            for (row, &value) in product
+                .iter()
+                .enumerate()
+                .filter(|(_, value)| **value != 0.0)
+            {
+                visit(row, column, value);
+            }
+        }
+    }
+
     /// The matrix C.
     fn damping(&self) -> &Damping {
         Damping::NONE
@@ -44,6 +63,10 @@ macro_rules! forward_wave_operator {
 
             fn apply_stiffness(&self, out: &mut [f64], w: &[f64]) {
                 (**self).apply_stiffness(out, w);
+            }
+
+            fn for_each_stiffness_entry(&self, visit: &mut dyn FnMut(usize, usize, f64)) {
+                (**self).for_each_stiffness_entry(visit);
             }
 
             fn damping(&self) -> &Damping {
@@ -152,5 +175,16 @@ impl Scales {
     /// The mean gap between eigenfrequencies near ω, relative to ω.
     pub fn mode_spacing(&self) -> f64 {
         1.0 / (self.dimension as f64 * self.modes_below).max(1.0)
+    }
+}
+
+/// The entries of `K = ω²M - Re H`, for an operator with no memory variables.
+pub(crate) fn stiffness_entries(
+    operator: &impl Discretisation,
+    visit: &mut dyn FnMut(usize, usize, f64),
+) {
+    operator.for_each_entry(&mut |row, column, value| visit(row, column, -value.re));
+    for (i, mass) in operator.mass().iter().enumerate() {
+        visit(i, i, operator.omega().powi(2) * mass);
     }
 }

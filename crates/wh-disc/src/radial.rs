@@ -174,6 +174,10 @@ impl WaveOperator for RadialOperator {
         }
     }
 
+    fn for_each_stiffness_entry(&self, visit: &mut dyn FnMut(usize, usize, f64)) {
+        crate::operator::stiffness_entries(self, visit);
+    }
+
     fn damping(&self) -> &Damping {
         &self.damping
     }

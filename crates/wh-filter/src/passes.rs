@@ -4,7 +4,7 @@ use crate::SmoothFilter;
 const FEWEST_PERIODS: f64 = 4.0;
 
 /// How far a pass may outgrow the first one.
-const MOST_GROWTH: f64 = 16.0;
+const MOST_GROWTH: f64 = 256.0;
 
 /// A pass that does not lower the residual by this many factors of e is too short.
 const POOR_GAIN: f64 = 0.7;
@@ -69,6 +69,13 @@ impl PassPlanner {
         self.crossing * (LONGEST - tolerance.ln() / 3.0)
     }
 
+    /// The periods still needed to bring `residual` down to `tolerance`, at the rate of the last pass.
+    /// It is `None` until a pass has shown that rate.
+    pub fn remaining_periods(&self, residual: f64, tolerance: f64) -> Option<f64> {
+        let (before, periods) = self.last.filter(|_| self.passes > 2)?;
+        Some(periods * (residual / tolerance).ln() / (before / residual).ln().max(0.0))
+    }
+
     /// The next pass, given the relative residual now, the one to be reached, and the `floor` at
     /// which rounding stops the first pass.
     pub fn next_pass(&mut self, residual: f64, tolerance: f64, floor: f64) -> Pass {
@@ -108,10 +115,11 @@ impl PassPlanner {
         } else {
             // The first pass will be prolonged, so it can afford a long ramp.
             Pass::Restart(
-                SmoothFilter::new(periods as usize).with_ramp(if self.passes == 1 {
-                    0.5
-                } else {
-                    0.2
+                SmoothFilter::new(periods as usize).with_ramp(match self.passes {
+                    1 => 0.5,
+                    // Trapped waves never settle, and only a long ramp keeps them from being excited.
+                    _ if self.periods > 3.0 * self.crossing => 1.0,
+                    _ => 0.2,
                 }),
             )
         }

@@ -1,4 +1,4 @@
-//! The outer loop that fixed point, CG and GMRES share.
+//! The outer loop that fixed point, CG, MINRES and GMRES share.
 //!
 //! A method runs in cycles, each of which starts from a true residual. The loop recomputes the
 //! residual after each cycle, and keeps the best solution that it has verified.
@@ -6,7 +6,7 @@
 use std::ops::ControlFlow;
 
 use crate::vector::{resize, update};
-use crate::{InnerProduct, Limits, Observer, Operator, Statistics, Stop, Wide};
+use crate::{InnerProduct, Limits, Observer, Operator, Progress, Statistics, Stop, Wide};
 
 /// Below this `‖b‖`, the square of a residual's norm could underflow and pass for convergence.
 const SMALLEST_RIGHT_SIDE: f64 = 1e-140;
@@ -40,6 +40,10 @@ pub(crate) struct Cycle<'a, T, I, A, O> {
 }
 
 impl<T, I, A, O: Observer> Cycle<'_, T, I, A, O> {
+    pub fn progress(&self) -> Progress {
+        self.statistics.progress()
+    }
+
     /// Ends an iteration whose recurrence gives this norm for the residual.
     pub fn report(&mut self, norm: f64) -> ControlFlow<End> {
         let residual = norm / self.right_side_norm;

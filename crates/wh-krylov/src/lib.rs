@@ -4,6 +4,7 @@
 //! | --- | --- | --- |
 //! | [`FixedPoint`] | `I - A` has a spectral radius below 1 | 2 |
 //! | [`Cg`] | A is self-adjoint and positive definite in the inner product | 5 |
+//! | [`Minres`] | A is self-adjoint, with a positive definite preconditioner | 9 |
 //! | [`Gmres`] | A is not singular | 3, and 1 for each iteration since a restart |
 //! | [`Gcr`] | a preconditioner, which may vary | 1, and 2 for each direction |
 //!
@@ -19,6 +20,7 @@ mod gcr;
 mod gmres;
 mod hessenberg;
 mod inner;
+mod minres;
 mod operator;
 mod scalar;
 mod vector;
@@ -29,5 +31,6 @@ pub use fixed_point::FixedPoint;
 pub use gcr::Gcr;
 pub use gmres::Gmres;
 pub use inner::{Euclidean, InnerProduct, Weighted};
+pub use minres::Minres;
 pub use operator::{Iterate, Operator, Preconditioner, System};
 pub use scalar::{Scalar, Wide};

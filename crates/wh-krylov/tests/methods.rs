@@ -302,3 +302,45 @@ fn a_second_solve_allocates_nothing() {
         assert_eq!(allocations(), 0);
     });
 }
+
+#[test]
+fn minres_solves_an_indefinite_system_and_reports_true_residuals() {
+    let (size, mut entry) = (40, random(7));
+    let general = Mat::from_fn(size, size, |_, _| entry());
+    let matrix = &general + general.transpose();
+    let b: Vec<f64> = (0..size).map(|_| entry()).collect();
+    let mut scale = |out: &mut [f64], iterate: &wh_krylov::Iterate<f64>| {
+        diagonal(|i| 1.0 + 0.1 * i as f64)(out, iterate.residual());
+        ControlFlow::Continue(())
+    };
+    let (mut minres, mut x) = (wh_krylov::Minres::new(), vec![0.0; size]);
+    let early = minres.solve(
+        &mut x,
+        &mut product(&matrix),
+        &mut scale,
+        &b,
+        &Limits::new(1e-12).max_iterations(25),
+        (),
+    );
+    assert_true_residual(early, product(&matrix), &x, &b);
+    assert!(
+        (early.history().iter().copied().fold(1.0, f64::min) / early.residual() - 1.0).abs() < 1e-9
+    );
+
+    assert!(
+        minres
+            .solve(
+                &mut x,
+                &mut product(&matrix),
+                &mut scale,
+                &b,
+                &Limits::new(1e-12),
+                ()
+            )
+            .converged()
+    );
+    let exact = matrix
+        .partial_piv_lu()
+        .solve(Mat::from_fn(size, 1, |i, _| b[i]));
+    assert!((0..size).all(|i| (x[i] - exact[(i, 0)]).abs() < 1e-9));
+}

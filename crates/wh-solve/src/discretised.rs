@@ -3,14 +3,47 @@
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use wh_disc::{Sampler, Source};
+use wh_disc::{Sampler, Scales, Source};
+use wh_filter::{Deflation, Modes};
 use wh_krylov::{Euclidean, InnerProduct};
 
-use crate::engine::{self, Built, Engine, Load, Methods, Operator};
-use crate::{Error, Method, Options, Report, Stop, resonance};
+use crate::engine::stepping::{self, Demand, Plan};
+use crate::engine::{self, Built, Engine, Load, Methods, Observer, Operator, deflating};
+use crate::{Error, Options, Report, Stop, resonance};
 
 pub(crate) trait Discretised: Send + Sync {
+    fn omega(&self) -> f64;
+
+    fn size(&self) -> usize;
+
+    fn scales(&self) -> Scales;
+
+    /// The size of an entry of H.
+    fn unit(&self) -> f64;
+
+    /// Sets `out = H u`.
+    fn apply(&self, out: &mut [Complex64], u: &[Complex64]);
+
+    /// A few products that tell whether two frequencies have the same M, C and K; `None` with a PML.
+    fn signature(&self) -> Option<[f64; 4]>;
+
     fn engine(&self, options: &Options) -> Built;
+
+    fn plan(&self, options: &Options, demand: Demand) -> Result<Plan, Error>;
+
+    fn modes(&self, options: &Options, count: usize, observer: Observer) -> Result<Modes, Error>;
+
+    /// See [`deflating::band`].
+    fn deflation_band(&self, options: &Options) -> f64;
+
+    /// See [`deflating::search_if_it_pays`].
+    fn deflation(
+        &self,
+        options: &Options,
+        omegas: &[f64],
+        solves: usize,
+        observer: Observer,
+    ) -> Option<(Arc<Deflation>, u64)>;
 
     fn load(&self, sources: &[Source]) -> Result<Load, Error>;
 
@@ -36,9 +69,7 @@ pub(crate) fn erase<O: Operator>(
     options: &Options,
     methods: Methods<O>,
 ) -> Result<Box<dyn Discretised>, Error> {
-    if options.method == Method::Cg && !operator.scales().conserves_energy {
-        return Err(Error::NotSymmetric);
-    }
+    engine::admit(&operator, options)?;
     Ok(Box::new(WithMethod {
         operator: Arc::new(operator),
         methods,
@@ -46,6 +77,79 @@ pub(crate) fn erase<O: Operator>(
 }
 
 impl<O: Operator> Discretised for WithMethod<O> {
+    fn omega(&self) -> f64 {
+        self.operator.omega()
+    }
+
+    fn size(&self) -> usize {
+        self.operator.size()
+    }
+
+    fn scales(&self) -> Scales {
+        self.operator.scales()
+    }
+
+    fn unit(&self) -> f64 {
+        engine::unit_of(&*self.operator)
+    }
+
+    fn apply(&self, out: &mut [Complex64], u: &[Complex64]) {
+        self.operator.apply(out, u);
+    }
+
+    fn signature(&self) -> Option<[f64; 4]> {
+        let operator = self
+            .operator
+            .memory()
+            .is_none()
+            .then_some(&*self.operator)?;
+        let probe: Vec<f64> = (0..operator.size())
+            .map(|i| (i % 1009 * (i % 1013) % 1019) as f64 - 500.0)
+            .collect();
+        let [mut stiffness, mut damping] = [(); 2].map(|()| vec![0.0; probe.len()]);
+        operator.apply_stiffness(&mut stiffness, &probe);
+        operator.damping().add_product(&mut damping, 1.0, &probe);
+        let [mass, damping, stiffness] =
+            [operator.mass(), &damping, &stiffness].map(|product| Euclidean.dot(&probe, product));
+        Some([probe.len() as f64, mass, damping, stiffness])
+    }
+
+    fn plan(&self, options: &Options, demand: Demand) -> Result<Plan, Error> {
+        stepping::choose(&self.operator, self.methods.explicit, options, demand)
+    }
+
+    fn modes(&self, options: &Options, count: usize, observer: Observer) -> Result<Modes, Error> {
+        deflating::search(
+            &self.operator,
+            self.methods.explicit,
+            options,
+            (self.omega(), count),
+            options.tolerance,
+            observer,
+        )
+    }
+
+    fn deflation_band(&self, options: &Options) -> f64 {
+        deflating::band(&self.operator, self.methods.explicit, options)
+    }
+
+    fn deflation(
+        &self,
+        options: &Options,
+        omegas: &[f64],
+        solves: usize,
+        observer: Observer,
+    ) -> Option<(Arc<Deflation>, u64)> {
+        deflating::search_if_it_pays(
+            &self.operator,
+            self.methods.explicit,
+            options,
+            omegas,
+            solves,
+            observer,
+        )
+    }
+
     fn engine(&self, options: &Options) -> Built {
         engine::choose(self.operator.clone(), options, &self.methods)
     }

@@ -21,9 +21,23 @@ pub enum Error {
          damping or an absorbing side; use GMRES or the automatic method"
     )]
     NotSymmetric,
+    /// Modes were asked for, or their deflation, on a problem that loses energy.
+    #[error(
+        "only a problem that conserves energy has modes, but this one has damping or an absorbing side; \
+         make every side Dirichlet or Neumann and leave the damping out, or do without modes and deflation"
+    )]
+    NotClosed,
     /// A condition on a grid names no side.
     #[error("a grid has no side `{0}`; its sides are x_min, x_max, y_min, y_max, z_min and z_max")]
     NoSuchSide(String),
+    /// A sweep has no frequency with this index.
+    #[error("the sweep has {count} frequencies, so none has the index {index}")]
+    NoSuchFrequency {
+        /// The index asked for.
+        index: usize,
+        /// The number of frequencies.
+        count: usize,
+    },
     /// The tolerance is not between 0 and 1.
     #[error("the tolerance is {0}; it must lie between 0 and 1, such as 1e-6")]
     Tolerance(f64),
@@ -102,6 +116,8 @@ pub enum Subject {
     Method,
     /// The steps a period.
     Steps,
+    /// The kind of time step.
+    Stepping,
     /// The SIMD level.
     Simd,
     /// The size of the problem as a whole.
@@ -114,8 +130,9 @@ impl Error {
         match self {
             Self::Discretisation(error) => subject_of(error),
             Self::Time(TimeError::TooFewSteps { .. }) | Self::Filter(_) => Subject::Steps,
-            Self::Time(_) => Subject::Frequency,
-            Self::NoSuchSide(_) => Subject::Boundary,
+            Self::Time(TimeError::Memory | TimeError::Factorisation) => Subject::Stepping,
+            Self::Time(_) | Self::NoSuchFrequency { .. } => Subject::Frequency,
+            Self::NoSuchSide(_) | Self::NotClosed => Subject::Boundary,
             Self::Tolerance(_) => Subject::Tolerance,
             Self::Simd(_) => Subject::Simd,
             Self::Unresolved { .. } => Subject::Speed,

@@ -19,6 +19,19 @@ pub enum Method {
     Gmres,
 }
 
+/// The kind of time step. It changes the work, not the answer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Stepping {
+    /// Whichever is expected to be faster. The paper's methods take explicit steps.
+    #[default]
+    Auto,
+    /// Steps that are cheap, and as short as the cells demand.
+    Explicit,
+    /// A few steps a period, each a substitution with a Cholesky factor. There can be no PML.
+    Implicit,
+}
+
 /// The settings of a [`Solver`](crate::Solver). Threads come from rayon's current pool.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Options {
@@ -26,6 +39,9 @@ pub struct Options {
     pub(crate) max_iterations: usize,
     pub(crate) method: Method,
     pub(crate) steps_per_period: Option<usize>,
+    pub(crate) stepping: Stepping,
+    pub(crate) deflation: Option<usize>,
+    pub(crate) frequencies_at_once: Option<usize>,
     pub(crate) simd: Option<SimdLevel>,
     pub(crate) memory_limit: Option<u64>,
 }
@@ -37,6 +53,9 @@ impl Default for Options {
             max_iterations: 1000,
             method: Method::Auto,
             steps_per_period: None,
+            stepping: Stepping::Auto,
+            deflation: None,
+            frequencies_at_once: None,
             simd: None,
             memory_limit: None,
         }
@@ -68,6 +87,36 @@ impl Options {
             steps_per_period: Some(steps),
             ..self
         }
+    }
+
+    /// The kind of time step.
+    pub fn stepping(self, stepping: Stepping) -> Self {
+        Self { stepping, ..self }
+    }
+
+    /// Deflates this many modes of a problem that conserves energy, under the automatic method. Left
+    /// alone, that method deflates when there are enough solves to pay for the search.
+    pub fn deflation(self, modes: usize) -> Self {
+        Self {
+            deflation: Some(modes),
+            ..self
+        }
+    }
+
+    /// Lets up to this many nearby frequencies of a [`Sweep`](crate::Sweep) share their wave solves.
+    /// Left alone, they do so only where that pays.
+    pub fn frequencies_at_once(self, count: usize) -> Self {
+        Self {
+            frequencies_at_once: Some(count),
+            ..self
+        }
+    }
+
+    /// Whether the caller has asked for wave solves of some kind, which a factorisation must not replace.
+    pub(crate) fn names_a_tool(&self) -> bool {
+        self.stepping != Stepping::Auto
+            || self.deflation.is_some()
+            || self.frequencies_at_once.is_some()
     }
 
     /// Fixes the instruction set. This changes the speed, not the answer.

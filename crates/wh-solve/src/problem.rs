@@ -162,13 +162,20 @@ impl Problem {
                     self.order.unwrap_or(8),
                     GridOperator::extended_shape(grid, &self.sides()?),
                 );
+                let sides = self.sides()?;
+                let is_closed = !grid.sides().iter().any(|&side| sides.get(side).absorbs());
                 let links = if self.medium.has_constant_stiffness() {
                     0
                 } else {
                     order.min(8) / 2 * shape.len()
                 };
-                let memory =
-                    options.admit(engine::memory_bytes(&shape, order.min(8), links, options))?;
+                let memory = options.admit(engine::memory_bytes(
+                    &shape,
+                    order.min(8),
+                    links,
+                    is_closed,
+                    options,
+                ))?;
                 let operator = GridOperator::new(grid, order, &self.medium, &self.sides()?, omega)?;
                 let summary = Summary::on_grid(&operator, grid, order, &[4, 6, 8], memory)?;
                 Ok((
@@ -176,7 +183,7 @@ impl Problem {
                         operator,
                         options,
                         Methods {
-                            automatic: engine::tuned,
+                            explicit: engine::stepping::tuned,
                             taylor: false,
                         },
                     )?,
@@ -204,7 +211,7 @@ impl Problem {
                         operator,
                         options,
                         Methods {
-                            automatic: engine::tuned,
+                            explicit: engine::stepping::tuned,
                             taylor: true,
                         },
                     )?,
@@ -215,8 +222,8 @@ impl Problem {
                 if let Some(order) = self.order.filter(|&order| order != 2) {
                     return Err(DiscError::RadialOrder(order).into());
                 }
-                let memory =
-                    options.admit(2 * engine::memory_bytes(grid.radii().shape(), 2, 1, options))?;
+                let memory = options
+                    .admit(2 * engine::memory_bytes(grid.radii().shape(), 2, 1, true, options))?;
                 let operator = RadialOperator::new(grid, &self.medium, &self.sides()?, omega)?;
                 let summary = Summary::on_grid(&operator, grid.radii(), 2, &[], memory)?;
                 Ok((
@@ -224,7 +231,7 @@ impl Problem {
                         operator,
                         options,
                         Methods {
-                            automatic: engine::plain,
+                            explicit: engine::stepping::plain,
                             taylor: false,
                         },
                     )?,

@@ -84,7 +84,8 @@ impl Report {
         self.history.len().saturating_sub(1)
     }
 
-    /// The time steps of all the wave solves.
+    /// The time steps of all the wave solves. A solver's first report includes any search for modes, and
+    /// frequencies that share wave solves share their steps.
     pub fn time_steps(&self) -> u64 {
         self.time_steps
     }

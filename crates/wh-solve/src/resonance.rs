@@ -4,7 +4,7 @@ use num_complex::Complex64;
 use wh_disc::ModeEstimate;
 
 use crate::engine::{Engine, Load, Operator};
-use crate::{Report, Warning};
+use crate::{Report, Stop, Warning};
 
 /// A resonance is worth a warning within this share of ω, and of the mean gap between modes.
 const NEAR: f64 = 2e-4;
@@ -34,7 +34,8 @@ pub(crate) fn look_for(
                 .iter_mut()
                 .zip(mass)
                 .for_each(|(value, m)| *value *= m);
-            let Some(steps) = engine.amplify_resonance(&mut vector) else {
+            let Some(steps) = engine.amplify_resonance(&mut vector, report.stop == Stop::Stagnated)
+            else {
                 break;
             };
             report.time_steps += steps;

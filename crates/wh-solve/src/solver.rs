@@ -1,7 +1,7 @@
 use std::ops::ControlFlow;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::Instant;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 use num_complex::Complex64;
 use wh_disc::{Sampler, Source};
@@ -21,23 +21,36 @@ pub struct Solver {
 pub(crate) struct Shared {
     operator: Box<dyn Discretised>,
     pub options: Options,
-    /// Set-up time that no report has counted yet.
+    /// Set-up work that no report has counted yet.
     setup_micros: AtomicU64,
+    setup_steps: AtomicU64,
+    /// By shot, what a [`Sweep`](crate::Sweep) has done already.
+    pub head_starts: Mutex<Vec<Option<Checkpoint<'static>>>>,
 }
 
 impl Solver {
     /// Sets `problem` up at the angular frequency `omega`.
     pub fn new(problem: &Problem, omega: f64, options: &Options) -> Result<Self, Error> {
         let start = Instant::now();
-        let (operator, summary) = problem.discretise(omega, options)?;
+        let solver = Self::around(problem.discretise(omega, options)?, options)?;
+        solver.shared.charge(start.elapsed(), 0);
+        Ok(solver)
+    }
+
+    pub(crate) fn around(
+        (operator, summary): (Box<dyn Discretised>, Summary),
+        options: &Options,
+    ) -> Result<Self, Error> {
         let engine = operator.engine(options)?;
-        let setup_micros = AtomicU64::new(start.elapsed().as_micros() as u64);
+        let shared = Shared {
+            operator,
+            options: options.clone(),
+            setup_micros: 0.into(),
+            setup_steps: 0.into(),
+            head_starts: Mutex::default(),
+        };
         Ok(Self {
-            shared: Shared {
-                operator,
-                options: options.clone(),
-                setup_micros,
-            },
+            shared,
             engine,
             summary,
         })
@@ -65,6 +78,7 @@ impl Solver {
         sources: &[Source],
         observer: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Solution, Error> {
+        self.prepare_for(1, observer);
         self.shared
             .solve(&mut *self.engine, sources, None, observer)
     }
@@ -76,23 +90,29 @@ impl Solver {
         checkpoint: Checkpoint,
         observer: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Solution, Error> {
+        self.prepare_for(1, observer);
         self.shared
             .solve(&mut *self.engine, sources, Some(checkpoint), observer)
     }
 
-    /// Changes to an engine that suits so many solves better, if there is one.
+    /// Does whatever set-up pays over so many solves.
     pub(crate) fn prepare_for(&mut self, solves: usize, observer: Observer) {
-        let start = Instant::now();
-        if let Some(better) = self.engine.for_many(solves, observer) {
+        let (start, preparation) = (Instant::now(), self.engine.prepare_for(solves, observer));
+        if let Some(better) = preparation.replacement {
             self.engine = better;
         }
-        self.shared
-            .setup_micros
-            .fetch_add(start.elapsed().as_micros() as u64, Ordering::Relaxed);
+        self.shared.charge(start.elapsed(), preparation.time_steps);
     }
 }
 
 impl Shared {
+    /// Adds set-up work to the next report.
+    pub fn charge(&self, time: Duration, time_steps: u64) {
+        self.setup_micros
+            .fetch_add(time.as_micros() as u64, Ordering::Relaxed);
+        self.setup_steps.fetch_add(time_steps, Ordering::Relaxed);
+    }
+
     pub fn solve(
         &self,
         engine: &mut dyn Engine,
@@ -106,6 +126,7 @@ impl Shared {
         self.operator
             .look_for_resonance(engine, &load, &unknowns, &mut report);
         let (field, sampler) = self.operator.field(unknowns);
+        report.time_steps += self.setup_steps.swap(0, Ordering::Relaxed);
         report.seconds = 1e-6 * self.setup_micros.swap(0, Ordering::Relaxed) as f64
             + start.elapsed().as_secs_f64();
         Ok(Solution {

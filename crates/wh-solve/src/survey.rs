@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use wh_disc::Source;
 
 use crate::engine::Engine;
-use crate::{Checkpoint, Error, Options, Problem, Progress, Solution, Solver};
+use crate::{Checkpoint, Error, Options, Problem, Progress, Solution, Solver, Sweep};
 
 /// Past this size one solve uses every thread well, and a second would only take memory.
 const MOST_UNKNOWNS_SIDE_BY_SIDE: usize = 2_000_000;
@@ -76,7 +76,9 @@ impl Solver {
                 let solved = shared.solve(
                     engine,
                     &shots[shot],
-                    observer.checkpoint(shot),
+                    observer
+                        .checkpoint(shot)
+                        .or_else(|| shared.head_starts.lock().ok()?.get_mut(shot)?.take()),
                     &mut |progress| heed(observer.progress(shot, progress)),
                 );
                 let _ = heed(observer.finished(
@@ -127,7 +129,7 @@ impl Solver {
 impl Problem {
     /// Solves every shot at every angular frequency, and keeps all results, by `[frequency][shot]`.
     ///
-    /// For more fields than fit in memory, take one [`Solver`] for each frequency and
+    /// For more fields than fit in memory, take each [`Solver`] from a [`Sweep`], and call
     /// [`Solver::solve_shots`].
     pub fn survey(
         &self,
@@ -135,7 +137,8 @@ impl Problem {
         shots: &[Vec<Source>],
         options: &Options,
     ) -> Result<Vec<Vec<Solution>>, Error> {
-        let at = |&omega: &f64| {
+        let mut sweep = Sweep::new(omegas, options, |_| (self.clone(), shots.to_vec()));
+        let at = |index: usize| {
             let solutions = Mutex::new(vec![None; shots.len()]);
             let keep = |shot: usize, solution| {
                 solutions
@@ -143,7 +146,9 @@ impl Problem {
                     .unwrap_or_else(|poisoned| poisoned.into_inner())[shot] = Some(solution);
                 ControlFlow::Continue(())
             };
-            Solver::new(self, omega, options)?.solve_shots(shots, &keep)?;
+            sweep
+                .solver(index, &mut |_| ControlFlow::Continue(()))?
+                .solve_shots(shots, &keep)?;
             Ok(solutions
                 .into_inner()
                 .unwrap_or_else(|poisoned| poisoned.into_inner())
@@ -151,6 +156,6 @@ impl Problem {
                 .flatten()
                 .collect())
         };
-        omegas.iter().map(at).collect()
+        (0..omegas.len()).map(at).collect()
     }
 }

@@ -189,6 +189,17 @@ impl<O: WaveOperator> Centred<O> {
         }
     }
 
+    /// A step of order 2 under the real load that `load(wⁿ, out)` sets.
+    pub fn leap_under(&mut self, load: impl FnOnce(&[f64], &mut [f64])) {
+        let force = &mut self.forcing[0];
+        load(&self.state[..force.len()], force);
+        force
+            .iter_mut()
+            .zip(&self.scale)
+            .for_each(|(force, scale)| *force *= -scale);
+        self.step(Complex64::ONE, |_| {});
+    }
+
     pub fn evolve(
         &mut self,
         state: &[f64],

@@ -15,6 +15,50 @@ impl Step {
     pub fn new(drive: Complex64, weight: Complex64) -> Self {
         Self { drive, weight }
     }
+
+    /// The factor on the load.
+    pub fn drive(&self) -> Complex64 {
+        self.drive
+    }
+
+    /// The factor on the wave in the response.
+    pub fn weight(&self) -> Complex64 {
+        self.weight
+    }
+}
+
+/// One of several loads that force the same waves.
+#[derive(Debug, Clone, Copy)]
+pub struct Tone<'a, T> {
+    load: &'a [Complex<T>],
+    scale: f64,
+    detuning: f64,
+}
+
+impl<'a, T> Tone<'a, T> {
+    /// The load `b = scale · load`, whose drive at step n is the step's own times `exp(-i detuning n)`.
+    pub fn new(load: &'a [Complex<T>], scale: f64, detuning: f64) -> Self {
+        Self {
+            load,
+            scale,
+            detuning,
+        }
+    }
+
+    /// The load, before scaling.
+    pub fn load(&self) -> &'a [Complex<T>] {
+        self.load
+    }
+
+    /// The factor on the load.
+    pub fn scale(&self) -> f64 {
+        self.scale
+    }
+
+    /// How much faster than a step's drive this one turns, in radians a step.
+    pub fn detuning(&self) -> f64 {
+        self.detuning
+    }
 }
 
 /// A stepper with no time error that starts from rest, under any envelope of the forcing.
@@ -24,8 +68,21 @@ pub trait DrivenStepper<T: Real> {
     /// The steps of one period.
     fn drive_period(&self) -> Period;
 
+    /// The phase by which a free, undamped mode of this angular frequency turns in a step. It is θ at
+    /// ω. The default is the leapfrog's, which holds only where no mass is raised.
+    fn phase_step(&self, frequency: f64) -> f64 {
+        2.0 * (0.5 * self.drive_period().tau() * frequency)
+            .min(1.0)
+            .asin()
+    }
+
     /// Returns to rest, clears the response, and takes `b = scale · load`.
-    fn start(&mut self, load: &[Complex<T>], scale: f64);
+    fn start(&mut self, load: &[Complex<T>], scale: f64) {
+        self.start_tones(&[Tone::new(load, scale, 0.0)]);
+    }
+
+    /// As [`start`](Self::start), for the sum of several loads.
+    fn start_tones(&mut self, tones: &[Tone<T>]);
 
     /// Takes the next steps.
     fn advance(&mut self, steps: &[Step]);

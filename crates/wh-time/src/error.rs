@@ -31,8 +31,15 @@ pub enum TimeError {
     )]
     Damped,
     /// The stepper cannot advance a PML's memory variables.
-    #[error("this stepper cannot advance a PML; use a Taylor stepper or the tiled leapfrog")]
+    #[error(
+        "this stepper cannot advance a PML; use impedance sides, or an explicit stepper (Taylor or the tiled leapfrog)"
+    )]
     Memory,
+    /// The implicit stepper's matrix could not be factorised.
+    #[error(
+        "the implicit stepper's matrix is indefinite or does not fit in memory; use the explicit stepper"
+    )]
+    Factorisation,
     /// The modified quadrature would divide by zero, or nearly.
     #[error(
         "the modified quadrature is singular at {0} steps a period; take one more step, or use the exact correction"

@@ -2,7 +2,8 @@ use num_complex::Complex64;
 use wh_disc::WaveOperator;
 
 use crate::centred::{Centred, stable_period};
-use crate::{Correction, DrivenStepper, Period, Step, Stepper, TimeError};
+use crate::forcing::Forcing;
+use crate::{Correction, DrivenStepper, Period, Step, Stepper, TimeError, Tone};
 
 /// The leapfrog, with damping and impedance, for any [`WaveOperator`]:
 ///
@@ -13,7 +14,7 @@ use crate::{Correction, DrivenStepper, Period, Step, Stepper, TimeError};
 #[derive(Debug, Clone)]
 pub struct Leapfrog<O> {
     scheme: Centred<O>,
-    response: Vec<Complex64>,
+    forcing: Forcing,
 }
 
 impl<O: WaveOperator> Leapfrog<O> {
@@ -21,7 +22,7 @@ impl<O: WaveOperator> Leapfrog<O> {
     pub fn new(operator: O, period: Period, correction: Correction) -> Result<Self, TimeError> {
         Ok(Self {
             scheme: Centred::new(operator, 2, period, correction)?,
-            response: Vec::new(),
+            forcing: Forcing::default(),
         })
     }
 
@@ -60,29 +61,20 @@ impl<O: WaveOperator> DrivenStepper<f64> for Leapfrog<O> {
         self.scheme.period
     }
 
-    fn start(&mut self, load: &[Complex64], scale: f64) {
-        self.scheme.set_load(|i| load[i] * scale);
+    fn start_tones(&mut self, tones: &[Tone<f64>]) {
+        self.forcing = Forcing::new(tones, self.scheme.len());
         self.scheme.state.fill(0.0);
         self.scheme.previous.fill(0.0);
-        self.response.clear();
-        self.response.resize(load.len(), Complex64::ZERO);
     }
 
     fn advance(&mut self, steps: &[Step]) {
         for step in steps {
-            self.scheme.step(step.drive, |state| {
-                if step.weight != Complex64::ZERO {
-                    self.response
-                        .iter_mut()
-                        .zip(state)
-                        .for_each(|(sum, w)| *sum += step.weight * w);
-                }
-            });
+            self.scheme
+                .leap_under(|wave, force| self.forcing.step(step, wave, force));
         }
     }
 
     fn take_response(&mut self, out: &mut [Complex64]) {
-        out.copy_from_slice(&self.response);
-        self.response.fill(Complex64::ZERO);
+        self.forcing.take_response(out);
     }
 }

@@ -4,8 +4,11 @@
 //! `wⁿ = Re(u exp(-iθn))` with `H u = b` exactly. N is then set by stability alone.
 
 mod centred;
+mod cholesky;
 mod driven;
 mod error;
+mod forcing;
+mod implicit;
 mod leapfrog;
 mod modified_equation;
 mod period;
@@ -15,8 +18,9 @@ mod symbol;
 mod taylor;
 mod tiled;
 
-pub use driven::{DrivenStepper, Step};
+pub use driven::{DrivenStepper, Step, Tone};
 pub use error::TimeError;
+pub use implicit::{Implicit, ImplicitPlan};
 pub use leapfrog::Leapfrog;
 pub use modified_equation::ModifiedEquation;
 pub use period::Period;
@@ -24,4 +28,4 @@ pub use stepper::{Correction, Stepper};
 pub use symbol::MeSymbol;
 pub use taylor::{Taylor, TaylorSymbol};
 pub use tiled::{StepPlan, TiledLeapfrog, Tiling};
-pub use wh_disc::Real;
+pub use wh_disc::{Real, WaveOperator};

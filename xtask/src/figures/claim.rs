@@ -6,6 +6,8 @@ pub enum Origin {
     Paper,
     /// An independently computed reference value.
     Reference,
+    /// This project, of what it adds to the paper.
+    Own,
 }
 
 /// What a claim expects. NaN meets no expectation.
@@ -46,6 +48,13 @@ impl Claim {
         }
     }
 
+    pub fn own(subject: impl Into<String>, expected: Expect, measured: f64) -> Self {
+        Self {
+            origin: Origin::Own,
+            ..Self::paper(subject, expected, measured)
+        }
+    }
+
     pub fn subject(&self) -> &str {
         &self.subject
     }
@@ -76,6 +85,7 @@ impl Claim {
         let origin = match self.origin {
             Origin::Paper => "paper",
             Origin::Reference => "reference",
+            Origin::Own => "ours",
         };
         let verdict = if self.holds() { "ok" } else { "FAILS" };
         [

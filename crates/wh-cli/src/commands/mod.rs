@@ -3,6 +3,7 @@
 pub mod check;
 pub mod example;
 pub mod inspect;
+pub mod modes;
 pub mod solve;
 
 use std::path::PathBuf;
@@ -47,5 +48,31 @@ impl ProblemChoice {
                 .into_owned(),
             None => self.example.clone().unwrap_or_default(),
         }
+    }
+}
+
+/// How a command that computes is run.
+#[derive(clap::Args)]
+pub struct Effort {
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+    /// Print only warnings and errors
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+impl Effort {
+    fn start_threads(&self) -> Result<(), Failure> {
+        // With this thread in the pool, short parallel steps need not wait for a hand-over.
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.threads.map_or(0, usize::from))
+            .use_current_thread()
+            .build_global();
+        pool.map_err(|error| {
+            Failure::input(format!(
+                "cannot start the threads: {error}; ask for fewer with --threads"
+            ))
+        })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::ProblemChoice;
+use super::{Effort, ProblemChoice};
 use crate::failure::Failure;
 use crate::output::OutputFolder;
 use crate::problem::ProblemFile;
@@ -19,29 +19,15 @@ pub struct Arguments {
     /// The output folder [default: the problem's name with "-out", in the current folder]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// The number of threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
-    threads: Option<u16>,
     /// Keep the finished solves in the output folder, and go on with the rest
     #[arg(long)]
     resume: bool,
-    /// Print only warnings and errors
-    #[arg(long, short)]
-    quiet: bool,
+    #[command(flatten)]
+    effort: Effort,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    // With this thread in the pool, short parallel steps need not wait for a hand-over.
-    let threads = arguments.threads.map_or(0, usize::from);
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .use_current_thread()
-        .build_global();
-    pool.map_err(|error| {
-        Failure::input(format!(
-            "cannot start the threads: {error}; ask for fewer with --threads"
-        ))
-    })?;
+    arguments.effort.start_threads()?;
     let document = arguments.choice.open()?;
     let file = ProblemFile::read(&document)?;
     // A survey must not fail hours in. A lone shot's first frequency is checked as it is set up.
@@ -55,7 +41,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         .unwrap_or_else(|| format!("{}-out", arguments.choice.stem()).into());
     let folder = OutputFolder::open(&path, &file, arguments.resume)?;
     interrupt::defer();
-    let surveyed = Survey::new(&file, &folder, arguments.quiet).run();
+    let surveyed = Survey::new(&file, &folder, arguments.effort.quiet).run();
     let (tally, path) = (folder.finish()?, path.display());
     surveyed?;
 
@@ -79,7 +65,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             rest.unwrap_or_default()
         )));
     }
-    if !arguments.quiet {
+    if !arguments.effort.quiet {
         terminal::note(format_args!("results are in {path}"));
     }
     Ok(())

@@ -140,6 +140,11 @@ impl Claim {
         )
     }
 
+    /// Whether the folder has the output `name`.
+    pub fn holds(&self, name: &str) -> bool {
+        self.owned().any(|owned| owned == name)
+    }
+
     pub fn holds_this_problem(&self) -> bool {
         self.differences().is_some_and(|parts| parts.is_empty())
     }

@@ -3,6 +3,7 @@
 mod checkpoint;
 mod claim;
 mod field;
+mod modes;
 mod names;
 mod pictures;
 mod receivers;
@@ -19,6 +20,7 @@ use std::time::Instant;
 use wh_solve::{Checkpoint, Solution};
 
 use self::claim::Claim;
+pub use self::modes::ModesFolder;
 pub use self::names::SolveId;
 use self::record::{Record, Records};
 use crate::failure::Failure;

@@ -12,10 +12,10 @@ use super::WriteError;
 const FORMAT: u32 = 1;
 
 #[derive(Serialize)]
-struct Versioned<'a, T> {
+struct Versioned<T> {
     format: u32,
     #[serde(flatten)]
-    contents: &'a T,
+    contents: T,
 }
 
 #[derive(Deserialize)]
@@ -23,11 +23,16 @@ struct Version {
     format: u32,
 }
 
-pub fn write(path: &Path, contents: &impl Serialize) -> Result<(), WriteError> {
-    let text = serde_json::to_string_pretty(&Versioned {
+/// `contents` with the key `format` in front.
+pub fn versioned(contents: impl Serialize) -> impl Serialize {
+    Versioned {
         format: FORMAT,
         contents,
-    })?;
+    }
+}
+
+pub fn write(path: &Path, contents: &impl Serialize) -> Result<(), WriteError> {
+    let text = serde_json::to_string_pretty(&versioned(contents))?;
     Ok(wh_io::write_atomically(path, |out| {
         writeln!(out, "{text}")
     })?)

@@ -1,6 +1,6 @@
 //! The `[solver]` and `[output]` tables.
 
-use wh_solve::{Method, Options, SimdLevel};
+use wh_solve::{Method, Options, SimdLevel, Stepping};
 
 use super::document::InputError;
 
@@ -12,7 +12,10 @@ pub const SOLVER_KEYS: Keys = &[
     "tolerance",
     "method",
     "max_iterations",
+    "stepper",
     "steps_per_period",
+    "deflation",
+    "frequencies_at_once",
     "simd",
 ];
 
@@ -73,6 +76,19 @@ impl SolverSettings {
                 iterations => options.max_iterations(iterations),
             };
         }
+        if let Some(entry) = table.get("stepper") {
+            options = options.stepping(entry.choice(&[
+                ("auto", Stepping::Auto),
+                ("explicit", Stepping::Explicit),
+                ("implicit", Stepping::Implicit),
+            ])?);
+        }
+        if let Some(modes) = table.read("deflation", count_or_auto)?.flatten() {
+            options = options.deflation(modes);
+        }
+        if let Some(count) = table.read("frequencies_at_once", count_or_auto)?.flatten() {
+            options = options.frequencies_at_once(count);
+        }
         if let Some(steps) = table.read("steps_per_period", Entry::count)? {
             options = options.steps_per_period(steps);
         }
@@ -83,6 +99,14 @@ impl SolverSettings {
             options = options.simd(level);
         }
         Ok(Self { options, tolerance })
+    }
+}
+
+fn count_or_auto(entry: &Entry) -> Result<Option<usize>, InputError> {
+    if entry.text().is_ok_and(|text| text == "auto") {
+        Ok(None)
+    } else {
+        entry.count().map(Some)
     }
 }
 

@@ -8,6 +8,7 @@ mod inspect;
 mod marmousi;
 mod meshes;
 mod models;
+mod modes;
 mod public_meshes;
 mod solving;
 mod support;

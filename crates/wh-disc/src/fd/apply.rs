@@ -234,6 +234,10 @@ impl WaveOperator for GridOperator {
         self.pull(out, w, |value| value, &self.bands, |_, pull| -pull);
     }
 
+    fn for_each_stiffness_entry(&self, visit: &mut dyn FnMut(usize, usize, f64)) {
+        self.pull_entries(&self.bands, |row, column, value| visit(row, column, -value));
+    }
+
     fn damping(&self) -> &Damping {
         &self.damping
     }
@@ -284,19 +288,11 @@ impl Helmholtz for GridOperator {
 }
 
 impl GridOperator {
-    pub(super) fn entries(&self, visit: &mut dyn FnMut(usize, usize, Complex64)) {
+    /// The entries of `-K`, for the K that `bands` describe.
+    fn pull_entries<V: Value>(&self, bands: &[Band<V>; 3], mut visit: impl FnMut(usize, usize, V)) {
         for row in 0..self.size() {
-            let at = self.indices(row);
-            let mut diagonal = Complex64::new(
-                self.omega.powi(2) * self.mass[row],
-                self.omega * self.damping.diagonal_at(row),
-            );
-            for (slot, band) in self
-                .stretched_bands
-                .iter()
-                .enumerate()
-                .filter(|_| !self.is_fixed(at))
-            {
+            let (at, mut diagonal) = (self.indices(row), V::from(0.0));
+            for (slot, band) in bands.iter().enumerate().filter(|_| !self.is_fixed(at)) {
                 self.couplings(slot, band, at, |column, fixed, c| {
                     diagonal -= c * self.volume(at);
                     if !fixed {
@@ -306,5 +302,15 @@ impl GridOperator {
             }
             visit(row, row, diagonal);
         }
+    }
+
+    pub(super) fn entries(&self, visit: &mut dyn FnMut(usize, usize, Complex64)) {
+        self.pull_entries(&self.stretched_bands, |row, column, mut value| {
+            if row == column {
+                value += self.omega
+                    * Complex64::new(self.omega * self.mass[row], self.damping.diagonal_at(row));
+            }
+            visit(row, column, value);
+        });
     }
 }

@@ -28,6 +28,10 @@ impl WaveOperator for Sipdg {
         }
     }
 
+    fn for_each_stiffness_entry(&self, visit: &mut dyn FnMut(usize, usize, f64)) {
+        crate::operator::stiffness_entries(self, visit);
+    }
+
     fn damping(&self) -> &Damping {
         &self.damping
     }

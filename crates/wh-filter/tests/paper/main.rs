@@ -1,5 +1,6 @@
 //! The paper's lemmas and theorems, as properties of the code.
 
+mod cgwave;
 mod fixed_points;
 mod lemmas;
 mod rates;

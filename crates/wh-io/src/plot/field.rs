@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 use wh_mesh::{Grid, TriangleMesh};
 
+use super::plane::{Plane, length};
 use super::{Axis, ColourScale, Figure, HeatMap, Interpolation, LinePlot, Raster, Series};
 use crate::IoError;
 use crate::array::check_count;
@@ -21,7 +22,6 @@ const SCALE_SAMPLES: usize = 400;
 
 const FIELD_LABEL: &str = "Re u";
 const SPEED_LABEL: &str = "speed c";
-const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
 /// A figure of `field` and `speed`, each with one value for every node of `grid`.
 ///
@@ -155,66 +155,4 @@ fn all_values(rasters: &[Raster]) -> impl Iterator<Item = f64> {
     rasters
         .iter()
         .flat_map(|raster| raster.values().iter().copied())
-}
-
-fn length(grid: &Grid, axis: usize) -> f64 {
-    let (start, end) = grid.extent(axis);
-    end - start
-}
-
-/// A plane of nodes in a 3D grid.
-struct Plane<'a> {
-    grid: &'a Grid,
-    /// The horizontal and the vertical axis of its picture.
-    axes: [usize; 2],
-    /// The indices of a node on it.
-    through: [usize; 3],
-}
-
-impl Plane<'_> {
-    /// The pixels along the grid's longest side.
-    const LONGEST_SIDE: f64 = 560.0;
-
-    fn normal(&self) -> usize {
-        3 - self.axes[0] - self.axes[1]
-    }
-
-    fn cut(&self, value_at: &dyn Fn(usize) -> f64) -> Result<Raster, IoError> {
-        let (shape, [across, up]) = (self.grid.shape(), self.axes);
-        let pick = |values: &[f64]| [values[across], values[up]];
-        let plane = Grid::new(&[shape[across], shape[up]], &pick(self.grid.spacing()))
-            .and_then(|plane| plane.with_origin(&pick(self.grid.origin())))
-            .expect("two axes of a valid grid make a valid grid");
-        Raster::from_fn(plane, |i, j| {
-            let mut indices = self.through;
-            (indices[across], indices[up]) = (i, j);
-            value_at((indices[0] * shape[1] + indices[1]) * shape[2] + indices[2])
-        })
-    }
-
-    /// Gives `map` this plane's title, axes and size.
-    fn dress(&self, map: HeatMap) -> HeatMap {
-        let (grid, normal) = (self.grid, self.normal());
-        // Enough digits to tell the plane from its neighbours.
-        let decimals = (2.0 - grid.spacing()[normal].log10().floor()).clamp(1.0, 30.0) as usize;
-        let place = format!(
-            "{:.decimals$}",
-            grid.coordinate(normal, self.through[normal])
-        );
-        let place = place
-            .trim_end_matches('0')
-            .trim_end_matches('.')
-            .replace('-', "−");
-        let longest = (0..3).map(|axis| length(grid, axis)).fold(0.0, f64::max);
-        let [width, height] = self.axes.map(|axis| {
-            (Self::LONGEST_SIDE * length(grid, axis) / longest)
-                .max(200.0)
-                .ceil() as u32
-        });
-        let map = map
-            .title(format!("{} = {place}", AXIS_NAMES[normal]))
-            .axis_labels(AXIS_NAMES[self.axes[0]], AXIS_NAMES[self.axes[1]])
-            .within(width, height);
-        if self.axes[1] == 2 { map.y_down() } else { map }
-    }
 }

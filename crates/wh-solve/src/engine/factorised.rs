@@ -64,7 +64,7 @@ impl<O: Operator> Engine for Factorised<O> {
         (system.unscale(x), report)
     }
 
-    fn amplify_resonance(&mut self, load: &mut [Complex64]) -> Option<u64> {
+    fn amplify_resonance(&mut self, load: &mut [Complex64], _: bool) -> Option<u64> {
         let norm = Euclidean.norm(load);
         load.iter_mut().for_each(|value| *value /= norm);
         (self.substitute)(load);

@@ -1,10 +1,15 @@
 //! The ways of wiring the layers into a solver of `H u = b`.
 
+mod closed;
+pub(crate) mod cost;
+pub(crate) mod deflating;
 mod direct;
 mod factorised;
 mod paper;
+pub(crate) mod stepping;
 mod symmetric;
 mod system;
+pub(crate) mod together;
 mod waves;
 
 use std::ops::ControlFlow;
@@ -12,9 +17,11 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 use wh_disc::Discretisation;
+use wh_filter::Deflation;
 
-pub(crate) use self::waves::{plain, tuned};
-use crate::{Checkpoint, Error, Method, Options, Progress, Report};
+use self::stepping::{AnyStepper, Explicit};
+pub(crate) use self::system::unit_of;
+use crate::{Checkpoint, Error, Method, Options, Progress, Report, Stepping};
 
 pub(crate) type Observer<'a> = &'a mut dyn FnMut(&Progress) -> ControlFlow<()>;
 
@@ -35,18 +42,29 @@ pub(crate) trait Engine: Send {
     ) -> (Vec<Complex64>, Report);
 
     /// Overwrites a load with any multiple of a response in which the modes nearest ω have grown the
-    /// most, and gives the time steps taken. An engine that has no cheap way to do so gives `None`.
-    fn amplify_resonance(&mut self, _load: &mut [Complex64]) -> Option<u64> {
+    /// most, and gives the time steps taken. An engine that has no way to do so gives `None`. A sharp
+    /// response parts neighbouring modes, and may cost as much as a solve.
+    fn amplify_resonance(&mut self, _load: &mut [Complex64], _is_sharp: bool) -> Option<u64> {
         None
     }
 
     /// Another engine like this one, for another thread.
     fn twin(&self) -> Built;
 
-    /// An engine whose dearer set-up pays over this many solves.
-    fn for_many(&mut self, _solves: usize, _observer: Observer) -> Option<Box<dyn Engine>> {
-        None
+    /// Does whatever dearer set-up pays over this many solves.
+    fn prepare_for(&mut self, _solves: usize, _observer: Observer) -> Preparation {
+        Preparation::default()
     }
+
+    /// Takes modes that were found at a nearby frequency, if it has a use for them.
+    fn deflate(&mut self, _deflation: Arc<Deflation>) {}
+}
+
+#[derive(Default)]
+pub(crate) struct Preparation {
+    /// An engine to use from now on.
+    pub replacement: Option<Box<dyn Engine>>,
+    pub time_steps: u64,
 }
 
 pub(crate) type Built = Result<Box<dyn Engine>, Error>;
@@ -58,9 +76,20 @@ impl<O: Discretisation + Send + 'static> Operator for O {}
 
 /// How one kind of operator is best solved.
 pub(crate) struct Methods<O> {
-    pub automatic: fn(Arc<O>, &Options) -> Built,
+    pub explicit: Explicit<O>,
     /// Whether the paper's iterations take its Taylor stepper even where the leapfrog would do.
     pub taylor: bool,
+}
+
+/// Refuses options that do not suit `operator`.
+pub(crate) fn admit(operator: &impl Operator, options: &Options) -> Result<(), Error> {
+    if options.method == Method::Cg && !operator.scales().conserves_energy {
+        return Err(Error::NotSymmetric);
+    }
+    if options.stepping == Stepping::Implicit && operator.memory().is_some() {
+        return Err(wh_time::TimeError::Memory.into());
+    }
+    deflating::admit(operator, options)
 }
 
 /// Sets up the method that `options` names.
@@ -70,7 +99,10 @@ pub(crate) fn choose<O: Operator>(
     methods: &Methods<O>,
 ) -> Built {
     match options.method {
-        Method::Auto => (methods.automatic)(operator, options),
+        Method::Auto if operator.scales().conserves_energy => {
+            closed::engine(operator, methods.explicit, options)
+        }
+        Method::Auto => waves::engine(operator, methods.explicit, options),
         Method::Direct => direct::engine(operator, options),
         Method::FixedPoint | Method::Cg | Method::Gmres => {
             paper::engine(operator, options, methods.taylor)
@@ -79,10 +111,19 @@ pub(crate) fn choose<O: Operator>(
 }
 
 /// An estimate of the peak memory on a grid of `shape` with `links` arrays of varying links.
-pub(crate) fn memory_bytes(shape: &[usize], order: usize, links: usize, options: &Options) -> u64 {
+pub(crate) fn memory_bytes(
+    shape: &[usize],
+    order: usize,
+    links: usize,
+    may_be_closed: bool,
+    options: &Options,
+) -> u64 {
     let unknowns: f64 = shape.iter().map(|&nodes| nodes as f64).product();
     let operator = 40.0 + 8.0 * links as f64;
     let solver = match options.method {
+        Method::Auto if may_be_closed => {
+            closed::BYTES_AN_UNKNOWN.max(waves::bytes_an_unknown(unknowns)) + 4.0 * links as f64
+        }
         Method::Auto => waves::bytes_an_unknown(unknowns) + 4.0 * links as f64,
         Method::Direct => direct::bytes_an_unknown(shape, order),
         Method::FixedPoint | Method::Cg | Method::Gmres => {
@@ -97,7 +138,7 @@ pub(crate) fn mesh_memory_bytes(triangles: usize, degree: usize, options: &Optio
     let modes = ((degree + 1) * (degree + 2) / 2) as f64;
     let unknowns = triangles as f64 * modes;
     let solver = match options.method {
-        Method::Auto => waves::bytes_an_unknown(unknowns),
+        Method::Auto => waves::bytes_an_unknown(unknowns).max(closed::BYTES_AN_UNKNOWN),
         Method::Direct => 330.0 * modes * unknowns.log2(),
         Method::FixedPoint | Method::Cg | Method::Gmres => {
             paper::bytes_an_unknown(unknowns, options)

@@ -7,10 +7,10 @@ use num_complex::Complex64;
 use wh_disc::FirstOrderForm;
 use wh_filter::{Filter, Form, WaveHoltz};
 use wh_krylov::{Cg, Euclidean, FixedPoint, Gmres, InnerProduct, Limits, Stop, Weighted};
-use wh_time::{Correction, Leapfrog, Period, Stepper, Taylor};
+use wh_time::{Correction, Implicit, Leapfrog, Period, Stepper, Taylor};
 
 use super::{Built, Engine, Load, Observer, Operator};
-use crate::{Checkpoint, Method, Options, Progress, Report};
+use crate::{Checkpoint, Method, Options, Progress, Report, Stepping};
 
 /// With fewer steps, the one-period filter hardly damps the highest modes.
 const FEWEST_STEPS: usize = 10;
@@ -35,7 +35,12 @@ pub(super) fn engine<O: Operator>(operator: Arc<O>, options: &Options, taylor: b
                 .unwrap_or(stable.steps().max(FEWEST_STEPS)),
         )
     };
-    let stepper: Box<dyn Stepper + Send> = if taylor || operator.memory().is_some() {
+    let stepper: Box<dyn Stepper + Send> = if options.stepping == Stepping::Implicit {
+        Box::new(Implicit::new(
+            operator.clone(),
+            period(Period::new(omega, FEWEST_STEPS)?)?,
+        )?)
+    } else if taylor || operator.memory().is_some() {
         let system = FirstOrderForm::new(operator.clone());
         let period = period(Taylor::stable_period(&system, TAYLOR_TERMS, omega, exact)?)?;
         Box::new(Taylor::new(system, TAYLOR_TERMS, period, exact)?)

@@ -17,42 +17,23 @@ use faer::{Conj, MatMut, Par, Side};
 use num_complex::Complex64;
 
 use super::factorised::{self, Substitution};
-use super::{Engine, Operator};
+use super::{Engine, Operator, cost};
 use crate::Options;
 
-/// Rough times on one core, in nanoseconds. Only their ratios matter, and a factor of two in one
-/// moves the choice only where both methods are about as fast.
-mod cost {
-    /// One unknown in one time step of the five-point stencil.
-    pub const STEP: f64 = 0.35;
-    /// Assembling and ordering one entry of H.
-    pub const ANALYSIS: f64 = 400.0;
-    /// One entry of the factor: finding it, for each entry in a typical column, and using it once.
-    pub const ELIMINATION: f64 = 0.06;
-    pub const SUBSTITUTION: f64 = 2.5;
-}
-
-/// The memory that the factor may take when the caller has set no limit.
-const DEFAULT_BYTES: u64 = 4 << 30;
-
-/// An engine that has factorised H, if that is faster than `solves` wave solves of `time_steps` each.
+/// An engine that has factorised H, if that is faster than `solves` wave solves that cost `waves` in all.
 pub(super) fn engine_if_faster<O: Operator>(
     operator: &Arc<O>,
     options: &Options,
     solves: usize,
-    time_steps: f64,
+    waves: f64,
 ) -> Option<Box<dyn Engine>> {
-    let (scales, size) = (operator.scales(), operator.size());
-    let entries = (scales.entries_in_a_row * size) as f64;
-    let waves = solves as f64 * time_steps * cost::STEP * scales.step_cost * size as f64;
-    let budget = options
-        .memory_limit
-        .map_or(DEFAULT_BYTES, |limit| limit / 2) as f64;
+    let (size, budget) = (operator.size(), cost::spare_bytes(options));
     // Even the analysis is too much in 3D, or for a few shots.
-    if scales.dimension > 2
+    if options.names_a_tool()
+        || operator.scales().dimension > 2
         || solves < 2
-        || waves < 3.0 * cost::ANALYSIS * entries
-        || 200.0 * entries > budget
+        || waves < 3.0 * cost::analysis(&**operator)
+        || 4.0 * cost::analysis_bytes(&**operator) > budget
     {
         return None;
     }
@@ -69,9 +50,9 @@ pub(super) fn engine_if_faster<O: Operator>(
     )
     .ok()?;
     let fill = symbolic.len_val() as f64;
-    let column = 3.0 * (2.0 * size as f64).sqrt().min(fill / size as f64);
     if 9.0 * fill > budget
-        || fill * (cost::ELIMINATION * column + cost::SUBSTITUTION * solves as f64) > waves
+        || cost::elimination(fill, 2.0 * size as f64) + cost::SUBSTITUTION * fill * solves as f64
+            > waves
     {
         return None;
     }

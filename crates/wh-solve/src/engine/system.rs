@@ -8,6 +8,11 @@ use wh_krylov::{Operator, Scalar, System};
 use super::Load;
 use crate::Checkpoint;
 
+/// The size of an entry of H.
+pub(crate) fn unit_of(operator: &impl super::Operator) -> f64 {
+    operator.omega().powi(2) * operator.mass()[operator.size() / 2]
+}
+
 /// `(H/unit) x = b/‖b‖`, whose vectors fit single precision whatever the problem's units.
 pub(super) struct Scaled<'a, H> {
     pub operator: &'a H,
@@ -21,8 +26,8 @@ impl<H: Helmholtz> Scaled<'_, H> {
         bytemuck::zeroed_vec(self.operator.size())
     }
 
-    /// The checkpoint as x, if it has this problem's size and beats the zero guess.
-    pub fn guess(&self, checkpoint: &Checkpoint) -> Option<Vec<Complex64>> {
+    /// The checkpoint's x, history and time steps, if it has this problem's size and beats the zero guess.
+    pub fn resume(&self, checkpoint: &Checkpoint) -> Option<(Vec<Complex64>, Vec<f64>, u64)> {
         if checkpoint.values().len() != self.operator.size() {
             return None;
         }
@@ -36,7 +41,8 @@ impl<H: Helmholtz> Scaled<'_, H> {
         self.operator.apply_with(&mut misfits, &x, |i, product| {
             (self.load.values[i] / self.load.norm - product / self.unit).norm_sqr() as f32
         });
-        (misfits.iter().map(|&misfit| f64::from(misfit)).sum::<f64>() < 1.0).then_some(x)
+        (misfits.iter().map(|&misfit| f64::from(misfit)).sum::<f64>() < 1.0)
+            .then(|| (x, checkpoint.history().to_vec(), checkpoint.time_steps()))
     }
 
     /// Turns x into u.
@@ -71,5 +77,19 @@ where
         self.operator.apply_with(out, x, |i, value| {
             T::narrow_complex(load[i] * load_factor - value * factor)
         });
+    }
+}
+
+impl<H: super::Operator> Scaled<'_, H> {
+    /// The product with a real vector, for an H that is real.
+    pub fn apply_real(&self, out: &mut [f64], x: &[f64]) {
+        let (square, factor) = (self.operator.omega().powi(2), 1.0 / self.unit);
+        self.operator.apply_stiffness(out, x);
+        let terms = out
+            .par_iter_mut()
+            .zip(x)
+            .zip(self.operator.mass())
+            .with_min_len(1 << 15);
+        terms.for_each(|((out, x), mass)| *out = (square * mass * x - *out) * factor);
     }
 }

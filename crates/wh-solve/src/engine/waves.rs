@@ -6,110 +6,120 @@ use std::sync::Arc;
 use num_complex::{Complex, Complex64};
 use rayon::prelude::*;
 use wh_disc::Real;
-use wh_disc::kernel::{SimdLevel, Sweepable};
 use wh_filter::{Pass, PassPlanner, SmoothFilter};
 use wh_krylov::{Euclidean, Gcr, InnerProduct, Iterate, Limits, Scalar};
-use wh_time::{Correction, DrivenStepper, Leapfrog, Period, StepPlan, TiledLeapfrog};
 
-use super::system::Scaled;
-use super::{Built, Engine, Load, Observer, Operator, symmetric};
-use crate::{Checkpoint, Options, Progress, Report};
-
-/// Rounding in the leapfrog grows with the square of the steps a period; past this, `f32` drowns.
-const MOST_SINGLE_PRECISION_STEPS: usize = 300;
+use super::stepping::{self, Demand, Driven, Explicit, Plan, with_stepper};
+use super::system::{Scaled, unit_of};
+use super::{Built, Engine, Load, Observer, Operator, Preparation, closed, cost, symmetric};
+use crate::{Checkpoint, Options, Progress, Report, Stop};
 
 /// Passes without a gain after which a solve gives up.
 const PATIENCE: usize = 12;
 
-struct Waves<O, T, S>
+/// A problem is nearly closed when its waves would need this many times a closed solve's periods, and
+/// this many times an open one's. The short recurrence takes two wave solves for a complex field.
+const NEARLY_CLOSED: [f64; 2] = [4.0, 5.0];
+
+/// Below this residual, a pass that gains nothing says nothing of the waves.
+const ROUND_OFF: f64 = 1e-13;
+
+struct Waves<O, T>
 where
     Complex<T>: Scalar,
 {
     operator: Arc<O>,
-    stepper: S,
+    explicit: Explicit<O>,
+    plan: Plan,
+    stepper: Driven<T>,
     planner: PassPlanner,
     gcr: Gcr<Complex<T>>,
     options: Options,
-    rebuild: fn(Arc<O>, &Options) -> Built,
     unit: f64,
     /// The residual that rounding in the waves leaves: near the source, and for each unit of the
     /// scaled solution's norm.
     rounding: [f64; 2],
 }
 
-/// The fast path for an operator with a tuned kernel.
-pub(crate) fn tuned<O: Operator + Sweepable>(operator: Arc<O>, options: &Options) -> Built {
-    let plan = match options.steps_per_period {
-        Some(steps) => StepPlan::with_period(&*operator, Period::new(operator.omega(), steps)?),
-        None => StepPlan::new(&*operator, operator.omega())?,
-    };
-    let simd = options.simd.unwrap_or_else(SimdLevel::best);
-    Ok(if plan.period().steps() <= MOST_SINGLE_PRECISION_STEPS {
-        around(
-            TiledLeapfrog::<f32, _>::new(&*operator, &plan).with_simd(simd),
-            operator,
-            plan.slowdown(),
-            options,
-            tuned,
-        )
-    } else {
-        around(
-            TiledLeapfrog::<f64, _>::new(&*operator, &plan).with_simd(simd),
-            operator,
-            plan.slowdown(),
-            options,
-            tuned,
-        )
-    })
+/// For waves that are `slowdown` times slower than true ones.
+pub(super) fn planner(scales: &wh_disc::Scales, omega: f64, slowdown: f64) -> PassPlanner {
+    let period = std::f64::consts::TAU / omega;
+    PassPlanner::new(
+        slowdown * scales.crossing_time / period,
+        0.5 * scales.mean_damping * period / slowdown,
+    )
 }
 
-/// The same method for any other operator, in double precision and without mass scaling.
-pub(crate) fn plain<O: Operator>(operator: Arc<O>, options: &Options) -> Built {
-    let period = match options.steps_per_period {
-        Some(steps) => Period::new(operator.omega(), steps)?,
-        None => Leapfrog::stable_period(&operator, operator.omega(), Correction::Exact)?,
-    };
-    Ok(around(
-        Leapfrog::new(operator.clone(), period, Correction::Exact)?,
-        operator,
-        1.0,
-        options,
-        plain,
-    ))
-}
-
-fn around<T: Real, O: Operator>(
-    stepper: impl DrivenStepper<T> + Send + 'static,
+pub(super) fn engine<O: Operator>(
     operator: Arc<O>,
-    slowdown: f64,
+    explicit: Explicit<O>,
     options: &Options,
-    rebuild: fn(Arc<O>, &Options) -> Built,
-) -> Box<dyn Engine>
+) -> Built {
+    let periods =
+        planner(&operator.scales(), operator.omega(), 1.0).expected_periods(options.tolerance);
+    let plan = stepping::choose(
+        &operator,
+        explicit,
+        options,
+        Demand {
+            periods,
+            ..Demand::default()
+        },
+    )?;
+    with_plan(operator, explicit, plan, options)
+}
+
+fn with_plan<O: Operator>(
+    operator: Arc<O>,
+    explicit: Explicit<O>,
+    plan: Plan,
+    options: &Options,
+) -> Built {
+    Ok(with_stepper!((plan.build)()?, |stepper| Box::new(
+        Waves::new(operator, explicit, plan, stepper, options)
+    )))
+}
+
+impl<T: Real, O: Operator> Waves<O, T>
 where
-    Complex<T>: Scalar<Wide = Complex64>,
+    Complex<T>: Scalar,
 {
-    let (scales, period) = (operator.scales(), stepper.drive_period().duration());
-    let epsilon = if size_of::<T>() == 4 {
-        f32::EPSILON.into()
-    } else {
-        f64::EPSILON
-    };
-    Box::new(Waves {
-        rounding: [
-            25.0 * epsilon,
-            2.0 * epsilon / stepper.drive_period().theta().powi(2),
-        ],
-        stepper,
-        planner: PassPlanner::new(
-            slowdown * scales.crossing_time / period,
-            0.5 * scales.mean_damping * period / slowdown,
-        ),
-        gcr: Gcr::new(directions(operator.size() as f64)),
-        options: options.clone(),
-        rebuild,
-        unit: operator.omega().powi(2) * operator.mass()[operator.size() / 2],
-        operator,
-    })
+    fn new(
+        operator: Arc<O>,
+        explicit: Explicit<O>,
+        plan: Plan,
+        stepper: Driven<T>,
+        options: &Options,
+    ) -> Self {
+        let epsilon = if size_of::<T>() == 4 {
+            f32::EPSILON.into()
+        } else {
+            f64::EPSILON
+        };
+        Self {
+            rounding: [25.0 * epsilon, 2.0 * epsilon / plan.period.theta().powi(2)],
+            planner: planner(&operator.scales(), operator.omega(), plan.slowdown),
+            gcr: Gcr::new(directions(operator.size() as f64)),
+            options: options.clone(),
+            unit: unit_of(&*operator),
+            operator,
+            explicit,
+            plan,
+            stepper,
+        }
+    }
+
+    /// The periods still to go past which the short recurrence is faster. It cannot step a PML.
+    fn hand_over_at(&self) -> f64 {
+        let bytes = 2.0 * closed::BYTES_AN_UNKNOWN * self.operator.size() as f64;
+        if self.operator.memory().is_some() || bytes > cost::spare_bytes(&self.options) {
+            return f64::NAN;
+        }
+        let closed = self.plan.slowdown
+            * closed::planner(&self.operator.scales(), self.operator.omega()).solve_periods(0);
+        (NEARLY_CLOSED[0] * closed)
+            .max(NEARLY_CLOSED[1] * self.planner.expected_periods(self.options.tolerance))
+    }
 }
 
 /// Small problems can afford more stored directions, which help where waves are trapped.
@@ -122,33 +132,31 @@ pub(super) fn bytes_an_unknown(unknowns: f64) -> f64 {
     44.0 + 16.0 * directions(unknowns) as f64
 }
 
-impl<T: Real, S: DrivenStepper<T> + Send, O: Operator> Engine for Waves<O, T, S>
+impl<T: Real, O: Operator> Engine for Waves<O, T>
 where
     Complex<T>: Scalar<Wide = Complex64>,
 {
     fn twin(&self) -> Built {
-        (self.rebuild)(self.operator.clone(), &self.options)
+        with_plan(
+            self.operator.clone(),
+            self.explicit,
+            self.plan.clone(),
+            &self.options,
+        )
     }
 
-    fn amplify_resonance(&mut self, load: &mut [Complex64]) -> Option<u64> {
-        let norm = Euclidean.norm(load);
-        let narrow: Vec<_> = load.iter().map(|b| T::narrow_complex(b / norm)).collect();
-        let mut out = narrow.clone();
-        let filter = SmoothFilter::new((2.0 / self.operator.scales().mode_spacing()) as usize)
-            .with_ramp(1.0);
-        let _ = filter.apply(&mut self.stepper, &mut out, &narrow, self.unit, |_| {
-            ControlFlow::Continue(())
-        });
-        load.iter_mut()
-            .zip(out)
-            .for_each(|(b, out)| *b = T::widen_complex(out));
-        Some((filter.periods() * self.stepper.drive_period().steps()) as u64)
-    }
-
-    fn for_many(&mut self, solves: usize, _: Observer) -> Option<Box<dyn Engine>> {
-        let steps = self.planner.expected_periods(self.options.tolerance)
-            * self.stepper.drive_period().steps() as f64;
-        symmetric::engine_if_faster(&self.operator, &self.options, solves, steps)
+    fn prepare_for(&mut self, solves: usize, _: Observer) -> Preparation {
+        let one = self.planner.expected_periods(self.options.tolerance) / self.plan.slowdown
+            * self.plan.period_cost();
+        Preparation {
+            replacement: symmetric::engine_if_faster(
+                &self.operator,
+                &self.options,
+                solves,
+                solves as f64 * one,
+            ),
+            time_steps: 0,
+        }
     }
 
     fn solve(
@@ -162,13 +170,7 @@ where
             load,
             unit: self.unit,
         };
-        let resumed = checkpoint.and_then(|from| {
-            Some((
-                system.guess(&from)?,
-                from.history().to_vec(),
-                from.time_steps(),
-            ))
-        });
+        let resumed = checkpoint.and_then(|from| system.resume(&from));
         let mut planner = if resumed.is_some() {
             self.planner.clone().restarts_only()
         } else {
@@ -177,6 +179,7 @@ where
         let (mut x, mut history, mut time_steps) =
             resumed.unwrap_or_else(|| (system.zero_guess(), Vec::new(), 0));
         let (done, tolerance) = (history.len(), self.options.tolerance);
+        let (hand_over_at, mut is_nearly_closed) = (self.hand_over_at(), false);
         let mut pass = |out: &mut [Complex<T>], iterate: &Iterate<Complex<T>>| {
             let (at, x, steps_before) = (iterate.progress(), iterate.solution(), time_steps);
             history.push(at.residual());
@@ -189,17 +192,24 @@ where
                 observer(&progress)
             };
             count(0)?;
+            is_nearly_closed = planner
+                .remaining_periods(at.residual(), tolerance)
+                .is_some_and(|periods| periods > hand_over_at)
+                && at.residual() > ROUND_OFF;
+            if is_nearly_closed {
+                return ControlFlow::Break(());
+            }
             let floor = self.rounding[0] + self.rounding[1] * Euclidean.norm(x);
             match planner.next_pass(at.residual(), tolerance, floor) {
                 Pass::Restart(filter) => filter.apply(
-                    &mut self.stepper,
+                    &mut *self.stepper,
                     out,
                     iterate.residual(),
                     self.unit / at.residual(),
                     count,
                 ),
                 Pass::Prolong(periods) => {
-                    SmoothFilter::prolong(&mut self.stepper, out, periods, count)?;
+                    SmoothFilter::prolong(&mut *self.stepper, out, periods, count)?;
                     // The first pass solves for x itself, not for a correction.
                     let correction = |(out, x): (&mut Complex<T>, &Complex64)| {
                         *out = T::narrow_complex((T::widen_complex(*out) - x) / at.residual())
@@ -218,6 +228,21 @@ where
         let statistics = self.gcr.solve(&mut x, &mut system, &mut pass, &limits, ());
         let mut report = Report::new(statistics, time_steps);
         report.history.splice(..0, history.drain(..done));
+        if is_nearly_closed && report.stop == Stop::Cancelled {
+            self.gcr = Gcr::new(directions(self.operator.size() as f64));
+            match closed::engine(self.operator.clone(), self.explicit, &self.options) {
+                Ok(mut closed) => {
+                    let so_far = Checkpoint::new(
+                        x,
+                        load.norm / self.unit,
+                        &report.history[..report.iterations()],
+                        time_steps,
+                    );
+                    return closed.solve(load, Some(so_far), observer);
+                }
+                Err(_) => report.stop = Stop::Stagnated,
+            }
+        }
         (system.unscale(x), report)
     }
 }

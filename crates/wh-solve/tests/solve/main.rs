@@ -1,14 +1,17 @@
 //! Whole solves against exact solutions, direct solves and invariants.
 
+mod cavities;
 mod green;
 mod invariants;
 mod marmousi;
 mod meshes;
+mod modes;
 mod orders;
 mod paper;
 mod radial;
 mod refusals;
 mod surveys;
+mod sweeps;
 mod work;
 
 use wh_solve::{Complex64, Options, Problem, Solution, Solver, Source};

@@ -170,7 +170,11 @@ fn a_solve_on_an_eigenfrequency_gives_up_and_names_it() {
             .unwrap();
         let report = solution.report();
         let [Warning::NearResonance { eigenfrequency, .. }] = report.warnings() else {
-            panic!("{report:?}")
+            panic!(
+                "{method:?}: {:?} after {} iterations",
+                report.warnings(),
+                report.iterations()
+            )
         };
         assert!(
             !report.converged()

@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 mod blocks;
+mod loads;
 mod plan;
 mod schedule;
 mod update;
@@ -15,10 +16,11 @@ use wh_disc::Real;
 use wh_disc::kernel::{Buffer, Kernel, LANES, Layout, SimdJob, SimdLevel, Sweepable};
 
 use self::blocks::DampedBlocks;
+use self::loads::Loads;
 pub use self::plan::StepPlan;
 pub use self::schedule::Tiling;
 use self::update::{DAMPED, FLUSHED, FORCED, Leap, RECORDED};
-use crate::{DrivenStepper, Period, Step};
+use crate::{DrivenStepper, Period, Step, Tone};
 
 /// The leapfrog with no time error and with mass scaling, vectorised, threaded and tiled in space
 /// and time:
@@ -39,9 +41,7 @@ pub struct TiledLeapfrog<T, K> {
     /// `γ/(1 + γ)`, with `γ = τ²C/(2σD)`.
     loss: Buffer<T>,
     blocks: DampedBlocks,
-    /// `typical_bound/B`, by unknown.
-    load_scale: Buffer<T>,
-    typical_bound: f64,
+    loads: Loads<T>,
     /// What each run of `LANES` slots needs beyond the bare step.
     flags: Vec<u8>,
     densely_forced: bool,
@@ -49,7 +49,6 @@ pub struct TiledLeapfrog<T, K> {
     waves: [Buffer<T>; 2],
     memory: Buffer<T>,
     /// Real and imaginary parts.
-    forcing: [Buffer<T>; 2],
     response: [Buffer<T>; 2],
     /// The forcing is scaled to order one; this undoes that.
     response_scale: f64,
@@ -94,13 +93,6 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
             });
             set_flags(&mut flags, DAMPED, &[&loss]);
         }
-        let typical_bound = bounds[bounds.len() / 2];
-        let mut load_scale = Buffer::zeroed(bounds.len());
-        load_scale
-            .par_iter_mut()
-            .zip(&bounds)
-            .with_min_len(1 << 15)
-            .for_each(|(scale, bound)| *scale = T::narrow(typical_bound / bound));
         Self {
             period,
             simd: SimdLevel::best(),
@@ -109,13 +101,12 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
             courant_limit: T::narrow(limit),
             loss,
             blocks: DampedBlocks::new(damping, &layout, friction),
-            load_scale,
-            typical_bound,
+            loads: Loads::new(&bounds),
             flags,
             densely_forced: false,
             waves: [zeros(), zeros()],
             memory: Buffer::zeroed(kernel.memory_slots()),
-            forcing: [zeros(), zeros()],
+
             response: [zeros(), zeros()],
             response_scale: 0.0,
             has_response: false,
@@ -167,34 +158,10 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
         self.period
     }
 
-    fn start(&mut self, load: &[Complex<T>], scale: f64) {
-        let (layout, load_scale) = (self.layout(), &self.load_scale[..]);
-        let largest_in = |chunk: &[Complex<T>]| {
-            let sizes = chunk
-                .iter()
-                .map(|b| (b.re.widen().abs() + b.im.widen().abs()).to_bits());
-            sizes.max().unwrap_or(0)
-        };
-        let largest =
-            f64::from_bits(load.par_chunks(1 << 15).map(largest_in).max().unwrap_or(0)).max(1e-30);
-        self.response_scale = scale * largest / self.typical_bound;
+    fn start_tones(&mut self, tones: &[Tone<T>]) {
+        self.response_scale = self.loads.set(&self.kernel.layout(), tones);
         self.steps_taken = 0;
-        let unit = T::narrow(1.0 / largest);
-        for (part, forcing) in self.forcing.iter_mut().enumerate() {
-            layout.fill_rows(forcing, |first, row| {
-                for ((force, b), &scale) in
-                    row.iter_mut().zip(&load[first..]).zip(&load_scale[first..])
-                {
-                    *force =
-                        (if part == 0 { b.re } else { b.im } * unit * scale + T::FLUSH) - T::FLUSH;
-                }
-            });
-        }
-        set_flags(
-            &mut self.flags,
-            FORCED,
-            &[&self.forcing[0], &self.forcing[1]],
-        );
+        set_flags(&mut self.flags, FORCED, &self.loads.arrays());
         self.densely_forced = 4 * self
             .flags
             .iter()
@@ -223,10 +190,16 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
         );
         self.steps_taken += steps.len();
         let layout = self.layout();
+        let (mut forces, mut starts) = (Vec::new(), vec![0]);
+        for (n, step) in (first..).zip(steps) {
+            forces.extend(self.loads.forces(step.drive, n));
+            starts.push(forces.len());
+        }
+        let forcing_arrays = forces.len().div_ceil(steps.len().max(1));
         let arrays = 3
             + self.kernel.coefficient_arrays()
-            + if self.densely_forced && steps.iter().any(|step| step.drive.norm_sqr() > 0.0) {
-                2
+            + if self.densely_forced {
+                forcing_arrays
             } else {
                 0
             };
@@ -236,6 +209,7 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
         let shared = Shared {
             waves: self.waves.each_mut().map(|wave| wave.as_mut_ptr()),
             memory: self.memory.as_mut_ptr(),
+            forces,
             leap: Leap {
                 previous: std::ptr::null_mut(),
                 courant: self.courant.as_ptr(),
@@ -244,21 +218,23 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
                 flags: self.flags.as_ptr(),
                 level_mask: 0,
                 level_flags: 0,
-                forcing: self.forcing.each_ref().map(|part| part.as_ptr()),
-                drive: [T::default(); 2],
+                forces: &[],
                 response: self.response.each_mut().map(|part| part.as_mut_ptr()),
                 weight: [T::default(); 2],
             },
         };
         let (shared, kernel, blocks, simd) = (&shared, &self.kernel, &self.blocks, self.simd);
         tiling.run(&layout, steps.len(), &|level, planes, rows| {
-            let Step { drive, weight } = steps[level];
+            let (weight, forces) = (
+                steps[level].weight,
+                &shared.forces[starts[level]..starts[level + 1]],
+            );
             let leap = Leap {
                 previous: shared.waves[(level + 1) % 2],
-                level_mask: if drive.norm_sqr() > 0.0 {
-                    DAMPED | FORCED
-                } else {
+                level_mask: if forces.is_empty() {
                     DAMPED
+                } else {
+                    DAMPED | FORCED
                 },
                 level_flags: if weight.norm_sqr() > 0.0 { RECORDED } else { 0 }
                     | if (first + level).is_multiple_of(flush_period) {
@@ -266,7 +242,7 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
                     } else {
                         0
                     },
-                drive: [drive.re, -drive.im].map(T::narrow),
+                forces,
                 weight: [weight.re, weight.im].map(T::narrow),
                 ..shared.leap
             };
@@ -321,6 +297,7 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
 struct Shared<T> {
     waves: [*mut T; 2],
     memory: *mut T,
+    forces: Vec<(*const T, T)>,
     leap: Leap<T>,
 }
 

@@ -29,12 +29,8 @@ impl StepPlan {
     pub fn new(operator: &impl Sweepable, omega: f64) -> Result<Self, TimeError> {
         Period::new(omega, FEWEST_STEPS)?;
         let spectrum = Spectrum::of(operator);
-        let unscaled = PI
-            / (omega * (COURANT_LIMIT / spectrum.highest).sqrt() / 2.0)
-                .min(1.0)
-                .asin();
         let mut best = spectrum.plan(Period::new(omega, FEWEST_STEPS)?);
-        let mut steps = unscaled.ceil().min(2.0 * Period::MAX_STEPS as f64) as usize;
+        let mut steps = spectrum.stable_steps(omega);
         let cost = |plan: &Self| plan.period.steps() as f64 * plan.slowdown;
         while steps > FEWEST_STEPS {
             let plan = spectrum.plan(Period::new(omega, steps.min(Period::MAX_STEPS))?);
@@ -47,6 +43,15 @@ impl StepPlan {
             return Err(TimeError::TooManySteps);
         }
         Ok(best)
+    }
+
+    /// The longest step at which no mass is raised, so that waves of every frequency are true.
+    pub fn with_true_mass(operator: &impl Sweepable, omega: f64) -> Result<Self, TimeError> {
+        let spectrum = Spectrum::of(operator);
+        Ok(spectrum.plan(Period::new(
+            omega,
+            spectrum.stable_steps(omega).max(FEWEST_STEPS),
+        )?))
     }
 
     /// The plan for the given steps a period.
@@ -95,6 +100,14 @@ impl Spectrum {
                 .map(|i| bounds[i] / mass[i])
                 .collect(),
         }
+    }
+
+    /// The fewest steps a period that need no raised mass.
+    fn stable_steps(&self, omega: f64) -> usize {
+        let half_phase = (omega * (COURANT_LIMIT / self.highest).sqrt() / 2.0)
+            .min(1.0)
+            .asin();
+        (PI / half_phase).ceil().min(2.0 * Period::MAX_STEPS as f64) as usize
     }
 
     fn plan(&self, period: Period) -> StepPlan {

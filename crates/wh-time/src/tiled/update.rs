@@ -22,8 +22,8 @@ pub(super) struct Leap<T> {
     /// The flags that this level heeds, and those that it adds.
     pub level_mask: u8,
     pub level_flags: u8,
-    pub forcing: [*const T; 2],
-    pub drive: [T; 2],
+    /// The arrays of forcing that act at this level, each with its factor.
+    pub forces: *const [(*const T, T)],
     pub response: [*mut T; 2],
     pub weight: [T; 2],
 }
@@ -60,10 +60,10 @@ impl<T: Real> Update<T> for Leap<T> {
             }
             flags = flags & self.level_mask | self.level_flags;
             if flags & FORCED != 0 {
-                for part in 0..2 {
+                for &(forcing, drive) in &*self.forces {
                     for k in 0..N {
-                        stiffness[k] = load(simd, self.forcing[part].add(at(k)))
-                            .mul_add(splat(simd, self.drive[part]), stiffness[k]);
+                        stiffness[k] = load(simd, forcing.add(at(k)))
+                            .mul_add(splat(simd, drive), stiffness[k]);
                     }
                 }
             }

@@ -1,5 +1,6 @@
 //! The studies, one to a file.
 
+mod cavity;
 mod damped_1d;
 mod filter;
 mod impedance_decay;
@@ -23,4 +24,5 @@ pub const ALL: &[Study] = &[
     damped_1d::STUDY,
     wedge_iterations::STUDY,
     wedge_field::STUDY,
+    cavity::STUDY,
 ];

@@ -1,0 +1,112 @@
+//! The resonances of a closed problem.
+
+use std::ops::ControlFlow;
+
+use num_complex::Complex64;
+
+use crate::{Error, Options, Problem, Progress, Summary};
+
+/// The modes nearest a frequency, in rising order.
+#[derive(Debug, Clone)]
+pub struct Spectrum {
+    modes: Vec<Mode>,
+    converged: bool,
+    time_steps: u64,
+    summary: Summary,
+}
+
+/// A solution of `K φ = λ² M φ`: a field that rings with no source.
+#[derive(Debug, Clone)]
+pub struct Mode {
+    omega: f64,
+    residual: f64,
+    field: Vec<f64>,
+}
+
+impl Mode {
+    /// The angular frequency λ.
+    pub fn omega(&self) -> f64 {
+        self.omega
+    }
+
+    /// `‖M⁻¹Kφ - λ²φ‖` in the norm of M, over the square of ω or of the highest λ found, if that is more.
+    /// The relative error in λ is about its square, over the relative gap to the other modes.
+    pub fn residual(&self) -> f64 {
+        self.residual
+    }
+
+    /// The values, laid out as in [`Solution::field`](crate::Solution::field), with `∫ m φ² = 1`.
+    pub fn field(&self) -> &[f64] {
+        &self.field
+    }
+}
+
+impl Spectrum {
+    /// The modes. A repeated eigenfrequency comes as often as it is repeated, with orthogonal fields.
+    pub fn modes(&self) -> &[Mode] {
+        &self.modes
+    }
+
+    /// Whether every residual met the tolerance.
+    pub fn converged(&self) -> bool {
+        self.converged
+    }
+
+    /// The time steps of the search.
+    pub fn time_steps(&self) -> u64 {
+        self.time_steps
+    }
+
+    /// The problem's size and resolution at ω, and any warnings.
+    pub fn summary(&self) -> &Summary {
+        &self.summary
+    }
+}
+
+impl Problem {
+    /// The `count` modes nearest the angular frequency `omega`, or all if there are fewer. The problem
+    /// must conserve energy. Boundary data counts as zero.
+    pub fn modes(&self, omega: f64, count: usize, options: &Options) -> Result<Spectrum, Error> {
+        self.modes_observed(omega, count, options, &mut |_| ControlFlow::Continue(()))
+    }
+
+    /// As [`modes`](Self::modes), telling `observer` of the progress. It cancels by breaking.
+    pub fn modes_observed(
+        &self,
+        omega: f64,
+        count: usize,
+        options: &Options,
+        observer: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<Spectrum, Error> {
+        let (operator, summary) =
+            self.discretise(omega, &options.clone().method(crate::Method::Auto))?;
+        let found = operator.modes(options, count, observer)?;
+        let boundary_data = operator.field(vec![Complex64::ZERO; operator.size()]).0;
+        let mode = |((&omega, &residual), vector): ((&f64, &f64), &Vec<f64>)| {
+            let values = operator
+                .field(vector.iter().map(Complex64::from).collect())
+                .0;
+            Mode {
+                omega,
+                residual,
+                field: values
+                    .iter()
+                    .zip(&boundary_data)
+                    .map(|(value, data)| value.re - data.re)
+                    .collect(),
+            }
+        };
+        Ok(Spectrum {
+            modes: found
+                .frequencies()
+                .iter()
+                .zip(found.residuals())
+                .zip(found.vectors())
+                .map(mode)
+                .collect(),
+            converged: found.converged(),
+            time_steps: found.time_steps(),
+            summary,
+        })
+    }
+}
