@@ -1,5 +1,6 @@
 //! The `waveholtz` program: solves the Helmholtz equation from a problem file.
 
+mod cluster;
 mod commands;
 mod examples;
 mod expression;
@@ -19,6 +20,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use clap::Parser;
 
+use crate::cluster::Cluster;
 use crate::commands::{check, example, inspect, modes, solve};
 
 /// It takes huge pages, which spares a short solve most of its page faults.
@@ -53,12 +55,17 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 fn main() -> ExitCode {
-    let outcome = match Command::parse() {
-        Command::Solve(arguments) => solve::run(&arguments),
-        Command::Check(arguments) => check::run(&arguments),
-        Command::Modes(arguments) => modes::run(&arguments),
-        Command::Inspect(arguments) => inspect::run(&arguments),
-        Command::Example(arguments) => example::run(&arguments),
+    let cluster = Cluster::join();
+    let outcome = match Command::try_parse() {
+        Ok(Command::Solve(arguments)) => solve::run(&arguments, &cluster),
+        Ok(Command::Check(arguments)) => check::run(&arguments, &cluster),
+        Ok(Command::Modes(arguments)) => cluster.on_first_rank(|| modes::run(&arguments)),
+        Ok(Command::Inspect(arguments)) => cluster.on_first_rank(|| inspect::run(&arguments)),
+        Ok(Command::Example(arguments)) => cluster.on_first_rank(|| example::run(&arguments)),
+        Err(usage) => {
+            let _ = (cluster.world().rank() == 0).then(|| usage.print());
+            return ExitCode::from(usage.exit_code() as u8);
+        }
     };
-    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+    cluster.conclude(outcome)
 }

@@ -1,12 +1,13 @@
 //! Takes a problem file through its frequencies and shots, into an output folder.
 
 use std::collections::HashMap;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use wh_solve::{Checkpoint, Progress, Report, ShotObserver, Solution, Stop, Summary, Sweep};
 
+use crate::cluster::Teams;
 use crate::failure::Failure;
 use crate::output::{OutputFolder, SolveId};
 use crate::problem::ProblemFile;
@@ -17,17 +18,30 @@ use crate::{interrupt, locked, terminal, wording};
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(60);
 const CHECKPOINT_PAUSE: u32 = 20;
 
+/// One team's part of a survey. All its ranks make the same calls, and the first speaks for them.
 pub struct Survey<'a> {
     file: &'a ProblemFile<'a>,
     folder: &'a OutputFolder<'a>,
+    teams: &'a Teams,
+    /// The solves still to do, of all teams, in order.
+    pending: Vec<SolveId>,
     quiet: bool,
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(file: &'a ProblemFile, folder: &'a OutputFolder<'a>, quiet: bool) -> Self {
+    pub fn new(
+        file: &'a ProblemFile,
+        folder: &'a OutputFolder<'a>,
+        teams: &'a Teams,
+        quiet: bool,
+    ) -> Self {
         Self {
             file,
             folder,
+            teams,
+            pending: SolveId::all(file)
+                .filter(|&id| !folder.is_done(id))
+                .collect(),
             quiet,
         }
     }
@@ -37,6 +51,11 @@ impl<'a> Survey<'a> {
         if let Some(notice) = self.folder.notice().filter(|_| !self.quiet) {
             terminal::note(notice);
         }
+        // Teams do not wait for each other once they have started.
+        if !self.teams.are_one() {
+            self.folder.begin()?;
+        }
+        terminal::mute(self.teams.own().rank() > 0);
         let frequencies = self.file.frequencies();
         let omegas: Vec<f64> = frequencies
             .iter()
@@ -44,18 +63,33 @@ impl<'a> Survey<'a> {
             .collect();
         let mut sweep = Sweep::new(&omegas, self.file.options(), |index| {
             (
-                self.file.problem(frequencies[index]),
+                self.file
+                    .problem(frequencies[index])
+                    .split_over(self.teams.own()),
                 self.file.sources(frequencies[index]),
             )
         });
-        for frequency in 0..frequencies.len() {
-            let is_due = (0..self.file.shot_count())
-                .any(|shot| !self.folder.is_done(SolveId { frequency, shot }));
-            if is_due && !self.must_stop() {
-                self.solve_at(&mut sweep, frequency)?;
+        for solves in self
+            .own_solves()
+            .chunk_by(|a, b| a.frequency == b.frequency)
+        {
+            if !self.teams.own().any(self.must_stop()) {
+                self.solve_at(&mut sweep, solves[0])?;
             }
         }
         Ok(())
+    }
+
+    fn own_solves(&self) -> &[SolveId] {
+        self.teams.share_of(&self.pending)
+    }
+
+    fn meter(&self, is_one_of_many: bool) -> Meter {
+        Meter::new(
+            self.quiet || self.teams.world().rank() > 0,
+            self.file.tolerance(),
+            is_one_of_many,
+        )
     }
 
     fn must_stop(&self) -> bool {
@@ -70,7 +104,9 @@ impl<'a> Survey<'a> {
         }
     }
 
-    fn solve_at(&self, sweep: &mut Sweep, index: usize) -> Result<(), Failure> {
+    /// Takes the team's solves at the frequency of its `first` one there.
+    fn solve_at(&self, sweep: &mut Sweep, first: SolveId) -> Result<(), Failure> {
+        let index = first.frequency;
         let (file, frequency) = (self.file, self.file.frequencies()[index]);
         let (blame, shots) = (
             |error| file.blame(frequency, &error),
@@ -79,7 +115,7 @@ impl<'a> Survey<'a> {
         let mut meter = None;
         let solver = sweep.solver(index, &mut |progress| {
             meter
-                .get_or_insert_with(|| Meter::new(self.quiet, file.tolerance(), true))
+                .get_or_insert_with(|| self.meter(true))
                 .update(progress);
             self.flow()
         });
@@ -90,11 +126,12 @@ impl<'a> Survey<'a> {
             solver.check(&shots[0]).map_err(blame)?;
         }
         self.folder.begin()?;
-        if !self.quiet {
+        let is_first_team = self.pending.iter().find(|id| id.frequency == index) == Some(&first);
+        if !self.quiet && is_first_team {
             terminal::note(format_args!(
                 "{} at {frequency}: {}",
                 file.name(),
-                size(solver.summary())
+                size(solver.summary(), self.teams.size())
             ));
         }
         let warnings: Vec<String> = solver
@@ -103,9 +140,15 @@ impl<'a> Survey<'a> {
             .iter()
             .map(|warning| file.at_frequency(frequency, warning))
             .collect();
-        warnings.iter().for_each(terminal::warn);
+        warnings
+            .iter()
+            .filter(|_| is_first_team)
+            .for_each(terminal::warn);
+        let range = solver.checkpoint_range();
         let observer = AtFrequency {
             survey: self,
+            unknowns: self.teams.own().gather(&[range.len()]).iter().sum(),
+            range,
             frequency: index,
             warnings,
             meter: Mutex::default(),
@@ -118,6 +161,9 @@ impl<'a> Survey<'a> {
 struct AtFrequency<'a> {
     survey: &'a Survey<'a>,
     frequency: usize,
+    /// This rank's unknowns, and the number of the whole team's.
+    range: Range<usize>,
+    unknowns: usize,
     warnings: Vec<String>,
     /// It follows one of the running shots.
     meter: Mutex<Option<(usize, Meter)>>,
@@ -144,13 +190,17 @@ impl AtFrequency<'_> {
         let (saved, due) = *locked(&self.saves)
             .entry(shot)
             .or_insert((0, start + interval));
+        let is_due = self.survey.teams.own().any(is_last_chance || start >= due);
         if let Some(checkpoint) = progress
             .checkpoint()
-            .filter(|_| progress.iteration() > saved && (is_last_chance || start >= due))
+            .filter(|_| progress.iteration() > saved && is_due)
         {
-            self.survey
-                .folder
-                .save_checkpoint(self.id(shot), checkpoint);
+            self.survey.folder.save_checkpoint(
+                self.id(shot),
+                checkpoint,
+                self.range.start,
+                self.unknowns,
+            );
             let pause = wanted.unwrap_or(interval.max(CHECKPOINT_PAUSE * start.elapsed()));
             locked(&self.saves).insert(shot, (progress.iteration(), Instant::now() + pause));
         }
@@ -159,21 +209,20 @@ impl AtFrequency<'_> {
 
 impl ShotObserver for AtFrequency<'_> {
     fn is_done(&self, shot: usize) -> bool {
-        self.survey.folder.is_done(self.id(shot))
+        self.survey
+            .own_solves()
+            .binary_search(&self.id(shot))
+            .is_err()
     }
 
     fn checkpoint(&self, shot: usize) -> Option<Checkpoint<'static>> {
-        self.survey.folder.checkpoint(self.id(shot))
+        self.survey
+            .folder
+            .checkpoint(self.id(shot), self.range.clone(), self.unknowns)
     }
 
     fn progress(&self, shot: usize, progress: &Progress) -> ControlFlow<()> {
-        let Survey { file, quiet, .. } = self.survey;
-        let new_meter = || {
-            (
-                shot,
-                Meter::new(*quiet, file.tolerance(), file.shot_count() > 1),
-            )
-        };
+        let new_meter = || (shot, self.survey.meter(self.survey.file.shot_count() > 1));
         if let (followed, meter) = locked(&self.meter).get_or_insert_with(new_meter)
             && *followed == shot
         {
@@ -189,7 +238,9 @@ impl ShotObserver for AtFrequency<'_> {
             Survey {
                 file,
                 folder,
+                teams,
                 quiet,
+                ..
             },
             id,
             report,
@@ -212,7 +263,9 @@ impl ShotObserver for AtFrequency<'_> {
                 report.stop()
             ));
         } else if !quiet {
-            let which = if file.shot_count() > 1 {
+            let which = if !teams.are_one() {
+                format!("{} ", id.label(file))
+            } else if file.shot_count() > 1 {
                 format!("shot {shot} ")
             } else {
                 String::new()
@@ -233,9 +286,14 @@ impl ShotObserver for AtFrequency<'_> {
     }
 }
 
-fn size(summary: &Summary) -> String {
+fn size(summary: &Summary, ranks: usize) -> String {
+    let each = if ranks > 1 {
+        format!(" on each of {ranks} ranks")
+    } else {
+        String::new()
+    };
     format!(
-        "{}, {} points a wavelength, about {}",
+        "{}, {} points a wavelength, about {}{each}",
         wording::counted(summary.unknowns() as u64, "unknown"),
         wording::rounded(summary.points_per_wavelength(), 3),
         wording::bytes(summary.memory_bytes()),

@@ -2,10 +2,18 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::Serialize;
 
 use crate::failure::Failure;
+
+static IS_MUTED: AtomicBool = AtomicBool::new(false);
+
+/// Drops notes and warnings from now on, or no longer. Ranks that say the same need only one voice.
+pub fn mute(is_muted: bool) {
+    IS_MUTED.store(is_muted, Ordering::Relaxed);
+}
 
 /// Writes a command's result to standard output.
 pub fn print(text: &str) -> Result<(), Failure> {
@@ -30,7 +38,9 @@ pub fn print_rows(rows: impl IntoIterator<Item = (&'static str, String)>) -> Res
 
 /// Writes a line to standard error. A solve must go on even if nobody is listening.
 pub fn note(line: impl Display) {
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    if !IS_MUTED.load(Ordering::Relaxed) {
+        let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    }
 }
 
 pub fn warn(warning: impl Display) {

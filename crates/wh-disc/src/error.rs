@@ -184,6 +184,37 @@ pub enum DiscError {
         "{0} is given by regions, which only a triangle mesh has; give a number, a function or nodal values"
     )]
     RegionsWithoutMesh(Quantity),
+    /// A field by planes was given where a grid's planes are not what is read.
+    #[error(
+        "{0} is given by planes, which suits only a grid's medium and sources; give a number, a function or values"
+    )]
+    PlanesOffGrid(Quantity),
+    /// A field by planes could not give them.
+    #[error("{quantity} cannot be read: {reason}")]
+    Unreadable {
+        /// The input.
+        quantity: Quantity,
+        /// What its reader said.
+        reason: String,
+    },
+    /// The grid is too short along x for so many slabs.
+    #[error(
+        "the grid has nodes along x for at most {most} rank(s), not {ranks}; use fewer ranks, with more threads in each"
+    )]
+    TooManyRanks {
+        /// The ranks given.
+        ranks: usize,
+        /// The most that it can have.
+        most: usize,
+    },
+    /// Another rank failed, and has the error itself.
+    #[error("on rank {rank}: {message}")]
+    OnRank {
+        /// The first rank that failed.
+        rank: usize,
+        /// Its error, as text.
+        message: String,
+    },
     /// A position is not in the domain.
     #[error("{} {position:?} is outside the domain {domain}; move it inside, in the domain's length unit",
         .index.map_or("the position".into(), |index| format!("source {} at", index + 1)))]

@@ -1,12 +1,16 @@
 use std::borrow::Cow;
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 use num_complex::Complex64;
 use rayon::prelude::*;
 use wh_mesh::{Grid, Members, Point, TriangleMesh};
 
+use crate::fd::nodes_of;
 use crate::{DiscError, Quantity};
+
+type PlaneReader<T> = dyn Fn(Range<usize>) -> Result<Vec<T>, String> + Send + Sync;
 
 /// A real or complex function of position. Clones share their data.
 #[derive(Clone)]
@@ -18,6 +22,7 @@ enum Kind<T> {
     Values(Arc<Vec<T>>),
     Regions(Arc<Vec<(String, T)>>),
     Function(Arc<dyn Fn(Point) -> T + Send + Sync>),
+    Planes(Arc<PlaneReader<T>>),
 }
 
 impl<T: Copy + Send + Sync> Field<T> {
@@ -29,6 +34,14 @@ impl<T: Copy + Send + Sync> Field<T> {
     /// One value for each node of a grid, in C order, or for each triangle of a mesh.
     pub fn values(values: Vec<T>) -> Self {
         Self(Kind::Values(Arc::new(values)))
+    }
+
+    /// Values at a grid's nodes that are read when needed, so that a rank holds only its own.
+    /// `read(planes)` gives those whose index along x is in `planes`, in C order, or says why it cannot.
+    pub fn by_planes(
+        read: impl Fn(Range<usize>) -> Result<Vec<T>, String> + Send + Sync + 'static,
+    ) -> Self {
+        Self(Kind::Planes(Arc::new(read)))
     }
 
     /// A value for each region of a mesh, by its name or number. Every triangle needs one.
@@ -70,6 +83,7 @@ impl<T: Copy + Send + Sync> Field<T> {
                 self.check_size(quantity, mesh.triangles().len())?;
                 repeated(values)
             }
+            Kind::Planes(_) => return Err(DiscError::PlanesOffGrid(quantity)),
             Kind::Regions(regions) => repeated(&by_triangle(regions, quantity, mesh)?),
             Kind::Function(function) => {
                 let at = |sample: usize| {
@@ -121,8 +135,15 @@ impl<T: Copy + Send + Sync> Field<T> {
 
     /// The value at each node of `grid`, in C order.
     pub fn on_grid(&self, grid: &Grid) -> Result<Cow<'_, [T]>, DiscError> {
-        Ok(match self.sample(Quantity::Field, grid)? {
-            Samples::Constant(value) => vec![value; grid.node_count()].into(),
+        self.on_planes(grid, 0..grid.shape()[0])
+    }
+
+    /// The same, for the nodes whose index along x is in `planes`, as far as the grid has them.
+    pub fn on_planes(&self, grid: &Grid, planes: Range<usize>) -> Result<Cow<'_, [T]>, DiscError> {
+        let end = planes.end.min(grid.shape()[0]);
+        let planes = planes.start.min(end)..end;
+        Ok(match self.sample(Quantity::Field, grid, &planes)? {
+            Samples::Constant(value) => vec![value; nodes_of(grid, &planes).len()].into(),
             Samples::Varying(values) => values,
         })
     }
@@ -131,22 +152,36 @@ impl<T: Copy + Send + Sync> Field<T> {
         &self,
         quantity: Quantity,
         grid: &Grid,
+        planes: &Range<usize>,
     ) -> Result<Samples<'_, T>, DiscError> {
-        self.check_size(quantity, grid.node_count())?;
-        Ok(match &self.0 {
-            Kind::Constant(value) => Samples::Constant(*value),
-            Kind::Values(values) => Samples::Varying(values[..].into()),
+        let nodes = nodes_of(grid, planes);
+        Ok(Samples::Varying(match &self.0 {
+            Kind::Constant(value) => return Ok(Samples::Constant(*value)),
+            Kind::Values(values) => {
+                self.check_size(quantity, grid.node_count())?;
+                values[nodes].into()
+            }
             Kind::Regions(_) => return Err(DiscError::RegionsWithoutMesh(quantity)),
             Kind::Function(function) => {
-                let nodes = (0..grid.node_count()).into_par_iter().with_min_len(4096);
-                Samples::Varying(
-                    nodes
-                        .map(|node| function(grid.position(node)))
-                        .collect::<Vec<_>>()
-                        .into(),
-                )
+                let nodes = nodes.into_par_iter().with_min_len(4096);
+                nodes
+                    .map(|node| function(grid.position(node)))
+                    .collect::<Vec<_>>()
+                    .into()
             }
-        })
+            Kind::Planes(read) => {
+                let values = read(planes.clone())
+                    .map_err(|reason| DiscError::Unreadable { quantity, reason })?;
+                if values.len() != nodes.len() {
+                    return Err(DiscError::FieldSize {
+                        quantity,
+                        found: values.len(),
+                        expected: nodes.len(),
+                    });
+                }
+                values.into()
+            }
+        }))
     }
 
     pub(crate) fn check_size(&self, quantity: Quantity, expected: usize) -> Result<(), DiscError> {
@@ -157,6 +192,7 @@ impl<T: Copy + Send + Sync> Field<T> {
                 expected,
             }),
             Kind::Regions(_) => Err(DiscError::RegionsWithoutMesh(quantity)),
+            Kind::Planes(_) => Err(DiscError::PlanesOffGrid(quantity)),
             _ => Ok(()),
         }
     }
@@ -166,7 +202,7 @@ impl<T: Copy + Send + Sync> Field<T> {
         match &self.0 {
             Kind::Constant(value) => *value,
             Kind::Values(values) => values[node],
-            Kind::Regions(_) => unreachable!("the size check refuses regions"),
+            Kind::Regions(_) | Kind::Planes(_) => unreachable!("the size check refuses them"),
             Kind::Function(function) => function(position),
         }
     }
@@ -205,6 +241,7 @@ impl<T: fmt::Debug> fmt::Debug for Field<T> {
             Kind::Values(values) => write!(f, "Field({} values)", values.len()),
             Kind::Regions(regions) => write!(f, "Field({regions:?})"),
             Kind::Function(_) => f.write_str("Field(function)"),
+            Kind::Planes(_) => f.write_str("Field(by planes)"),
         }
     }
 }
@@ -289,6 +326,14 @@ impl<T: Copy + Send + Sync + fmt::Display> Samples<'_, T> {
         match self {
             Self::Constant(value) => std::slice::from_ref(value),
             Self::Varying(values) => values,
+        }
+    }
+
+    /// The same, among the samples in `range`.
+    pub fn within(&self, range: &Range<usize>) -> &[T] {
+        match self {
+            Self::Constant(_) => self.as_slice(),
+            Self::Varying(values) => &values[range.clone()],
         }
     }
 

@@ -1,5 +1,7 @@
+use std::ops::Range;
+
 use crate::field::Samples;
-use crate::{DiscError, Field, Quantity};
+use crate::{DiscError, Field, Quantity, Ranks};
 
 /// The equation and its coefficients in `∇·(a∇u) + (ω² + iηω) m u = f`.
 #[derive(Debug, Clone)]
@@ -148,40 +150,61 @@ impl SampledMedium<'_> {
         }
     }
 
-    /// The coefficient `a`, if it is the same everywhere.
-    pub fn uniform_stiffness(&self) -> Option<f64> {
-        let values = self.density.as_ref().unwrap_or(&self.speed).as_slice();
-        values
-            .iter()
-            .all(|&value| value == values[0])
-            .then(|| self.stiffness(0))
-    }
-
     pub fn is_damped(&self) -> bool {
         self.damping.as_slice().iter().any(|&eta| eta > 0.0)
     }
 
-    pub fn slowest_speed(&self) -> f64 {
-        self.speed
-            .as_slice()
-            .iter()
-            .fold(f64::INFINITY, |least, &c| if c < least { c } else { least })
-    }
-
-    /// The means of `1/c` and of its power `dim`.
-    pub fn mean_slowness(&self, dim: usize) -> (f64, f64) {
-        let speeds = self.speed.as_slice();
+    /// Sums the medium up over the `own` samples of every rank, in `dim` dimensions.
+    pub fn overview(&self, dim: usize, own: Range<usize>, ranks: &Ranks) -> Overview {
+        let most = |values: &[f64], sign: f64| {
+            values.iter().fold(f64::NEG_INFINITY, |most, &x| {
+                if sign * x > most { sign * x } else { most }
+            })
+        };
+        let [speeds, dampings, stiffness] = [
+            &self.speed,
+            &self.damping,
+            self.density.as_ref().unwrap_or(&self.speed),
+        ]
+        .map(|samples| samples.within(&own));
+        let [slowest, damping, high, low] = ranks.max([
+            most(speeds, -1.0),
+            most(dampings, 1.0),
+            most(stiffness, 1.0),
+            most(stiffness, -1.0),
+        ]);
         let (first, power) = speeds
             .iter()
             .map(|c| 1.0 / c)
             .fold((0.0, 0.0), |(first, power), s| {
                 (first + s, power + [s, s * s, s * s * s][dim - 1])
             });
-        (first / speeds.len() as f64, power / speeds.len() as f64)
+        // A constant has one sample for all.
+        let total = |sum: f64, samples: &[f64]| sum * (own.len() / samples.len()) as f64;
+        let [count, first, power, loss] = ranks.sum([
+            own.len() as f64,
+            total(first, speeds),
+            total(power, speeds),
+            total(dampings.iter().sum(), dampings),
+        ]);
+        Overview {
+            has_uniform_stiffness: high == -low,
+            is_damped: damping > 0.0,
+            slowest_speed: -slowest,
+            mean_slowness: first / count,
+            mean_slowness_power: power / count,
+            mean_damping: loss / count,
+        }
     }
+}
 
-    pub fn mean_damping(&self) -> f64 {
-        let values = self.damping.as_slice();
-        values.iter().sum::<f64>() / values.len() as f64
-    }
+/// What is true of a medium on the whole of a grid.
+pub(crate) struct Overview {
+    pub has_uniform_stiffness: bool,
+    pub is_damped: bool,
+    pub slowest_speed: f64,
+    /// The means of `1/c`, and of its power by the dimension.
+    pub mean_slowness: f64,
+    pub mean_slowness_power: f64,
+    pub mean_damping: f64,
 }

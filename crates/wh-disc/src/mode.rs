@@ -17,10 +17,12 @@ impl ModeEstimate {
     pub fn of(operator: &(impl WaveOperator + Helmholtz), vector: &[Complex64]) -> Self {
         let (mass, mut product) = (operator.mass(), vector.to_vec());
         operator.apply(&mut product, vector);
+        let part = operator.part();
         let sum = |term: &dyn Fn(Complex64, Complex64, f64) -> f64| {
-            (0..mass.len())
-                .map(|i| term(vector[i], product[i], mass[i]))
-                .sum::<f64>()
+            let terms = part
+                .own(mass.len())
+                .map(|i| term(vector[i], product[i], mass[i]));
+            part.ranks().sum([terms.sum()])[0]
         };
         let size = sum(&|v, _, m| m * v.norm_sqr());
         let shift = sum(&|v, hv, _| (v.conj() * hv).re) / size;

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use num_complex::{Complex, Complex64};
 
-use crate::{Damping, DiscError, Real, Source};
+use crate::{Damping, DiscError, Part, Real, Source};
 
 /// The wave equation `M w'' + C w' + K w = -Re(b exp(-iωt))`.
 ///
@@ -45,6 +45,12 @@ pub trait WaveOperator: Sync {
         None
     }
 
+    /// This rank's part, if the problem is split over ranks. Vectors then hold that part and its halo.
+    /// Of the steppers, only the tuned leapfrog heeds it.
+    fn part(&self) -> &Part {
+        Part::WHOLE
+    }
+
     /// An upper bound on the eigenfrequencies λ, where `K φ = λ² M φ`.
     ///
     /// The default is a Lanczos estimate with a small margin.
@@ -75,6 +81,10 @@ macro_rules! forward_wave_operator {
 
             fn memory(&self) -> Option<&dyn Memory> {
                 (**self).memory()
+            }
+
+            fn part(&self) -> &Part {
+                (**self).part()
             }
 
             fn max_frequency(&self) -> f64 {
@@ -146,7 +156,14 @@ pub trait Discretisation: WaveOperator + Helmholtz {
 /// Reads a field anywhere in its domain.
 pub trait Sampler: std::fmt::Debug + Send + Sync {
     /// The value at `position` of `field`, which has one entry for each output node.
+    ///
+    /// If the problem is split, `field` holds the rank's own nodes, and every rank must call this.
     fn sample(&self, field: &[Complex64], position: &[f64]) -> Result<Complex64, DiscError>;
+
+    /// The first output node that is this rank's own.
+    fn first_node(&self) -> usize {
+        0
+    }
 }
 
 /// The physical scales of a discretised problem, from which a solver plans its work.

@@ -50,7 +50,7 @@ impl RadialOperator {
             }
             _ => sides.clone(),
         };
-        let medium = fd::checked_medium(radii, 2, medium, &sides, omega)?;
+        let medium = fd::checked_medium(radii, &fd::Slab::whole(radii), 2, medium, &sides, omega)?;
         let (nodes, spacing) = (radii.node_count(), radii.spacing()[0]);
         let mass: Vec<f64> = (0..nodes)
             .map(|node| grid.volume(node) * medium.mass(node))
@@ -110,7 +110,13 @@ impl RadialOperator {
                 }
             }
         }
-        let scales = fd::scales(radii, 2, &medium, &sides, omega);
+        let scales = fd::scales(
+            radii,
+            2,
+            &medium.overview(1, 0..nodes, &crate::Ranks::ALONE),
+            &sides,
+            omega,
+        );
         // A wall away from the centre is curved, so the field there has no mirror image.
         let mirrors = Sides::all(if on_axis {
             Boundary::Neumann

@@ -1,7 +1,7 @@
 use std::ops::Deref;
 
 use crate::kernel::Sweepable;
-use crate::{Memory, Real, WaveOperator};
+use crate::{Memory, Part, Real, WaveOperator};
 
 /// The operator that a reference or an `Arc` points to, with `C = 0`. Impedance sides become rigid.
 #[derive(Debug, Clone)]
@@ -29,6 +29,10 @@ impl<P: Deref<Target: WaveOperator> + Sync> WaveOperator for Undamped<P> {
 
     fn memory(&self) -> Option<&dyn Memory> {
         self.0.memory()
+    }
+
+    fn part(&self) -> &Part {
+        self.0.part()
     }
 
     fn max_frequency(&self) -> f64 {

@@ -86,6 +86,24 @@ pub(crate) fn value_count(shape: &[usize]) -> u128 {
     })
 }
 
+/// The planes along x of `grid` that `count` values from its node `first` on make up.
+pub(crate) fn planes_of(
+    grid: &wh_mesh::Grid,
+    first: usize,
+    count: usize,
+) -> Result<std::ops::Range<usize>, IoError> {
+    let (all, plane) = (grid.shape()[0], grid.node_count() / grid.shape()[0]);
+    let planes = first / plane..first.saturating_add(count) / plane;
+    if planes.is_empty()
+        || planes.end > all
+        || !first.is_multiple_of(plane)
+        || !count.is_multiple_of(plane)
+    {
+        return Err(IoError::Planes { planes, count: all });
+    }
+    Ok(planes)
+}
+
 pub(crate) fn check_count(shape: &[usize], found: usize) -> Result<(), IoError> {
     if value_count(shape) == found as u128 {
         Ok(())

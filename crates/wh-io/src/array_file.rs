@@ -116,6 +116,21 @@ impl ArrayFile {
         self.read_window(&self.whole())
     }
 
+    /// Reads the values whose first index is in `planes`.
+    pub fn read_planes(&self, planes: Range<usize>) -> Result<Array, IoError> {
+        let count = self.shape().first().copied().unwrap_or(0);
+        if planes.is_empty() || planes.end > count {
+            return Err(IoError::Planes { planes, count });
+        }
+        let (mut window, axis) = (self.whole(), self.axes[0]);
+        window[axis] = if self.backwards[axis] {
+            count - planes.end..count - planes.start
+        } else {
+            planes
+        };
+        self.read_window(&window)
+    }
+
     /// Shows `visit` all the values, a run at a time, in the file's own order.
     pub fn scan(&self, mut visit: impl FnMut(&[f64])) -> Result<(), IoError> {
         self.for_each_run(&self.whole(), |_, values| visit(values))

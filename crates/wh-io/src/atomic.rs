@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::IoError;
 
 /// How the name of a file starts until it is whole.
-const UNFINISHED: &str = ".waveholtz-unfinished-";
+pub(crate) const UNFINISHED: &str = ".waveholtz-unfinished-";
 
 /// Lets `fill` write a temporary file beside `path`, and then renames it to `path`.
 ///

@@ -6,11 +6,13 @@ use std::path::Path;
 use num_complex::Complex64;
 use wh_mesh::{Grid, LagrangeNodes, TriangleMesh};
 
-use crate::array::check_count;
+use crate::array::{check_count, planes_of};
 use crate::mesh_values::nodes_per_triangle;
-use crate::{IoError, write_atomically};
+use crate::{IoError, SharedFile, write_atomically};
 
 const LAGRANGE_TRIANGLE: u8 = 69;
+
+const TAIL: &[u8] = b"\n</AppendedData>\n</VTKFile>\n";
 
 /// Writes a `.vtu` file of Lagrange triangles of `degree`, which is at least 1.
 ///
@@ -76,28 +78,74 @@ pub fn write_vti(
 ) -> Result<(), IoError> {
     check_count(grid.shape(), field.len())?;
     check_count(grid.shape(), speed.len())?;
-    let [nx, ny, nz] = [0, 1, 2].map(|axis| grid.shape().get(axis).copied().unwrap_or(1));
-    // In VTK, x varies fastest.
-    let nodes = (0..field.len())
-        .map(move |point| (point % nx * ny + point / nx % ny) * nz + point / nx / ny);
-    let mut values = Group::field(nodes.clone().map(|node| field[node]));
+    let (attributes, extent) = image_attributes(grid);
+    let values = Group::image(grid.shape()[0], grid, field, speed);
+    write_atomically(path, |out| {
+        write_file(out, ("ImageData", &attributes), &extent, [values])
+    })
+}
+
+/// Writes whole planes along x, from the node `first` on, of the file that [`write_vti`] would write.
+/// The part that starts the grid writes the markup too.
+pub fn write_vti_part(
+    file: &SharedFile,
+    grid: &Grid,
+    first: usize,
+    field: &[Complex64],
+    speed: &[f64],
+) -> Result<(), IoError> {
+    let planes = planes_of(grid, first, field.len())?;
+    check_count(&[field.len()], speed.len())?;
+    let ((attributes, extent), mut values) = (
+        image_attributes(grid),
+        Group::image(planes.len(), grid, field, speed),
+    );
+    let bytes = 8 * grid.node_count() as u64;
     values
         .arrays
-        .push(DataArray::reals("speed", nodes.map(|node| speed[node])));
+        .iter_mut()
+        .for_each(|array| array.bytes = bytes);
+    file.write_part(|part| {
+        let (mut markup, groups) = (Vec::new(), [values]);
+        write_head(&mut markup, ("ImageData", &attributes), &extent, &groups)?;
+        let mut start = markup.len() as u64;
+        if first == 0 {
+            part.at(0)?.write_all(&markup)?;
+        }
+        for array in groups.into_iter().flat_map(|group| group.arrays) {
+            if first == 0 {
+                part.at(start)?.write_all(&bytes.to_le_bytes())?;
+            }
+            let mut own = Vec::with_capacity(8 * field.len());
+            (array.write)(&mut own)?;
+            for (line, run) in own.chunks(8 * planes.len()).enumerate() {
+                part.at(start + 8 * (1 + line * grid.shape()[0] + planes.start) as u64)?
+                    .write_all(run)?;
+            }
+            start += 8 + bytes;
+        }
+        part.at(start)?
+            .write_all(if first == 0 { TAIL } else { &[] })
+    })
+}
+
+/// Those of the image, and those of its one piece.
+fn image_attributes(grid: &Grid) -> (String, String) {
+    let [nx, ny, nz] = [0, 1, 2].map(|axis| grid.shape().get(axis).map_or(0, |nodes| nodes - 1));
     let triple = |values: &[f64], absent: f64| {
         [0, 1, 2]
             .map(|axis| format!("{:?}", values.get(axis).unwrap_or(&absent)))
             .join(" ")
     };
-    let extent = format!(r#"Extent="0 {} 0 {} 0 {}""#, nx - 1, ny - 1, nz - 1);
-    let attributes = format!(
-        r#" Whole{extent} Origin="{}" Spacing="{}""#,
+    let extent = format!(r#"Extent="0 {nx} 0 {ny} 0 {nz}""#);
+    let (origin, spacing) = (
         triple(grid.origin(), 0.0),
-        triple(grid.spacing(), grid.spacing()[0])
+        triple(grid.spacing(), grid.spacing()[0]),
     );
-    write_atomically(path, |out| {
-        write_file(out, ("ImageData", &attributes), &extent, [values])
-    })
+    (
+        format!(r#" Whole{extent} Origin="{origin}" Spacing="{spacing}""#),
+        extent,
+    )
 }
 
 /// One of a piece's elements, such as `PointData`.
@@ -114,6 +162,19 @@ impl<'a> Group<'a> {
             attributes: "",
             arrays,
         }
+    }
+
+    /// The values on `nx` planes of `grid`.
+    fn image(nx: usize, grid: &Grid, field: &'a [Complex64], speed: &'a [f64]) -> Self {
+        let [ny, nz] = [1, 2].map(|axis| grid.shape().get(axis).copied().unwrap_or(1));
+        // In VTK, x varies fastest.
+        let nodes = (0..field.len())
+            .map(move |point| (point % nx * ny + point / nx % ny) * nz + point / nx / ny);
+        let mut values = Self::field(nodes.clone().map(|node| field[node]));
+        values
+            .arrays
+            .push(DataArray::reals("speed", nodes.map(|node| speed[node])));
+        values
     }
 
     fn field(field: impl ExactSizeIterator<Item = Complex64> + Clone + 'a) -> Self {
@@ -171,9 +232,24 @@ impl<'a> DataArray<'a> {
 /// Writes a data set of one piece, with its arrays appended as raw bytes.
 fn write_file<const N: usize>(
     out: &mut dyn Write,
-    (data_set, attributes): (&str, &str),
+    data_set: (&str, &str),
     piece: &str,
     groups: [Group; N],
+) -> io::Result<()> {
+    write_head(out, data_set, piece, &groups)?;
+    for array in groups.into_iter().flat_map(|group| group.arrays) {
+        out.write_all(&array.bytes.to_le_bytes())?;
+        (array.write)(out)?;
+    }
+    out.write_all(TAIL)
+}
+
+/// All that comes before the arrays.
+fn write_head(
+    out: &mut dyn Write,
+    (data_set, attributes): (&str, &str),
+    piece: &str,
+    groups: &[Group],
 ) -> io::Result<()> {
     writeln!(out, r#"<?xml version="1.0"?>"#)?;
     writeln!(
@@ -182,7 +258,7 @@ fn write_file<const N: usize>(
     )?;
     writeln!(out, "<{data_set}{attributes}>\n<Piece {piece}>")?;
     let mut offset = 0;
-    for group in &groups {
+    for group in groups {
         writeln!(out, "<{}{}>", group.element, group.attributes)?;
         for array in &group.arrays {
             writeln!(
@@ -197,10 +273,5 @@ fn write_file<const N: usize>(
     write!(
         out,
         "</Piece>\n</{data_set}>\n<AppendedData encoding=\"raw\">\n_"
-    )?;
-    for array in groups.into_iter().flat_map(|group| group.arrays) {
-        out.write_all(&array.bytes.to_le_bytes())?;
-        (array.write)(out)?;
-    }
-    writeln!(out, "\n</AppendedData>\n</VTKFile>")
+    )
 }

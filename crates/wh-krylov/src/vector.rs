@@ -130,9 +130,16 @@ pub(crate) fn add_multiples<'a, T: Scalar, O: Scalar<Wide = T::Wide>>(
                     }
                 },
             );
-            rest.iter_mut()
-                .zip(x_rest)
-                .for_each(|(out, x)| *out += O::narrow(factor * x.widen()));
+            // The same arithmetic, so that copies of an entry on two ranks stay equal.
+            let x = |lane: usize| O::part(cast_slice::<T, T::Part>(x_rest)[lane].into());
+            for (lane, sum) in cast_slice_mut::<O, O::Part>(rest).iter_mut().enumerate() {
+                *sum = *sum
+                    + if T::IS_COMPLEX {
+                        re * x(lane) + im[lane % 2] * x(lane ^ 1)
+                    } else {
+                        re * x(lane)
+                    };
+            }
         }
     });
 }

@@ -31,6 +31,7 @@ impl<'a> Checkpoint<'a> {
     }
 
     /// The discretisation's unknowns, over [`scale`](Self::scale). They include any PML.
+    /// A rank has those in its [`Solver::checkpoint_range`](crate::Solver::checkpoint_range).
     pub fn values(&self) -> &[Complex64] {
         &self.values
     }

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use wh_disc::{Sampler, Scales, Source};
+use wh_disc::{Part, Sampler, Scales, Source};
 use wh_filter::{Deflation, Modes};
 use wh_krylov::{Euclidean, InnerProduct};
 
 use crate::engine::stepping::{self, Demand, Plan};
-use crate::engine::{self, Built, Engine, Load, Methods, Observer, Operator, deflating};
+use crate::engine::{self, Built, Engine, Global, Load, Methods, Observer, Operator, deflating};
 use crate::{Error, Options, Report, Stop, resonance};
 
 pub(crate) trait Discretised: Send + Sync {
@@ -17,6 +17,8 @@ pub(crate) trait Discretised: Send + Sync {
     fn size(&self) -> usize;
 
     fn scales(&self) -> Scales;
+
+    fn part(&self) -> &Part;
 
     /// The size of an entry of H.
     fn unit(&self) -> f64;
@@ -89,6 +91,10 @@ impl<O: Operator> Discretised for WithMethod<O> {
         self.operator.scales()
     }
 
+    fn part(&self) -> &Part {
+        self.operator.part()
+    }
+
     fn unit(&self) -> f64 {
         engine::unit_of(&*self.operator)
     }
@@ -156,13 +162,17 @@ impl<O: Operator> Discretised for WithMethod<O> {
 
     fn load(&self, sources: &[Source]) -> Result<Load, Error> {
         let values = self.operator.load(sources)?;
-        let norm = Euclidean.norm(&values);
+        let norm = Global::of(&*self.operator).norm(&values);
         if (1e-140..1e140).contains(&norm) {
             Ok(Load { values, norm })
-        } else if values.iter().all(|&value| value == Complex64::ZERO) {
-            Err(Error::NoSource)
-        } else {
+        } else if self
+            .part()
+            .ranks()
+            .any(values.iter().any(|&value| value != Complex64::ZERO))
+        {
             Err(Error::SourceRange)
+        } else {
+            Err(Error::NoSource)
         }
     }
 

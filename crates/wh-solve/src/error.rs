@@ -79,6 +79,11 @@ pub enum Error {
         /// The limit, in bytes.
         limit: u64,
     },
+    /// Several ranks were given what only one can do.
+    #[error(
+        "{0} cannot be split over ranks; give each solve one rank, with as many threads as it can use"
+    )]
+    NotSplittable(&'static str),
     /// The sparse factorisation failed.
     #[error(
         "the direct method failed ({0}); use the automatic method, which needs far less memory"
@@ -139,7 +144,7 @@ impl Error {
             Self::NoSource | Self::SourceRange => Subject::Source(0),
             Self::Shot { index, .. } => Subject::Shot(*index),
             Self::Memory { .. } => Subject::Memory,
-            Self::Factorisation(_) | Self::NotSymmetric => Subject::Method,
+            Self::Factorisation(_) | Self::NotSymmetric | Self::NotSplittable(_) => Subject::Method,
         }
     }
 }
@@ -154,6 +159,8 @@ fn subject_of(error: &DiscError) -> Subject {
         DiscError::FieldSize { quantity, .. }
         | DiscError::Regions { quantity, .. }
         | DiscError::RegionsWithoutMesh(quantity)
+        | DiscError::PlanesOffGrid(quantity)
+        | DiscError::Unreadable { quantity, .. }
         | DiscError::Value { quantity, .. } => match *quantity {
             Quantity::Speed => Subject::Speed,
             Quantity::Density => Subject::Density,

@@ -18,6 +18,8 @@ mod discretised;
 mod engine;
 mod error;
 mod modes;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod options;
 mod problem;
 mod report;
@@ -27,6 +29,8 @@ mod summary;
 mod survey;
 mod sweep;
 
+#[cfg(feature = "mpi")]
+pub use crate::mpi::mpi_ranks;
 pub use checkpoint::Checkpoint;
 pub use error::{Error, Subject};
 pub use modes::{Mode, Spectrum};
@@ -39,7 +43,7 @@ pub use summary::{Summary, Warning};
 pub use survey::ShotObserver;
 pub use sweep::Sweep;
 pub use wh_disc::kernel::SimdLevel;
-pub use wh_disc::{Boundary, DiscError, Field, Medium, Penalty, Source};
+pub use wh_disc::{Boundary, Communicator, DiscError, Field, Medium, Penalty, Ranks, Source};
 pub use wh_krylov::Stop;
 pub use wh_mesh::{
     Grid, LagrangeNodes, LayeredMesh, MeshError, Point, RadialGrid, Side, Symmetry, TriangleMesh,

@@ -78,6 +78,9 @@ impl Problem {
         options: &Options,
         observer: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Spectrum, Error> {
+        if self.is_split() {
+            return Err(Error::NotSplittable("the search for modes"));
+        }
         let (operator, summary) =
             self.discretise(omega, &options.clone().method(crate::Method::Auto))?;
         let found = operator.modes(options, count, observer)?;

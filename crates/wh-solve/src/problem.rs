@@ -1,12 +1,12 @@
 use wh_disc::{
-    Boundary, DiscError, GridOperator, Medium, MeshBoundaries, Penalty, RadialOperator, Sides,
-    Sipdg, Source,
+    Boundary, DiscError, GridOperator, Medium, MeshBoundaries, Penalty, RadialOperator, Ranks,
+    Sides, Sipdg, Slabs, Source,
 };
 use wh_mesh::{Grid, RadialGrid, Side, TriangleMesh};
 
 use crate::discretised::{Discretised, erase};
 use crate::engine::Methods;
-use crate::{Error, Options, Summary, engine};
+use crate::{Error, Method, Options, Stepping, Summary, engine};
 
 /// A domain, its medium and its boundary conditions. The frequency and the sources come later.
 #[derive(Debug, Clone)]
@@ -18,6 +18,7 @@ pub struct Problem {
     default_boundary: Option<Boundary>,
     /// By the name of a side or of a line group.
     boundaries: Vec<(String, Boundary)>,
+    ranks: Ranks,
 }
 
 #[derive(Debug, Clone)]
@@ -51,6 +52,7 @@ impl Problem {
             penalty: Penalty::default(),
             default_boundary: None,
             boundaries: Vec::new(),
+            ranks: Ranks::ALONE,
         }
     }
 
@@ -84,6 +86,105 @@ impl Problem {
     pub fn boundary(mut self, part: impl ToString, boundary: Boundary) -> Self {
         self.boundaries.push((part.to_string(), boundary));
         self
+    }
+
+    /// Shares a 2D or 3D grid among `ranks`, in slabs along x.
+    ///
+    /// Every rank must then make the same calls with the same arguments. An error or a cancellation on
+    /// one ends the call on all. Give the medium as functions or [by planes](crate::Field::by_planes), and no
+    /// rank holds all of it.
+    pub fn split_over(self, ranks: &Ranks) -> Self {
+        Self {
+            ranks: ranks.clone(),
+            ..self
+        }
+    }
+
+    /// The most ranks that can share one solve. Meshes, and all methods but explicit wave solves under
+    /// [`Method::Auto`], take one.
+    pub fn most_ranks(&self, options: &Options) -> usize {
+        self.slabs()
+            .filter(|_| self.obstacle_to_splitting(options).is_none())
+            .map_or(1, |slabs| slabs.most_ranks())
+    }
+
+    /// An estimate of the peak memory on each of so many `ranks`, made without reading the medium.
+    pub fn memory_bytes(&self, options: &Options, ranks: usize) -> u64 {
+        match &self.domain {
+            Domain::Grid(grid) => {
+                let (order, sides) = (self.grid_order().min(8), self.sides().unwrap_or_default());
+                let is_closed = !grid.sides().iter().any(|&side| sides.get(side).absorbs());
+                let links = if self.medium.has_constant_stiffness() {
+                    0
+                } else {
+                    order / 2 * grid.dim()
+                };
+                let whole = engine::memory_bytes(
+                    &GridOperator::extended_shape(grid, &sides),
+                    order,
+                    links,
+                    is_closed,
+                    options,
+                );
+                (whole as f64 * self.slabs().map_or(1.0, |slabs| slabs.largest_share(ranks))) as u64
+            }
+            Domain::Mesh(mesh) => engine::mesh_memory_bytes(
+                mesh.triangles().len(),
+                self.mesh_degree().min(Sipdg::MAX_DEGREE),
+                options,
+            ),
+            Domain::Radial(grid) => {
+                2 * engine::memory_bytes(grid.radii().shape(), 2, 1, true, options)
+            }
+        }
+    }
+
+    pub(crate) fn is_split(&self) -> bool {
+        self.ranks.size() > 1
+    }
+
+    fn slabs(&self) -> Option<Slabs> {
+        let Domain::Grid(grid) = &self.domain else {
+            return None;
+        };
+        Some(Slabs::new(
+            grid,
+            self.grid_order(),
+            &self.medium,
+            &self.sides().ok()?,
+        ))
+    }
+
+    fn obstacle_to_splitting(&self, options: &Options) -> Option<&'static str> {
+        match &self.domain {
+            Domain::Mesh(_) => Some("a mesh"),
+            Domain::Grid(grid) if grid.dim() > 1 => [
+                (
+                    options.method != Method::Auto,
+                    "a method other than the automatic one",
+                ),
+                (
+                    options.stepping == Stepping::Implicit,
+                    "the implicit stepper",
+                ),
+                (options.deflation > Some(0), "deflation"),
+                (
+                    options.frequencies_at_once > Some(1),
+                    "a wave solve of several frequencies",
+                ),
+            ]
+            .into_iter()
+            .find_map(|(applies, obstacle)| applies.then_some(obstacle)),
+            _ => Some("a 1D grid"),
+        }
+    }
+
+    fn grid_order(&self) -> usize {
+        self.order.unwrap_or(8)
+    }
+
+    fn mesh_degree(&self) -> usize {
+        self.order.map_or(4, |order| order.saturating_sub(1))
     }
 
     fn sides(&self) -> Result<Sides, Error> {
@@ -155,48 +256,38 @@ impl Problem {
         omega: f64,
         options: &Options,
     ) -> Result<(Box<dyn Discretised>, Summary), Error> {
-        options.check()?;
+        let admitted = options
+            .check()
+            .and_then(|()| options.admit(self.memory_bytes(options, self.ranks.size())));
+        let memory = self.ranks.agree(admitted, |rank, message| {
+            DiscError::OnRank { rank, message }.into()
+        })?;
+        if let Some(obstacle) = self
+            .obstacle_to_splitting(options)
+            .filter(|_| self.is_split())
+        {
+            return Err(Error::NotSplittable(obstacle));
+        }
         match &self.domain {
             Domain::Grid(grid) => {
-                let (order, shape) = (
-                    self.order.unwrap_or(8),
-                    GridOperator::extended_shape(grid, &self.sides()?),
-                );
-                let sides = self.sides()?;
-                let is_closed = !grid.sides().iter().any(|&side| sides.get(side).absorbs());
-                let links = if self.medium.has_constant_stiffness() {
-                    0
-                } else {
-                    order.min(8) / 2 * shape.len()
-                };
-                let memory = options.admit(engine::memory_bytes(
-                    &shape,
-                    order.min(8),
-                    links,
-                    is_closed,
-                    options,
-                ))?;
-                let operator = GridOperator::new(grid, order, &self.medium, &self.sides()?, omega)?;
+                let order = self.grid_order();
+                let operator = GridOperator::split(
+                    grid,
+                    order,
+                    &self.medium,
+                    &self.sides()?,
+                    omega,
+                    &self.ranks,
+                )?;
                 let summary = Summary::on_grid(&operator, grid, order, &[4, 6, 8], memory)?;
-                Ok((
-                    erase(
-                        operator,
-                        options,
-                        Methods {
-                            explicit: engine::stepping::tuned,
-                            taylor: false,
-                        },
-                    )?,
-                    summary,
-                ))
+                let methods = Methods {
+                    explicit: engine::stepping::tuned,
+                    taylor: false,
+                };
+                Ok((erase(operator, options, methods)?, summary))
             }
             Domain::Mesh(mesh) => {
-                let degree = self.order.map_or(4, |order| order.saturating_sub(1));
-                let memory = options.admit(engine::mesh_memory_bytes(
-                    mesh.triangles().len(),
-                    degree.min(Sipdg::MAX_DEGREE),
-                    options,
-                ))?;
+                let degree = self.mesh_degree();
                 let operator = Sipdg::new(
                     mesh,
                     degree,
@@ -206,37 +297,23 @@ impl Problem {
                     omega,
                 )?;
                 let summary = Summary::on_mesh(&operator, mesh, degree, memory)?;
-                Ok((
-                    erase(
-                        operator,
-                        options,
-                        Methods {
-                            explicit: engine::stepping::tuned,
-                            taylor: true,
-                        },
-                    )?,
-                    summary,
-                ))
+                let methods = Methods {
+                    explicit: engine::stepping::tuned,
+                    taylor: true,
+                };
+                Ok((erase(operator, options, methods)?, summary))
             }
             Domain::Radial(grid) => {
                 if let Some(order) = self.order.filter(|&order| order != 2) {
                     return Err(DiscError::RadialOrder(order).into());
                 }
-                let memory = options
-                    .admit(2 * engine::memory_bytes(grid.radii().shape(), 2, 1, true, options))?;
                 let operator = RadialOperator::new(grid, &self.medium, &self.sides()?, omega)?;
                 let summary = Summary::on_grid(&operator, grid.radii(), 2, &[], memory)?;
-                Ok((
-                    erase(
-                        operator,
-                        options,
-                        Methods {
-                            explicit: engine::stepping::plain,
-                            taylor: false,
-                        },
-                    )?,
-                    summary,
-                ))
+                let methods = Methods {
+                    explicit: engine::stepping::plain,
+                    taylor: false,
+                };
+                Ok((erase(operator, options, methods)?, summary))
             }
         }
     }

@@ -56,6 +56,7 @@ pub(crate) fn look_for(
         operator.apply_with(&mut residual, unknowns, |i, product| {
             (load.values[i] - product) / mass[i]
         });
+        operator.part().refresh(&mut residual);
         found = identify(residual);
     }
     report

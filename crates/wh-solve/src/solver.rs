@@ -1,10 +1,10 @@
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use num_complex::Complex64;
-use wh_disc::{Sampler, Source};
+use wh_disc::{Ranks, Sampler, Source};
 
 use crate::discretised::Discretised;
 use crate::engine::{Engine, Observer};
@@ -61,6 +61,15 @@ impl Solver {
         &self.summary
     }
 
+    /// The unknowns that this rank's [`Checkpoint`]s hold, among those of all ranks. Their order does
+    /// not depend on the number of ranks.
+    pub fn checkpoint_range(&self) -> Range<usize> {
+        self.shared
+            .operator
+            .part()
+            .place(self.shared.operator.size())
+    }
+
     /// Refuses sources that a solve would refuse.
     pub fn check(&self, sources: &[Source]) -> Result<(), Error> {
         self.shared.operator.load(sources).map(drop)
@@ -97,6 +106,10 @@ impl Solver {
 
     /// Does whatever set-up pays over so many solves.
     pub(crate) fn prepare_for(&mut self, solves: usize, observer: Observer) {
+        // A factor or a set of modes cannot be split.
+        if self.shared.ranks().size() > 1 {
+            return;
+        }
         let (start, preparation) = (Instant::now(), self.engine.prepare_for(solves, observer));
         if let Some(better) = preparation.replacement {
             self.engine = better;
@@ -106,6 +119,19 @@ impl Solver {
 }
 
 impl Shared {
+    pub fn ranks(&self) -> &Ranks {
+        self.operator.part().ranks()
+    }
+
+    /// Breaks on every rank if it breaks on one.
+    pub fn agreed(&self, flow: ControlFlow<()>) -> ControlFlow<()> {
+        if self.ranks().any(flow.is_break()) {
+            ControlFlow::Break(())
+        } else {
+            flow
+        }
+    }
+
     /// Adds set-up work to the next report.
     pub fn charge(&self, time: Duration, time_steps: u64) {
         self.setup_micros
@@ -122,7 +148,9 @@ impl Shared {
     ) -> Result<Solution, Error> {
         let start = Instant::now();
         let load = self.operator.load(sources)?;
-        let (unknowns, mut report) = engine.solve(&load, checkpoint, observer);
+        let (unknowns, mut report) = engine.solve(&load, checkpoint, &mut |progress| {
+            self.agreed(observer(progress))
+        });
         self.operator
             .look_for_resonance(engine, &load, &unknowns, &mut report);
         let (field, sampler) = self.operator.field(unknowns);
@@ -156,8 +184,15 @@ pub struct Solution {
 impl Solution {
     /// The value at each node of a grid, in C order, boundary nodes included. On a mesh the values go
     /// by `[triangle, node]`, at the [`LagrangeNodes`](wh_mesh::LagrangeNodes) of the degree.
+    ///
+    /// If the problem is split over ranks, these are the rank's own planes along x.
     pub fn field(&self) -> &[Complex64] {
         &self.field
+    }
+
+    /// Where [`field`](Self::field) starts in the whole field. It is zero unless the problem is split.
+    pub fn first_node(&self) -> usize {
+        self.sampler.first_node()
     }
 
     /// The same values, without a copy.
@@ -174,7 +209,7 @@ impl Solution {
         self
     }
 
-    /// The value anywhere in the domain.
+    /// The value anywhere in the domain. If the problem is split, every rank must ask for it.
     pub fn sample(&self, position: &[f64]) -> Result<Complex64, Error> {
         Ok(self.sampler.sample(&self.field, position)?)
     }

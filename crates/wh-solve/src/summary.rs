@@ -180,7 +180,7 @@ impl Summary {
         self.points_per_wavelength
     }
 
-    /// An estimate of the solve's peak memory.
+    /// An estimate of the solve's peak memory, on each rank.
     pub fn memory_bytes(&self) -> u64 {
         self.memory_bytes
     }

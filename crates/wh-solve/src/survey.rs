@@ -51,7 +51,7 @@ impl Solver {
         observer: &impl ShotObserver,
     ) -> Result<(), Error> {
         let pending: Vec<usize> = (0..shots.len())
-            .filter(|&shot| !observer.is_done(shot))
+            .filter(|&shot| self.shared.ranks().any(!observer.is_done(shot)))
             .collect();
         if pending.is_empty() {
             return Ok(());
@@ -81,10 +81,8 @@ impl Solver {
                         .or_else(|| shared.head_starts.lock().ok()?.get_mut(shot)?.take()),
                     &mut |progress| heed(observer.progress(shot, progress)),
                 );
-                let _ = heed(observer.finished(
-                    shot,
-                    solved.inspect_err(|_| stopped.store(true, Ordering::Relaxed))?,
-                ));
+                let solution = solved.inspect_err(|_| stopped.store(true, Ordering::Relaxed))?;
+                let _ = heed(shared.agreed(heed(observer.finished(shot, solution))));
             }
             Ok(())
         };
@@ -92,11 +90,12 @@ impl Solver {
         let affordable = shared.options.memory_limit.map_or(usize::MAX, |limit| {
             (limit / (2 * self.summary.memory_bytes()).max(1)) as usize
         });
-        let workers = if self.summary.unknowns() > MOST_UNKNOWNS_SIDE_BY_SIDE {
-            1
-        } else {
-            threads.min(pending.len()).min(affordable)
-        };
+        let workers =
+            if self.summary.unknowns() > MOST_UNKNOWNS_SIDE_BY_SIDE || shared.ranks().size() > 1 {
+                1
+            } else {
+                threads.min(pending.len()).min(affordable)
+            };
         let pool = || {
             rayon::ThreadPoolBuilder::new()
                 .num_threads(threads / workers)

@@ -74,7 +74,11 @@ impl<'a> Sweep<'a> {
     ) -> Result<Solver, Error> {
         let start = Instant::now();
         let own = self.discretise(index)?;
-        if self.groups.is_empty() && self.omegas.len() > 1 && self.options.method == Method::Auto {
+        if self.groups.is_empty()
+            && self.omegas.len() > 1
+            && self.options.method == Method::Auto
+            && !own.0.part().is_split()
+        {
             self.groups = if index == 0 {
                 self.plan_groups(&*own.0)
             } else {

@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::ProblemChoice;
+use super::{ProblemChoice, read_everywhere};
+use crate::cluster::{Cluster, Teams};
 use crate::failure::Failure;
 use crate::problem::{Layout, ProblemFile};
 use crate::{terminal, wording};
@@ -31,19 +32,24 @@ struct Findings<'a> {
     warnings: Vec<String>,
 }
 
-pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let document = arguments.choice.open()?;
-    let file = ProblemFile::read(&document)?;
-    let findings = examine(&file)?;
-
-    if arguments.json {
-        terminal::print_json(&findings)
-    } else {
-        print_findings(&file, &findings)
+pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<(), Failure> {
+    let document = cluster.agree(arguments.choice.open())?;
+    let file = read_everywhere(cluster, &document)?;
+    let teams = Teams::form(cluster, &file, 1, None)?;
+    if cluster.world().rank() >= teams.size() {
+        return Ok(());
     }
+    let findings = examine(&file, &teams)?;
+    cluster.on_first_rank(|| {
+        if arguments.json {
+            terminal::print_json(&findings)
+        } else {
+            print_findings(&file, &findings)
+        }
+    })
 }
 
-fn examine<'a>(file: &'a ProblemFile) -> Result<Findings<'a>, Failure> {
+fn examine<'a>(file: &'a ProblemFile, teams: &Teams) -> Result<Findings<'a>, Failure> {
     let mut findings = Findings {
         format: 1,
         layout: file.domain().layout(),
@@ -60,7 +66,7 @@ fn examine<'a>(file: &'a ProblemFile) -> Result<Findings<'a>, Failure> {
         warnings: Vec::new(),
     };
     for (index, &frequency) in file.frequencies().iter().enumerate() {
-        let summary = file.check(index)?;
+        let summary = file.check(index, teams.own())?;
         findings.unknowns = findings.unknowns.max(summary.unknowns());
         findings.points_per_wavelength = findings
             .points_per_wavelength

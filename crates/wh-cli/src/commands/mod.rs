@@ -8,9 +8,10 @@ pub mod solve;
 
 use std::path::PathBuf;
 
+use crate::cluster::Cluster;
 use crate::examples::Example;
 use crate::failure::Failure;
-use crate::problem::Document;
+use crate::problem::{Document, ProblemFile};
 
 /// Which problem a command works on.
 #[derive(clap::Args)]
@@ -51,10 +52,25 @@ impl ProblemChoice {
     }
 }
 
+/// Reads the problem on every rank, and refuses to go on if they find different ones.
+fn read_everywhere<'a>(
+    cluster: &Cluster,
+    document: &'a Document,
+) -> Result<ProblemFile<'a>, Failure> {
+    let file = cluster.agree(ProblemFile::read(document))?;
+    let outlines = cluster.world().gather(&[file.outline()]);
+    match outlines.iter().position(|outline| *outline != outlines[0]) {
+        Some(rank) => Err(Failure::input(format!(
+            "ranks 0 and {rank} read different problems; give all the same arguments, and files on a file system that they share"
+        ))),
+        None => Ok(file),
+    }
+}
+
 /// How a command that computes is run.
 #[derive(clap::Args)]
 pub struct Effort {
-    /// The number of threads [default: one for each core]
+    /// The number of threads, in each rank under MPI [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
     /// Print only warnings and errors
@@ -66,7 +82,12 @@ impl Effort {
     fn start_threads(&self) -> Result<(), Failure> {
         // With this thread in the pool, short parallel steps need not wait for a hand-over.
         let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(self.threads.map_or(0, usize::from))
+            .num_threads(
+                self.threads
+                    .map(usize::from)
+                    .or(crate::machine::threads())
+                    .unwrap_or(0),
+            )
             .use_current_thread()
             .build_global();
         pool.map_err(|error| {

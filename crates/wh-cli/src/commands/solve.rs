@@ -1,11 +1,11 @@
 //! `waveholtz solve`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::{Effort, ProblemChoice};
+use super::{Effort, ProblemChoice, read_everywhere};
+use crate::cluster::{Cluster, Teams};
 use crate::failure::Failure;
-use crate::output::OutputFolder;
-use crate::problem::ProblemFile;
+use crate::output::{OutputFolder, Tally};
 use crate::survey::Survey;
 use crate::{interrupt, terminal, wording};
 
@@ -22,30 +22,57 @@ pub struct Arguments {
     /// Keep the finished solves in the output folder, and go on with the rest
     #[arg(long)]
     resume: bool,
+    /// Under MPI, how many ranks share each solve [default: the fastest number that has the memory]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    ranks_per_solve: Option<u32>,
     #[command(flatten)]
     effort: Effort,
 }
 
-pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    arguments.effort.start_threads()?;
-    let document = arguments.choice.open()?;
-    let file = ProblemFile::read(&document)?;
+pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<(), Failure> {
+    let document = cluster.agree(
+        arguments
+            .effort
+            .start_threads()
+            .and_then(|()| arguments.choice.open()),
+    )?;
+    let file = read_everywhere(cluster, &document)?;
+    let total = file.frequencies().len() * file.shot_count();
+    let teams = Teams::form(
+        cluster,
+        &file,
+        total,
+        arguments.ranks_per_solve.map(|ranks| ranks as usize),
+    )?;
     // A survey must not fail hours in. A lone shot's first frequency is checked as it is set up.
-    for index in usize::from(file.shot_count() == 1)..file.frequencies().len() {
-        file.check(index)?;
-    }
+    let unchecked: Vec<usize> = (usize::from(file.shot_count() == 1 && teams.are_one())
+        ..file.frequencies().len())
+        .collect();
+    cluster.agree(
+        teams
+            .share_of(&unchecked)
+            .iter()
+            .try_for_each(|&index| file.check(index, teams.own()).map(drop)),
+    )?;
 
     let path = arguments
         .out
         .clone()
         .unwrap_or_else(|| format!("{}-out", arguments.choice.stem()).into());
-    let folder = OutputFolder::open(&path, &file, arguments.resume)?;
+    let folder = OutputFolder::open(&path, &file, &teams, arguments.resume)?;
     interrupt::defer();
-    let surveyed = Survey::new(&file, &folder, arguments.effort.quiet).run();
-    let (tally, path) = (folder.finish()?, path.display());
+    let surveyed = Survey::new(&file, &folder, &teams, arguments.effort.quiet).run();
+    if (surveyed.is_err() || folder.has_failed()) && teams.own().rank() == 0 && !teams.are_one() {
+        cluster.call_off();
+    }
+    let surveyed = cluster.agree(surveyed);
+    let tally = folder.finish()?;
     surveyed?;
+    cluster.on_first_rank(|| judge(&tally, total, &path, arguments.effort.quiet))
+}
 
-    let total = file.frequencies().len() * file.shot_count();
+fn judge(tally: &Tally, total: usize, path: &Path, quiet: bool) -> Result<(), Failure> {
+    let path = path.display();
     if tally.solved < total {
         return Err(Failure::run(format!(
             "interrupted with {} of {} in {path}; add --resume to go on",
@@ -65,7 +92,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             rest.unwrap_or_default()
         )));
     }
-    if !arguments.effort.quiet {
+    if !quiet {
         terminal::note(format_args!("results are in {path}"));
     }
     Ok(())

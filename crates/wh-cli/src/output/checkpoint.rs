@@ -2,14 +2,15 @@
 //!
 //! They are not replaced together, which does no harm: a checkpoint is only a starting guess.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use wh_io::npy;
-use wh_solve::Checkpoint;
+use wh_solve::{Checkpoint, Ranks};
 
 use super::claim::STATE;
-use super::{SolveId, WriteError, stored};
+use super::{SolveId, WriteError, stored, together};
 
 #[derive(Serialize, Deserialize)]
 struct Particulars {
@@ -26,30 +27,41 @@ fn paths(folder: &Path, id: SolveId) -> [PathBuf; 2] {
     })
 }
 
-pub fn save(folder: &Path, id: SolveId, checkpoint: &Checkpoint) -> Result<(), WriteError> {
+/// Saves a solve of so many `unknowns`, of which this rank's start at `first`.
+pub fn save(
+    folder: &Path,
+    id: SolveId,
+    checkpoint: &Checkpoint,
+    ranks: &Ranks,
+    [first, unknowns]: [usize; 2],
+) -> Result<(), WriteError> {
     let [values, particulars] = paths(folder, id);
-    npy::write_complex(values, &[checkpoint.values().len()], checkpoint.values())?;
-    stored::write(
-        &particulars,
-        &Particulars {
-            scale: checkpoint.scale(),
-            history: checkpoint.history().to_vec(),
-            time_steps: checkpoint.time_steps(),
-        },
-    )
+    together::write_npy(ranks, &values, &[unknowns], first, checkpoint.values())?;
+    let contents = Particulars {
+        scale: checkpoint.scale(),
+        history: checkpoint.history().to_vec(),
+        time_steps: checkpoint.time_steps(),
+    };
+    together::on_first_rank(ranks, || stored::write(&particulars, &contents))
 }
 
-pub fn load(folder: &Path, id: SolveId) -> Option<Checkpoint<'static>> {
+/// Loads the `range` of a solve of so many `unknowns`.
+pub fn load(
+    folder: &Path,
+    id: SolveId,
+    range: Range<usize>,
+    unknowns: usize,
+) -> Option<Checkpoint<'static>> {
     let [values, particulars] = paths(folder, id);
     let Particulars {
         scale,
         history,
         time_steps,
     } = stored::read(&particulars).ok()??;
-    let parts = npy::open_complex(values)
-        .and_then(|array| array.read())
-        .ok()?
-        .into_values();
+    let array = npy::open_complex(values)
+        .ok()
+        .filter(|array| array.shape() == [unknowns, 2])?;
+    let parts = array.read_planes(range).ok()?.into_values();
     Some(Checkpoint::new(
         bytemuck::try_cast_vec(parts).ok()?,
         scale,

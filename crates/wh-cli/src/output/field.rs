@@ -9,10 +9,6 @@ use wh_solve::{Complex64, Medium};
 use super::WriteError;
 use crate::problem::Domain;
 
-pub fn write_npy(path: &Path, domain: &Domain, field: &[Complex64]) -> Result<(), WriteError> {
-    Ok(npy::write_complex(path, &domain.field_shape(), field)?)
-}
-
 /// Writes where a mesh's values lie. A grid's follow from the report.
 pub fn write_points(path: &Path, domain: &Domain) -> Result<(), WriteError> {
     if let Domain::Mesh(on) = domain {

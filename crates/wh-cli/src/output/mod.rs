@@ -9,13 +9,17 @@ mod pictures;
 mod receivers;
 mod record;
 mod report;
+mod solution;
 mod stored;
+mod summary;
+mod together;
 
 use std::collections::BTreeSet;
 use std::fs;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
-use std::time::Instant;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use wh_solve::{Checkpoint, Solution};
 
@@ -23,6 +27,9 @@ use self::claim::Claim;
 pub use self::modes::ModesFolder;
 pub use self::names::SolveId;
 use self::record::{Record, Records};
+use self::solution::SolutionFiles;
+use self::summary::Results;
+use crate::cluster::Teams;
 use crate::failure::Failure;
 use crate::problem::ProblemFile;
 use crate::{locked, terminal, wording};
@@ -30,32 +37,21 @@ use crate::{locked, terminal, wording};
 /// The folder could not take a file, or the file's contents could not be made.
 type WriteError = Box<dyn std::error::Error>;
 
-type Writer<'a> = dyn Fn(&Path) -> Result<(), WriteError> + 'a;
-
-/// The files that cover a whole survey grow with it. To keep a long survey of quick solves from
-/// spending its time on them, a rewrite is followed by a pause this many times as long.
-const REWRITE_PAUSE: u32 = 10;
-
-/// Several threads may record their solves at once.
+/// Several threads, or several teams, may record their solves at once.
+///
+/// All ranks open it, begin and finish together, and the ranks of a team write a solve together.
 pub struct OutputFolder<'a> {
     path: PathBuf,
     file: &'a ProblemFile<'a>,
-    threads: usize,
-    claim: Mutex<Claim>,
+    teams: &'a Teams,
+    /// The first rank holds it for all.
+    claim: Option<Mutex<Claim>>,
+    holds_another_problem: bool,
+    has_begun: AtomicBool,
     resumes: bool,
     /// The solves that an earlier run left converged.
     earlier: BTreeSet<SolveId>,
     results: Mutex<Results>,
-    failures: Mutex<Vec<String>>,
-}
-
-struct Results {
-    records: Records,
-    has_begun: bool,
-    /// The solves of this run.
-    solved: usize,
-    is_summarised: bool,
-    next_summary: Instant,
 }
 
 /// How a survey stands at its end.
@@ -64,49 +60,71 @@ pub struct Tally {
     pub unconverged: Vec<String>,
 }
 
+/// Claims the folder for `file`, and reads what it holds of that problem.
+fn claim(path: &Path, file: &ProblemFile, resumes: bool) -> Result<(Claim, Records), Failure> {
+    let claim = Claim::stake(
+        path,
+        file.fingerprint()?,
+        names::planned(file),
+        &file.document().inputs(),
+    )?;
+    if let Some(parts) = claim
+        .differences()
+        .filter(|parts| resumes && !parts.is_empty())
+    {
+        return Err(Failure::input(format!(
+            "cannot resume: {} holds a different problem, which differs in `{}`; undo the change, use another --out, or leave --resume out to replace its results",
+            path.display(),
+            parts.join("`, `")
+        )));
+    }
+    let kept = SolveId::all(file).filter(|_| claim.holds_this_problem());
+    let records = kept
+        .filter_map(|id| Some((id, Record::load(path, file, id)?)))
+        .collect();
+    Ok((claim, records))
+}
+
+/// The result of `work` on the first rank, whose failure ends every rank.
+fn on_first_rank<T>(
+    teams: &Teams,
+    work: impl FnOnce() -> Result<T, Failure>,
+) -> Result<Option<T>, Failure> {
+    let own = (teams.world().rank() == 0).then(work).transpose();
+    teams
+        .world()
+        .agree(own, |_, text| Failure::run(text).secondhand())
+}
+
 impl<'a> OutputFolder<'a> {
     /// Makes the folder, and proves that it takes the outputs before any time goes into a solve.
-    pub fn open(path: &Path, file: &'a ProblemFile<'a>, resumes: bool) -> Result<Self, Failure> {
-        let claim = Claim::stake(
-            path,
-            file.fingerprint()?,
-            names::planned(file),
-            &file.document().inputs(),
-        )?;
-        if let Some(parts) = claim
-            .differences()
-            .filter(|parts| resumes && !parts.is_empty())
-        {
-            return Err(Failure::input(format!(
-                "cannot resume: {} holds a different problem, which differs in `{}`; undo the change, use another --out, or leave --resume out to replace its results",
-                path.display(),
-                parts.join("`, `")
-            )));
-        }
-        let kept = SolveId::all(file).filter(|_| claim.holds_this_problem());
-        let records: Records = kept
-            .filter_map(|id| Some((id, Record::load(path, file, id)?)))
-            .collect();
+    pub fn open(
+        path: &Path,
+        file: &'a ProblemFile<'a>,
+        teams: &'a Teams,
+        resumes: bool,
+    ) -> Result<Self, Failure> {
+        let (claim, records) = on_first_rank(teams, || claim(path, file, resumes))?.unzip();
+        let (records, world): (Records, _) = (records.unwrap_or_default(), teams.world());
+        let converged = records.iter().filter(|(_, record)| record.solve.converged);
+        let earlier = world.broadcast(
+            0,
+            converged.map(|(id, _)| [id.frequency, id.shot]).collect(),
+        );
+        let differences = claim.as_ref().and_then(Claim::differences);
         Ok(Self {
             path: path.to_owned(),
             file,
-            threads: rayon::current_num_threads(),
-            claim: claim.into(),
+            teams,
+            holds_another_problem: world.any(differences.is_some_and(|parts| !parts.is_empty())),
+            claim: claim.map(Mutex::new),
+            has_begun: false.into(),
             resumes,
-            earlier: records
-                .iter()
-                .filter(|(_, record)| record.solve.converged)
-                .map(|(id, _)| *id)
+            earlier: earlier
+                .into_iter()
+                .map(|[frequency, shot]| SolveId { frequency, shot })
                 .collect(),
-            results: Results {
-                is_summarised: records.is_empty(),
-                records,
-                has_begun: false,
-                solved: 0,
-                next_summary: Instant::now(),
-            }
-            .into(),
-            failures: Mutex::default(),
+            results: Results::new(records).into(),
         })
     }
 
@@ -130,15 +148,15 @@ impl<'a> OutputFolder<'a> {
     }
 
     pub fn holds_another_problem(&self) -> bool {
-        locked(&self.claim)
-            .differences()
-            .is_some_and(|parts| !parts.is_empty())
+        self.holds_another_problem && !self.has_begun.load(Ordering::Relaxed)
     }
 
     /// Clears the way for the first solve.
     pub fn begin(&self) -> Result<(), Failure> {
-        if !std::mem::replace(&mut locked(&self.results).has_begun, true) {
-            locked(&self.claim).take()?;
+        if !self.has_begun.swap(true, Ordering::Relaxed) {
+            on_first_rank(self.teams, || {
+                self.claim.iter().try_for_each(|claim| locked(claim).take())
+            })?;
         }
         Ok(())
     }
@@ -147,22 +165,40 @@ impl<'a> OutputFolder<'a> {
         self.resumes && self.earlier.contains(&id)
     }
 
-    pub fn checkpoint(&self, id: SolveId) -> Option<Checkpoint<'static>> {
+    /// This rank's `range` of a saved solve of so many `unknowns`.
+    pub fn checkpoint(
+        &self,
+        id: SolveId,
+        range: Range<usize>,
+        unknowns: usize,
+    ) -> Option<Checkpoint<'static>> {
         self.resumes
-            .then(|| checkpoint::load(&self.path, id))
+            .then(|| checkpoint::load(&self.path, id, range, unknowns))
             .flatten()
     }
 
     /// A solve can go on without its checkpoint, so a failure is only a warning.
-    pub fn save_checkpoint(&self, id: SolveId, checkpoint: &Checkpoint) {
-        if let Err(error) = checkpoint::save(&self.path, id, checkpoint) {
+    pub fn save_checkpoint(
+        &self,
+        id: SolveId,
+        checkpoint: &Checkpoint,
+        first: usize,
+        unknowns: usize,
+    ) {
+        if let Err(error) = checkpoint::save(
+            &self.path,
+            id,
+            checkpoint,
+            self.teams.own(),
+            [first, unknowns],
+        ) {
             terminal::warn(format_args!("no checkpoint was saved: {error}"));
         }
     }
 
     /// Writes a solve. A file that fails does not keep the others from being written.
     pub fn record(&self, id: SolveId, solution: &Solution, warnings: Vec<String>) {
-        let (file, domain, values) = (self.file, self.file.domain(), solution.field());
+        let (file, ranks) = (self.file, self.teams.own());
         let samples: Result<Vec<_>, _> = file
             .receivers()
             .points
@@ -174,23 +210,36 @@ impl<'a> OutputFolder<'a> {
         };
         let mut record = Record::new(file, id, solution.report(), &samples, warnings);
         // The record goes first and comes back last, so that it never vouches for another run's files.
-        let _ = fs::remove_file(Record::path(&self.path, id));
-        let writers: [&Writer; 3] = [
-            &|path| field::write_npy(path, domain, values),
-            &|path| field::write_vtk(path, domain, &file.medium(id.frequency_in(file)), values),
-            &|path| pictures::draw_field(path, file, id, solution),
-        ];
-        let files = id.field_files(file);
-        for (name, write) in files
-            .iter()
-            .zip(writers)
-            .filter_map(|(name, write)| Some((name.as_ref()?, write)))
-        {
-            let path = self.path.join(name);
-            let size = self.attempt(write(&path).and_then(|()| Ok(path.metadata()?.len())));
-            record.files.extend(size.map(|size| (name.clone(), size)));
+        if ranks.rank() == 0 {
+            let _ = fs::remove_file(Record::path(&self.path, id));
         }
-        record.solve.field = files[0]
+        let (names, files) = (
+            id.field_files(file),
+            SolutionFiles {
+                file,
+                ranks,
+                id,
+                solution,
+            },
+        );
+        for (name, write) in names.iter().zip([
+            SolutionFiles::write_npy,
+            SolutionFiles::write_vtk,
+            SolutionFiles::draw,
+        ]) {
+            let Some(name) = name else { continue };
+            let path = self.path.join(name);
+            if self.attempt(write(&files, &path)).is_some() && ranks.rank() == 0 {
+                record.files.extend(
+                    self.attempt(path.metadata().map_err(Into::into))
+                        .map(|found| (name.clone(), found.len())),
+                );
+            }
+        }
+        if ranks.rank() > 0 {
+            return;
+        }
+        record.solve.field = names[0]
             .clone()
             .filter(|name| record.files.contains_key(name));
         if self
@@ -202,25 +251,26 @@ impl<'a> OutputFolder<'a> {
         }
 
         let mut results = locked(&self.results);
-        results.records.insert(id, record);
-        (results.solved, results.is_summarised) = (results.solved + 1, false);
-        if Instant::now() >= results.next_summary {
-            self.summarise(&mut results);
+        results.add(id, record);
+        if self.claim.is_some() {
+            results.summarise_if_due(&self.path, file, self.teams);
         }
     }
 
     pub fn has_failed(&self) -> bool {
-        !locked(&self.failures).is_empty()
+        !locked(&self.results).failures.is_empty()
     }
 
-    /// Writes what is still due, and reports every file that could not be written.
+    /// Writes what is still due, and reports every file that could not be written. Only the first
+    /// rank's result counts.
     pub fn finish(&self) -> Result<Tally, Failure> {
         let mut results = locked(&self.results);
-        if !results.is_summarised {
-            self.summarise(&mut results);
+        results.collect(self.teams);
+        if self.claim.is_some() {
+            results.summarise(&self.path, self.file, self.teams);
         }
-        if self.has_failed() {
-            let failures = locked(&self.failures).join("\nerror: ");
+        if !results.failures.is_empty() {
+            let failures = results.failures.join("\nerror: ");
             return Err(Failure::run(format!(
                 "{failures}\nonce that is put right, --resume keeps the solves that were written"
             )));
@@ -235,47 +285,10 @@ impl<'a> OutputFolder<'a> {
         })
     }
 
-    /// Rewrites the files that cover the whole survey.
-    fn summarise(&self, results: &mut Results) {
-        let (start, file, records, at) = (Instant::now(), self.file, &results.records, |name| {
-            self.path.join(name)
-        });
-        if file.output().npy && !at(names::POINTS).exists() {
-            self.attempt(field::write_points(&at(names::POINTS), file.domain()));
-        }
-        if !file.receivers().points.is_empty() {
-            self.attempt(receivers::write_npy(
-                &at(names::RECEIVERS_NPY),
-                file,
-                records,
-            ));
-            self.attempt(receivers::write_csv(
-                &at(names::RECEIVERS_CSV),
-                file,
-                records,
-            ));
-        }
-        self.attempt(report::write(
-            &at(names::REPORT),
-            file,
-            records,
-            self.threads,
-        ));
-        if file.output().png {
-            self.attempt(pictures::draw_convergence(
-                &at(names::CONVERGENCE),
-                file,
-                records,
-            ));
-        }
-        results.is_summarised = true;
-        results.next_summary = Instant::now() + REWRITE_PAUSE * start.elapsed();
-    }
-
     /// Keeps the error, if any, for [`finish`](Self::finish).
     fn attempt<T>(&self, result: Result<T, WriteError>) -> Option<T> {
         result
-            .map_err(|error| locked(&self.failures).push(error.to_string()))
+            .map_err(|error| locked(&self.results).failures.push(error.to_string()))
             .ok()
     }
 }

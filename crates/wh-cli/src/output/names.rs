@@ -9,7 +9,9 @@ pub const POINTS: &str = "points.npy";
 pub const CONVERGENCE: &str = "convergence.png";
 
 /// One solve of a survey. The order is that of the report.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub struct SolveId {
     pub frequency: usize,
     pub shot: usize,

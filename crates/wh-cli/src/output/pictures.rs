@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use wh_io::plot::{Axis, Dash, Figure, LinePlot, Marker, Series};
-use wh_solve::Solution;
+use wh_solve::Report;
 
 use super::record::Records;
-use super::{SolveId, WriteError, field};
+use super::{SolveId, WriteError};
 use crate::problem::ProblemFile;
 
 /// Markers on a longer history would run together.
@@ -18,16 +18,14 @@ const MOST_LABELS: usize = 8;
 /// More curves than this only blot the picture.
 const MOST_CURVES: usize = 200;
 
-pub fn draw_field(
+pub fn save_field(
     path: &Path,
+    figure: Figure,
     file: &ProblemFile,
     id: SolveId,
-    solution: &Solution,
+    report: &Report,
 ) -> Result<(), WriteError> {
-    let medium = file.medium(id.frequency_in(file));
-    let mut figure = field::figure(file.domain(), &medium, solution.field())?
-        .title(format!("Field and medium at {}", id.label(file)));
-    let report = solution.report();
+    let mut figure = figure.title(format!("Field and medium at {}", id.label(file)));
     if !report.converged() {
         let (residual, tolerance) = (report.residual(), file.tolerance());
         figure = figure.alert(format!(

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::record::{Records, Solve};
 use super::{WriteError, stored};
+use crate::cluster::Teams;
 use crate::problem::{Layout, ProblemFile};
 
 #[derive(Serialize)]
@@ -18,6 +19,8 @@ struct RunReport<'a> {
     time_convention: &'static str,
     tolerance: f64,
     threads: usize,
+    ranks: usize,
+    ranks_per_solve: usize,
     complete: bool,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     shots: &'a [Vec<f64>],
@@ -33,6 +36,7 @@ pub fn write(
     path: &Path,
     file: &ProblemFile,
     records: &Records,
+    teams: &Teams,
     threads: usize,
 ) -> Result<(), WriteError> {
     let (general, mut seen) = (file.document().warnings(), HashSet::new());
@@ -46,6 +50,8 @@ pub fn write(
         time_convention: file.convention().name(),
         tolerance: file.tolerance(),
         threads,
+        ranks: teams.world().size(),
+        ranks_per_solve: teams.size(),
         complete: records.len() == file.frequencies().len() * file.shot_count(),
         shots: &file.shots().points,
         shot_names: &file.shots().names,

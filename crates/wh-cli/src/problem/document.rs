@@ -155,6 +155,13 @@ impl Document {
         &self.name
     }
 
+    /// The file's text, and each override's.
+    pub fn texts(&self) -> impl Iterator<Item = &str> {
+        [&*self.text]
+            .into_iter()
+            .chain(self.overrides.iter().map(Override::text))
+    }
+
     /// The text in `span`.
     pub fn excerpt(&self, span: Span) -> Option<&str> {
         let (_, text, span) = self.locate(span)?;

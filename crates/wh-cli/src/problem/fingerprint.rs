@@ -108,6 +108,20 @@ impl Digest {
 }
 
 impl ProblemFile<'_> {
+    /// A digest of all that decides which calls a rank makes. It reads no model, and is never stored.
+    pub fn outline(&self) -> u64 {
+        let mut digest = Digest::of_positions(&self.receivers);
+        digest.word(Digest::of_positions(&self.shots).0);
+        self.domain
+            .field_shape()
+            .into_iter()
+            .for_each(|len| digest.word(len as u64));
+        self.document
+            .texts()
+            .for_each(|text| digest.bytes(text.as_bytes()));
+        digest.0
+    }
+
     pub fn fingerprint(&self) -> Result<Fingerprint, Failure> {
         let document = self.document;
         let formats = [

@@ -171,7 +171,7 @@ impl<'a> GridTable<'a> {
 fn admit(grid: Grid, culprit: &Entry) -> Result<Grid, InputError> {
     let (needed, limit) = (
         grid.node_count() as u64 * LEAST_BYTES_A_NODE,
-        machine::memory_bytes(),
+        machine::total_memory_bytes(),
     );
     if needed <= limit {
         return Ok(grid);

@@ -22,7 +22,7 @@ mod settings;
 mod source;
 mod table;
 
-use wh_solve::{Medium, Options, Problem, Source, Subject, Summary};
+use wh_solve::{DiscError, Medium, Options, Problem, Ranks, Source, Subject, Summary};
 
 use self::boundary::Boundaries;
 pub use self::document::Document;
@@ -80,7 +80,7 @@ fn home_of(key: &str) -> Option<String> {
     Some(format!("`{key}` belongs {home}"))
 }
 
-/// A problem file that has been read, with its models in memory.
+/// A problem file that has been read.
 pub struct ProblemFile<'a> {
     document: &'a Document,
     places: Places,
@@ -257,10 +257,10 @@ impl<'a> ProblemFile<'a> {
 
     /// Validates the problem at one frequency, without solving it. Shots are the same at every
     /// frequency, so only the first frequency tries them all.
-    pub fn check(&self, index: usize) -> Result<Summary, Failure> {
+    pub fn check(&self, index: usize, ranks: &Ranks) -> Result<Summary, Failure> {
         let frequency = self.frequencies[index];
         let shots = self.sources(frequency);
-        let checked = self.problem(frequency).check_shots(
+        let checked = self.problem(frequency).split_over(ranks).check_shots(
             frequency.omega,
             &shots[..if index == 0 { shots.len() } else { 1 }],
             self.options(),
@@ -270,6 +270,14 @@ impl<'a> ProblemFile<'a> {
 
     /// Points the library's `error` at the key that caused it.
     pub fn blame(&self, frequency: Frequency, error: &wh_solve::Error) -> Failure {
+        let cause = if let wh_solve::Error::Shot { source, .. } = error {
+            source
+        } else {
+            error
+        };
+        if let wh_solve::Error::Discretisation(DiscError::OnRank { .. }) = cause {
+            return Failure::input(error).secondhand();
+        }
         let (message, subject) = match error {
             wh_solve::Error::Shot { index, source } if !self.shots.points.is_empty() => (
                 format!("shot {index}, at {:?}: {source}", self.shots.points[*index]),

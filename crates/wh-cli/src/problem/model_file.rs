@@ -1,6 +1,8 @@
 //! File tables, such as `{ file = "vp.f32", shape = [851, 176] }`.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
+
+use std::ops::Range;
 
 use num_complex::Complex64;
 use wh_io::{ArrayFile, IoError, Mean};
@@ -11,7 +13,7 @@ use super::domain::Domain;
 use super::entry::Entry;
 use super::model_formats;
 use super::table::Keys;
-use crate::{machine, wording};
+use crate::{locked, machine, wording};
 
 const KEYS: Keys = &[
     "file",
@@ -29,6 +31,8 @@ const KEYS: Keys = &[
 /// A model file's values on a domain.
 pub enum ModelValues {
     AtGridNodes(Vec<f64>),
+    /// Each rank reads only the planes that it holds.
+    ByPlanes(Arc<dyn Fn(Range<usize>) -> Result<Vec<f64>, String> + Send + Sync>),
     Interpolated(Arc<dyn Fn(Point) -> f64 + Send + Sync>),
 }
 
@@ -36,6 +40,7 @@ impl ModelValues {
     pub fn into_field(self) -> Field<f64> {
         match self {
             Self::AtGridNodes(values) => Field::values(values),
+            Self::ByPlanes(read) => Field::by_planes(move |planes| read(planes)),
             Self::Interpolated(at) => Field::function(move |point| at(point)),
         }
     }
@@ -44,6 +49,12 @@ impl ModelValues {
         match self {
             Self::AtGridNodes(values) => {
                 Field::values(values.iter().map(|value| factor * value).collect())
+            }
+            Self::ByPlanes(read) => {
+                let read = Arc::clone(read);
+                Field::by_planes(move |planes| {
+                    Ok(read(planes)?.iter().map(|value| factor * value).collect())
+                })
             }
             Self::Interpolated(at) => {
                 let at = Arc::clone(at);
@@ -153,7 +164,7 @@ impl ModelFile {
 
     pub fn onto(self, domain: &Domain) -> Result<ModelValues, InputError> {
         match domain {
-            Domain::Grid(on) => self.onto_grid(&on.grid).map(ModelValues::AtGridNodes),
+            Domain::Grid(on) => self.onto_grid(&on.grid),
             Domain::Mesh(on) => self.onto_mesh(&on.mesh),
         }
     }
@@ -197,8 +208,7 @@ impl ModelFile {
         }
     }
 
-    /// One value for each node of `grid`.
-    fn onto_grid(self, grid: &Grid) -> Result<Vec<f64>, InputError> {
+    fn onto_grid(self, grid: &Grid) -> Result<ModelValues, InputError> {
         if self.spacing.is_none() && self.origin.is_none() && self.shape() != grid.shape() {
             let (found, wanted) = (wording::shape(self.shape()), wording::shape(grid.shape()));
             let cure = if self.shape().iter().rev().eq(grid.shape()) {
@@ -213,7 +223,33 @@ impl ModelFile {
             return Err(InputError::new(message, self.span).help(cure));
         }
         let own_grid = self.own_grid(grid.spacing(), grid.origin())?;
-        let resampled = self.array.resampled(&own_grid, grid, self.mean);
-        Ok(resampled.map_err(|error| self.error(error))?.into_values())
+        if machine::ranks() == 1 {
+            let resampled = self
+                .array
+                .resampled(&own_grid, grid, self.mean)
+                .map_err(|error| self.error(error))?;
+            return Ok(ModelValues::AtGridNodes(resampled.into_values()));
+        }
+        self.array
+            .check_resampling(&own_grid, grid)
+            .map_err(|error| self.error(error))?;
+        // Each frequency and picture asks for the same planes, or for fewer.
+        let (grid, last) = (grid.clone(), Mutex::new((0..0, Vec::new())));
+        Ok(ModelValues::ByPlanes(Arc::new(
+            move |planes: Range<usize>| {
+                let (held, values) = &mut *locked(&last);
+                if planes.start < held.start || planes.end > held.end {
+                    let read =
+                        self.array
+                            .resampled_planes(&own_grid, &grid, planes.clone(), self.mean);
+                    (*held, *values) = (
+                        planes.clone(),
+                        read.map_err(|error| error.to_string())?.into_values(),
+                    );
+                }
+                let plane = grid.node_count() / grid.shape()[0];
+                Ok(values[(planes.start - held.start) * plane..][..planes.len() * plane].to_vec())
+            },
+        )))
     }
 }

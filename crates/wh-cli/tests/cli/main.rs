@@ -9,6 +9,8 @@ mod marmousi;
 mod meshes;
 mod models;
 mod modes;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod public_meshes;
 mod solving;
 mod support;

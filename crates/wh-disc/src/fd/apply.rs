@@ -12,7 +12,7 @@ use super::layer::Layers;
 use super::stencil::Links;
 use super::stiffness::{Stiffness, stride};
 use crate::kernel::{SimdJob, SimdLevel};
-use crate::{Damping, Helmholtz, Memory, Real, WaveOperator};
+use crate::{Damping, Helmholtz, Memory, Part, Real, WaveOperator};
 
 /// `f64` or `Complex64`.
 pub(super) trait Value:
@@ -243,16 +243,21 @@ impl WaveOperator for GridOperator {
     }
 
     fn memory(&self) -> Option<&dyn Memory> {
-        (self.variables() > 0).then_some(self)
+        self.grid
+            .sides()
+            .iter()
+            .any(|&side| self.sides.get(side).pml_cells() > 0)
+            .then_some(self)
+    }
+
+    fn part(&self) -> &Part {
+        &self.slab.part
     }
 
     fn max_frequency(&self) -> f64 {
-        self.bounds()
-            .iter()
-            .zip(self.mass.iter())
-            .map(|(bound, mass)| bound / mass)
-            .fold(0.0, f64::max)
-            .sqrt()
+        let (bounds, part) = (self.bounds(), self.part());
+        let ratios = part.own(bounds.len()).map(|i| bounds[i] / self.mass[i]);
+        part.ranks().max([ratios.fold(0.0, f64::max)])[0].sqrt()
     }
 }
 

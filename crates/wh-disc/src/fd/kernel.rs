@@ -101,7 +101,7 @@ impl Sweepable for GridOperator {
                 Recurrence::new(layers, rate, half_step).through
             })
         });
-        let unit_bound = self.unit_bound();
+        let unit_bound = self.unit_bound;
         let units = self
             .axes
             .each_ref()
@@ -214,8 +214,13 @@ impl GridOperator {
         let Stiffness::Varying { nodal, links } = &self.stiffness else {
             return None;
         };
-        let (nodal, unit_bound) = (&nodal[..], self.unit_bound());
-        let largest = nodal.iter().copied().fold(0.0, f64::max);
+        let (nodal, unit_bound) = (&nodal[..], self.unit_bound);
+        // The layers' variables are in this unit, and ranks exchange them.
+        let [largest] = self
+            .slab
+            .part
+            .ranks()
+            .max([nodal.iter().copied().fold(0.0, f64::max)]);
         let links = [0, 1, 2].map(|slot| {
             let (stride, nodes) = (stride(&self.axes, slot), self.axes[slot].nodes);
             let spread = |(k, links): (usize, &Vec<f64>)| {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::{GridOperator, domain_node, face, nodes_in};
+use super::{GridOperator, domain_node, face, nodes_in, nodes_of};
 use crate::field::finite;
 use crate::{
     Boundary, DiscError, Discretisation, Field, Helmholtz, Quantity, Sampler, Scales, Source,
@@ -24,7 +24,7 @@ impl GridOperator {
     /// Boundary data at `at`. Like the medium, it continues into a PML.
     fn data_at(&self, data: &Field<Complex64>, at: [usize; 3]) -> Result<Complex64, DiscError> {
         data.check_size(Quantity::BoundaryData, self.grid.node_count())?;
-        let node = domain_node(&self.axes, at);
+        let node = nodes_of(&self.grid, &self.slab.held).start + domain_node(&self.axes, at);
         let position = self.grid.position(node);
         finite(
             Quantity::BoundaryData,
@@ -33,39 +33,8 @@ impl GridOperator {
         )
     }
 
-    /// Moves the known value `value` at the fixed node `at` to the right-hand side.
-    fn lift(&self, load: &mut [Complex64], slot: usize, at: [usize; 3], value: Complex64) {
-        for (other, ..) in self.axes[slot].neighbours(at[slot]) {
-            let mut near = at;
-            near[slot] = other;
-            self.couplings(slot, &self.stretched_bands[slot], near, |column, _, c| {
-                if column == self.index(at) {
-                    load[self.index(near)] -= c * self.volume(near) * value;
-                }
-            });
-        }
-    }
-}
-
-impl Discretisation for GridOperator {
-    fn for_each_entry(&self, visit: &mut dyn FnMut(usize, usize, Complex64)) {
-        self.entries(visit);
-    }
-
-    fn symmetrising_factor(&self, row: usize) -> Complex64 {
-        let stretches = self
-            .layers
-            .iter()
-            .zip(self.indices(row))
-            .map(|(layers, node)| 1.0 + layers.response(layers.node_rates[node], self.omega));
-        stretches.product::<Complex64>().inv()
-    }
-
-    fn sampler(&self) -> Arc<dyn Sampler> {
-        Arc::new(self.grid_sampler())
-    }
-
-    fn load(&self, sources: &[Source]) -> Result<Vec<Complex64>, DiscError> {
+    /// The load, which may be wrong in the halo.
+    fn own_load(&self, sources: &[Source]) -> Result<Vec<Complex64>, DiscError> {
         // Zeroed by the system, so the pages that a point source leaves alone take no memory.
         let mut load: Vec<Complex64> = bytemuck::zeroed_vec(self.size());
         for (index, source) in sources.iter().enumerate() {
@@ -107,6 +76,44 @@ impl Discretisation for GridOperator {
         Ok(load)
     }
 
+    /// Moves the known value `value` at the fixed node `at` to the right-hand side.
+    fn lift(&self, load: &mut [Complex64], slot: usize, at: [usize; 3], value: Complex64) {
+        for (other, ..) in self.axes[slot].neighbours(at[slot]) {
+            let mut near = at;
+            near[slot] = other;
+            self.couplings(slot, &self.stretched_bands[slot], near, |column, _, c| {
+                if column == self.index(at) {
+                    load[self.index(near)] -= c * self.volume(near) * value;
+                }
+            });
+        }
+    }
+}
+
+impl Discretisation for GridOperator {
+    fn for_each_entry(&self, visit: &mut dyn FnMut(usize, usize, Complex64)) {
+        self.entries(visit);
+    }
+
+    fn symmetrising_factor(&self, row: usize) -> Complex64 {
+        let stretches = self
+            .layers
+            .iter()
+            .zip(self.indices(row))
+            .map(|(layers, node)| 1.0 + layers.response(layers.node_rates[node], self.omega));
+        stretches.product::<Complex64>().inv()
+    }
+
+    fn sampler(&self) -> Arc<dyn Sampler> {
+        Arc::new(self.grid_sampler())
+    }
+
+    fn load(&self, sources: &[Source]) -> Result<Vec<Complex64>, DiscError> {
+        let mut load = self.slab.agree(self.own_load(sources))?;
+        self.slab.part.refresh(&mut load);
+        Ok(load)
+    }
+
     fn field(&self, mut unknowns: Vec<Complex64>) -> Vec<Complex64> {
         for (slot, end, boundary) in self.boundaries() {
             if let Boundary::DirichletData(data) = boundary {
@@ -117,12 +124,15 @@ impl Discretisation for GridOperator {
                 }
             }
         }
-        if self.size() > self.grid.node_count() {
-            let [xs, ys, zs] = self.axes.each_ref().map(|axis| axis.domain());
+        let len = nodes_of(&self.grid, &self.slab.own).len();
+        if self.size() > len {
+            let [mut xs, ys, zs] = self.axes.each_ref().map(|axis| axis.domain());
+            xs.start += self.slab.own.start - self.slab.held.start;
+            xs.end -= self.slab.held.end - self.slab.own.end;
             for (row, at) in nodes_in([xs, ys, zs.start..zs.start + 1]).enumerate() {
                 unknowns.copy_within(self.index(at)..self.index(at) + zs.len(), row * zs.len());
             }
-            unknowns.truncate(self.grid.node_count());
+            unknowns.truncate(len);
         }
         unknowns
     }

@@ -7,11 +7,11 @@ mod layer;
 mod load;
 mod memory;
 mod sampler;
+mod scales;
+mod slabs;
 mod stencil;
 mod stiffness;
 mod sweep;
-
-use std::f64::consts::PI;
 
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -23,10 +23,13 @@ pub use self::kernel::GridKernel;
 use self::layer::Layers;
 pub(crate) use self::sampler::GridSampler;
 pub use self::sampler::locate;
+pub(crate) use self::scales::scales;
+pub use self::slabs::Slabs;
+pub(crate) use self::slabs::{Slab, nodes_of};
 use self::stiffness::Stiffness;
 use crate::kernel::Buffer;
 use crate::medium::SampledMedium;
-use crate::{Boundary, Damping, DiscError, Medium, Scales, Sides};
+use crate::{Boundary, Damping, DiscError, Medium, Ranks, Scales, Sides};
 
 /// Finite differences of order 2, 4, 6 or 8 on a 1D, 2D or 3D grid, at one frequency.
 ///
@@ -44,8 +47,11 @@ pub struct GridOperator {
     grid: Grid,
     sides: Sides,
     omega: f64,
-    /// Planes, rows and the contiguous axis. A 2D grid has no rows, and a 1D grid no planes either.
+    slab: Slab,
+    /// The slab's planes, rows and contiguous axis. A 2D grid has no rows, and a 1D grid no planes either.
     axes: [Axis; 3],
+    /// The bound on the eigenvalues of K per unit volume, for `a = 1`.
+    unit_bound: f64,
     layers: [Layers; 3],
     /// Each axis's part of K, and of K with the layers' stretching at ω.
     bands: [Band<f64>; 3],
@@ -65,14 +71,32 @@ impl GridOperator {
         sides: &Sides,
         omega: f64,
     ) -> Result<Self, DiscError> {
-        let medium = checked_medium(grid, order, medium, sides, omega)?;
-        let axes: [Axis; 3] = std::array::from_fn(|slot| match grid_axis(grid, slot) {
-            Some(axis) => {
-                let ends = [0, 1].map(|end| End::new(sides.get(Side::ALL[2 * axis + end])));
-                Axis::new(grid.shape()[axis], grid.spacing()[axis], order / 2, ends)
-            }
-            None => Axis::absent(),
-        });
+        Self::split(grid, order, medium, sides, omega, &Ranks::ALONE)
+    }
+
+    /// Discretises this rank's [slab](Slabs). Every rank must call it with the same arguments, and
+    /// likewise the methods that give a load, a kernel or the highest frequency.
+    pub fn split(
+        grid: &Grid,
+        order: usize,
+        medium: &Medium,
+        sides: &Sides,
+        omega: f64,
+        ranks: &Ranks,
+    ) -> Result<Self, DiscError> {
+        let slab = Slabs::new(grid, order, medium, sides).slab(ranks)?;
+        let medium = slab.agree(checked_medium(grid, &slab, order, medium, sides, omega))?;
+        let [own, held] = [&slab.own, &slab.held].map(|planes| nodes_of(grid, planes));
+        let overview = medium.overview(
+            grid.dim(),
+            own.start - held.start..own.end - held.start,
+            ranks,
+        );
+        let unit_bound = axes_of(grid, &Slab::whole(grid), order, sides)
+            .iter()
+            .map(Axis::eigenvalue_bound)
+            .sum();
+        let axes = axes_of(grid, &slab, order, sides);
         let layers: [Layers; 3] = std::array::from_fn(|slot| {
             let fastest = |end: usize| {
                 let nodes = face(&axes, slot, end).filter(|_| axes[slot].ends[end].layer > 0);
@@ -80,7 +104,7 @@ impl GridOperator {
                     .map(|at| medium.speed.at(domain_node(&axes, at)))
                     .fold(0.0, f64::max)
             };
-            Layers::new(&axes[slot], [0, 1].map(fastest), omega)
+            Layers::new(&axes[slot], ranks.max([0, 1].map(fastest)), omega)
         });
         let mut operator = Self {
             grid: grid.clone(),
@@ -92,19 +116,21 @@ impl GridOperator {
                     layers[slot].response(rate, omega)
                 })
             }),
-            stiffness: Stiffness::new(&axes, &medium),
+            stiffness: Stiffness::new(&axes, &medium, overview.has_uniform_stiffness),
             mass: nodal(&axes, |volume, node| volume * medium.mass(node)),
             damping: Damping::default(),
-            scales: scales(grid, order, &medium, sides, omega),
+            scales: scales(grid, order, &overview, sides, omega),
+            slab,
+            unit_bound,
             axes,
             layers,
         };
         operator.damping = operator.damping_matrix(&medium);
         let in_range = |m: &f64| (1e-150..1e150).contains(&(m * omega * omega));
-        if operator.mass.iter().all(in_range) {
-            Ok(operator)
-        } else {
+        if ranks.any(!operator.mass.iter().all(in_range)) {
             Err(DiscError::Overflow)
+        } else {
+            Ok(operator)
         }
     }
 
@@ -139,6 +165,7 @@ impl GridOperator {
 
     fn grid_sampler(&self) -> GridSampler {
         GridSampler::new(&self.grid, &self.sides, self.scales.points_per_wavelength)
+            .on(self.slab.clone())
     }
 
     fn damping_matrix(&self, medium: &SampledMedium) -> Damping {
@@ -171,11 +198,13 @@ impl GridOperator {
         Damping::from_diagonal(diagonal)
     }
 
-    /// Each side as `(slot of its axis, end, condition)`.
+    /// Each side that the slab has, as `(slot of its axis, end, condition)`.
     fn boundaries(&self) -> impl Iterator<Item = (usize, usize, &Boundary)> {
         let slots = (0..3).filter_map(|slot| Some((slot, grid_axis(&self.grid, slot)?)));
         slots.flat_map(move |(slot, axis)| {
-            [0, 1].map(|end| (slot, end, self.sides.get(Side::ALL[2 * axis + end])))
+            (0..2)
+                .filter(move |&end| axis > 0 || !self.slab.is_cut[end])
+                .map(move |end| (slot, end, self.sides.get(Side::ALL[2 * axis + end])))
         })
     }
 
@@ -217,8 +246,31 @@ impl GridOperator {
     }
 }
 
+fn axes_of(grid: &Grid, slab: &Slab, order: usize, sides: &Sides) -> [Axis; 3] {
+    std::array::from_fn(|slot| {
+        let Some(axis) = grid_axis(grid, slot) else {
+            return Axis::absent();
+        };
+        let (nodes, is_cut) = if axis == 0 {
+            (slab.held.len(), slab.is_cut)
+        } else {
+            (grid.shape()[axis], [false; 2])
+        };
+        let end = |end: usize| {
+            End::new(if is_cut[end] {
+                &Boundary::Neumann
+            } else {
+                sides.get(Side::ALL[2 * axis + end])
+            })
+        };
+        Axis::new(nodes, grid.spacing()[axis], order / 2, [0, 1].map(end))
+    })
+}
+
+/// The medium on all that `slab` holds.
 pub(crate) fn checked_medium<'a>(
     grid: &Grid,
+    slab: &Slab,
     order: usize,
     medium: &'a Medium,
     sides: &Sides,
@@ -246,51 +298,9 @@ pub(crate) fn checked_medium<'a>(
     sides.check(grid.dim())?;
     medium.sample(
         omega,
-        |field, quantity| field.sample(quantity, grid),
-        |node| grid.position(node)[..grid.dim()].to_vec(),
+        |field, quantity| field.sample(quantity, grid, &slab.held),
+        |node| grid.position(nodes_of(grid, &slab.held).start + node)[..grid.dim()].to_vec(),
     )
-}
-
-pub(crate) fn scales(
-    grid: &Grid,
-    order: usize,
-    medium: &SampledMedium,
-    sides: &Sides,
-    omega: f64,
-) -> Scales {
-    let diagonal = (0..grid.dim())
-        .map(|axis| grid.extent(axis))
-        .fold(0.0, |sum, (low, high)| (high - low).hypot(sum));
-    let coarsest = grid.spacing().iter().copied().fold(0.0, f64::max);
-    let volume: f64 = (0..grid.dim())
-        .map(|axis| grid.extent(axis))
-        .map(|(low, high)| omega * (high - low))
-        .product();
-    let (slowness, slowness_power) = medium.mean_slowness(grid.dim());
-    let entries_in_a_row = 1 + order * grid.dim();
-    let layers: f64 = GridOperator::extended_shape(grid, sides)
-        .iter()
-        .zip(grid.shape())
-        .map(|(&all, &own)| 1.0 - own as f64 / all as f64)
-        .sum();
-    let links = if medium.uniform_stiffness().is_some() {
-        1.0
-    } else {
-        2.5
-    };
-    Scales {
-        dimension: grid.dim(),
-        entries_in_a_row,
-        step_cost: (0.65 + 0.07 * entries_in_a_row as f64)
-            * (0.5 * grid.dim() as f64).max(1.0)
-            * (links + 4.0 * layers),
-        modes_below: volume * slowness_power / [PI, 4.0 * PI, 6.0 * PI * PI][grid.dim() - 1],
-        crossing_time: diagonal * slowness,
-        mean_damping: medium.mean_damping(),
-        points_per_wavelength: std::f64::consts::TAU * medium.slowest_speed() / (omega * coarsest),
-        conserves_energy: !medium.is_damped()
-            && !grid.sides().iter().any(|&side| sides.get(side).absorbs()),
-    }
 }
 
 /// The grid's axis in each of the three slots. The last axis is always the contiguous one.
@@ -302,7 +312,7 @@ fn grid_axis(grid: &Grid, slot: usize) -> Option<usize> {
     }
 }
 
-/// The node of the user's grid whose medium the extended grid has at `at`.
+/// The node of the user's grid, counted from the slab's first, whose medium the extended grid has at `at`.
 #[inline]
 fn domain_node(axes: &[Axis; 3], at: [usize; 3]) -> usize {
     axes.iter().zip(at).fold(0, |node, (axis, i)| {

@@ -6,6 +6,7 @@ use num_complex::Complex64;
 use wh_mesh::{Grid, Side};
 
 use super::axis::{End, Ending};
+use super::{Slab, nodes_of};
 use crate::field::finite;
 use crate::source::SourceKind;
 use crate::{DiscError, Quantity, Sampler, Sides, Source, dense};
@@ -23,6 +24,7 @@ const FIT_NODES: usize = 8;
 #[derive(Debug, Clone)]
 pub(crate) struct GridSampler {
     grid: Grid,
+    slab: Slab,
     /// The sign of the field's image in each side, if it has one.
     mirrors: [Option<f64>; 6],
     /// The largest wavenumber times the spacing.
@@ -45,12 +47,19 @@ impl GridSampler {
         });
         Self {
             grid: grid.clone(),
+            slab: Slab::whole(grid),
             mirrors,
             band: (TAU / points_per_wavelength).min(2.0),
         }
     }
 
-    /// Calls `add(node, load)` for the source numbered `index`, on nodes of the given volumes.
+    /// The same for one rank's slab.
+    pub(crate) fn on(self, slab: Slab) -> Self {
+        Self { slab, ..self }
+    }
+
+    /// Calls `add(node, load)` for the source numbered `index`, on nodes of the given volumes. They are
+    /// counted from the first that the slab holds.
     pub fn spread(
         &self,
         index: usize,
@@ -59,6 +68,7 @@ impl GridSampler {
         mut add: impl FnMut(usize, Complex64),
     ) -> Result<(), DiscError> {
         let (quantity, grid) = (Quantity::Source(index), &self.grid);
+        let held = nodes_of(grid, &self.slab.held);
         match &source.0 {
             SourceKind::Point {
                 position,
@@ -68,16 +78,17 @@ impl GridSampler {
                 let amplitude = finite(quantity, *amplitude, position)?;
                 weights
                     .into_iter()
-                    .for_each(|(node, weight)| add(node, amplitude * weight));
+                    .filter(|(node, _)| held.contains(node))
+                    .for_each(|(node, weight)| add(node - held.start, amplitude * weight));
             }
             SourceKind::Distributed(field) => {
-                let place = |node| grid.position(node)[..grid.dim()].to_vec();
-                let values = field.sample(quantity, grid)?.require(
+                let place = |node| grid.position(held.start + node)[..grid.dim()].to_vec();
+                let values = field.sample(quantity, grid, &self.slab.held)?.require(
                     quantity,
                     ("finite", Complex64::is_finite),
                     place,
                 )?;
-                (0..grid.node_count()).for_each(|node| add(node, values.at(node) * volume(node)));
+                (0..held.len()).for_each(|node| add(node, values.at(node) * volume(node)));
             }
         }
         Ok(())
@@ -152,7 +163,8 @@ impl GridSampler {
 
 impl Sampler for GridSampler {
     fn sample(&self, field: &[Complex64], position: &[f64]) -> Result<Complex64, DiscError> {
-        let expected = self.grid.node_count();
+        let own = nodes_of(&self.grid, &self.slab.own);
+        let expected = own.len();
         if field.len() != expected {
             return Err(DiscError::FieldSize {
                 quantity: Quantity::Field,
@@ -160,11 +172,19 @@ impl Sampler for GridSampler {
                 expected,
             });
         }
-        Ok(self
+        let weights = self
             .weights(position, None)?
             .into_iter()
-            .map(|(node, weight)| field[node] * weight)
-            .sum())
+            .filter(|(node, _)| own.contains(node));
+        let sum: Complex64 = weights
+            .map(|(node, weight)| field[node - own.start] * weight)
+            .sum();
+        let [re, im] = self.slab.part.ranks().sum([sum.re, sum.im]);
+        Ok(Complex64::new(re, im))
+    }
+
+    fn first_node(&self) -> usize {
+        nodes_of(&self.grid, &self.slab.own).start
     }
 }
 

@@ -19,9 +19,9 @@ pub(super) enum Stiffness {
 }
 
 impl Stiffness {
-    pub fn new(axes: &[Axis; 3], medium: &SampledMedium) -> Self {
-        if let Some(a) = medium.uniform_stiffness() {
-            return Self::Uniform(a);
+    pub fn new(axes: &[Axis; 3], medium: &SampledMedium, is_uniform: bool) -> Self {
+        if is_uniform {
+            return Self::Uniform(medium.stiffness(0));
         }
         let nodal = nodal(axes, |_, node| medium.stiffness(node));
         let links = [0, 1, 2].map(|slot| links_along(&axes[slot], stride(axes, slot), &nodal));
@@ -80,16 +80,11 @@ impl GridOperator {
         }
     }
 
-    /// The bound on the eigenvalues of K per unit volume, for `a = 1`.
-    pub(super) fn unit_bound(&self) -> f64 {
-        self.axes.iter().map(Axis::eigenvalue_bound).sum()
-    }
-
     /// A diagonal B with `K ≤ B`: the axes' eigenvalue bounds if `a` is uniform, else Gershgorin's.
     pub(super) fn bounds(&self) -> Vec<f64> {
         let mut bounds = vec![0.0; self.mass.len()];
         if let Stiffness::Uniform(a) = self.stiffness {
-            let bound = a * self.unit_bound();
+            let bound = a * self.unit_bound;
             fill_nodal(&self.axes, &mut bounds, |volume, _| volume * bound);
             return bounds;
         }

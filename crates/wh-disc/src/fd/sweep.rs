@@ -33,6 +33,16 @@ unsafe impl<T: Real> Kernel<T> for GridKernel<T> {
         self.memory_slots
     }
 
+    fn memory_by_planes(&self) -> Vec<(usize, usize)> {
+        let layered = self.axes[1..].iter().filter(|axis| axis.memory_len > 0);
+        layered
+            .flat_map(|axis| {
+                [0, axis.memory_len]
+                    .map(|offset| (axis.memory_start + offset, axis.memory_strides[0]))
+            })
+            .collect()
+    }
+
     fn coefficient_arrays(&self) -> usize {
         self.varying.as_ref().map_or(0, |varying| {
             1 + varying.links.iter().map(Vec::len).sum::<usize>()

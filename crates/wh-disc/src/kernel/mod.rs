@@ -154,6 +154,12 @@ pub unsafe trait Kernel<T: Real>: Send + Sync {
     /// The number of memory variables that the sweeps advance, such as a PML's. They start at zero.
     fn memory_slots(&self) -> usize;
 
+    /// Where the memory has arrays that go by planes, as the start of each and the slots in a plane.
+    /// Ranks exchange the halos of these.
+    fn memory_by_planes(&self) -> Vec<(usize, usize)> {
+        Vec::new()
+    }
+
     /// How many arrays of coefficients a sweep reads beside the wave, to size tiles by.
     fn coefficient_arrays(&self) -> usize;
 

@@ -11,7 +11,7 @@ use self::header::Header;
 use crate::array::check_count;
 use crate::element::{ByteOrder, CHUNK_BYTES, Element};
 use crate::input::Input;
-use crate::{Array, ArrayFile, IoError, write_atomically};
+use crate::{Array, ArrayFile, IoError, SharedFile, write_atomically};
 
 const MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -142,6 +142,31 @@ pub fn write_complex(
 ) -> Result<(), IoError> {
     write(path.as_ref(), "<c16", shape, values, |value| {
         [value.re, value.im]
+    })
+}
+
+/// Writes the `values` from index `first` on, in C order, of a `complex128` array of `shape`. The part
+/// that starts the array writes the header too.
+pub fn write_complex_part(
+    file: &SharedFile,
+    shape: &[usize],
+    first: usize,
+    values: &[Complex64],
+) -> Result<(), IoError> {
+    let end = first.saturating_add(values.len());
+    if end as u128 > crate::array::value_count(shape) {
+        check_count(shape, end)?;
+    }
+    file.write_part(|part| {
+        let preamble = preamble("<c16", shape, ALIGNMENT)?;
+        if first == 0 {
+            part.at(0)?.write_all(&preamble)?;
+        }
+        write_values(
+            part.at(preamble.len() as u64 + 16 * first as u64)?,
+            values,
+            |value| [value.re, value.im],
+        )
     })
 }
 

@@ -33,8 +33,13 @@ pub fn field_figure(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Result<F
     check_count(grid.shape(), speed.len())?;
     match grid.dim() {
         1 => Ok(curves(grid, field, speed)),
-        2 => maps(grid, field, speed),
-        _ => slices(grid, field, speed),
+        2 => maps(grid, &|node| field[node].re, &|node| speed[node]),
+        _ => slices(
+            grid,
+            strongest_node(field),
+            &|node| field[node].re,
+            &|node| speed[node],
+        ),
     }
 }
 
@@ -83,16 +88,20 @@ fn curves(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Figure {
         .row([medium.size(1500, 260)])
 }
 
-fn maps(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Result<Figure, IoError> {
+/// A value for each node of a grid.
+type ByNode<'a> = &'a dyn Fn(usize) -> f64;
+
+pub(super) fn maps(grid: &Grid, real: ByNode, speed: ByNode) -> Result<Figure, IoError> {
     let rows = grid.shape()[1];
-    let wave = Raster::from_fn(grid.clone(), |i, j| field[i * rows + j].re)?;
-    let medium = Raster::from_fn(grid.clone(), |i, j| speed[i * rows + j])?;
+    let wave = Raster::from_fn(grid.clone(), |i, j| real(i * rows + j))?;
+    let medium = Raster::from_fn(grid.clone(), |i, j| speed(i * rows + j))?;
+    let speed_scale = ColourScale::spanning(medium.values().iter().copied());
     let wave_scale = ColourScale::diverging_clipped(wave.values().iter().copied(), CLIP_PERCENTILE);
     let maps = [
         HeatMap::new(wave, wave_scale)
             .interpolation(Interpolation::Cubic)
             .colour_bar(FIELD_LABEL),
-        HeatMap::new(medium, ColourScale::spanning(speed.iter().copied())).colour_bar(SPEED_LABEL),
+        HeatMap::new(medium, speed_scale).colour_bar(SPEED_LABEL),
     ]
     .map(HeatMap::y_down);
     Ok(arranged(maps, [length(grid, 0), length(grid, 1)]))
@@ -107,16 +116,31 @@ fn arranged(maps: [HeatMap; 2], [across, up]: [f64; 2]) -> Figure {
     }
 }
 
-fn slices(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Result<Figure, IoError> {
-    let strongest = |best: (usize, f64), (node, u): (usize, &Complex64)| {
+/// The first node at which `field` is largest.
+pub fn strongest_node(field: &[Complex64]) -> usize {
+    let stronger = |best: (usize, f64), (node, u): (usize, &Complex64)| {
         if u.norm_sqr() > best.1 {
             (node, u.norm_sqr())
         } else {
             best
         }
     };
-    let [x, y, _] = grid.indices(field.iter().enumerate().fold((0, 0.0), strongest).0);
-    let through = [x, y, grid.shape()[2] / 2];
+    field.iter().enumerate().fold((0, 0.0), stronger).0
+}
+
+/// The indices of the node that the three slices share.
+pub(super) fn crossing(grid: &Grid, strongest: usize) -> [usize; 3] {
+    let [x, y, _] = grid.indices(strongest);
+    [x, y, grid.shape()[2] / 2]
+}
+
+pub(super) fn slices(
+    grid: &Grid,
+    strongest: usize,
+    real: ByNode,
+    speed: ByNode,
+) -> Result<Figure, IoError> {
+    let through = crossing(grid, strongest);
     let planes = [[0, 2], [1, 2], [0, 1]].map(|axes| Plane {
         grid,
         axes,
@@ -128,7 +152,7 @@ fn slices(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Result<Figure, IoE
             .map(|plane| plane.cut(value_at))
             .collect::<Result<Vec<_>, _>>()
     };
-    let (waves, media) = (cut(&|node| field[node].re)?, cut(&|node| speed[node])?);
+    let (waves, media) = (cut(real)?, cut(speed)?);
     let wave_scale = ColourScale::diverging_clipped(all_values(&waves), CLIP_PERCENTILE_3D);
     let speed_scale = ColourScale::spanning(all_values(&media));
 

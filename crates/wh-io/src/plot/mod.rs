@@ -27,15 +27,17 @@ mod modes;
 mod plane;
 mod raster;
 mod series;
+mod sketch;
 mod stroke;
 mod text;
 
 pub use axis::Axis;
 pub use colour::ColourScale;
-pub use field::{field_figure, mesh_field_figure};
+pub use field::{field_figure, mesh_field_figure, strongest_node};
 pub use figure::{Figure, Panel};
 pub use heat_map::HeatMap;
 pub use line_plot::LinePlot;
 pub use modes::{mesh_modes_figure, modes_figure};
 pub use raster::{Interpolation, Raster};
 pub use series::{Dash, Marker, Series};
+pub use sketch::FieldSketch;

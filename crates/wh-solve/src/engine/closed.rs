@@ -10,11 +10,11 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use wh_disc::{Real, Scales};
 use wh_filter::{CavityInverse, CavityPlanner, Deflation, SmoothFilter};
-use wh_krylov::{Euclidean, InnerProduct, Iterate, Limits, Minres, Operator as _, System};
+use wh_krylov::{InnerProduct, Iterate, Limits, Minres, Operator as _, System};
 
 use super::stepping::{self, Demand, Driven, Explicit, Plan, with_stepper};
 use super::system::{Scaled, unit_of};
-use super::{Built, Engine, Load, Observer, Operator, Preparation, deflating, symmetric};
+use super::{Built, Engine, Global, Load, Observer, Operator, Preparation, deflating, symmetric};
 use crate::{Checkpoint, Options, Progress, Report, Stop};
 
 /// The residual stays level while the iteration finds the nearest modes, so it gets this long.
@@ -30,7 +30,8 @@ struct Closed<O, T> {
     stepper: Driven<T>,
     inverse: CavityInverse<T>,
     deflation: Option<Arc<Deflation>>,
-    minres: Minres<f64>,
+    inner: Global,
+    minres: Minres<f64, Global>,
     options: Options,
     unit: f64,
 }
@@ -74,6 +75,7 @@ fn with_plan<O: Operator>(
     );
     Ok(with_stepper!((plan.build)()?, |stepper| {
         let inverse = CavityInverse::new(&planner, &*stepper, plan.slowdown, deflation.clone());
+        let inner = Global::of(&*operator);
         Box::new(Closed {
             operator,
             explicit,
@@ -81,7 +83,8 @@ fn with_plan<O: Operator>(
             stepper,
             inverse,
             deflation,
-            minres: Minres::new(),
+            minres: Minres::with_inner_product(inner.clone()),
+            inner,
             options: options.clone(),
             unit,
         })
@@ -120,7 +123,7 @@ impl<T: Real, O: Operator> Closed<O, T> {
             residual.iter().map(|r| r.re).collect(),
             residual.iter().map(|r| r.im).collect(),
         ];
-        let product = |i: usize, j: usize| Euclidean.dot(&parts[i], &parts[j]);
+        let product = |i: usize, j: usize| self.inner.dot(&parts[i], &parts[j]);
         let phase = Complex64::new(product(0, 0) - product(1, 1), 2.0 * product(0, 1)).sqrt();
         let phase = if phase.norm() > 0.0 {
             phase / phase.norm()
@@ -135,7 +138,7 @@ impl<T: Real, O: Operator> Closed<O, T> {
         Correction {
             right_side,
             phase: Some(phase),
-            rest: Euclidean.norm(&rest),
+            rest: self.inner.norm(&rest),
         }
     }
 
@@ -152,11 +155,12 @@ impl<T: Real, O: Operator> Closed<O, T> {
             operator,
             stepper,
             inverse,
+            inner,
             unit,
             options,
             ..
         } = self;
-        let (operator, unit, size) = (&**operator, *unit, Euclidean.norm(&right_side));
+        let (operator, unit, size) = (&**operator, *unit, inner.norm(&right_side));
         let mut system = Scaled {
             operator,
             load: state.load,
@@ -198,7 +202,7 @@ impl<T: Real, O: Operator> Closed<O, T> {
                 let mut progress = Progress::new(state.history.len(), residual, state.time_steps);
                 progress.checkpoint = (!state.history.is_empty()).then(|| {
                     Checkpoint::new(
-                        &state.x,
+                        &state.x[operator.part().own(operator.size())],
                         state.load.norm / unit,
                         &state.history,
                         steps_before,
@@ -206,10 +210,7 @@ impl<T: Real, O: Operator> Closed<O, T> {
                 });
                 (state.observer)(&progress)
             };
-            let (load, scales) = (
-                iterate.residual(),
-                [unit, Euclidean.norm(iterate.residual())],
-            );
+            let (load, scales) = (iterate.residual(), [unit, inner.norm(iterate.residual())]);
             let flow = count(0);
             let flow = if flow.is_break() {
                 flow
@@ -315,7 +316,7 @@ impl<T: Real, O: Operator> Engine for Closed<O, T> {
 
     fn amplify_resonance(&mut self, load: &mut [Complex64], is_sharp: bool) -> Option<u64> {
         if is_sharp {
-            let norm = Euclidean.norm(load);
+            let norm = self.inner.norm(load);
             let narrow: Vec<_> = load.iter().map(|b| T::narrow_complex(b / norm)).collect();
             let (mut out, periods) = (
                 narrow.clone(),
@@ -331,7 +332,7 @@ impl<T: Real, O: Operator> Engine for Closed<O, T> {
             return Some((filter.periods() * self.plan.period.steps()) as u64);
         }
         let Correction { right_side, .. } = self.correction(load);
-        let (mut response, size) = (vec![0.0; load.len()], Euclidean.norm(&right_side));
+        let (mut response, size) = (vec![0.0; load.len()], self.inner.norm(&right_side));
         let _ = self.inverse.apply(
             &mut *self.stepper,
             &mut response,
@@ -357,7 +358,7 @@ impl<T: Real, O: Operator> Engine for Closed<O, T> {
             load,
             unit: self.unit,
         };
-        let resumed = checkpoint.and_then(|from| system.resume(&from));
+        let resumed = system.resume(checkpoint);
         let (x, history, time_steps) =
             resumed.unwrap_or_else(|| (system.zero_guess(), Vec::new(), 0));
         let mut state = State {
@@ -371,7 +372,7 @@ impl<T: Real, O: Operator> Engine for Closed<O, T> {
         let stop = loop {
             let mut residual = system.zero_guess();
             system.residual(&mut residual, &state.x);
-            let norm = Euclidean.norm(&residual);
+            let norm = self.inner.norm(&residual);
             let ending = match stop {
                 _ if norm <= self.options.tolerance => Some(Stop::Converged),
                 _ if state.history.len() >= self.options.max_iterations => {

@@ -5,6 +5,7 @@ pub(crate) mod cost;
 pub(crate) mod deflating;
 mod direct;
 mod factorised;
+mod inner;
 mod paper;
 pub(crate) mod stepping;
 mod symmetric;
@@ -19,6 +20,7 @@ use num_complex::Complex64;
 use wh_disc::Discretisation;
 use wh_filter::Deflation;
 
+pub(crate) use self::inner::Global;
 use self::stepping::{AnyStepper, Explicit};
 pub(crate) use self::system::unit_of;
 use crate::{Checkpoint, Error, Method, Options, Progress, Report, Stepping};

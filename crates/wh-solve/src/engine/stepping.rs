@@ -155,6 +155,7 @@ pub(crate) fn choose<O: Operator>(
         || options.steps_per_period.is_some()
         || operator.memory().is_some()
         || scales.dimension > 2
+        || operator.part().is_split()
     {
         return plan;
     }

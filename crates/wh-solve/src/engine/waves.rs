@@ -7,11 +7,13 @@ use num_complex::{Complex, Complex64};
 use rayon::prelude::*;
 use wh_disc::Real;
 use wh_filter::{Pass, PassPlanner, SmoothFilter};
-use wh_krylov::{Euclidean, Gcr, InnerProduct, Iterate, Limits, Scalar};
+use wh_krylov::{Gcr, InnerProduct, Iterate, Limits, Scalar};
 
 use super::stepping::{self, Demand, Driven, Explicit, Plan, with_stepper};
 use super::system::{Scaled, unit_of};
-use super::{Built, Engine, Load, Observer, Operator, Preparation, closed, cost, symmetric};
+use super::{
+    Built, Engine, Global, Load, Observer, Operator, Preparation, closed, cost, symmetric,
+};
 use crate::{Checkpoint, Options, Progress, Report, Stop};
 
 /// Passes without a gain after which a solve gives up.
@@ -33,7 +35,7 @@ where
     plan: Plan,
     stepper: Driven<T>,
     planner: PassPlanner,
-    gcr: Gcr<Complex<T>>,
+    gcr: Gcr<Complex<T>, Global>,
     options: Options,
     unit: f64,
     /// The residual that rounding in the waves leaves: near the source, and for each unit of the
@@ -99,7 +101,7 @@ where
         Self {
             rounding: [25.0 * epsilon, 2.0 * epsilon / plan.period.theta().powi(2)],
             planner: planner(&operator.scales(), operator.omega(), plan.slowdown),
-            gcr: Gcr::new(directions(operator.size() as f64)),
+            gcr: workspace(&*operator),
             options: options.clone(),
             unit: unit_of(&*operator),
             operator,
@@ -112,7 +114,13 @@ where
     /// The periods still to go past which the short recurrence is faster. It cannot step a PML.
     fn hand_over_at(&self) -> f64 {
         let bytes = 2.0 * closed::BYTES_AN_UNKNOWN * self.operator.size() as f64;
-        if self.operator.memory().is_some() || bytes > cost::spare_bytes(&self.options) {
+        if self.operator.memory().is_some()
+            || self
+                .operator
+                .part()
+                .ranks()
+                .any(bytes > cost::spare_bytes(&self.options))
+        {
             return f64::NAN;
         }
         let closed = self.plan.slowdown
@@ -120,6 +128,13 @@ where
         (NEARLY_CLOSED[0] * closed)
             .max(NEARLY_CLOSED[1] * self.planner.expected_periods(self.options.tolerance))
     }
+}
+
+fn workspace<T: Scalar>(operator: &impl Operator) -> Gcr<T, Global> {
+    Gcr::with_inner_product(
+        directions(operator.part().total(operator.size()) as f64),
+        Global::of(operator),
+    )
 }
 
 /// Small problems can afford more stored directions, which help where waves are trapped.
@@ -170,7 +185,11 @@ where
             load,
             unit: self.unit,
         };
-        let resumed = checkpoint.and_then(|from| system.resume(&from));
+        let (inner, own) = (
+            Global::of(&*self.operator),
+            self.operator.part().own(self.operator.size()),
+        );
+        let resumed = system.resume(checkpoint);
         let mut planner = if resumed.is_some() {
             self.planner.clone().restarts_only()
         } else {
@@ -187,8 +206,14 @@ where
             let mut count = |steps: usize| {
                 time_steps += steps as u64;
                 let mut progress = Progress::new(earlier.len(), at.residual(), time_steps);
-                progress.checkpoint = (!earlier.is_empty())
-                    .then(|| Checkpoint::new(x, load.norm / self.unit, earlier, steps_before));
+                progress.checkpoint = (!earlier.is_empty()).then(|| {
+                    Checkpoint::new(
+                        &x[own.clone()],
+                        load.norm / self.unit,
+                        earlier,
+                        steps_before,
+                    )
+                });
                 observer(&progress)
             };
             count(0)?;
@@ -199,7 +224,7 @@ where
             if is_nearly_closed {
                 return ControlFlow::Break(());
             }
-            let floor = self.rounding[0] + self.rounding[1] * Euclidean.norm(x);
+            let floor = self.rounding[0] + self.rounding[1] * inner.norm(x);
             match planner.next_pass(at.residual(), tolerance, floor) {
                 Pass::Restart(filter) => filter.apply(
                     &mut *self.stepper,
@@ -229,9 +254,11 @@ where
         let mut report = Report::new(statistics, time_steps);
         report.history.splice(..0, history.drain(..done));
         if is_nearly_closed && report.stop == Stop::Cancelled {
-            self.gcr = Gcr::new(directions(self.operator.size() as f64));
+            self.gcr = workspace(&*self.operator);
             match closed::engine(self.operator.clone(), self.explicit, &self.options) {
                 Ok(mut closed) => {
+                    x.truncate(own.end);
+                    x.drain(..own.start);
                     let so_far = Checkpoint::new(
                         x,
                         load.norm / self.unit,

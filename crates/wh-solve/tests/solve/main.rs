@@ -9,6 +9,7 @@ mod modes;
 mod orders;
 mod paper;
 mod radial;
+mod ranks;
 mod refusals;
 mod surveys;
 mod sweeps;

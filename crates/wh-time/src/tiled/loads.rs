@@ -2,8 +2,8 @@
 
 use num_complex::{Complex, Complex64};
 use rayon::prelude::*;
-use wh_disc::Real;
 use wh_disc::kernel::{Buffer, Layout};
+use wh_disc::{Ranks, Real};
 
 use crate::Tone;
 
@@ -12,6 +12,8 @@ pub(super) struct Loads<T> {
     /// `typical_bound/B`, by unknown.
     scales: Buffer<T>,
     typical_bound: f64,
+    /// They exchange waves, so they scale them alike.
+    ranks: Ranks,
     /// The real and the imaginary part of each tone, scaled to order one.
     arrays: Vec<Buffer<T>>,
     detunings: Vec<f64>,
@@ -30,8 +32,11 @@ fn largest<T: Real>(load: &[Complex<T>]) -> f64 {
 }
 
 impl<T: Real> Loads<T> {
-    pub fn new(bounds: &[f64]) -> Self {
-        let (typical_bound, mut scales) = (bounds[bounds.len() / 2], Buffer::zeroed(bounds.len()));
+    pub fn new(bounds: &[f64], ranks: &Ranks) -> Self {
+        let ([typical_bound], mut scales) = (
+            ranks.max([bounds[bounds.len() / 2]]),
+            Buffer::zeroed(bounds.len()),
+        );
         scales
             .par_iter_mut()
             .zip(bounds)
@@ -40,6 +45,7 @@ impl<T: Real> Loads<T> {
         Self {
             scales,
             typical_bound,
+            ranks: ranks.clone(),
             arrays: Vec::new(),
             detunings: Vec::new(),
         }
@@ -50,7 +56,10 @@ impl<T: Real> Loads<T> {
         let sizes = tones
             .iter()
             .map(|tone| tone.scale().abs() * largest(tone.load()));
-        let (size, scales) = (sizes.fold(f64::MIN_POSITIVE, f64::max), &self.scales[..]);
+        let ([size], scales) = (
+            self.ranks.max([sizes.fold(f64::MIN_POSITIVE, f64::max)]),
+            &self.scales[..],
+        );
         self.detunings = tones.iter().map(Tone::detuning).collect();
         self.arrays
             .resize_with(2 * tones.len(), || Buffer::zeroed(layout.slots()));

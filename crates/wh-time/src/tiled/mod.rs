@@ -5,21 +5,19 @@ mod blocks;
 mod loads;
 mod plan;
 mod schedule;
+mod sweep;
 mod update;
 
-use std::ops::Range;
-
-use fearless_simd::Simd;
 use num_complex::Complex;
 use rayon::prelude::*;
-use wh_disc::Real;
-use wh_disc::kernel::{Buffer, Kernel, LANES, Layout, SimdJob, SimdLevel, Sweepable};
+use wh_disc::kernel::{Buffer, Kernel, LANES, Layout, SimdLevel, Sweepable};
+use wh_disc::{Part, Real};
 
 use self::blocks::DampedBlocks;
 use self::loads::Loads;
 pub use self::plan::StepPlan;
 pub use self::schedule::Tiling;
-use self::update::{DAMPED, FLUSHED, FORCED, Leap, RECORDED};
+use self::update::{DAMPED, FORCED};
 use crate::{DrivenStepper, Period, Step, Tone};
 
 /// The leapfrog with no time error and with mass scaling, vectorised, threaded and tiled in space
@@ -29,9 +27,12 @@ use crate::{DrivenStepper, Period, Step, Tone};
 ///
 /// τ and σ are [`Period::tau`] and [`Period::sigma`]. `D ≥ M` is raised just where the step would be
 /// unstable, which leaves H as it is. The result is the same for every tiling and thread count.
+///
+/// On an operator that is split over ranks, every rank must make the same calls.
 #[derive(Debug)]
 pub struct TiledLeapfrog<T, K> {
     kernel: K,
+    part: Part,
     period: Period,
     simd: SimdLevel,
     tiling: Option<Tiling>,
@@ -101,7 +102,8 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
             courant_limit: T::narrow(limit),
             loss,
             blocks: DampedBlocks::new(damping, &layout, friction),
-            loads: Loads::new(&bounds),
+            loads: Loads::new(&bounds, operator.part().ranks()),
+            part: operator.part().clone(),
             flags,
             densely_forced: false,
             waves: [zeros(), zeros()],
@@ -125,6 +127,19 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
         Self {
             tiling: Some(tiling),
             ..self
+        }
+    }
+
+    fn refresh_halos(&mut self) {
+        let layout = self.layout();
+        let planes = layout.shape()[0];
+        for wave in &mut self.waves {
+            self.part
+                .refresh(&mut wave[layout.row_start(0, 0)..][..planes * layout.plane_stride()]);
+        }
+        for (start, stride) in self.kernel.memory_by_planes() {
+            self.part
+                .refresh(&mut self.memory[start..][..planes * stride]);
         }
     }
 
@@ -182,86 +197,9 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
     }
 
     fn advance(&mut self, steps: &[Step]) {
-        self.has_response = true;
-        // An odd period reaches both time levels. A wide stencil's front thins out faster.
-        let (first, flush_period) = (
-            self.steps_taken,
-            if self.layout().reach() == 1 { 7 } else { 3 },
-        );
-        self.steps_taken += steps.len();
-        let layout = self.layout();
-        let (mut forces, mut starts) = (Vec::new(), vec![0]);
-        for (n, step) in (first..).zip(steps) {
-            forces.extend(self.loads.forces(step.drive, n));
-            starts.push(forces.len());
-        }
-        let forcing_arrays = forces.len().div_ceil(steps.len().max(1));
-        let arrays = 3
-            + self.kernel.coefficient_arrays()
-            + if self.densely_forced {
-                forcing_arrays
-            } else {
-                0
-            };
-        let tiling = self
-            .tiling
-            .unwrap_or_else(|| Tiling::automatic(&layout, arrays * size_of::<T>()));
-        let shared = Shared {
-            waves: self.waves.each_mut().map(|wave| wave.as_mut_ptr()),
-            memory: self.memory.as_mut_ptr(),
-            forces,
-            leap: Leap {
-                previous: std::ptr::null_mut(),
-                courant: self.courant.as_ptr(),
-                courant_limit: self.courant_limit,
-                loss: self.loss.as_ptr(),
-                flags: self.flags.as_ptr(),
-                level_mask: 0,
-                level_flags: 0,
-                forces: &[],
-                response: self.response.each_mut().map(|part| part.as_mut_ptr()),
-                weight: [T::default(); 2],
-            },
-        };
-        let (shared, kernel, blocks, simd) = (&shared, &self.kernel, &self.blocks, self.simd);
-        tiling.run(&layout, steps.len(), &|level, planes, rows| {
-            let (weight, forces) = (
-                steps[level].weight,
-                &shared.forces[starts[level]..starts[level + 1]],
-            );
-            let leap = Leap {
-                previous: shared.waves[(level + 1) % 2],
-                level_mask: if forces.is_empty() {
-                    DAMPED
-                } else {
-                    DAMPED | FORCED
-                },
-                level_flags: if weight.norm_sqr() > 0.0 { RECORDED } else { 0 }
-                    | if (first + level).is_multiple_of(flush_period) {
-                        FLUSHED
-                    } else {
-                        0
-                    },
-                forces,
-                weight: [weight.re, weight.im].map(T::narrow),
-                ..shared.leap
-            };
-            let saved = blocks.within(&planes, &rows);
-            // SAFETY: the blocks lie in this tile's rows, which no other thread has now.
-            let before = unsafe { blocks::read(saved.clone(), leap.previous) };
-            simd.run(Tile {
-                kernel,
-                wave: shared.waves[level % 2],
-                memory: shared.memory,
-                planes,
-                rows,
-                leap,
-            });
-            // SAFETY: as above.
-            unsafe { blocks::damp(saved, &before, leap.previous) };
-        });
-        if steps.len() % 2 == 1 {
-            self.waves.swap(0, 1);
+        for steps in steps.chunks(self.part.steps()) {
+            self.sweep(steps);
+            self.refresh_halos();
         }
     }
 
@@ -290,45 +228,6 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
                 }
             });
         self.has_response = false;
-    }
-}
-
-/// The arrays of one call to `advance`.
-struct Shared<T> {
-    waves: [*mut T; 2],
-    memory: *mut T,
-    forces: Vec<(*const T, T)>,
-    leap: Leap<T>,
-}
-
-// SAFETY: the schedule lets no thread touch a row while another one writes within reach of it.
-unsafe impl<T: Sync> Sync for Shared<T> {}
-
-/// One box at one time level, as the schedule hands it out.
-struct Tile<'a, T, K> {
-    kernel: &'a K,
-    wave: *const T,
-    memory: *mut T,
-    planes: Range<usize>,
-    rows: Range<usize>,
-    leap: Leap<T>,
-}
-
-impl<T: Real, K: Kernel<T>> SimdJob for Tile<'_, T, K> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<S: Simd>(self, simd: S) {
-        // SAFETY: every array has the kernel's size, and the schedule orders the boxes as it needs.
-        unsafe {
-            self.kernel.sweep(
-                simd,
-                self.wave,
-                self.memory,
-                self.planes,
-                self.rows,
-                self.leap,
-            )
-        }
+        self.part.refresh(out);
     }
 }

@@ -85,20 +85,33 @@ impl Spectrum {
     fn of(operator: &impl Sweepable) -> Self {
         const SAMPLES: usize = 2048;
         let (bounds, mass) = (operator.stiffness_bounds(), operator.mass());
+        let part = operator.part();
+        let (own, place, total) = (
+            part.own(mass.len()),
+            part.place(mass.len()),
+            part.total(mass.len()),
+        );
+        let (bounds, mass) = (&bounds[own.clone()], &mass[own]);
         let ratios = bounds
             .par_iter()
             .zip(mass)
             .with_min_len(1 << 15)
             .map(|(bound, mass)| bound / mass);
-        // Golden-ratio strides do not fall into step with the rows of a grid.
-        let pick =
-            |k: usize| ((k as f64 * 0.618_033_988_749_895).fract() * mass.len() as f64) as usize;
+        let pick = |k: usize| {
+            // Golden-ratio strides do not fall into step with the rows of a grid.
+            let i = ((k as f64 * 0.618_033_988_749_895).fract() * total as f64) as usize;
+            if place.contains(&i) {
+                bounds[i - place.start] / mass[i - place.start]
+            } else {
+                0.0
+            }
+        };
         Self {
-            highest: ratios.reduce(|| 0.0, f64::max),
-            sample: (0..SAMPLES)
-                .map(pick)
-                .map(|i| bounds[i] / mass[i])
-                .collect(),
+            highest: part.ranks().max([ratios.reduce(|| 0.0, f64::max)])[0],
+            sample: part
+                .ranks()
+                .sum::<SAMPLES>(std::array::from_fn(pick))
+                .to_vec(),
         }
     }
 

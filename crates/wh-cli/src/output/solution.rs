@@ -1,0 +1,91 @@
+//! The files of one solve's field, which may be split over the ranks of a team.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use wh_io::plot::{FieldSketch, strongest_node};
+use wh_io::vtk;
+use wh_solve::{Grid, Medium, Ranks, Solution};
+
+use super::{SolveId, WriteError, field, pictures, together};
+use crate::problem::{Domain, ProblemFile};
+
+/// Every rank must make the same calls.
+pub struct SolutionFiles<'a> {
+    pub file: &'a ProblemFile<'a>,
+    pub ranks: &'a Ranks,
+    pub id: SolveId,
+    pub solution: &'a Solution,
+}
+
+impl SolutionFiles<'_> {
+    pub fn write_npy(&self, path: &Path) -> Result<(), WriteError> {
+        together::write_npy(
+            self.ranks,
+            path,
+            &self.file.domain().field_shape(),
+            self.solution.first_node(),
+            self.solution.field(),
+        )
+    }
+
+    pub fn write_vtk(&self, path: &Path) -> Result<(), WriteError> {
+        let (medium, values) = (self.medium(), self.solution.field());
+        let Some(grid) = self.split_grid() else {
+            return field::write_vtk(path, self.file.domain(), &medium, values);
+        };
+        let speed = self.own_speed(grid, &medium)?;
+        together::write(self.ranks, path, |file| {
+            vtk::write_vti_part(file, grid, self.solution.first_node(), values, &speed)
+        })
+    }
+
+    pub fn draw(&self, path: &Path) -> Result<(), WriteError> {
+        let (medium, values, first) = (
+            self.medium(),
+            self.solution.field(),
+            self.solution.first_node(),
+        );
+        let save =
+            |figure| pictures::save_field(path, figure, self.file, self.id, self.solution.report());
+        let Some(grid) = self.split_grid() else {
+            return save(field::figure(self.file.domain(), &medium, values)?);
+        };
+        let own = strongest_node(values);
+        let strongest =
+            self.ranks.gather(&[first + own])[strongest_node(&self.ranks.gather(&[values[own]]))];
+        let (mut sketch, speed) = (
+            FieldSketch::new(grid, strongest)?,
+            self.own_speed(grid, &medium)?,
+        );
+        let excerpt = together::agree(
+            self.ranks,
+            sketch.excerpt(first, values, &speed).map_err(Into::into),
+        )?;
+        self.ranks.collect(&excerpt, |excerpt| sketch.add(excerpt));
+        together::on_first_rank(self.ranks, || save(sketch.figure()?))
+    }
+
+    fn medium(&self) -> Medium {
+        self.file.medium(self.id.frequency_in(self.file))
+    }
+
+    fn split_grid(&self) -> Option<&Grid> {
+        match self.file.domain() {
+            Domain::Grid(on) if self.ranks.size() > 1 => Some(&on.grid),
+            _ => None,
+        }
+    }
+
+    fn own_speed<'m>(&self, grid: &Grid, medium: &'m Medium) -> Result<Cow<'m, [f64]>, WriteError> {
+        let (first, plane) = (
+            self.solution.first_node(),
+            grid.node_count() / grid.shape()[0],
+        );
+        let planes = first / plane..(first + self.solution.field().len()) / plane;
+        together::agree(
+            self.ranks,
+            medium.speed().on_planes(grid, planes).map_err(Into::into),
+        )
+    }
+}

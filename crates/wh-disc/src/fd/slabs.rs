@@ -1,0 +1,197 @@
+//! How a grid is cut into slabs along x.
+
+use std::ops::Range;
+
+use wh_mesh::{Grid, Side};
+
+use crate::{DiscError, Medium, Part, Ranks, Sides};
+
+/// A halo is at most this share of a slab, unless it would then last under `FEWEST_STEPS`.
+const HALO_SHARE: usize = 8;
+const FEWEST_STEPS: usize = 3;
+
+/// Past this many steps for a halo, in 2D and in 3D, the tiles gain no more.
+const MOST_STEPS: [usize; 2] = [64, 8];
+
+/// The cuts that share a grid's planes along x, its PML's included, evenly among ranks.
+///
+/// A rank discretises its slab and halo as if each cut were a rigid wall. Each time step carries the
+/// wall's error one stencil's reach further into the halo, which is refreshed before that is used up.
+#[derive(Debug, Clone)]
+pub struct Slabs {
+    dim: usize,
+    nodes: usize,
+    layers: [usize; 2],
+    reach: usize,
+    /// A varying `a` is averaged over several cells, so a wall spoils this many more planes.
+    spoiled: usize,
+}
+
+impl Slabs {
+    /// The slabs of the [`GridOperator`](crate::GridOperator) with these arguments.
+    pub fn new(grid: &Grid, order: usize, medium: &Medium, sides: &Sides) -> Self {
+        let reach = (order / 2).clamp(1, super::stencil::MAX_REACH);
+        Self {
+            dim: grid.dim(),
+            nodes: grid.shape()[0],
+            // A PML that is too thick is refused later.
+            layers: [Side::XMin, Side::XMax].map(|side| sides.get(side).pml_cells().min(1 << 20)),
+            reach,
+            spoiled: if medium.has_constant_stiffness() {
+                0
+            } else {
+                reach - 1
+            },
+        }
+    }
+
+    /// The most ranks that can share the grid. Each needs the planes of its neighbours' halos.
+    pub fn most_ranks(&self) -> usize {
+        if self.dim == 1 {
+            1
+        } else {
+            ((self.nodes - 2) / (self.reach + self.spoiled)).max(1)
+        }
+    }
+
+    /// The largest share of the planes that any of so many `ranks` holds, with its halo.
+    pub fn largest_share(&self, ranks: usize) -> f64 {
+        let ranks = ranks.clamp(1, self.most_ranks());
+        let held = (0..ranks).map(|rank| self.planes_of(rank, ranks)[1].len());
+        held.max().unwrap_or(0) as f64 / self.planes() as f64
+    }
+
+    fn planes(&self) -> usize {
+        self.layers[0] + self.nodes + self.layers[1]
+    }
+
+    fn steps(&self, ranks: usize) -> usize {
+        let within = |planes: usize| planes.saturating_sub(self.spoiled) / self.reach;
+        within(self.planes() / ranks / HALO_SHARE)
+            .clamp(FEWEST_STEPS, MOST_STEPS[usize::from(self.dim == 3)])
+            .min(within((self.nodes - 2) / ranks))
+    }
+
+    /// A rank's own planes, and all that it holds. No halo reaches a side of the domain.
+    fn planes_of(&self, rank: usize, ranks: usize) -> [Range<usize>; 2] {
+        let (planes, halo) = (self.planes(), self.steps(ranks) * self.reach + self.spoiled);
+        let cut = |rank: usize| match rank {
+            0 => 0,
+            _ if rank == ranks => planes,
+            _ => (planes * rank / ranks).clamp(
+                self.layers[0] + 1 + rank * halo,
+                planes - self.layers[1] - 1 - (ranks - rank) * halo,
+            ),
+        };
+        let own = cut(rank)..cut(rank + 1);
+        [
+            own.clone(),
+            own.start.saturating_sub(halo)..planes.min(own.end + halo),
+        ]
+    }
+
+    pub(super) fn slab(&self, ranks: &Ranks) -> Result<Slab, DiscError> {
+        let (rank, size, most) = (ranks.rank(), ranks.size(), self.most_ranks());
+        if size > most {
+            return Err(DiscError::TooManyRanks { ranks: size, most });
+        }
+        let [own, held] = self.planes_of(rank, size);
+        let in_grid = |plane: usize| plane.saturating_sub(self.layers[0]).min(self.nodes);
+        let [own_in_grid, held_in_grid] =
+            [&own, &held].map(|planes| in_grid(planes.start)..in_grid(planes.end));
+        Ok(Slab {
+            own: own_in_grid,
+            held: held_in_grid,
+            is_cut: [rank > 0, rank + 1 < size],
+            part: if size == 1 {
+                Part::WHOLE.clone()
+            } else {
+                Part {
+                    ranks: ranks.clone(),
+                    own,
+                    held,
+                    planes: self.planes(),
+                    steps: self.steps(size),
+                }
+            },
+        })
+    }
+}
+
+/// One rank's slab.
+#[derive(Debug, Clone)]
+pub(crate) struct Slab {
+    pub part: Part,
+    /// The planes of the user's grid, without the halo and with it.
+    pub own: Range<usize>,
+    pub held: Range<usize>,
+    /// Whether each end along x is a cut.
+    pub is_cut: [bool; 2],
+}
+
+impl Slab {
+    pub fn whole(grid: &Grid) -> Self {
+        Self {
+            part: Part::WHOLE.clone(),
+            own: 0..grid.shape()[0],
+            held: 0..grid.shape()[0],
+            is_cut: [false; 2],
+        }
+    }
+
+    /// Fails on every rank if it fails on one.
+    pub fn agree<T>(&self, own: Result<T, DiscError>) -> Result<T, DiscError> {
+        self.part
+            .ranks()
+            .agree(own, |rank, message| DiscError::OnRank { rank, message })
+    }
+}
+
+/// The nodes of `grid` in `planes`.
+pub(crate) fn nodes_of(grid: &Grid, planes: &Range<usize>) -> Range<usize> {
+    let plane = grid.node_count() / grid.shape()[0];
+    planes.start * plane..planes.end * plane
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slabs_tile_the_grid_and_fill_their_neighbours_halos() {
+        for (nodes, layers, reach, spoiled) in [
+            (5, [0, 0], 1, 0),
+            (23, [12, 0], 4, 3),
+            (41, [4, 30], 3, 0),
+            (200, [12, 12], 2, 1),
+        ] {
+            let slabs = Slabs {
+                dim: 3,
+                nodes,
+                layers,
+                reach,
+                spoiled,
+            };
+            for ranks in 2..=slabs.most_ranks() {
+                let (all, halo): (Vec<_>, _) = (
+                    (0..ranks)
+                        .map(|rank| slabs.planes_of(rank, ranks))
+                        .collect(),
+                    slabs.steps(ranks) * reach + spoiled,
+                );
+                assert!(
+                    slabs.steps(ranks) >= 1
+                        && all[0][0].start == 0
+                        && all[ranks - 1][0].end == slabs.planes()
+                );
+                for pair in all.windows(2) {
+                    let [[low, low_held], [high, high_held]] = pair else {
+                        unreachable!()
+                    };
+                    assert!(low.end == high.start && low.len() >= halo && high.len() >= halo);
+                    assert!(high_held.start > layers[0] && low_held.end < layers[0] + nodes);
+                }
+            }
+        }
+    }
+}

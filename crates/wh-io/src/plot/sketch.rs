@@ -1,0 +1,132 @@
+//! The standard figure of a field that no one process holds.
+
+use num_complex::Complex64;
+use wh_mesh::Grid;
+
+use super::Figure;
+use super::field::{crossing, maps, slices};
+use crate::IoError;
+use crate::array::{check_count, planes_of};
+
+/// A longer side of a 2D grid is averaged down to this many nodes, which is more than it has pixels.
+const MOST_NODES: usize = 2400;
+
+/// Builds the [`field_figure`](super::field_figure) of a 2D or 3D grid from small excerpts of its parts.
+#[derive(Debug, Clone)]
+pub struct FieldSketch {
+    grid: Grid,
+    strongest: usize,
+    /// The real part and the speed: on three slices in 3D, and in blocks of nodes in 2D.
+    values: Vec<[f64; 2]>,
+}
+
+impl FieldSketch {
+    /// An empty sketch of a field that is largest at the node `strongest`.
+    pub fn new(grid: &Grid, strongest: usize) -> Result<Self, IoError> {
+        if grid.dim() == 1 {
+            return Err(IoError::RasterDimension(1));
+        }
+        Ok(Self {
+            grid: grid.clone(),
+            strongest: strongest.min(grid.node_count() - 1),
+            values: Vec::new(),
+        })
+    }
+
+    /// What [`add`](Self::add) needs of whole planes along x, from the node `first` on.
+    pub fn excerpt(
+        &self,
+        first: usize,
+        field: &[Complex64],
+        speed: &[f64],
+    ) -> Result<Vec<[f64; 3]>, IoError> {
+        let (planes, grid) = (planes_of(&self.grid, first, field.len())?, &self.grid);
+        check_count(&[field.len()], speed.len())?;
+        let nodes = (first..).zip(field.iter().zip(speed));
+        if grid.dim() == 3 {
+            return Ok(nodes
+                .filter_map(|(node, (u, &c))| Some([self.place_on_slices(node)? as f64, u.re, c]))
+                .collect());
+        }
+        let (sides, [_, rows]) = (self.block_sides(), self.blocks());
+        let places = planes.start / sides[0] * rows..planes.end.div_ceil(sides[0]) * rows;
+        let mut sums: Vec<_> = places
+            .clone()
+            .map(|place| [place as f64, 0.0, 0.0])
+            .collect();
+        for (node, (u, c)) in nodes {
+            let indices = grid.indices(node);
+            let block = [0, 1].map(|axis| indices[axis] / sides[axis]);
+            let [across, down] =
+                [0, 1].map(|axis| sides[axis].min(grid.shape()[axis] - block[axis] * sides[axis]));
+            let sum = &mut sums[block[0] * rows + block[1] - places.start];
+            sum[1] += u.re / (across * down) as f64;
+            sum[2] += c / (across * down) as f64;
+        }
+        Ok(sums)
+    }
+
+    /// Takes in the excerpt of one part.
+    pub fn add(&mut self, excerpt: &[[f64; 3]]) {
+        let len = match *self.grid.shape() {
+            [nx, ny, nz] => ny * nz + nx * nz + nx * ny,
+            _ => self.blocks().iter().product(),
+        };
+        self.values.resize(len, [0.0; 2]);
+        for &[place, real, speed] in excerpt {
+            if let Some(sums) = self.values.get_mut(place as usize) {
+                *sums = [sums[0] + real, sums[1] + speed];
+            }
+        }
+    }
+
+    /// The figure, once every part has been added.
+    pub fn figure(&self) -> Result<Figure, IoError> {
+        let value = |place: Option<usize>, kind: usize| {
+            place
+                .and_then(|place| self.values.get(place))
+                .map_or(f64::NAN, |values| values[kind])
+        };
+        let grid = &self.grid;
+        if grid.dim() == 3 {
+            let [real, speed] =
+                [0, 1].map(|kind| move |node| value(self.place_on_slices(node), kind));
+            return slices(grid, self.strongest, &real, &speed);
+        }
+        let spacing = [0, 1].map(|axis| grid.spacing()[axis] * self.block_sides()[axis] as f64);
+        let origin =
+            [0, 1].map(|axis| grid.origin()[axis] + 0.5 * (spacing[axis] - grid.spacing()[axis]));
+        let blocks = Grid::new(&self.blocks(), &spacing)
+            .and_then(|blocks| blocks.with_origin(&origin))
+            .expect("the blocks of a valid grid make a valid grid");
+        maps(&blocks, &|node| value(Some(node), 0), &|node| {
+            value(Some(node), 1)
+        })
+    }
+
+    fn block_sides(&self) -> [usize; 2] {
+        [0, 1].map(|axis| self.grid.shape()[axis].div_ceil(MOST_NODES))
+    }
+
+    fn blocks(&self) -> [usize; 2] {
+        [0, 1].map(|axis| self.grid.shape()[axis].div_ceil(self.block_sides()[axis]))
+    }
+
+    fn place_on_slices(&self, node: usize) -> Option<usize> {
+        let ([x, y, z], through, shape) = (
+            self.grid.indices(node),
+            crossing(&self.grid, self.strongest),
+            self.grid.shape(),
+        );
+        let [nx, ny, nz] = [shape[0], shape[1], shape[2]];
+        let places = [
+            (x, y * nz + z),
+            (y, (ny + x) * nz + z),
+            (z, (ny + nx) * nz + x * ny + y),
+        ];
+        places
+            .into_iter()
+            .zip(through)
+            .find_map(|((index, place), through)| (index == through).then_some(place))
+    }
+}
