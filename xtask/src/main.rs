@@ -1,6 +1,7 @@
 //! Project tasks, run as `cargo xtask <TASK>`.
 
 mod bench;
+mod docs;
 mod figures;
 
 use std::process::ExitCode;
@@ -18,12 +19,15 @@ enum Task {
     Figures(figures::Options),
     /// Time the solver beside PARDISO and Devito, and write the tables of docs/performance.md.
     Bench(bench::Options),
+    /// Run the commands and problem files that the manual shows.
+    Docs(docs::Options),
 }
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Figures(options) => figures::run(&options),
         Task::Bench(options) => bench::run(&options),
+        Task::Docs(options) => docs::run(&options),
     };
     if let Err(error) = outcome {
         eprintln!("error: {error}");

@@ -18,24 +18,31 @@ mod wording;
 use std::process::ExitCode;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::cluster::Cluster;
-use crate::commands::{check, example, inspect, modes, solve};
+use crate::commands::{check, completions, example, inspect, modes, solve};
 
 /// It takes huge pages, which spares a short solve most of its page faults.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
+const FIRST_STEPS: &str = "\
+A first result:
+  waveholtz solve --example wedge      solves, and draws wedge-out/field.png
+
+Your own problem:
+  waveholtz example wedge > my.toml    a problem file to edit
+  waveholtz inspect vp.segy            a model's shape and range; use it under [medium] as
+                                       speed = { file = \"vp.segy\", spacing = 10.0 }
+  waveholtz check my.toml              its size, memory and warnings
+  waveholtz solve my.toml              writes my-out/field.npy, field.png and report.json
+
+Exit status: 0 converged; 1 a solve did not converge, or output could not be written; 2 bad input.";
+
 /// Solves the Helmholtz equation by filtering waves in time.
 #[derive(Parser)]
-#[command(
-    name = "waveholtz",
-    version,
-    after_help = "Try `waveholtz solve --example wedge`.\n\n\
-        Exit status: 0 converged; 1 a solve did not converge, or output could not be written; \
-        2 bad input."
-)]
+#[command(name = "waveholtz", version, after_help = FIRST_STEPS)]
 enum Command {
     /// Solve a problem, and write the field, a report and pictures
     Solve(solve::Arguments),
@@ -47,6 +54,8 @@ enum Command {
     Inspect(inspect::Arguments),
     /// List the built-in problems, or print one
     Example(example::Arguments),
+    /// Print a script of shell completions, as in `source <(waveholtz completions bash)`
+    Completions(completions::Arguments),
 }
 
 /// A panic elsewhere is reported when its thread is joined, so a poisoned lock needs no second one.
@@ -62,6 +71,9 @@ fn main() -> ExitCode {
         Ok(Command::Modes(arguments)) => cluster.on_first_rank(|| modes::run(&arguments)),
         Ok(Command::Inspect(arguments)) => cluster.on_first_rank(|| inspect::run(&arguments)),
         Ok(Command::Example(arguments)) => cluster.on_first_rank(|| example::run(&arguments)),
+        Ok(Command::Completions(arguments)) => {
+            cluster.on_first_rank(|| completions::run(&arguments, Command::command()))
+        }
         Err(usage) => {
             let _ = (cluster.world().rank() == 0).then(|| usage.print());
             return ExitCode::from(usage.exit_code() as u8);

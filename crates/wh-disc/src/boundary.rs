@@ -88,14 +88,6 @@ impl Sides {
         self
     }
 
-    /// Sets the condition on the sides that have none of their own.
-    pub fn with_default(self, boundary: Boundary) -> Self {
-        Self {
-            default: boundary,
-            ..self
-        }
-    }
-
     /// The condition on `side`.
     pub fn get(&self, side: Side) -> &Boundary {
         self.named[side as usize].as_ref().unwrap_or(&self.default)

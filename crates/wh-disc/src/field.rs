@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 use rayon::prelude::*;
-use wh_mesh::{Grid, Members, Point, TriangleMesh};
+use wh_mesh::{Grid, Point, TriangleMesh};
 
 use crate::fd::nodes_of;
+use crate::regions::{by_triangle, uncovered};
+use crate::samples::Samples;
 use crate::{DiscError, Quantity};
 
 type PlaneReader<T> = dyn Fn(Range<usize>) -> Result<Vec<T>, String> + Send + Sync;
@@ -208,7 +210,7 @@ impl<T: Copy + Send + Sync> Field<T> {
     }
 
     /// The value, if the field was given as a constant.
-    pub fn as_constant(&self) -> Option<T> {
+    pub(crate) fn as_constant(&self) -> Option<T> {
         match self.0 {
             Kind::Constant(value) => Some(value),
             _ => None,
@@ -244,129 +246,4 @@ impl<T: fmt::Debug> fmt::Debug for Field<T> {
             Kind::Planes(_) => f.write_str("Field(by planes)"),
         }
     }
-}
-
-/// The mesh's groups, for a message.
-pub(crate) fn group_list(mesh: &TriangleMesh) -> String {
-    let groups: Vec<String> = mesh.groups().iter().map(ToString::to_string).collect();
-    if groups.is_empty() {
-        "none".into()
-    } else {
-        groups.join(", ")
-    }
-}
-
-fn by_triangle<T: Copy>(
-    regions: &[(String, T)],
-    quantity: Quantity,
-    mesh: &TriangleMesh,
-) -> Result<Vec<T>, DiscError> {
-    let error = |fault| DiscError::Regions {
-        quantity,
-        fault,
-        groups: group_list(mesh),
-    };
-    let mut chosen: Vec<Option<&(String, T)>> = vec![None; mesh.triangles().len()];
-    for region @ (name, _) in regions {
-        for &triangle in mesh
-            .region(name)
-            .ok_or_else(|| error(format!("names `{name}`, which is no region of the mesh")))?
-        {
-            if let Some((other, _)) = chosen[triangle].replace(region) {
-                return Err(error(format!(
-                    "has values for both `{other}` and `{name}`, which overlap; keep one"
-                )));
-            }
-        }
-    }
-    chosen
-        .iter()
-        .enumerate()
-        .map(|(triangle, region)| {
-            region
-                .map(|region| region.1)
-                .ok_or_else(|| uncovered(quantity, mesh, triangle))
-        })
-        .collect()
-}
-
-fn uncovered(quantity: Quantity, mesh: &TriangleMesh, triangle: usize) -> DiscError {
-    let holds = |members: &Members| matches!(members, Members::Triangles(list) if list.binary_search(&triangle).is_ok());
-    let fault = match mesh.groups().iter().find(|group| holds(group.members())) {
-        Some(group) => format!("has no value for {group}; add one"),
-        None => format!(
-            "has no value at {:?}, which is in no region; tag it, or give a function",
-            mesh.position(triangle, [1.0 / 3.0; 3])
-        ),
-    };
-    DiscError::Regions {
-        quantity,
-        fault,
-        groups: group_list(mesh),
-    }
-}
-
-/// A field's values at a list of points.
-pub(crate) enum Samples<'a, T: Clone> {
-    Constant(T),
-    Varying(Cow<'a, [T]>),
-}
-
-impl<T: Copy + Send + Sync + fmt::Display> Samples<'_, T> {
-    #[inline]
-    pub fn at(&self, index: usize) -> T {
-        match self {
-            Self::Constant(value) => *value,
-            Self::Varying(values) => values[index],
-        }
-    }
-
-    /// Every distinct sample, at least once.
-    pub fn as_slice(&self) -> &[T] {
-        match self {
-            Self::Constant(value) => std::slice::from_ref(value),
-            Self::Varying(values) => values,
-        }
-    }
-
-    /// The same, among the samples in `range`.
-    pub fn within(&self, range: &Range<usize>) -> &[T] {
-        match self {
-            Self::Constant(_) => self.as_slice(),
-            Self::Varying(values) => &values[range.clone()],
-        }
-    }
-
-    /// Refuses the first value that fails `valid`, naming its place.
-    pub fn require(
-        self,
-        quantity: Quantity,
-        (requirement, valid): (&'static str, impl Fn(T) -> bool),
-        position: impl Fn(usize) -> Vec<f64>,
-    ) -> Result<Self, DiscError> {
-        match self.as_slice().iter().position(|&value| !valid(value)) {
-            None => Ok(self),
-            Some(index) => {
-                let value = self.at(index).to_string();
-                Err(DiscError::Value {
-                    quantity,
-                    value,
-                    position: position(index),
-                    requirement,
-                })
-            }
-        }
-    }
-}
-
-/// Refuses a complex value that is not finite.
-pub(crate) fn finite(
-    quantity: Quantity,
-    value: Complex64,
-    position: &[f64],
-) -> Result<Complex64, DiscError> {
-    Samples::Constant(value).require(quantity, ("finite", Complex64::is_finite), |_| {
-        position.to_vec()
-    })?;
-    Ok(value)
 }

@@ -114,7 +114,7 @@ impl<O: WaveOperator> FirstOrderSystem for FirstOrderForm<O> {
             .iter()
             .zip(mass)
             .map(|(c, m)| c / m)
-            .fold(self.0.max_frequency(), f64::max);
+            .fold(self.0.max_omega(), f64::max);
         fastest.hypot(self.0.memory().map_or(0.0, |memory| memory.max_rate()))
     }
 }

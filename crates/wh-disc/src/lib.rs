@@ -1,8 +1,4 @@
-//! Discretisations of `∇·(a∇u) + (ω² + iηω) m u = f`, with time dependence `exp(-iωt)`.
-//!
-//! Each one gives a wave equation `M w'' + C w' + K w = -Re(b exp(-iωt))` ([`WaveOperator`]) and the
-//! matching Helmholtz problem `H u = b` with `H = ω²M + iωC - K` ([`Helmholtz`]). This crate knows
-//! nothing of time steps.
+#![doc = include_str!("../README.md")]
 
 mod at_frequency;
 mod boundary;
@@ -22,27 +18,39 @@ mod polynomial;
 mod radial;
 mod ranks;
 mod real;
+mod regions;
+mod samples;
 mod sipdg;
 mod source;
 mod spectrum;
 mod undamped;
+mod window;
 
 pub use at_frequency::AtFrequency;
 pub use boundary::{Boundary, Sides};
 pub use damping::{Damping, DampingBlock};
 pub use energy_dg::{EnergyDg, Flux};
 pub use error::{DiscError, Quantity};
-pub use fd::{GridKernel, GridOperator, Slabs, locate};
+pub use fd::{GridKernel, GridOperator};
 pub use field::Field;
 pub use first_order::{FirstOrderForm, FirstOrderSystem};
 pub use medium::Medium;
-pub use mode::ModeEstimate;
+
 pub use num_complex::Complex64;
 pub use operator::{Discretisation, Helmholtz, Memory, Sampler, Scales, WaveOperator};
 pub use part::Part;
 pub use radial::RadialOperator;
 pub use ranks::{Communicator, Ranks};
 pub use real::Real;
-pub use sipdg::{MeshBoundaries, Penalty, Sipdg, SipdgKernel, locate_in_mesh};
+pub use sipdg::{MeshBoundaries, Penalty, Sipdg, SipdgKernel};
 pub use source::Source;
 pub use undamped::Undamped;
+pub use wh_mesh as mesh;
+
+/// For the workspace's other crates. It is no part of the API, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::fd::Slabs;
+    pub use crate::mode::ModeEstimate;
+    pub use crate::window::kaiser;
+}

@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use crate::field::Samples;
+use crate::samples::Samples;
 use crate::{DiscError, Field, Quantity, Ranks};
 
 /// The equation and its coefficients in `∇·(a∇u) + (ω² + iηω) m u = f`.
@@ -58,6 +58,7 @@ impl Medium {
     }
 
     /// Whether `a` was given as a constant, which halves the memory of a grid solve or better.
+    #[doc(hidden)]
     pub fn has_constant_stiffness(&self) -> bool {
         self.density
             .as_ref()

@@ -7,7 +7,7 @@ use crate::{Helmholtz, WaveOperator};
 #[non_exhaustive]
 pub struct ModeEstimate {
     /// The root of the vector's Rayleigh quotient.
-    pub frequency: f64,
+    pub omega: f64,
     /// Some eigenfrequency is sure to lie this near. The true error is usually far smaller.
     pub uncertainty: f64,
 }
@@ -29,7 +29,7 @@ impl ModeEstimate {
         let spread = (sum(&|v, hv, m| (hv - shift * m * v).norm_sqr() / m) / size).sqrt();
         let frequency = (operator.omega().powi(2) - shift).abs().sqrt();
         Self {
-            frequency,
+            omega: frequency,
             uncertainty: (spread / frequency).min(spread.sqrt()),
         }
     }

@@ -54,7 +54,7 @@ pub trait WaveOperator: Sync {
     /// An upper bound on the eigenfrequencies λ, where `K φ = λ² M φ`.
     ///
     /// The default is a Lanczos estimate with a small margin.
-    fn max_frequency(&self) -> f64 {
+    fn max_omega(&self) -> f64 {
         crate::spectrum::largest_eigenvalue(|out, w| self.apply_stiffness(out, w), self.mass())
             .sqrt()
     }
@@ -87,8 +87,8 @@ macro_rules! forward_wave_operator {
                 (**self).part()
             }
 
-            fn max_frequency(&self) -> f64 {
-                (**self).max_frequency()
+            fn max_omega(&self) -> f64 {
+                (**self).max_omega()
             }
         }
     )*};
@@ -131,6 +131,8 @@ pub trait Helmholtz: Sync {
 }
 
 /// A discretised boundary-value problem: its operators, and the ways in and out of its unknowns.
+///
+/// Only this crate implements it, so it may gain methods. Your own needs only [`WaveOperator`].
 pub trait Discretisation: WaveOperator + Helmholtz {
     /// Calls `visit(row, column, value)` for the entries of H. Repeated entries add up.
     fn for_each_entry(&self, visit: &mut dyn FnMut(usize, usize, Complex64));
@@ -177,7 +179,7 @@ pub struct Scales {
     /// The fewest nodes that any wavelength spans.
     pub points_per_wavelength: f64,
     /// The number of axes along which the unknowns lie.
-    pub dimension: usize,
+    pub dim: usize,
     /// The entries in a typical row of H.
     pub entries_in_a_row: usize,
     /// The rough cost of a time step for each unknown, in that of the five-point stencil.
@@ -191,7 +193,7 @@ pub struct Scales {
 impl Scales {
     /// The mean gap between eigenfrequencies near ω, relative to ω.
     pub fn mode_spacing(&self) -> f64 {
-        1.0 / (self.dimension as f64 * self.modes_below).max(1.0)
+        1.0 / (self.dim as f64 * self.modes_below).max(1.0)
     }
 }
 

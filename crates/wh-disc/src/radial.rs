@@ -4,7 +4,7 @@ use num_complex::{Complex, Complex64};
 use wh_mesh::{RadialGrid, Side, Symmetry};
 
 use crate::fd::{self, GridSampler};
-use crate::field::finite;
+use crate::samples::finite;
 use crate::{
     AtFrequency, Boundary, Damping, DiscError, Discretisation, Helmholtz, Medium, Quantity, Real,
     Sampler, Scales, Sides, Source, WaveOperator,
@@ -188,7 +188,7 @@ impl WaveOperator for RadialOperator {
         &self.damping
     }
 
-    fn max_frequency(&self) -> f64 {
+    fn max_omega(&self) -> f64 {
         self.diagonal
             .iter()
             .zip(&self.mass)

@@ -35,8 +35,8 @@ impl<P: Deref<Target: WaveOperator> + Sync> WaveOperator for Undamped<P> {
         self.0.part()
     }
 
-    fn max_frequency(&self) -> f64 {
-        self.0.max_frequency()
+    fn max_omega(&self) -> f64 {
+        self.0.max_omega()
     }
 }
 

@@ -31,8 +31,8 @@ pub fn discrete_rate(gap: f64) -> f64 {
 }
 
 /// The theorem's conditions `Δt < 2/(λ_max + 2ω/π)` and `ωΔt ≤ min(δ, 1)`, as a bound on Δt.
-pub fn longest_step(max_frequency: f64, omega: f64, gap: f64) -> f64 {
-    (2.0 / (max_frequency + 2.0 * omega / PI)).min(gap.min(1.0) / omega)
+pub fn longest_step(max_omega: f64, omega: f64, gap: f64) -> f64 {
+    (2.0 / (max_omega + 2.0 * omega / PI)).min(gap.min(1.0) / omega)
 }
 
 /// `2(1 - exp(-ηT/2))/(ηT)`, the bound for the complex filter under the damping `eta`.

@@ -92,7 +92,7 @@ impl<T: Real> CavityInverse<T> {
         let (omega, theta) = (period.omega(), period.theta());
         let frequencies = deflation
             .as_ref()
-            .map_or(&[][..], |deflation| deflation.frequencies());
+            .map_or(&[][..], |deflation| deflation.omegas());
         let gap = match frequencies {
             // Nothing lies below the lowest modes, and a band that is lopsided has reached them.
             [lowest, .., highest]

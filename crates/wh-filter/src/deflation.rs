@@ -8,7 +8,7 @@ use crate::Modes;
 /// only roughly right cost iterations but never change the answer, so they are kept in `f32`.
 #[derive(Debug, Clone)]
 pub struct Deflation {
-    frequencies: Vec<f64>,
+    omegas: Vec<f64>,
     /// Each vector over its largest entry, and that entry.
     vectors: Vec<(Vec<f32>, f64)>,
 }
@@ -27,14 +27,14 @@ impl Deflation {
             )
         };
         Self {
-            frequencies: modes.frequencies().to_vec(),
+            omegas: modes.omegas().to_vec(),
             vectors: modes.vectors().par_iter().map(narrow).collect(),
         }
     }
 
     /// The modes' angular frequencies, in rising order.
-    pub fn frequencies(&self) -> &[f64] {
-        &self.frequencies
+    pub fn omegas(&self) -> &[f64] {
+        &self.omegas
     }
 
     /// Adds `Σ weightⱼ (φⱼ · load) φⱼ` to `out`. The weights `1/(ω² - λⱼ²)` give the modes' part of `H⁻¹`.

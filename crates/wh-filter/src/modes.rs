@@ -25,7 +25,7 @@ pub struct ModeSearch {
 /// Eigenpairs, in the order of their frequencies. The vectors are orthonormal in M.
 #[derive(Debug, Clone, Default)]
 pub struct Modes {
-    frequencies: Vec<f64>,
+    omegas: Vec<f64>,
     residuals: Vec<f64>,
     vectors: Vec<Vec<f64>>,
     converged: bool,
@@ -34,8 +34,8 @@ pub struct Modes {
 
 impl Modes {
     /// The angular frequencies λ.
-    pub fn frequencies(&self) -> &[f64] {
-        &self.frequencies
+    pub fn omegas(&self) -> &[f64] {
+        &self.omegas
     }
 
     /// `‖M⁻¹Kφ - λ²φ‖` in the norm of M, over the square of ω or of the highest λ, if that is more.
@@ -206,7 +206,7 @@ impl ModeSearch {
                 .signum();
             vector.iter_mut().for_each(|value| *value *= sign);
             modes.vectors.push(vector);
-            modes.frequencies.push(pairs[j].frequency());
+            modes.omegas.push(pairs[j].frequency());
             modes.residuals.push(pairs[j].residual / unit);
         }
         modes

@@ -2,6 +2,7 @@ use std::f64::consts::FRAC_PI_2;
 use std::ops::ControlFlow;
 
 use num_complex::{Complex, Complex64};
+use wh_time::disc::internal::kaiser;
 use wh_time::{DrivenStepper, Period, Real, Step};
 
 use crate::smooth::drive;
@@ -53,9 +54,8 @@ impl PolynomialFilter {
             .ceil()
             .max(1.0);
         let coefficient = |k: usize| {
-            let window = bessel_i0(contrast * (1.0 - (k as f64 / degree).powi(2)).sqrt());
-            (if k == 0 { 1.0 } else { 2.0 }) * window * (k as f64 * centre).cos()
-                / (degree * bessel_i0(contrast))
+            let window = kaiser(contrast, k as f64 / degree);
+            (if k == 0 { 1.0 } else { 2.0 }) * window * (k as f64 * centre).cos() / degree
         };
         Self {
             coefficients: (0..=degree as usize).map(coefficient).collect(),
@@ -107,12 +107,4 @@ impl PolynomialFilter {
         stepper.take_response(values);
         ControlFlow::Continue(())
     }
-}
-
-fn bessel_i0(x: f64) -> f64 {
-    let terms = (1..60).scan(1.0, |term, k| {
-        *term *= (0.5 * x / f64::from(k)).powi(2);
-        Some(*term)
-    });
-    1.0 + terms.sum::<f64>()
 }

@@ -1,4 +1,4 @@
-//! Where the unknowns live: grids, with no knowledge of waves or files.
+#![doc = include_str!("../README.md")]
 
 mod error;
 mod grid;

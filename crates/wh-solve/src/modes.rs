@@ -101,7 +101,7 @@ impl Problem {
         };
         Ok(Spectrum {
             modes: found
-                .frequencies()
+                .omegas()
                 .iter()
                 .zip(found.residuals())
                 .zip(found.vectors())

@@ -1,7 +1,7 @@
 //! Tells whether a solve lies close to a resonance.
 
 use num_complex::Complex64;
-use wh_disc::ModeEstimate;
+use wh_disc::internal::ModeEstimate;
 
 use crate::engine::{Engine, Load, Operator};
 use crate::{Report, Stop, Warning};
@@ -26,7 +26,7 @@ pub(crate) fn look_for(
         operator.mass(),
     );
     let (near, converged) = (NEAR.min(NEAR_IN_GAPS * spacing), report.converged());
-    let gap = |mode: &ModeEstimate| (mode.frequency / omega - 1.0).abs();
+    let gap = |mode: &ModeEstimate| (mode.omega / omega - 1.0).abs();
     let mut identify = |mut vector: Vec<Complex64>| {
         let (mut mode, mut sure) = (ModeEstimate::of(operator, &vector), 1e-2 * omega);
         for _ in 0..MOST_AMPLIFICATIONS {
@@ -41,7 +41,7 @@ pub(crate) fn look_for(
             report.time_steps += steps;
             let before = std::mem::replace(&mut mode, ModeEstimate::of(operator, &vector));
             sure = sure.min(0.5 * spacing * omega);
-            if (mode.frequency - before.frequency).abs() < omega * (0.01 * gap(&mode)).max(1e-10) {
+            if (mode.omega - before.omega).abs() < omega * (0.01 * gap(&mode)).max(1e-10) {
                 break;
             }
         }
@@ -62,7 +62,7 @@ pub(crate) fn look_for(
     report
         .warnings
         .extend(found.map(|mode| Warning::NearResonance {
-            eigenfrequency: mode.frequency,
+            omega: mode.omega,
             gap: gap(&mode),
         }));
 }

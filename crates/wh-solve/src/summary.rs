@@ -37,7 +37,7 @@ pub enum Warning {
     #[non_exhaustive]
     NearResonance {
         /// That angular frequency.
-        eigenfrequency: f64,
+        omega: f64,
         /// Its relative distance from ω.
         gap: f64,
     },
@@ -222,7 +222,7 @@ impl fmt::Display for Warning {
                 degree.map_or(Ok(()), |degree| write!(f, ", or use degree {degree}"))
             }
             Self::NearResonance {
-                eigenfrequency,
+                omega: eigenfrequency,
                 gap,
             } => {
                 let decimals = (8.0 - eigenfrequency.log10().floor()).clamp(0.0, 30.0) as usize;

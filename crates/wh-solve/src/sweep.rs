@@ -137,7 +137,7 @@ impl<'a> Sweep<'a> {
                     (low.min(omega), high.max(omega))
                 });
             if scales.conserves_energy {
-                high / low - 1.0 <= band * (first.omega() / high).powi(scales.dimension as i32)
+                high / low - 1.0 <= band * (first.omega() / high).powi(scales.dim as i32)
             } else {
                 group.len() <= most && high <= WIDEST_RATIO * low
             }
@@ -187,7 +187,7 @@ impl<'a> Sweep<'a> {
                     .head_starts(&*lead, group, observer)
                     .unwrap_or_default();
             }
-        } else if (shots == 1 || lead.scales().dimension == 3 || self.options.deflation.is_some())
+        } else if (shots == 1 || lead.scales().dim == 3 || self.options.deflation.is_some())
             && let Some((deflation, steps)) = lead.deflation(
                 &self.options,
                 &self.omegas[group.clone()],

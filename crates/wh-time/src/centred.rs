@@ -42,7 +42,7 @@ fn stability(
     symbol: &MeSymbol,
     correction: Correction,
 ) -> impl Fn(Period) -> bool {
-    let longest = symbol.stability_limit() / operator.max_frequency();
+    let longest = symbol.stability_limit() / operator.max_omega();
     move |period| time_step(symbol, period, correction).is_some_and(|dt| dt < longest)
 }
 

@@ -1,7 +1,4 @@
-//! Time steppers for `M w'' + C w' + K w = -Re(b exp(-iωt))`.
-//!
-//! With N steps a period and `θ = 2π/N`, a stepper with no time error has the periodic solution
-//! `wⁿ = Re(u exp(-iθn))` with `H u = b` exactly. N is then set by stability alone.
+#![doc = include_str!("../README.md")]
 
 mod centred;
 mod cholesky;
@@ -28,4 +25,5 @@ pub use stepper::{Correction, Stepper};
 pub use symbol::MeSymbol;
 pub use taylor::{Taylor, TaylorSymbol};
 pub use tiled::{StepPlan, TiledLeapfrog, Tiling};
+pub use wh_disc as disc;
 pub use wh_disc::{Real, WaveOperator};

@@ -202,7 +202,7 @@ fn mesh(path: &Path, json: bool) -> Result<(), Failure> {
                 (
                     group.name(),
                     group.number(),
-                    group.dimension(),
+                    group.dim(),
                     group.element_count(),
                 )
             })
@@ -232,7 +232,7 @@ fn mesh(path: &Path, json: bool) -> Result<(), Failure> {
 
 /// A group as `7 "wall": 15 lines`.
 fn describe(group: &gmsh::PhysicalGroup) -> String {
-    let element = match group.dimension() {
+    let element = match group.dim() {
         0 => "point",
         1 => "line",
         2 => "triangle",

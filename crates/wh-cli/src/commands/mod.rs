@@ -1,6 +1,7 @@
 //! The subcommands.
 
 pub mod check;
+pub mod completions;
 pub mod example;
 pub mod inspect;
 pub mod modes;

@@ -1,8 +1,7 @@
 //! File tables, such as `{ file = "vp.f32", shape = [851, 176] }`.
 
-use std::sync::{Arc, Mutex};
-
 use std::ops::Range;
+use std::sync::{Arc, Mutex};
 
 use num_complex::Complex64;
 use wh_io::{ArrayFile, IoError, Mean};
@@ -28,11 +27,13 @@ const KEYS: Keys = &[
     "regions",
 ];
 
+type PlaneReader = dyn Fn(Range<usize>) -> Result<Vec<f64>, String> + Send + Sync;
+
 /// A model file's values on a domain.
 pub enum ModelValues {
     AtGridNodes(Vec<f64>),
     /// Each rank reads only the planes that it holds.
-    ByPlanes(Arc<dyn Fn(Range<usize>) -> Result<Vec<f64>, String> + Send + Sync>),
+    ByPlanes(Arc<PlaneReader>),
     Interpolated(Arc<dyn Fn(Point) -> f64 + Send + Sync>),
 }
 

@@ -67,7 +67,7 @@ impl Places {
             Subject::Tolerance => &["solver.tolerance", "solver"],
             Subject::Method => &["solver.method", "solver"],
             Subject::Steps => &["solver.steps_per_period", "solver"],
-            Subject::Stepping => &["solver.stepper", "solver"],
+            Subject::Stepping => &["solver.stepping", "solver"],
             Subject::Simd => &["solver.simd", "solver"],
             _ => &[],
         };

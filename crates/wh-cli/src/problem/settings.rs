@@ -12,7 +12,7 @@ pub const SOLVER_KEYS: Keys = &[
     "tolerance",
     "method",
     "max_iterations",
-    "stepper",
+    "stepping",
     "steps_per_period",
     "deflation",
     "frequencies_at_once",
@@ -76,7 +76,7 @@ impl SolverSettings {
                 iterations => options.max_iterations(iterations),
             };
         }
-        if let Some(entry) = table.get("stepper") {
+        if let Some(entry) = table.get("stepping") {
             options = options.stepping(entry.choice(&[
                 ("auto", Stepping::Auto),
                 ("explicit", Stepping::Explicit),

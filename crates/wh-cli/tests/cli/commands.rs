@@ -95,3 +95,16 @@ fn an_unwritable_folder_exits_1_before_the_solve() {
     let run = folder.solve(BASE).ends(1, &["output folder", "--out"]);
     assert!(!run.stderr.contains("iteration"));
 }
+
+#[test]
+fn completions_know_the_commands_and_their_flags() {
+    let folder = Folder::new();
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        let script = folder.run(&["completions", shell]).ends(0, &[]).stdout;
+        assert!(
+            script.contains("inspect") && script.contains("resume"),
+            "{shell}"
+        );
+    }
+    folder.run(&["completions", "cmd"]).ends(2, &["bash"]);
+}

@@ -12,6 +12,7 @@ mod modes;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod public_meshes;
+mod released;
 mod solving;
 mod support;
 mod surveys;

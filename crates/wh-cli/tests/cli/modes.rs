@@ -76,7 +76,7 @@ fn an_open_problem_has_no_modes_and_a_pml_no_implicit_steps() {
         .run(&["solve", "p.toml", "--set", "solver.deflation=5"])
         .ends(2, &["conserves energy"]);
     folder
-        .run(&["check", "p.toml", "--set", "solver.stepper=implicit"])
+        .run(&["check", "p.toml", "--set", "solver.stepping=implicit"])
         .ends(2, &["PML", "--set:1"]);
     assert_eq!(folder.listing(""), ["p.toml"]);
 }
@@ -87,7 +87,7 @@ fn the_tools_change_the_work_but_not_the_field() {
     let mut results = [
         "deflation = 'auto'",
         "deflation = 8",
-        "stepper = 'implicit'",
+        "stepping = 'implicit'",
     ]
     .map(|setting| {
         let field = folder.field_of(&format!(

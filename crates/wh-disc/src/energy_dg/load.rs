@@ -4,8 +4,8 @@ use num_complex::Complex64;
 
 use super::element::{NORMALS, solve_columns};
 use super::{EnergyDg, sample_field};
-use crate::field::finite;
 use crate::polynomial::legendre_series;
+use crate::samples::finite;
 use crate::source::SourceKind;
 use crate::{DiscError, Quantity, Source};
 

@@ -12,9 +12,10 @@ use std::sync::{Arc, OnceLock};
 use num_complex::Complex64;
 use wh_mesh::{IntervalMesh, Side};
 
-use crate::field::{Samples, finite};
 use crate::kernel::SimdLevel;
 use crate::polynomial::legendre_series;
+use crate::samples::Samples;
+use crate::samples::finite;
 use crate::{Boundary, DiscError, Field, FirstOrderSystem, Medium, Quantity, Sides};
 use basis::Basis;
 use chain::Chain;

@@ -254,7 +254,7 @@ impl WaveOperator for GridOperator {
         &self.slab.part
     }
 
-    fn max_frequency(&self) -> f64 {
+    fn max_omega(&self) -> f64 {
         let (bounds, part) = (self.bounds(), self.part());
         let ratios = part.own(bounds.len()).map(|i| bounds[i] / self.mass[i]);
         part.ranks().max([ratios.fold(0.0, f64::max)])[0].sqrt()

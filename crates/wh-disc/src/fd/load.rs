@@ -5,7 +5,7 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use super::{GridOperator, domain_node, face, nodes_in, nodes_of};
-use crate::field::finite;
+use crate::samples::finite;
 use crate::{
     Boundary, DiscError, Discretisation, Field, Helmholtz, Quantity, Sampler, Scales, Source,
 };

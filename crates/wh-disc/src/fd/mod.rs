@@ -22,7 +22,7 @@ use self::axis::{Axis, End};
 pub use self::kernel::GridKernel;
 use self::layer::Layers;
 pub(crate) use self::sampler::GridSampler;
-pub use self::sampler::locate;
+
 pub(crate) use self::scales::scales;
 pub use self::slabs::Slabs;
 pub(crate) use self::slabs::{Slab, nodes_of};
@@ -74,7 +74,7 @@ impl GridOperator {
         Self::split(grid, order, medium, sides, omega, &Ranks::ALONE)
     }
 
-    /// Discretises this rank's [slab](Slabs). Every rank must call it with the same arguments, and
+    /// Discretises this rank's slab of planes along x. Every rank must call it with the same arguments, and
     /// likewise the methods that give a load, a kernel or the highest frequency.
     pub fn split(
         grid: &Grid,
@@ -135,6 +135,7 @@ impl GridOperator {
     }
 
     /// The number of nodes along each axis once the PML is added.
+    #[doc(hidden)]
     pub fn extended_shape(grid: &Grid, sides: &Sides) -> Vec<usize> {
         let layers = |pair: &[Side]| {
             pair.iter()

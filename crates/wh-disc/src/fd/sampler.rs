@@ -7,8 +7,9 @@ use wh_mesh::{Grid, Side};
 
 use super::axis::{End, Ending};
 use super::{Slab, nodes_of};
-use crate::field::finite;
+use crate::samples::finite;
 use crate::source::SourceKind;
+use crate::window::kaiser;
 use crate::{DiscError, Quantity, Sampler, Sides, Source, dense};
 
 /// Nodes on each side of the point under the sinc's window.
@@ -125,9 +126,7 @@ impl GridSampler {
         let shape = RADIUS as f64 * (PI - self.band.max(0.3));
         let tap = |mut node: isize| {
             let distance = node as f64 - x;
-            let window =
-                bessel_i0(shape * (1.0 - (distance / RADIUS as f64).powi(2)).max(0.0).sqrt())
-                    / bessel_i0(shape);
+            let window = kaiser(shape, distance / RADIUS as f64);
             let mut weight = window * (PI * distance).sin() / (PI * distance);
             while !(0..=last).contains(&node) {
                 weight *= self.mirrors[2 * axis + usize::from(node > last)]?;
@@ -189,7 +188,7 @@ impl Sampler for GridSampler {
 }
 
 /// Refuses a position outside `grid`. `source` is the index of the source that it belongs to.
-pub fn locate(grid: &Grid, position: &[f64], source: Option<usize>) -> Result<[f64; 3], DiscError> {
+fn locate(grid: &Grid, position: &[f64], source: Option<usize>) -> Result<[f64; 3], DiscError> {
     grid.locate(position).ok_or_else(|| {
         let extents: Vec<String> = (0..grid.dim())
             .map(|axis| grid.extent(axis))
@@ -201,13 +200,4 @@ pub fn locate(grid: &Grid, position: &[f64], source: Option<usize>) -> Result<[f
             domain: extents.join(" × "),
         }
     })
-}
-
-fn bessel_i0(x: f64) -> f64 {
-    let (mut term, mut sum) = (1.0, 1.0);
-    for k in 1..50 {
-        term *= (0.5 * x / f64::from(k)).powi(2);
-        sum += term;
-    }
-    sum
 }

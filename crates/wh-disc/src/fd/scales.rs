@@ -36,7 +36,7 @@ pub(crate) fn scales(
         2.5
     };
     Scales {
-        dimension: grid.dim(),
+        dim: grid.dim(),
         entries_in_a_row,
         step_cost: (0.65 + 0.07 * entries_in_a_row as f64)
             * (0.5 * grid.dim() as f64).max(1.0)

@@ -36,12 +36,12 @@ impl WaveOperator for Sipdg {
         &self.damping
     }
 
-    fn max_frequency(&self) -> f64 {
-        let known = self.max_frequency.get().copied();
+    fn max_omega(&self) -> f64 {
+        let known = self.max_omega.get().copied();
         let value = known.unwrap_or_else(|| {
             largest_eigenvalue(|out, w| self.apply_stiffness(out, w), &self.mass).sqrt()
         });
-        *self.max_frequency.get_or_init(|| value)
+        *self.max_omega.get_or_init(|| value)
     }
 }
 

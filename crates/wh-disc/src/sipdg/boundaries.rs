@@ -2,7 +2,7 @@ use std::collections::HashMap;
 
 use wh_mesh::{Face, TriangleMesh};
 
-use crate::field::group_list;
+use crate::regions::group_list;
 use crate::{Boundary, DiscError};
 
 /// A condition for each part of a mesh's boundary. The default is `Impedance(1.0)` all round.
@@ -26,14 +26,6 @@ impl MeshBoundaries {
     pub fn with(mut self, group: impl Into<String>, boundary: Boundary) -> Self {
         self.named.push((group.into(), boundary));
         self
-    }
-
-    /// Sets the condition on the faces that have none of their own.
-    pub fn with_default(self, boundary: Boundary) -> Self {
-        Self {
-            default: boundary,
-            ..self
-        }
     }
 
     /// The condition on each boundary face of `mesh`.

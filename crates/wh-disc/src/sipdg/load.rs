@@ -10,7 +10,7 @@ use super::reference::{Rule, basis_at};
 use super::sampler::MeshSampler;
 use super::{Sipdg, locate_in_mesh};
 use crate::dense::Matrix;
-use crate::field::finite;
+use crate::samples::finite;
 use crate::source::SourceKind;
 use crate::{
     Boundary, DiscError, Discretisation, Field, Helmholtz, Quantity, Sampler, Scales, Source,

@@ -20,7 +20,7 @@ pub use self::boundaries::MeshBoundaries;
 use self::element::{Element, Setup};
 pub use self::kernel::SipdgKernel;
 use self::reference::Reference;
-pub use self::sampler::locate_in_mesh;
+use self::sampler::locate_in_mesh;
 use crate::kernel::{Buffer, LANES};
 use crate::{Boundary, Damping, DampingBlock, DiscError, Medium, Scales};
 
@@ -63,7 +63,7 @@ pub struct Sipdg {
     product: OnceLock<SipdgKernel<f64>>,
     scratch: Mutex<Vec<Buffer<f64>>>,
     bounds: OnceLock<Vec<f64>>,
-    max_frequency: OnceLock<f64>,
+    max_omega: OnceLock<f64>,
 }
 
 impl Sipdg {
@@ -141,7 +141,7 @@ impl Sipdg {
             product: OnceLock::new(),
             scratch: Mutex::default(),
             bounds: OnceLock::new(),
-            max_frequency: OnceLock::new(),
+            max_omega: OnceLock::new(),
             reference,
             elements,
             conditions,
@@ -264,7 +264,7 @@ fn scales(setup: &Setup, omega: f64) -> Scales {
         mesh.area(),
     );
     Scales {
-        dimension: 2,
+        dim: 2,
         entries_in_a_row: 4 * setup.reference.modes(),
         step_cost: 7.0 + 0.45 * setup.reference.modes() as f64,
         modes_below,

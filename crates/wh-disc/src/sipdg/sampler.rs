@@ -37,7 +37,7 @@ impl Sampler for MeshSampler {
 
 /// The triangles that hold `position`, which is refused if there are none. `source` is the index of
 /// the source that it belongs to.
-pub fn locate_in_mesh(
+pub(super) fn locate_in_mesh(
     mesh: &TriangleMesh,
     position: &[f64],
     source: Option<usize>,

@@ -48,7 +48,7 @@ impl WaveOperator for Modes {
         &self.damping
     }
 
-    fn max_frequency(&self) -> f64 {
+    fn max_omega(&self) -> f64 {
         self.frequencies.iter().copied().fold(0.0, f64::max)
     }
 }

@@ -146,7 +146,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The dimension of an entity.
-    pub fn dimension(&mut self) -> Result<usize, IoError> {
+    pub fn dim(&mut self) -> Result<usize, IoError> {
         match self.int("a dimension")? {
             dimension @ 0..=3 => Ok(dimension as usize),
             other => Err(self.damage(format_args!("a dimension is 0 to 3, not {other}"))),

@@ -13,7 +13,7 @@ pub(super) enum Shape {
 }
 
 impl Shape {
-    pub fn dimension(self) -> usize {
+    pub fn dim(self) -> usize {
         match self {
             Self::Point => 0,
             Self::Line => 1,
@@ -95,7 +95,7 @@ impl Kind {
 
     /// Whether a point, line or triangle has nodes besides its corners.
     pub fn is_high_order(self) -> bool {
-        self.nodes > self.shape.dimension() + 1
+        self.nodes > self.shape.dim() + 1
     }
 
     /// meshio's name for a point, line or triangle.

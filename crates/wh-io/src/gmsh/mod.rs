@@ -127,7 +127,7 @@ pub struct PhysicalGroup {
 
 impl PhysicalGroup {
     /// 0 for points, 1 for curves, 2 for surfaces and 3 for volumes.
-    pub fn dimension(&self) -> usize {
+    pub fn dim(&self) -> usize {
         self.dimension
     }
 

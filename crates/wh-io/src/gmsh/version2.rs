@@ -14,7 +14,7 @@ pub(super) fn read_nodes(
         let tag = cursor.size("a node's number")?;
         contents.read_node(cursor, tag)?;
         if parametric {
-            let dimension = cursor.dimension()?;
+            let dimension = cursor.dim()?;
             cursor.int("an entity's number")?;
             // A node inside a volume has none.
             cursor.skip_reals(dimension % 3, "a parametric coordinate")?;

@@ -25,7 +25,7 @@ pub(super) fn read_entities(
             let entity = cursor.int("an entity's number")?;
             let mut parent_dimension = dimension;
             if partitioned {
-                parent_dimension = cursor.dimension()?;
+                parent_dimension = cursor.dim()?;
                 cursor.int("a parent entity's number")?;
                 read_list(cursor, "an entity's partitions")?;
             }
@@ -56,7 +56,7 @@ fn read_list(cursor: &mut Cursor, what: &str) -> Result<Vec<i64>, IoError> {
 
 pub(super) fn read_nodes(cursor: &mut Cursor, contents: &mut Contents) -> Result<(), IoError> {
     for _ in 0..read_block_count(cursor)? {
-        let dimension = cursor.dimension()?;
+        let dimension = cursor.dim()?;
         cursor.int("an entity's number")?;
         let parametric = cursor.int("whether nodes are parametric")? != 0;
         let mut tags = Vec::new();
@@ -75,7 +75,7 @@ pub(super) fn read_nodes(cursor: &mut Cursor, contents: &mut Contents) -> Result
 
 pub(super) fn read_elements(cursor: &mut Cursor, contents: &mut Contents) -> Result<(), IoError> {
     for _ in 0..read_block_count(cursor)? {
-        cursor.dimension()?;
+        cursor.dim()?;
         let entity = cursor.int("an entity's number")?;
         let kind = read_kind(cursor)?;
         for _ in 0..cursor.size("the number of elements in a block")? {

@@ -104,6 +104,7 @@ fn open_as(path: &Path, is_complex: bool) -> Result<ArrayFile, IoError> {
 }
 
 /// Copies the values of `file`, in the order in which it holds them, into a `float64` array of `shape`.
+#[doc(hidden)]
 pub fn write_copy(
     path: impl AsRef<Path>,
     shape: &[usize],
@@ -125,6 +126,7 @@ pub fn write_copy(
 }
 
 /// Whether [`write_copy`] wrote this file.
+#[doc(hidden)]
 pub fn is_copy(path: impl AsRef<Path>) -> bool {
     open(path).is_ok_and(|array| array.start == COPY_ALIGNMENT as u64)
 }

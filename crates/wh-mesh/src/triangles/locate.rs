@@ -7,6 +7,7 @@ const LEAF: usize = 8;
 
 /// A point of a mesh.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub struct Location {
     /// The triangle that holds it.
     pub triangle: usize,

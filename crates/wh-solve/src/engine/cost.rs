@@ -55,11 +55,6 @@ pub fn implicit_step(fill: f64, size: f64) -> f64 {
 
 /// What implicit steps for so many periods cost at the least, before the factor's size is known.
 pub fn least_implicit(operator: &impl Operator, periods: f64) -> f64 {
-    let fill = entries(operator)
-        * if operator.scales().dimension == 1 {
-            0.5
-        } else {
-            3.0
-        };
+    let fill = entries(operator) * if operator.scales().dim == 1 { 0.5 } else { 3.0 };
     0.5 * analysis(operator) + 10.0 * periods * implicit_step(fill, operator.size() as f64)
 }

@@ -46,7 +46,7 @@ pub(crate) fn search<O: Operator>(
         scales.modes_below.max(1e-200),
         2.0 * count.clamp(4, operator.size().max(4)) as f64,
     );
-    let top = omega * (1.0 + width / below).powf(1.0 / scales.dimension as f64);
+    let top = omega * (1.0 + width / below).powf(1.0 / scales.dim as f64);
     let periods = closed::planner(&scales, omega)
         .search_periods()
         .max(20.0 * width);

@@ -154,7 +154,7 @@ pub(crate) fn choose<O: Operator>(
     if options.stepping == Stepping::Explicit
         || options.steps_per_period.is_some()
         || operator.memory().is_some()
-        || scales.dimension > 2
+        || scales.dim > 2
         || operator.part().is_split()
     {
         return plan;

@@ -30,7 +30,7 @@ pub(super) fn engine_if_faster<O: Operator>(
     let (size, budget) = (operator.size(), cost::spare_bytes(options));
     // Even the analysis is too much in 3D, or for a few shots.
     if options.names_a_tool()
-        || operator.scales().dimension > 2
+        || operator.scales().dim > 2
         || solves < 2
         || waves < 3.0 * cost::analysis(&**operator)
         || 4.0 * cost::analysis_bytes(&**operator) > budget

@@ -4,7 +4,8 @@ use std::ops::ControlFlow;
 
 use num_complex::{Complex, Complex64};
 use wh_disc::Real;
-use wh_filter::{MultiFrequencyFilter, Pass};
+use wh_filter::MultiFrequencyFilter;
+use wh_filter::internal::Pass;
 use wh_krylov::{Euclidean, InnerProduct};
 
 use super::stepping::{Driven, Plan, with_stepper};

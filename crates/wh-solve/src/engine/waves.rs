@@ -6,7 +6,8 @@ use std::sync::Arc;
 use num_complex::{Complex, Complex64};
 use rayon::prelude::*;
 use wh_disc::Real;
-use wh_filter::{Pass, PassPlanner, SmoothFilter};
+use wh_filter::SmoothFilter;
+use wh_filter::internal::{Pass, PassPlanner};
 use wh_krylov::{Gcr, InnerProduct, Iterate, Limits, Scalar};
 
 use super::stepping::{self, Demand, Driven, Explicit, Plan, with_stepper};

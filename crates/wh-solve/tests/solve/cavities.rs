@@ -72,7 +72,7 @@ fn a_square_at_high_frequency_meets_its_sine_series_in_bounded_work() {
         assert!(updates < 2_000_000_000 && error < 1e-7);
         if is_near {
             assert!(
-                matches!(report.warnings(), [Warning::NearResonance { eigenfrequency, .. }] if (eigenfrequency / resonance - 1.0).abs() < 1e-8),
+                matches!(report.warnings(), [Warning::NearResonance { omega: eigenfrequency, .. }] if (eigenfrequency / resonance - 1.0).abs() < 1e-8),
                 "{report:?}"
             );
         }

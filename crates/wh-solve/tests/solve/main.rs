@@ -8,6 +8,7 @@ mod meshes;
 mod modes;
 mod orders;
 mod paper;
+mod promises;
 mod radial;
 mod ranks;
 mod refusals;

@@ -169,7 +169,13 @@ fn a_solve_on_an_eigenfrequency_gives_up_and_names_it() {
             .solve(&[Source::point(&[300.0, 300.0], 1.0)])
             .unwrap();
         let report = solution.report();
-        let [Warning::NearResonance { eigenfrequency, .. }] = report.warnings() else {
+        let [
+            Warning::NearResonance {
+                omega: eigenfrequency,
+                ..
+            },
+        ] = report.warnings()
+        else {
             panic!(
                 "{method:?}: {:?} after {} iterations",
                 report.warnings(),

@@ -146,7 +146,7 @@ pub fn groups(file: &GmshFile) -> Vec<(Option<&str>, i64, usize, usize)> {
             (
                 group.name(),
                 group.number(),
-                group.dimension(),
+                group.dim(),
                 group.element_count(),
             )
         })

@@ -1,0 +1,145 @@
+//! `cargo xtask docs`: runs each page of the manual in an empty folder, as its reader would.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use crate::Result;
+
+/// The name under which the tutorial downloads its model.
+const MARMOUSI: &str = "vp_marmousi-ii.segy.gz";
+
+/// Open MPI, on shared memory and loopback only.
+const MPI_SETTINGS: [(&str, &str); 6] = [
+    ("OMPI_MCA_btl", "self,vader"),
+    ("OMPI_MCA_pml", "ob1"),
+    ("OMPI_MCA_oob_tcp_if_include", "lo"),
+    ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+    ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+    ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+];
+
+#[derive(Debug, clap::Args)]
+pub struct Options {
+    /// The Marmousi2 speeds as gzipped SEG-Y; without them the tutorial is left out
+    #[arg(long, value_name = "FILE")]
+    marmousi: Option<PathBuf>,
+    /// A Python that has NumPy
+    #[arg(long, value_name = "PROGRAM", default_value = "python3")]
+    python: PathBuf,
+    /// Build the program with MPI, and run the commands that need it
+    #[arg(long)]
+    mpi: bool,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let mut build = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    build
+        .current_dir(&workspace)
+        .args(["build", "--release", "--package", "wh-cli"]);
+    succeed(build.args(options.mpi.then_some("--features=mpi")))?;
+
+    let mut pages = vec![workspace.join("crates/wh-cli/README.md")];
+    for entry in fs::read_dir(workspace.join("docs"))? {
+        pages.extend(
+            Some(entry?.path())
+                .filter(|path| path.extension().is_some_and(|ending| ending == "md")),
+        );
+    }
+    pages.sort();
+    for page in pages {
+        let (name, text) = (
+            page.strip_prefix(&workspace)?.display(),
+            fs::read_to_string(&page)?,
+        );
+        if text.contains(MARMOUSI) && options.marmousi.is_none() {
+            println!("{name}: left out, for want of --marmousi");
+        } else {
+            let count = run_page(&text, options).map_err(|error| format!("{name}: {error}"))?;
+            println!("{name}: {count} block(s) ran");
+        }
+    }
+    Ok(())
+}
+
+/// Each fenced block, as the words after its opening fence and its text.
+fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
+    page.split("\n```")
+        .skip(1)
+        .step_by(2)
+        .map(|block| block.split_once('\n').unwrap_or((block, "")))
+}
+
+fn run_page(page: &str, options: &Options) -> Result<usize> {
+    let (folder, programs) = (
+        tempfile::tempdir()?,
+        std::env::current_exe()?.with_file_name(""),
+    );
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let path = std::env::join_paths([programs].into_iter().chain(std::env::split_paths(&path)))?;
+    let script = |program: &Path, flags: &str, text: &str| {
+        let mut command = Command::new(program);
+        succeed(
+            command
+                .args([flags, text])
+                .current_dir(&folder)
+                .env("PATH", &path)
+                .envs(MPI_SETTINGS),
+        )
+    };
+    if let Some(model) = options
+        .marmousi
+        .as_ref()
+        .filter(|_| page.contains(MARMOUSI))
+    {
+        fs::copy(model, folder.path().join(MARMOUSI))?;
+    }
+    let (mut count, mut problems) = (0, Vec::new());
+    for (kind, text) in blocks(page) {
+        match (kind, kind.split('"').nth(1)) {
+            (_, Some(title)) => {
+                fs::write(folder.path().join(title), text)?;
+                problems.extend(kind.starts_with("toml").then_some(title));
+            }
+            ("text" | "sh no-run", _) => continue,
+            ("sh mpi", _) if !options.mpi => continue,
+            ("sh" | "sh mpi", _) => script("bash".as_ref(), "-ec", text)?,
+            ("python", _) => script(&options.python, "-c", text)?,
+            _ => {
+                return Err(format!(
+                    "a block of the kind `{kind}` would go untested; see docs/contributing.md"
+                )
+                .into());
+            }
+        }
+        count += 1;
+    }
+    problems.iter().try_for_each(|title| {
+        script(
+            "bash".as_ref(),
+            "-ec",
+            &format!("waveholtz check '{title}'"),
+        )
+    })?;
+    Ok(count)
+}
+
+fn succeed(command: &mut Command) -> Result<()> {
+    let output = command
+        .output()
+        .map_err(|error| format!("cannot run {}: {error}", command.get_program().display()))?;
+    if output.status.success() {
+        return Ok(());
+    }
+    let arguments: Vec<_> = command
+        .get_args()
+        .map(|argument| argument.to_string_lossy())
+        .collect();
+    Err(format!(
+        "`{}` failed:\n{}",
+        arguments.join(" "),
+        String::from_utf8_lossy(&output.stderr)
+    )
+    .into())
+}
