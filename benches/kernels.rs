@@ -5,10 +5,10 @@ use std::ops::ControlFlow;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use num_complex::{Complex32, Complex64};
-use wh_benches::Workload;
 use wh_disc::Boundary;
 use wh_filter::SmoothFilter;
 use wh_krylov::{Euclidean, Gcr, InnerProduct, Limits, Operator, System};
+use xtask::Workload;
 
 const STEPS: usize = 96;
 

@@ -7,9 +7,7 @@ mod figures;
 use std::process::ExitCode;
 
 use clap::Parser;
-
-/// A task's result. Its error is a message for the person who ran it.
-type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+use xtask::Result;
 
 /// Tasks of the WaveHoltz workspace.
 #[derive(Debug, Parser)]

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use wh_benches::Workload;
 use wh_disc::Boundary;
+use xtask::Workload;
 
 use super::case::Case;
 use super::machine::{bandwidth, best_seconds, peak_rate};

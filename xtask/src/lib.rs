@@ -8,7 +8,7 @@ use wh_disc::{
 use wh_mesh::{Grid, TriangleMesh};
 use wh_time::{DrivenStepper, Step, StepPlan, TiledLeapfrog};
 
-/// Any error of the set-up.
+/// A task's result. Its error is a message for the person who ran it.
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 /// A tuned `f32` stepper that is full of waves, so that no part of it is at rest.
