@@ -1,4 +1,4 @@
-//! `cargo bench -p wh-benches --bench readers`: each parser at a usual size and at ten times that.
+//! `cargo bench -p wh-benches --bench readers`: each parser at a usual size, and at 3, 10 and 30 times that.
 #![allow(missing_docs)]
 
 use std::path::Path;
@@ -42,7 +42,7 @@ fn measure(
     write: fn(usize) -> Vec<u8>,
     read: fn(&Path) -> usize,
 ) {
-    for count in [usual, 10 * usual] {
+    for count in [1, 3, 10, 30].map(|factor| factor * usual) {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, write(count)).unwrap();
         criterion

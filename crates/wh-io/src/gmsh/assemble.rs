@@ -113,6 +113,31 @@ fn check_shapes(contents: &Contents) -> Result<(), String> {
     ))
 }
 
+/// Version 2.2 repeats an element, under a new tag, for each further group. This maps the position of each
+/// repeat to the first listing's. A repeat in the same group is a true duplicate, which the mesh's builder refuses.
+fn repeats(contents: &Contents) -> HashMap<usize, usize> {
+    if contents.version == Version::Four {
+        return HashMap::new();
+    }
+    let mut listings: Vec<_> = contents
+        .elements
+        .iter()
+        .enumerate()
+        .map(|(position, element)| {
+            let mut corners = element.corners;
+            corners.sort_unstable();
+            ((element.dimension, corners), position)
+        })
+        .collect();
+    listings.sort_unstable();
+    let owner = |position: usize| contents.elements[position].owner;
+    listings
+        .chunk_by(|a, b| a.0 == b.0)
+        .flat_map(|same| same[1..].iter().map(|&(_, repeat)| (repeat, same[0].1)))
+        .filter(|&(repeat, first)| owner(repeat) != owner(first))
+        .collect()
+}
+
 /// Finds each element's nodes and groups.
 fn resolve(contents: &Contents) -> Result<([Elements; 3], Memberships), String> {
     let mut by_dimension: [Elements; 3] = Default::default();
@@ -122,35 +147,24 @@ fn resolve(contents: &Contents) -> Result<([Elements; 3], Memberships), String> 
         .map(|&key| (key, Vec::new()))
         .collect();
     let mut allowance = contents.file_length.saturating_mul(MEMBERSHIPS_PER_BYTE);
-    let mut first_listings = HashMap::new();
-    for element in &contents.elements {
+    let repeats = repeats(contents);
+    let mut indices = Vec::with_capacity(contents.elements.len());
+    for (position, element) in contents.elements.iter().enumerate() {
         let (tag, dimension) = (element.tag, element.dimension);
         let mut corners = [0; 3];
         for (corner, node) in corners.iter_mut().zip(&element.corners[..=dimension]) {
-            *corner = *contents.node_indices.get(node).ok_or_else(|| {
+            *corner = contents.node_index(*node).ok_or_else(|| {
                 format!("element {tag} has node {node}, which no $Nodes section lists; export the mesh again")
             })?;
         }
         let elements = &mut by_dimension[dimension];
-        let mut index = elements.tags.len();
+        let index = repeats
+            .get(&position)
+            .map_or(elements.tags.len(), |&first| indices[first]);
+        indices.push(index);
         let groups = match contents.version {
-            Version::Two => {
-                // An element is repeated, under a new tag, for each further group. A repeat in the
-                // same group is a true duplicate, which the mesh's builder refuses.
-                let mut sorted = corners;
-                sorted.sort_unstable();
-                let &mut (first, group) = first_listings
-                    .entry((dimension, sorted))
-                    .or_insert((index, element.owner));
-                if group != element.owner {
-                    index = first;
-                }
-                if element.owner == 0 {
-                    &[]
-                } else {
-                    std::slice::from_ref(&element.owner)
-                }
-            }
+            Version::Two if element.owner == 0 => &[],
+            Version::Two => std::slice::from_ref(&element.owner),
             Version::Four => contents
                 .entities
                 .get(&(dimension, element.owner))

@@ -1,6 +1,7 @@
 //! What the sections of either version hold, before one is matched with another.
 
 use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
 
 use super::cursor::Cursor;
 use super::kind::Kind;
@@ -33,8 +34,11 @@ pub(super) struct Contents {
     /// The physical groups of each entity.
     pub entities: HashMap<Key, Vec<i64>>,
     pub nodes: Vec<[f64; 3]>,
-    /// Where each node tag is in `nodes`.
-    pub node_indices: HashMap<u64, usize>,
+    /// The first nodes' tags, while they count up by one. Most files have no others, and a table of
+    /// them all would miss the cache at every corner of a large mesh.
+    consecutive_tags: Range<u64>,
+    /// Where each other node tag is in `nodes`.
+    other_tags: HashMap<u64, usize>,
     pub elements: Vec<Element>,
     /// How many elements of each kind there are, and the tag of the first.
     pub kinds: BTreeMap<Kind, (usize, u64)>,
@@ -49,7 +53,8 @@ impl Contents {
             names: BTreeMap::new(),
             entities: HashMap::new(),
             nodes: Vec::new(),
-            node_indices: HashMap::new(),
+            consecutive_tags: 0..0,
+            other_tags: HashMap::new(),
             elements: Vec::new(),
             kinds: BTreeMap::new(),
         }
@@ -66,11 +71,28 @@ impl Contents {
                 );
             }
         }
-        if self.node_indices.insert(tag, self.nodes.len()).is_some() {
+        if self.node_index(tag).is_some() {
             return Err(cursor.damage(format_args!("node {tag} is listed twice")));
+        }
+        if self.nodes.is_empty() {
+            self.consecutive_tags = tag..tag;
+        }
+        if self.other_tags.is_empty() && tag == self.consecutive_tags.end && tag < u64::MAX {
+            self.consecutive_tags.end += 1;
+        } else {
+            self.other_tags.insert(tag, self.nodes.len());
         }
         self.nodes.push(position);
         Ok(())
+    }
+
+    /// Where the node `tag` is in `nodes`.
+    pub fn node_index(&self, tag: u64) -> Option<usize> {
+        if self.consecutive_tags.contains(&tag) {
+            Some((tag - self.consecutive_tags.start) as usize)
+        } else {
+            self.other_tags.get(&tag).copied()
+        }
     }
 
     /// Reads the nodes of the element `tag`. One that will be refused is only counted, so that the

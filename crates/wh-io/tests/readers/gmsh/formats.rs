@@ -146,6 +146,34 @@ fn bad_meshes_are_refused_by_the_files_own_tags() {
 }
 
 #[test]
+fn node_tags_may_come_in_any_order() {
+    let last = u64::MAX;
+    for [a, b, c] in [
+        [7, 8, 9],
+        [7, 9, 8],
+        [9, 8, 7],
+        [7, 8, 2],
+        [last - 1, last, 1],
+    ] {
+        let nodes = [
+            format!("{a} 0 0 0"),
+            format!("{b} 1 0 0"),
+            format!("{c} 0 1 0"),
+        ];
+        let nodes = nodes.each_ref().map(String::as_str);
+        let file = read(version_2(&nodes, &[&format!("1 2 0 {a} {b} {c}")])).unwrap();
+        let corners = file.mesh().triangles()[0].map(|node| file.mesh().points()[node]);
+        assert_eq!(corners, [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]);
+        for again in nodes {
+            assert_refused(
+                version_2(&[&nodes[..], &[again]].concat(), &[]),
+                &["listed twice"],
+            );
+        }
+    }
+}
+
+#[test]
 fn bad_files_are_refused_by_line_or_byte() {
     assert_refused(
         version_2(&["1 0 0 0", "2 0,5 0 0"], &[]),
