@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::Result;
+use crate::process::{build_program, output, workspace};
 
 /// The name under which the tutorial downloads its model.
 const MARMOUSI: &str = "vp_marmousi-ii.segy.gz";
@@ -33,12 +34,8 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    let mut build = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-    build
-        .current_dir(&workspace)
-        .args(["build", "--release", "--package", "wh-cli"]);
-    succeed(build.args(options.mpi.then_some("--features=mpi")))?;
+    let workspace = workspace();
+    build_program(options.mpi.then_some("mpi").as_slice())?;
 
     let mut pages = vec![workspace.join("crates/wh-cli/README.md")];
     for entry in fs::read_dir(workspace.join("docs"))? {
@@ -79,14 +76,14 @@ fn run_page(page: &str, options: &Options) -> Result<usize> {
     let path = std::env::var_os("PATH").unwrap_or_default();
     let path = std::env::join_paths([programs].into_iter().chain(std::env::split_paths(&path)))?;
     let script = |program: &Path, flags: &str, text: &str| {
-        let mut command = Command::new(program);
-        succeed(
-            command
+        output(
+            Command::new(program)
                 .args([flags, text])
                 .current_dir(&folder)
                 .env("PATH", &path)
                 .envs(MPI_SETTINGS),
         )
+        .map(drop)
     };
     if let Some(model) = options
         .marmousi
@@ -123,23 +120,4 @@ fn run_page(page: &str, options: &Options) -> Result<usize> {
         )
     })?;
     Ok(count)
-}
-
-fn succeed(command: &mut Command) -> Result<()> {
-    let output = command
-        .output()
-        .map_err(|error| format!("cannot run {}: {error}", command.get_program().display()))?;
-    if output.status.success() {
-        return Ok(());
-    }
-    let arguments: Vec<_> = command
-        .get_args()
-        .map(|argument| argument.to_string_lossy())
-        .collect();
-    Err(format!(
-        "`{}` failed:\n{}",
-        arguments.join(" "),
-        String::from_utf8_lossy(&output.stderr)
-    )
-    .into())
 }

@@ -3,6 +3,7 @@
 mod bench;
 mod docs;
 mod figures;
+mod process;
 
 use std::process::ExitCode;
 

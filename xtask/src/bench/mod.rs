@@ -6,10 +6,11 @@ mod page;
 mod peers;
 mod tables;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use self::peers::Bench;
 use crate::Result;
+use crate::process::workspace;
 
 /// The tables of the performance page.
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -39,7 +40,6 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     if let Some(path) = options.marmousi.as_ref().filter(|path| !path.is_file()) {
         return Err(format!("there is no file {}", path.display()).into());
     }
@@ -47,7 +47,7 @@ pub fn run(options: &Options) -> Result<()> {
         .threads
         .unwrap_or_else(rayon::current_num_threads)
         .max(1);
-    let bench = Bench::new(&workspace, options.python.clone(), threads)?;
+    let bench = Bench::new(options.python.clone(), threads)?;
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
         .build()?;
@@ -72,7 +72,7 @@ pub fn run(options: &Options) -> Result<()> {
         );
         println!("{text}");
         if !options.print {
-            page::replace(&workspace.join("docs/performance.md"), name, &text)?;
+            page::replace(&workspace().join("docs/performance.md"), name, &text)?;
         }
     }
     Ok(())

@@ -1,12 +1,13 @@
 //! Runs the peers and the `waveholtz` program, and checks their answers.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
 use serde_json::Value;
 
 use super::case::Case;
 use crate::Result;
+use crate::process::{build_program, output, workspace};
 
 pub struct Bench {
     pub folder: PathBuf,
@@ -22,21 +23,6 @@ pub struct Cost {
     pub seconds: f64,
     pub bytes: f64,
     pub time_steps: f64,
-}
-
-fn output(command: &mut Command) -> Result<String> {
-    let output = command
-        .output()
-        .map_err(|error| format!("cannot run {command:?}: {error}"))?;
-    if output.status.success() {
-        Ok(String::from_utf8(output.stdout)?)
-    } else {
-        Err(format!(
-            "{command:?} failed:\n{}",
-            String::from_utf8_lossy(&output.stderr)
-        )
-        .into())
-    }
 }
 
 fn number(value: &Value) -> Result<f64> {
@@ -56,7 +42,7 @@ fn require_solved(who: &str, answer: &Value) -> Result<()> {
 
 impl Bench {
     /// Builds the program, and installs the peers unless `python` has them.
-    pub fn new(workspace: &Path, python: Option<PathBuf>, threads: usize) -> Result<Self> {
+    pub fn new(python: Option<PathBuf>, threads: usize) -> Result<Self> {
         // This program is in the profile's folder, wherever the target folder is.
         let profile = std::env::current_exe()?
             .parent()
@@ -64,13 +50,7 @@ impl Bench {
             .to_owned();
         let folder = profile.join("../bench");
         std::fs::create_dir_all(&folder)?;
-        let cargo = std::env::var_os("CARGO").unwrap_or("cargo".into());
-        output(Command::new(cargo).current_dir(workspace).args([
-            "build",
-            "--release",
-            "--package",
-            "wh-cli",
-        ]))?;
+        build_program(&[])?;
         let python = match python {
             Some(python) => python,
             None => {
@@ -91,7 +71,7 @@ impl Bench {
             folder,
             threads,
             python,
-            scripts: workspace.join("xtask/peers"),
+            scripts: workspace().join("xtask/peers"),
             program: profile.join("../release/waveholtz"),
         })
     }
