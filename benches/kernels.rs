@@ -54,7 +54,8 @@ fn dg(criterion: &mut Criterion) {
 fn filter(criterion: &mut Criterion) {
     let Workload { mut stepper, load } =
         Workload::grid(&[64; 3], 2, Boundary::Impedance(1.0), false).unwrap();
-    let (filter, mut out) = (SmoothFilter::new(12), load.clone());
+    let filter = SmoothFilter::new(12);
+    let mut out = load.clone();
     let steps = filter.periods() * stepper.drive_period().steps();
     let mut pass = || {
         filter.apply(&mut *stepper, &mut out, &load, 1.0, |_| {
@@ -103,11 +104,9 @@ fn krylov(criterion: &mut Criterion) {
     group.bench_function("dot", |bencher| {
         bencher.iter(|| Euclidean.dot(&vector, &vector))
     });
-    let (mut gcr, mut x, limits) = (
-        Gcr::new(4),
-        vec![Complex64::ZERO; LEN],
-        Limits::new(0.0).max_iterations(6),
-    );
+    let mut gcr = Gcr::new(4);
+    let mut x = vec![Complex64::ZERO; LEN];
+    let limits = Limits::new(0.0).max_iterations(6);
     let mut copy = |out: &mut [Complex32], at: &wh_krylov::Iterate<Complex32>| {
         let residual = at.residual();
         out.copy_from_slice(residual);

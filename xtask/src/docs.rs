@@ -46,10 +46,8 @@ pub fn run(options: &Options) -> Result<()> {
     }
     pages.sort();
     for page in pages {
-        let (name, text) = (
-            page.strip_prefix(&workspace)?.display(),
-            fs::read_to_string(&page)?,
-        );
+        let name = page.strip_prefix(&workspace)?.display();
+        let text = fs::read_to_string(&page)?;
         if text.contains(MARMOUSI) && options.marmousi.is_none() {
             println!("{name}: left out, for want of --marmousi");
         } else {
@@ -69,10 +67,8 @@ fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
 }
 
 fn run_page(page: &str, options: &Options) -> Result<usize> {
-    let (folder, programs) = (
-        tempfile::tempdir()?,
-        std::env::current_exe()?.with_file_name(""),
-    );
+    let folder = tempfile::tempdir()?;
+    let programs = std::env::current_exe()?.with_file_name("");
     let path = std::env::var_os("PATH").unwrap_or_default();
     let path = std::env::join_paths([programs].into_iter().chain(std::env::split_paths(&path)))?;
     let script = |program: &Path, flags: &str, text: &str| {
@@ -92,7 +88,8 @@ fn run_page(page: &str, options: &Options) -> Result<usize> {
     {
         fs::copy(model, folder.path().join(MARMOUSI))?;
     }
-    let (mut count, mut problems) = (0, Vec::new());
+    let mut count = 0;
+    let mut problems = Vec::new();
     for (kind, text) in blocks(page) {
         match (kind, kind.split('"').nth(1)) {
             (_, Some(title)) => {

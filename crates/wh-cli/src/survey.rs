@@ -107,11 +107,10 @@ impl<'a> Survey<'a> {
     /// Takes the team's solves at the frequency of its `first` one there.
     fn solve_at(&self, sweep: &mut Sweep, first: SolveId) -> Result<(), Failure> {
         let index = first.frequency;
-        let (file, frequency) = (self.file, self.file.frequencies()[index]);
-        let (blame, shots) = (
-            |error| file.blame(frequency, &error),
-            file.sources(frequency),
-        );
+        let file = self.file;
+        let frequency = self.file.frequencies()[index];
+        let blame = |error| file.blame(frequency, &error);
+        let shots = file.sources(frequency);
         let mut meter = None;
         let solver = sweep.solver(index, &mut |progress| {
             meter
@@ -186,7 +185,8 @@ impl AtFrequency<'_> {
             .output()
             .checkpoint_seconds
             .map(|seconds| Duration::from_secs_f64(seconds.min(1e9)));
-        let (start, interval) = (Instant::now(), wanted.unwrap_or(CHECKPOINT_INTERVAL));
+        let start = Instant::now();
+        let interval = wanted.unwrap_or(CHECKPOINT_INTERVAL);
         let (saved, due) = *locked(&self.saves)
             .entry(shot)
             .or_insert((0, start + interval));
@@ -234,17 +234,15 @@ impl ShotObserver for AtFrequency<'_> {
     }
 
     fn finished(&self, shot: usize, solution: Solution) -> ControlFlow<()> {
-        let (
-            Survey {
-                file,
-                folder,
-                teams,
-                quiet,
-                ..
-            },
-            id,
-            report,
-        ) = (self.survey, self.id(shot), solution.report());
+        let Survey {
+            file,
+            folder,
+            teams,
+            quiet,
+            ..
+        } = self.survey;
+        let id = self.id(shot);
+        let report = solution.report();
         *locked(&self.meter) = None;
         locked(&self.saves).remove(&shot);
         if report.stop() == Stop::Cancelled {

@@ -8,7 +8,8 @@ use wh_disc::{Boundary, Complex64, GridOperator, Helmholtz, Medium, Sides, WaveO
 use wh_mesh::Grid;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (omega, grid) = (50.0, Grid::new(&[65], &[1.0 / 64.0])?);
+    let omega = 50.0;
+    let grid = Grid::new(&[65], &[1.0 / 64.0])?;
     let wave: Vec<_> = (0..65)
         .map(|node| Complex64::cis(omega * grid.coordinate(0, node)))
         .collect();

@@ -124,7 +124,8 @@ impl Matrix {
     /// A triangular Q with `Qᵀ self Q = I`, for a symmetric positive definite matrix: Gram–Schmidt.
     pub fn orthonormal_basis(&self) -> Self {
         let size = self.columns;
-        let (mut rest, mut basis) = (self.clone(), Self::scalar(size, 1.0));
+        let mut rest = self.clone();
+        let mut basis = Self::scalar(size, 1.0);
         for pivot in 0..size {
             for row in pivot + 1..size {
                 let factor = rest[(row, pivot)] / rest[(pivot, pivot)];
@@ -141,7 +142,8 @@ impl Matrix {
     /// The orthonormal eigenvectors of a symmetric matrix, as columns, by Jacobi's rotations.
     pub fn eigenvectors(&self) -> Self {
         let size = self.columns;
-        let (mut matrix, mut vectors) = (self.clone(), Self::scalar(size, 1.0));
+        let mut matrix = self.clone();
+        let mut vectors = Self::scalar(size, 1.0);
         let negligible = 1e-17 * (0..size).map(|i| self[(i, i)].abs()).sum::<f64>();
         for _ in 0..30 {
             let mut rotated = false;

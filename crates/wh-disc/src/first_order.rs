@@ -68,7 +68,8 @@ impl<O: WaveOperator> FirstOrderSystem for FirstOrderForm<O> {
 
     fn apply(&self, out: &mut [f64], z: &[f64]) {
         let len = self.wave_len();
-        let (wave, velocity) = (&z[..len], &z[len..2 * len]);
+        let wave = &z[..len];
+        let velocity = &z[len..2 * len];
         let (wave_rate, rest) = out.split_at_mut(len);
         let (force, memory_rate) = rest.split_at_mut(len);
         wave_rate.copy_from_slice(velocity);

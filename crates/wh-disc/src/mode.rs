@@ -15,7 +15,8 @@ pub struct ModeEstimate {
 impl ModeEstimate {
     /// The estimate from `vector`, for an operator that conserves energy. It is NaN for a zero vector.
     pub fn of(operator: &(impl WaveOperator + Helmholtz), vector: &[Complex64]) -> Self {
-        let (mass, mut product) = (operator.mass(), vector.to_vec());
+        let mass = operator.mass();
+        let mut product = vector.to_vec();
         operator.apply(&mut product, vector);
         let part = operator.part();
         let sum = |term: &dyn Fn(Complex64, Complex64, f64) -> f64| {

@@ -64,14 +64,14 @@ impl Part {
 
     /// Overwrites the halo of `values` with the neighbours' own entries. Every rank must call it.
     pub fn refresh<T: Pod>(&self, values: &mut [T]) {
-        let (own, rank) = (self.own(values.len()), self.ranks.rank());
+        let own = self.own(values.len());
+        let rank = self.ranks.rank();
         let (low, rest) = values.split_at_mut(own.start);
         let (own, high) = rest.split_at_mut(own.len());
-        let (below, above) = (
-            rank.checked_sub(1),
-            Some(rank + 1).filter(|&above| above < self.ranks.size()),
-        );
-        let (first, last) = (&own[..low.len()], &own[own.len() - high.len()..]);
+        let below = rank.checked_sub(1);
+        let above = Some(rank + 1).filter(|&above| above < self.ranks.size());
+        let first = &own[..low.len()];
+        let last = &own[own.len() - high.len()..];
         self.ranks
             .send_receive(above.map(|to| (to, last)), below.map(|from| (from, low)));
         self.ranks

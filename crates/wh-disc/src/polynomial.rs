@@ -4,7 +4,10 @@ use std::f64::consts::PI;
 
 /// The pairs `(Pₖ(ξ), Pₖ'(ξ))` for `k = 0, 1, …`.
 pub(crate) fn legendre_series(xi: f64) -> impl Iterator<Item = (f64, f64)> {
-    let (mut k, mut previous, mut value, mut slope) = (0.0, 0.0, 1.0, 0.0);
+    let mut k = 0.0;
+    let mut previous = 0.0;
+    let mut value = 1.0;
+    let mut slope = 0.0;
     std::iter::repeat_with(move || {
         let pair = (value, slope);
         slope = (k + 1.0) * value + xi * slope;

@@ -39,7 +39,8 @@ impl RadialOperator {
         sides: &Sides,
         omega: f64,
     ) -> Result<Self, DiscError> {
-        let (radii, on_axis) = (grid.radii(), grid.has_centre());
+        let radii = grid.radii();
+        let on_axis = grid.has_centre();
         let sides = match sides.get(Side::XMin) {
             Boundary::Neumann => sides.clone(),
             _ if on_axis && !sides.is_named(Side::XMin) => {
@@ -51,7 +52,8 @@ impl RadialOperator {
             _ => sides.clone(),
         };
         let medium = fd::checked_medium(radii, &fd::Slab::whole(radii), 2, medium, &sides, omega)?;
-        let (nodes, spacing) = (radii.node_count(), radii.spacing()[0]);
+        let nodes = radii.node_count();
+        let spacing = radii.spacing()[0];
         let mass: Vec<f64> = (0..nodes)
             .map(|node| grid.volume(node) * medium.mass(node))
             .collect();
@@ -70,13 +72,12 @@ impl RadialOperator {
                     .sum()
             })
             .collect();
-        let (mut boundary_load, mut fixed) = (Vec::new(), Vec::new());
+        let mut boundary_load = Vec::new();
+        let mut fixed = Vec::new();
         for (side, node, neighbour) in [(Side::XMin, 0, 1), (Side::XMax, nodes - 1, nodes - 2)] {
-            let (radius, speed, boundary) = (
-                radii.coordinate(0, node),
-                medium.speed.at(node),
-                sides.get(side),
-            );
+            let radius = radii.coordinate(0, node);
+            let speed = medium.speed.at(node);
+            let boundary = sides.get(side);
             let flux = medium.stiffness(node) * grid.area(radius);
             let mut value = Complex64::ZERO;
             if let Boundary::DirichletData(data) | Boundary::NeumannData(data) = boundary {

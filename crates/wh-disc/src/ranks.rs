@@ -21,7 +21,8 @@ pub trait Communicator: Send + Sync {
 
     /// Fills `all` with every rank's `own`, which have one length, in the order of the ranks.
     fn all_gather(&self, own: &[u8], all: &mut [u8]) {
-        let (rank, size) = (self.rank(), self.size());
+        let rank = self.rank();
+        let size = self.size();
         all[rank * own.len()..][..own.len()].copy_from_slice(own);
         for distance in 1..size {
             let from = (rank + size - distance) % size;

@@ -17,8 +17,11 @@ pub(crate) fn largest_eigenvalue(apply: impl Fn(&mut [f64], &[f64]), diagonal: &
         .enumerate()
         .map(|(i, d)| noise(i) / d.sqrt())
         .collect();
-    let (mut previous, mut force) = (vec![0.0; vector.len()], vec![0.0; vector.len()]);
-    let (mut tridiagonal, mut coupling, mut size) = (Vec::<(f64, f64)>::new(), 0.0, 0.0);
+    let mut previous = vec![0.0; vector.len()];
+    let mut force = vec![0.0; vector.len()];
+    let mut tridiagonal = Vec::<(f64, f64)>::new();
+    let mut coupling = 0.0;
+    let mut size = 0.0;
     vector
         .iter()
         .zip(diagonal)
@@ -49,13 +52,11 @@ pub(crate) fn largest_eigenvalue(apply: impl Fn(&mut [f64], &[f64]), diagonal: &
             })
             .is_some()
     };
-    let (mut low, mut high) = (
-        0.0,
-        tridiagonal
-            .iter()
-            .map(|(a, b)| a.abs() + 2.0 * b)
-            .sum::<f64>(),
-    );
+    let mut low = 0.0;
+    let mut high = tridiagonal
+        .iter()
+        .map(|(a, b)| a.abs() + 2.0 * b)
+        .sum::<f64>();
     for _ in 0..40 {
         let middle = 0.5 * (low + high);
         if is_above(middle) {

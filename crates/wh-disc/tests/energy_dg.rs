@@ -59,7 +59,9 @@ impl Case {
             OMEGA,
         )
         .unwrap();
-        let (q, g, len) = (matrix(&dg), dg.load(&self.sources).unwrap(), dg.state_len());
+        let q = matrix(&dg);
+        let g = dg.load(&self.sources).unwrap();
+        let len = dg.state_len();
         let shifted = Mat::from_fn(len, len, |i, j| -I * OMEGA * f64::from(i == j) - q[(i, j)]);
         let z = shifted
             .partial_piv_lu()
@@ -90,7 +92,8 @@ impl Case {
 fn manufactured(acoustic: bool, dirichlet: Side) -> Case {
     let u = |x: f64| (5.0 * I * x).exp() + x * x;
     let slope = |x: f64| 5.0 * I * (5.0 * I * x).exp() + 2.0 * x;
-    let (speed, damping) = (|x: f64| 1.0 + 0.3 * (3.0 * x).sin(), |x: f64| 1.0 + x * x);
+    let speed = |x: f64| 1.0 + 0.3 * (3.0 * x).sin();
+    let damping = |x: f64| 1.0 + x * x;
     let f = move |x: f64| {
         let (a, a_slope) = if acoustic {
             ((-x).exp(), -(-x).exp())
@@ -119,18 +122,18 @@ fn manufactured(acoustic: bool, dirichlet: Side) -> Case {
 
 /// A point source at `x₀`, at speed 2 and damping ½. An impedance of `None` is a Dirichlet end.
 fn point_source(x0: f64, impedances: [Option<f64>; 2]) -> Case {
-    let (amplitude, k) = (
-        Complex64::new(3.0, 1.0),
-        (OMEGA * (OMEGA + 0.5 * I)).sqrt() / 2.0,
-    );
+    let amplitude = Complex64::new(3.0, 1.0);
+    let k = (OMEGA * (OMEGA + 0.5 * I)).sqrt() / 2.0;
     // The solution that meets an end's condition, and its slope, at a distance d from that end.
     let from_end = move |side: usize, d: f64| {
         let (value, slope) =
             impedances[side].map_or((0.0, Complex64::ONE), |z| (1.0, -I * OMEGA * z / 2.0));
-        let (sin, cos) = ((k * d).sin(), (k * d).cos());
+        let sin = (k * d).sin();
+        let cos = (k * d).cos();
         (value * cos + slope * sin / k, slope * cos - value * k * sin)
     };
-    let (left, right) = (from_end(0, x0), from_end(1, 1.0 - x0));
+    let left = from_end(0, x0);
+    let right = from_end(1, 1.0 - x0);
     let scale = -amplitude / (4.0 * (left.0 * right.1 + left.1 * right.0));
     let [low, high] =
         impedances.map(|z| z.map_or(Boundary::Dirichlet, |z| Boundary::from_alpha_beta(z, 1.0)));
@@ -195,10 +198,8 @@ fn each_pair_of_ends_keeps_the_order_of_a_point_source_on_an_edge() {
 #[test]
 fn a_point_source_inside_an_element_converges() {
     let case = point_source(0.37, [None, Some(1.0)]);
-    let (coarse, fine) = (
-        case.error(4, 5, Flux::Upwind),
-        case.error(32, 5, Flux::Upwind),
-    );
+    let coarse = case.error(4, 5, Flux::Upwind);
+    let fine = case.error(32, 5, Flux::Upwind);
     assert!(fine < coarse / 8.0 && fine < 1e-3, "{coarse} {fine}");
 }
 
@@ -247,7 +248,8 @@ proptest! {
         let sides = ends(left, right);
         for flux in [Flux::Upwind, Flux::Central] {
             let dg = EnergyDg::new(&rough_mesh(4), degree, flux, &medium, &sides, OMEGA).unwrap();
-            let (z, mut rate) = (&entries[..dg.state_len()], vec![0.0; dg.state_len()]);
+            let z = &entries[..dg.state_len()];
+            let mut rate = vec![0.0; dg.state_len()];
             dg.apply(&mut rate, z);
             // The energy is quadratic, so a central difference of any length is its exact derivative.
             let step = (dg.energy(z) / dg.energy(&rate)).sqrt();
@@ -310,11 +312,9 @@ fn max_rate_bounds_the_spectrum_tightly() {
 
 #[test]
 fn bad_input_is_refused() {
-    let (mesh, walls, plain) = (
-        rough_mesh(4),
-        Sides::all(Boundary::Neumann),
-        Medium::divergence(1.0),
-    );
+    let mesh = rough_mesh(4);
+    let walls = Sides::all(Boundary::Neumann);
+    let plain = Medium::divergence(1.0);
     let new = |degree, medium: &Medium, sides: &Sides| {
         EnergyDg::new(&mesh, degree, Flux::Upwind, medium, sides, OMEGA)
     };

@@ -71,7 +71,8 @@ proptest! {
     #[test]
     fn the_row_wise_product_matches_the_entries((operator, seed) in operators()) {
         let u: Vec<_> = (0..operator.size()).map(|i| Complex64::new(noise(seed + 5, i), noise(seed + 6, i))).collect();
-        let (mut fast, mut plain) = (u.clone(), vec![Complex64::ZERO; u.len()]);
+        let mut fast = u.clone();
+        let mut plain = vec![Complex64::ZERO; u.len()];
         operator.apply(&mut fast, &u);
         operator.for_each_entry(&mut |row, column, value| plain[row] += value * u[column]);
         for (fast, plain) in fast.iter().zip(&plain) {
@@ -82,7 +83,8 @@ proptest! {
     #[test]
     fn stiffness_is_symmetric((operator, seed) in operators()) {
         let [u, v] = [7, 8].map(|salt| (0..operator.size()).map(|i| noise(seed + salt, i)).collect::<Vec<_>>());
-        let (uv, vu) = (dot(&u, &stiffness(&operator, &v)), dot(&v, &stiffness(&operator, &u)));
+        let uv = dot(&u, &stiffness(&operator, &v));
+        let vu = dot(&v, &stiffness(&operator, &u));
         prop_assert!((uv - vu).abs() < 1e-12 * operator.size() as f64);
     }
 
@@ -107,7 +109,10 @@ proptest! {
 
 #[test]
 fn order_two_is_the_ghost_point_scheme() {
-    let (alpha, beta, speed, h) = (0.6, 0.8, 1.7, 0.1);
+    let alpha = 0.6;
+    let beta = 0.8;
+    let speed = 1.7;
+    let h = 0.1;
     let sides = Sides::all(Boundary::from_alpha_beta(alpha, beta));
     let operator = GridOperator::new(
         &Grid::new(&[9], &[h]).unwrap(),

@@ -39,7 +39,8 @@ fn media() -> [Medium; 3] {
 
 /// The eigenvalues of `B⁻¹K`, which must be symmetric once scaled.
 fn spectrum(operator: &Sipdg) -> Vec<f64> {
-    let (size, bounds) = (operator.size(), operator.stiffness_bounds());
+    let size = operator.size();
+    let bounds = operator.stiffness_bounds();
     let mut matrix = Mat::zeros(size, size);
     for j in 0..size {
         let unit: Vec<f64> = (0..size)
@@ -68,11 +69,9 @@ fn the_kernel_matches_the_dense_element_matrices() {
         let u: Vec<_> = (0..operator.size())
             .map(|i| Complex64::cis((i * i) as f64))
             .collect();
-        let (mut fast, mut plain, mut sizes) = (
-            u.clone(),
-            vec![Complex64::ZERO; u.len()],
-            vec![0.0; u.len()],
-        );
+        let mut fast = u.clone();
+        let mut plain = vec![Complex64::ZERO; u.len()];
+        let mut sizes = vec![0.0; u.len()];
         operator.apply(&mut fast, &u);
         operator.for_each_entry(&mut |row, column, value| {
             plain[row] += value * u[column];

@@ -10,7 +10,8 @@ use wh_mesh::Grid;
 use wh_time::{Correction, Leapfrog};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (omega, grid) = (3.5, Grid::new(&[101], &[0.01])?);
+    let omega = 3.5;
+    let grid = Grid::new(&[101], &[0.01])?;
     let string = GridOperator::new(
         &grid,
         2,
@@ -26,7 +27,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         Filter::default(),
     )?;
 
-    let (mut z, mut changes) = (vec![0.0; iteration.size()], Vec::new());
+    let mut z = vec![0.0; iteration.size()];
+    let mut changes = Vec::new();
     for _ in 0..100 {
         let old = z.clone();
         iteration.apply_pi(&mut z, &old, &load);

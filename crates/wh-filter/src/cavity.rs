@@ -89,7 +89,8 @@ impl<T: Real> CavityInverse<T> {
         deflation: Option<Arc<Deflation>>,
     ) -> Self {
         let period = stepper.drive_period();
-        let (omega, theta) = (period.omega(), period.theta());
+        let omega = period.omega();
+        let theta = period.theta();
         let frequencies = deflation
             .as_ref()
             .map_or(&[][..], |deflation| deflation.omegas());

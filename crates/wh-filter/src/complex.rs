@@ -37,7 +37,8 @@ impl<S: Stepper> ComplexWaveHoltz<S> {
     }
 
     fn filter(&mut self, out: &mut [Complex64], z: &[Complex64], load: Option<&[Complex64]>) {
-        let (period, steps) = (self.stepper.period(), self.steps);
+        let period = self.stepper.period();
+        let steps = self.steps;
         out.fill(Complex64::ZERO);
         // The imaginary part of a complex wave is the real part of -i times it.
         for unit in [Complex64::ONE, Complex64::I] {

@@ -58,7 +58,9 @@ impl Deflation {
 }
 
 fn dot(x: &[f32], y: &[f64]) -> f64 {
-    let ((xs, x_rest), (ys, y_rest), mut sums) = (x.as_chunks::<8>(), y.as_chunks::<8>(), [0.0; 8]);
+    let (xs, x_rest) = x.as_chunks::<8>();
+    let (ys, y_rest) = y.as_chunks::<8>();
+    let mut sums = [0.0; 8];
     for (x, y) in xs.iter().zip(ys) {
         (0..8).for_each(|lane| sums[lane] += f64::from(x[lane]) * y[lane]);
     }

@@ -80,10 +80,8 @@ impl Filter {
         }
         let steps = self.periods * period.steps();
         let weight = |n: usize| {
-            let (cosine, forcing) = (
-                period.phase(n).re,
-                (stepper.forcing_step() * n as f64).cos(),
-            );
+            let cosine = period.phase(n).re;
+            let forcing = (stepper.forcing_step() * n as f64).cos();
             if modified && forcing.abs() < 1e-8 {
                 return Err(FilterError::SingularQuadrature(n));
             }

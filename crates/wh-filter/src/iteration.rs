@@ -61,7 +61,8 @@ impl<S: Stepper> WaveHoltz<S> {
     }
 
     fn filter(&mut self, out: &mut [f64], z: &[f64], load: Option<&[Complex64]>) {
-        let (weights, steps) = (&self.weights, self.weights.len() - 1);
+        let weights = &self.weights;
+        let steps = self.weights.len() - 1;
         self.start[..self.len].copy_from_slice(z);
         out.fill(0.0);
         self.stepper
@@ -100,7 +101,8 @@ impl<S: Stepper> WaveHoltz<S> {
     ///
     /// Under energy DG, `w'` is the velocity only to the discretisation error, and so is `Im u`.
     pub fn solution(&self, z: &[f64]) -> Vec<Complex64> {
-        let (len, omega) = (self.stepper.wave_len(), self.stepper.period().omega());
+        let len = self.stepper.wave_len();
+        let omega = self.stepper.period().omega();
         (0..len)
             .map(|i| {
                 Complex64::new(

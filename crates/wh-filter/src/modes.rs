@@ -103,15 +103,18 @@ impl ModeSearch {
         stepper: &mut (impl DrivenStepper<T> + ?Sized),
         mut observer: impl FnMut(usize, f64) -> ControlFlow<()>,
     ) -> Modes {
-        let (omega, mut space, mut modes) = (self.omega, Subspace::new(operator), Modes::default());
-        let (freedoms, contrast) = (
-            space.freedoms(),
-            if size_of::<T>() == 4 { 9.0 } else { 12.0 },
-        );
-        let (count, mut width) = (self.count.min(freedoms), self.vectors().min(freedoms));
-        let (mut reach, mut worst) = (0.5 * width as f64 * self.spacing, 1.0);
-        let (mut pairs, mut nearest, mut unit) =
-            (Vec::<RitzPair>::new(), Vec::new(), omega * omega);
+        let omega = self.omega;
+        let mut space = Subspace::new(operator);
+        let mut modes = Modes::default();
+        let freedoms = space.freedoms();
+        let contrast = if size_of::<T>() == 4 { 9.0 } else { 12.0 };
+        let count = self.count.min(freedoms);
+        let mut width = self.vectors().min(freedoms);
+        let mut reach = 0.5 * width as f64 * self.spacing;
+        let mut worst = 1.0;
+        let mut pairs = Vec::<RitzPair>::new();
+        let mut nearest = Vec::new();
+        let mut unit = omega * omega;
         modes.converged = count == 0;
         for iteration in 0..if count == 0 { 0 } else { MOST_ITERATIONS } {
             let edges =
@@ -163,9 +166,8 @@ impl ModeSearch {
                     .fold(0.0, f64::max),
             );
             // A mode that is nearer than these would have gained more than the weakest vector did.
-            let (needed, gain) = (pairs[nearest[count - 1]].distance(omega), |at: f64| {
-                filter.value(stepper.phase_step(at.max(0.0)))
-            });
+            let needed = pairs[nearest[count - 1]].distance(omega);
+            let gain = |at: f64| filter.value(stepper.phase_step(at.max(0.0)));
             let weakest = pairs
                 .iter()
                 .map(|pair| gain(pair.frequency()))
@@ -221,7 +223,8 @@ fn filter_column<T: Real>(
     observer: impl FnMut(usize) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
     // These factors keep the load and the response near one, whatever the units.
-    let (roots, column) = (&space.roots, space.columns.col_as_slice_mut(column));
+    let roots = &space.roots;
+    let column = space.columns.col_as_slice_mut(column);
     let typical = roots[roots.len() / 2];
     let load = |(z, root): (&f64, &f64)| Complex::new(T::narrow(z * root / typical), T::default());
     let mut values: Vec<Complex<T>> = column.iter().zip(roots).map(load).collect();

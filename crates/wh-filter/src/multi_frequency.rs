@@ -73,7 +73,8 @@ impl MultiFrequencyFilter {
         scale: f64,
         mut observer: impl FnMut(usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let (period, steps) = (self.period, self.period.steps());
+        let period = self.period;
+        let steps = self.period.steps();
         let tones: Vec<_> = values
             .iter()
             .zip(&self.phases)

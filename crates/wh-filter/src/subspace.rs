@@ -88,7 +88,8 @@ impl<'a> Subspace<'a> {
 
     /// Adds random columns until there are `count`.
     pub fn fill(&mut self, count: usize) {
-        let (len, draws) = (self.free.len(), self.draws);
+        let len = self.free.len();
+        let draws = self.draws;
         let entry = |i: usize, j: usize| {
             if self.free[i] {
                 noise(draws + 1 + (j * len + i) as u64)
@@ -132,10 +133,8 @@ impl<'a> Subspace<'a> {
         let whitening = Mat::from_fn(count, count - lost, |i, j| {
             axes[(i, lost + j)] / sizes[lost + j].sqrt()
         });
-        let (mut stiffness, mut forces) = (
-            Mat::zeros(count, count),
-            Mat::zeros(len, COLUMNS.min(count)),
-        );
+        let mut stiffness = Mat::zeros(count, count);
+        let mut forces = Mat::zeros(len, COLUMNS.min(count));
         for first in (0..count).step_by(COLUMNS) {
             let width = COLUMNS.min(count - first);
             (0..width).for_each(|j| self.apply(forces.col_as_slice_mut(j), first + j));

@@ -61,10 +61,8 @@ pub fn mode_matrix(lambda: f64, omega: f64) -> [[f64; 2]; 2] {
 /// Pass the frequency at which the stepper turns the mode, such as
 /// [`MeSymbol::omega_bar`](wh_time::MeSymbol::omega_bar) of the mode's own.
 pub fn discrete_mu(lambda: f64, period: Period, filter: Filter) -> Complex64 {
-    let (steps, theta) = (
-        (filter.period_count() * period.steps()) as f64,
-        period.theta(),
-    );
+    let steps = (filter.period_count() * period.steps()) as f64;
+    let theta = period.theta();
     let mean = |angle: f64| {
         let half = 0.5 * (angle - TAU * (angle / TAU).round());
         Complex64::cis(steps * half) * (sinc(steps * half) * half.cos() / sinc(half))

@@ -18,7 +18,8 @@ fn longer_and_smoother_filters_come_closer_to_the_inverse() {
     let mut stepper =
         TiledLeapfrog::<f64, _>::new(&operator, &StepPlan::new(&operator, 0.6).unwrap());
     let mut residual = |filter: SmoothFilter| {
-        let (mut u, mut product) = (load.clone(), load.clone());
+        let mut u = load.clone();
+        let mut product = load.clone();
         assert!(
             filter
                 .apply(&mut stepper, &mut u, &load, 1.0, |_| ControlFlow::Continue(

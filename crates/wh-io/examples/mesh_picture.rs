@@ -22,7 +22,8 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let (left, right) = mesh.extent(0);
     let wavenumber = 4.0 * TAU / (right - left);
-    let (nodes, mut field) = (LagrangeNodes::new(DEGREE), Vec::new());
+    let nodes = LagrangeNodes::new(DEGREE);
+    let mut field = Vec::new();
     for triangle in 0..mesh.triangles().len() {
         let positions = nodes
             .barycentric()

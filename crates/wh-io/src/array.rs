@@ -54,10 +54,12 @@ impl Array {
             .iter()
             .map(|&axis| self.shape[axis + 1..].iter().product())
             .collect();
-        let (row_length, row_stride) = (shape[dim - 1], strides[dim - 1]);
+        let row_length = shape[dim - 1];
+        let row_stride = strides[dim - 1];
         let mut values = room_for(self.values.len())?;
         for row in 0..self.values.len() / row_length {
-            let (mut rest, mut start) = (row, 0);
+            let mut rest = row;
+            let mut start = 0;
             for axis in (0..dim - 1).rev() {
                 start += rest % shape[axis] * strides[axis];
                 rest /= shape[axis];
@@ -92,7 +94,8 @@ pub(crate) fn planes_of(
     first: usize,
     count: usize,
 ) -> Result<std::ops::Range<usize>, IoError> {
-    let (all, plane) = (grid.shape()[0], grid.node_count() / grid.shape()[0]);
+    let all = grid.shape()[0];
+    let plane = grid.node_count() / grid.shape()[0];
     let planes = first / plane..first.saturating_add(count) / plane;
     if planes.is_empty()
         || planes.end > all

@@ -61,10 +61,8 @@ impl ArrayFile {
         start: u64,
         shape: &[usize],
     ) -> Result<Self, IoError> {
-        let (expected, found) = (
-            value_count(shape).saturating_mul(element.width as u128),
-            input.len - start,
-        );
+        let expected = value_count(shape).saturating_mul(element.width as u128);
+        let found = input.len - start;
         if expected != u128::from(found) {
             return Err(IoError::FileSize {
                 path: input.path,
@@ -122,7 +120,8 @@ impl ArrayFile {
         if planes.is_empty() || planes.end > count {
             return Err(IoError::Planes { planes, count });
         }
-        let (mut window, axis) = (self.whole(), self.axes[0]);
+        let mut window = self.whole();
+        let axis = self.axes[0];
         window[axis] = if self.backwards[axis] {
             count - planes.end..count - planes.start
         } else {
@@ -165,18 +164,18 @@ impl ArrayFile {
         if window.iter().any(Range::is_empty) {
             return Ok(());
         }
-        let (mut reader, width) = (self.input.reader()?, self.element.width);
-        let (outer, row_len) = (
-            window.len().saturating_sub(1),
-            self.stored.last().copied().unwrap_or(1),
-        );
+        let mut reader = self.input.reader()?;
+        let width = self.element.width;
+        let outer = window.len().saturating_sub(1);
+        let row_len = self.stored.last().copied().unwrap_or(1);
         let columns = window.last().cloned().unwrap_or(0..1);
         let mut index: Vec<usize> = window[..outer]
             .iter()
             .map(|range| range.start)
             .chain([0])
             .collect();
-        let (mut bytes, mut values) = (Vec::new(), Vec::new());
+        let mut bytes = Vec::new();
+        let mut values = Vec::new();
         loop {
             let row = (0..outer).fold(0, |row, axis| {
                 row * self.stored[axis] as u64 + index[axis] as u64

@@ -55,9 +55,11 @@ impl Input {
         if !metadata.is_file() {
             return Err(failed(io::Error::other("it is not a regular file")));
         }
-        let (mut file, mut mark) = (File::open(path).map_err(&failed)?, [0; 3]);
+        let mut file = File::open(path).map_err(&failed)?;
+        let mut mark = [0; 3];
         let is_gzipped = may_be_gzipped && file.read_exact(&mut mark).is_ok() && mark == GZIP_MARK;
-        let (path, mut len) = (path.to_owned(), metadata.len());
+        let path = path.to_owned();
+        let mut len = metadata.len();
         if is_gzipped {
             file.rewind().map_err(&failed)?;
             let mut unpacked = MultiGzDecoder::new(BufReader::new(file)).take(limit + 1);

@@ -67,7 +67,8 @@ impl Array {
         for (axis, &extent) in extents.iter().enumerate().take(from.dim()) {
             check_covered(from, extent, axis)?;
         }
-        let (from, data) = (from.clone(), self.into_values());
+        let from = from.clone();
+        let data = self.into_values();
         Ok(move |point: Point| {
             let [x, y, z] = std::array::from_fn(|axis| Between::at(&from, axis, point[axis]));
             x.mix(|i| y.mix(|j| z.mix(|k| data[i + j + k])))

@@ -51,7 +51,8 @@ pub fn open_flat(
     dtype: Dtype,
     order: ByteOrder,
 ) -> Result<ArrayFile, IoError> {
-    let (input, element) = (Input::open_headless(path.as_ref())?, dtype.element());
+    let input = Input::open_headless(path.as_ref())?;
+    let element = dtype.element();
     let count = input.len as usize / element.width;
     ArrayFile::filling(input, element, order, 0, &[count])
 }

@@ -170,17 +170,16 @@ impl ArrayFile {
         });
         let mut sums = room_for(planes.len() * rows.len() * columns.len())?;
         sums.resize(planes.len() * rows.len() * columns.len(), 0.0);
-        let (mut plane, mut row) = (
-            vec![0.0; rows.len() * columns.len()],
-            vec![0.0; columns.len()],
-        );
+        let mut plane = vec![0.0; rows.len() * columns.len()];
+        let mut row = vec![0.0; columns.len()];
         self.for_each_run(window, |index, values| {
             invert(values);
             let [x, y, first] =
                 [3, 2, 1].map(|back| dim.checked_sub(back).map_or(0, |axis| index[axis]));
             let end = first + values.len();
             for target in touching(columns, first..end) {
-                let (cell, sources) = (columns[target], columns[target].sources());
+                let cell = columns[target];
+                let sources = columns[target].sources();
                 row[target] += (sources.start.max(first)..sources.end.min(end))
                     .map(|source| cell.weight(source) * values[source - first])
                     .sum::<f64>();

@@ -29,13 +29,15 @@ pub fn write_vtu(
     if degree == 0 {
         return Err(IoError::VtkDegree);
     }
-    let (cells, points) = (mesh.triangles().len(), field.len());
+    let cells = mesh.triangles().len();
+    let points = field.len();
     let per_cell = nodes_per_triangle(mesh, degree, points)?;
     check_count(&[cells], speed_by_triangle.len())?;
 
     let nodes: &Vec<_> = &LagrangeNodes::new(degree).barycentric().collect();
     let positions = (0..3 * points).map(|index| {
-        let (point, axis) = (index / 3, index % 3);
+        let point = index / 3;
+        let axis = index % 3;
         let [x, y] = mesh.position(point / per_cell, nodes[point % per_cell]);
         [x, y, 0.0][axis]
     });
@@ -96,17 +98,16 @@ pub fn write_vti_part(
 ) -> Result<(), IoError> {
     let planes = planes_of(grid, first, field.len())?;
     check_count(&[field.len()], speed.len())?;
-    let ((attributes, extent), mut values) = (
-        image_attributes(grid),
-        Group::image(planes.len(), grid, field, speed),
-    );
+    let (attributes, extent) = image_attributes(grid);
+    let mut values = Group::image(planes.len(), grid, field, speed);
     let bytes = 8 * grid.node_count() as u64;
     values
         .arrays
         .iter_mut()
         .for_each(|array| array.bytes = bytes);
     file.write_part(|part| {
-        let (mut markup, groups) = (Vec::new(), [values]);
+        let mut markup = Vec::new();
+        let groups = [values];
         write_head(&mut markup, ("ImageData", &attributes), &extent, &groups)?;
         let mut start = markup.len() as u64;
         if first == 0 {
@@ -138,10 +139,8 @@ fn image_attributes(grid: &Grid) -> (String, String) {
             .join(" ")
     };
     let extent = format!(r#"Extent="0 {nx} 0 {ny} 0 {nz}""#);
-    let (origin, spacing) = (
-        triple(grid.origin(), 0.0),
-        triple(grid.spacing(), grid.spacing()[0]),
-    );
+    let origin = triple(grid.origin(), 0.0);
+    let spacing = triple(grid.spacing(), grid.spacing()[0]);
     (
         format!(r#" Whole{extent} Origin="{origin}" Spacing="{spacing}""#),
         extent,

@@ -10,10 +10,8 @@ use wh_mesh::Grid;
 #[test]
 fn parts_in_any_order_give_the_same_bytes() {
     for shape in [&[9, 7][..], &[9, 7, 5]] {
-        let (folder, grid) = (
-            tempfile::tempdir().unwrap(),
-            Grid::new(shape, &[2.0, 3.0, 4.0][..shape.len()]).unwrap(),
-        );
+        let folder = tempfile::tempdir().unwrap();
+        let grid = Grid::new(shape, &[2.0, 3.0, 4.0][..shape.len()]).unwrap();
         let at = |name: &str| folder.path().join(name);
         let field: Vec<_> = (0..grid.node_count())
             .map(|node| Complex64::cis(node as f64) * (1.0 + (0.05 * node as f64).sin()))
@@ -29,13 +27,13 @@ fn parts_in_any_order_give_the_same_bytes() {
             .unwrap();
 
         let files = ["parts.npy", "parts.vti"].map(|name| SharedFile::new(at(name)));
-        let (mut sketch, plane) = (
-            FieldSketch::new(&grid, strongest_node(&field)).unwrap(),
-            field.len() / 9,
-        );
+        let mut sketch = FieldSketch::new(&grid, strongest_node(&field)).unwrap();
+        let plane = field.len() / 9;
         files.iter().for_each(|file| file.create().unwrap());
         for nodes in [5..9, 0..1, 1..5].map(|planes| planes.start * plane..planes.end * plane) {
-            let (first, field, speed) = (nodes.start, &field[nodes.clone()], &speed[nodes]);
+            let first = nodes.start;
+            let field = &field[nodes.clone()];
+            let speed = &speed[nodes];
             npy::write_complex_part(&files[0], shape, first, field).unwrap();
             vtk::write_vti_part(&files[1], &grid, first, field, speed).unwrap();
             sketch.add(&sketch.excerpt(first, field, speed).unwrap());

@@ -61,7 +61,8 @@ fn a_power_law_is_straight_on_log_axes_down_to_round_off() {
         .series(Series::new(points))
         .size(600, 600);
     let line = Picture::of(&Figure::new().row([plot])).places(|pixel| pixel == FIRST_COLOUR);
-    let (first, last) = (line[0], line[line.len() - 1]);
+    let first = line[0];
+    let last = line[line.len() - 1];
     assert!(last.1 - first.1 > 540);
     assert!(
         line.iter()
@@ -122,7 +123,8 @@ fn on_a_mesh_y_points_up_and_edges_show_only_while_they_are_few() {
         assert!(mesh_field_figure(&mesh, 1, &field, &vec![1.0; count]).is_err());
         Picture::of(&mesh_field_figure(&mesh, 0, &field, &vec![1.0; count]).unwrap())
     };
-    let (coarse, fine) = (picture(10), picture(120));
+    let coarse = picture(10);
+    let fine = picture(120);
     let red = coarse.places(|[r, g, b]| r > 90 && g < 20 && b < 50);
     let blue = coarse.places(|[r, g, b]| r < 20 && g < 60 && b > 80);
     assert!(red.len() > 200_000 && blue.len() > 200_000);

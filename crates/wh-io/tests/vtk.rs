@@ -16,7 +16,8 @@ fn polynomial(degree: usize, [x, y]: [f64; 2]) -> Complex64 {
 /// Writes the polynomial on a ring, with the speeds 1, 2, …, and returns the number of triangles.
 fn write_ring(path: &Path, degree: usize) -> usize {
     let mesh = TriangleMesh::annulus([0.4, 1.0], 9).unwrap();
-    let (count, nodes) = (mesh.triangles().len(), LagrangeNodes::new(degree));
+    let count = mesh.triangles().len();
+    let nodes = LagrangeNodes::new(degree);
     let mut field = Vec::new();
     for triangle in 0..count {
         field.extend(

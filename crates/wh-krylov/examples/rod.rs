@@ -23,7 +23,8 @@ fn main() {
     let exact = (1.0 - 1.0 / (0.5 * K.sqrt()).cosh()) / K;
     println!("exact: u(1/2) = {exact:.7e}");
     let report = |name: &str, statistics: &Statistics, u: &[f64]| {
-        let (middle, iterations) = (u[NODES / 2], statistics.iterations());
+        let middle = u[NODES / 2];
+        let iterations = statistics.iterations();
         println!(
             "{name}: u(1/2) = {middle:.7e} after {iterations} iterations; {}",
             statistics.stop()

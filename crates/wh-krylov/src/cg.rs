@@ -73,7 +73,8 @@ impl<T: Wide> Vectors<T> {
         }
         self.iterate.copy_from_slice(cycle.x);
         self.direction.copy_from_slice(cycle.residual);
-        let (mut norm, mut least_norm) = (cycle.start_norm, cycle.start_norm);
+        let mut norm = cycle.start_norm;
+        let mut least_norm = cycle.start_norm;
         loop {
             cycle.operator.apply(&mut self.image, &self.direction);
             let curvature = cycle.inner.dot(&self.direction, &self.image).real();

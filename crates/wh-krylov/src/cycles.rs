@@ -113,7 +113,9 @@ impl<T: Wide, I: InnerProduct<T>> Cycles<T, I> {
         };
         self.best.clear();
         self.best.extend_from_slice(x);
-        let (mut best_norm, mut fruitless, mut end) = (norm, 0, End::Restart);
+        let mut best_norm = norm;
+        let mut fruitless = 0;
+        let mut end = End::Restart;
         let stop = loop {
             let residual = norm / right_side_norm;
             if let End::Stopped(stop) = end {

@@ -44,7 +44,8 @@ impl<T: Scalar> Gcr<T> {
 impl<T: Scalar, I: InnerProduct<T>> Gcr<T, I> {
     /// As [`Gcr::new`], minimising the norm of `inner`.
     pub fn with_inner_product(directions: usize, inner: I) -> Self {
-        let (capacity, statistics) = (directions.max(1), Statistics::new());
+        let capacity = directions.max(1);
+        let statistics = Statistics::new();
         Self {
             inner,
             capacity,

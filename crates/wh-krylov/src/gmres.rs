@@ -98,7 +98,8 @@ impl<T: Wide> Arnoldi<T> {
             if last == self.basis.len() {
                 self.basis.push(Vec::new());
             }
-            let (vector, scale) = (&mut self.basis[last], remainder.recip());
+            let vector = &mut self.basis[last];
+            let scale = remainder.recip();
             resize(vector, cycle.x.len());
             update(vector, cycle.residual, |unit, entry| *unit = entry * scale);
             cycle.operator.apply(cycle.residual, vector);
@@ -108,7 +109,8 @@ impl<T: Wide> Arnoldi<T> {
             }
 
             let is_deep = self.hessenberg.residual() < DEEP_FALL * cycle.start_norm;
-            let (basis, column) = (&self.basis[..=last], self.hessenberg.new_column());
+            let basis = &self.basis[..=last];
+            let column = self.hessenberg.new_column();
             remainder = orthogonalise(cycle.residual, column, basis, cycle.inner);
             if is_deep || remainder < CANCELLATION * image_norm {
                 remainder = orthogonalise(cycle.residual, column, basis, cycle.inner);

@@ -41,7 +41,8 @@ impl<T: Wide> Hessenberg<T> {
 
     /// Zeros for the next column of H, down to its diagonal.
     pub fn new_column(&mut self) -> &mut [T] {
-        let (start, end) = (offset(self.columns()), offset(self.columns() + 1));
+        let start = offset(self.columns());
+        let end = offset(self.columns() + 1);
         self.triangle.resize(end, T::default());
         &mut self.triangle[start..]
     }
@@ -52,7 +53,8 @@ impl<T: Wide> Hessenberg<T> {
         let last = self.columns();
         let column = &mut self.triangle[offset(last)..];
         for (row, &(c, s)) in self.rotations.iter().enumerate() {
-            let (p, q) = (column[row], column[row + 1]);
+            let p = column[row];
+            let q = column[row + 1];
             (column[row], column[row + 1]) = (c.conj() * p + q * s, c * q - p * s);
         }
         let diagonal = column[last].modulus().hypot(below);
@@ -75,7 +77,8 @@ impl<T: Wide> Hessenberg<T> {
         }
         self.growth.push(-(sign + sum) * diagonal.recip());
 
-        let (c, s) = (column[last] * diagonal.recip(), below / diagonal);
+        let c = column[last] * diagonal.recip();
+        let s = below / diagonal;
         column[last] = diagonal.into();
         self.rotations.push((c, s));
         let top = self.right_side[last];

@@ -110,8 +110,10 @@ impl<T: Wide> Vectors<T> {
         self.iterate.copy_from_slice(cycle.x);
         self.lanczos[0].copy_from_slice(cycle.residual);
         let mut norm = self.precondition(&cycle, preconditioner)?;
-        let (mut older_norm, mut coupling, mut left, mut least) =
-            (1.0, 0.0, norm, cycle.start_norm);
+        let mut older_norm = 1.0;
+        let mut coupling = 0.0;
+        let mut left = norm;
+        let mut least = cycle.start_norm;
         // The last two Givens rotations, as cosine and sine.
         let [mut rotation, mut older_rotation] = [(1.0, 0.0); 2];
         loop {
@@ -130,10 +132,8 @@ impl<T: Wide> Vectors<T> {
             let next_norm = self.precondition(&cycle, preconditioner)?;
 
             let (c, s) = rotation;
-            let (far, near) = (
-                older_rotation.1 * coupling,
-                c * older_rotation.0 * coupling + s * diagonal,
-            );
+            let far = older_rotation.1 * coupling;
+            let near = c * older_rotation.0 * coupling + s * diagonal;
             let unrotated = c * diagonal - s * older_rotation.0 * coupling;
             let pivot = unrotated.hypot(next_norm);
             if pivot == 0.0 {

@@ -48,7 +48,8 @@ pub(crate) fn dot<T: Scalar>(x: &[T], y: &[T]) -> T::Wide {
     let (straight, crossed) = vectorised(
         #[inline(always)]
         || {
-            let (mut straight, mut crossed) = ([0.0; WIDTH], [0.0; WIDTH]);
+            let mut straight = [0.0; WIDTH];
+            let mut crossed = [0.0; WIDTH];
             for (x, y) in xs.iter().zip(ys) {
                 for lane in 0..WIDTH {
                     straight[lane] += x[lane].into() * y[lane].into();
@@ -108,12 +109,10 @@ pub(crate) fn add_multiples<'a, T: Scalar, O: Scalar<Wide = T::Wide>>(
                 O::part(re),
                 std::array::from_fn(|lane| O::part(if lane % 2 == 0 { -im } else { im })),
             );
-            let (sums, xs) = (
-                cast_slice_mut::<O, O::Part>(whole)
-                    .as_chunks_mut::<WIDTH>()
-                    .0,
-                cast_slice::<T, T::Part>(x).as_chunks::<WIDTH>().0,
-            );
+            let sums = cast_slice_mut::<O, O::Part>(whole)
+                .as_chunks_mut::<WIDTH>()
+                .0;
+            let xs = cast_slice::<T, T::Part>(x).as_chunks::<WIDTH>().0;
             vectorised(
                 #[inline(always)]
                 || {

@@ -73,7 +73,8 @@ fn a_failing_preconditioner_leaves_the_last_good_solution() {
             }
             ControlFlow::Continue(())
         };
-        let (mut x, mut gcr) = (vec![0.0; 200], Gcr::new(3));
+        let mut x = vec![0.0; 200];
+        let mut gcr = Gcr::new(3);
         let statistics = gcr.solve(&mut x, &mut system(), &mut failing, &Limits::new(1e-14), ());
         assert_eq!((statistics.stop(), statistics.iterations()), (stop, 5));
         assert!(statistics.residual() < 0.5 && x.iter().all(|x| x.is_finite()));

@@ -113,7 +113,8 @@ fn gmres_stays_accurate_over_a_thousand_iterations() {
         (0..x.len()).for_each(|i| out[i] = x[i] - 0.973 * x[(i + 1) % x.len()]);
     };
     let b: Vec<f64> = std::iter::repeat_with(random(7)).take(1500).collect();
-    let (mut x, mut gmres) = (vec![0.0; 1500], Gmres::new());
+    let mut x = vec![0.0; 1500];
+    let mut gmres = Gmres::new();
     let statistics = gmres.solve(
         &mut x,
         &mut operator,
@@ -142,7 +143,9 @@ fn a_zero_right_side_gives_zero_from_any_guess() {
 #[test]
 fn cg_breaks_down_on_an_indefinite_operator() {
     let indefinite = || diagonal(|i| if i == 0 { -1.0 } else { i as f64 });
-    let (mut x, b, mut cg) = ([0.0; 20], [1.0; 20], Cg::new());
+    let mut x = [0.0; 20];
+    let b = [1.0; 20];
+    let mut cg = Cg::new();
     let statistics = cg.solve(&mut x, &mut indefinite(), &b, &Limits::new(1e-10), ());
     assert_eq!(statistics.stop(), Stop::Breakdown);
     assert!(
@@ -157,7 +160,9 @@ fn cg_breaks_down_on_an_indefinite_operator() {
 #[test]
 fn gmres_breaks_down_at_the_least_residual_of_a_singular_operator() {
     for size in [1, 4, 30, 300] {
-        let (mut x, b, mut gmres) = (vec![0.0; size], vec![1.0; size], Gmres::new());
+        let mut x = vec![0.0; size];
+        let b = vec![1.0; size];
+        let mut gmres = Gmres::new();
         let statistics = gmres.solve(
             &mut x,
             &mut diagonal(|i| i as f64),
@@ -176,7 +181,9 @@ fn gmres_breaks_down_at_the_least_residual_of_a_singular_operator() {
 
 #[test]
 fn a_lucky_breakdown_converges_with_one_product_to_verify_it() {
-    let (mut x, mut gmres, mut products) = ([0.0; 30], Gmres::new(), 0);
+    let mut x = [0.0; 30];
+    let mut gmres = Gmres::new();
+    let mut products = 0;
     let mut operator = |out: &mut [f64], x: &[f64]| {
         products += 1;
         diagonal(|i| [1.0, -2.0, 5.0][i % 3])(out, x);
@@ -199,7 +206,8 @@ fn an_optimistic_recurrence_is_not_believed() {
                 out.iter_mut().for_each(|out| *out *= 1.0 + 1e-5);
             }
         };
-        let (mut x, b) = ([0.0; 50], [1.0; 50]);
+        let mut x = [0.0; 50];
+        let b = [1.0; 50];
         let statistics = solver.solve(&mut x, &mut wrong_once, &b, &Limits::new(1e-12), ());
         assert!(statistics.converged() && statistics.residual() <= 1e-12);
         assert_true_residual(statistics, easy(), &x, &b);
@@ -213,7 +221,8 @@ fn a_tolerance_below_round_off_is_not_met() {
             easy()(out, x);
             out.iter_mut().for_each(|out| *out = f64::from(*out as f32));
         };
-        let (mut x, b) = ([0.0; 50], [0.1; 50]);
+        let mut x = [0.0; 50];
+        let b = [0.1; 50];
         let statistics = solver.solve(&mut x, &mut rounded(), &b, &Limits::new(1e-12).patience(50), ());
         assert_eq!(statistics.stop(), Stop::Stagnated);
         assert_true_residual(statistics, rounded(), &x, &b);
@@ -223,9 +232,11 @@ fn a_tolerance_below_round_off_is_not_met() {
 #[test]
 fn nan_leaves_a_finite_solution() {
     for_each_method!(solver => {
-        let (b, limits) = ([1.0; 50], Limits::new(1e-12));
+        let b = [1.0; 50];
+        let limits = Limits::new(1e-12);
         for failing in [6..=6, 6..=usize::MAX] {
-            let (mut x, mut products) = ([0.0; 50], 0);
+            let mut x = [0.0; 50];
+            let mut products = 0;
             let mut operator = |out: &mut [f64], x: &[f64]| {
                 easy()(out, x);
                 products += 1;
@@ -249,7 +260,9 @@ fn nan_leaves_a_finite_solution() {
 #[test]
 fn a_diverging_fixed_point_returns_its_best_iterate() {
     let unstable = || diagonal(|i| [0.5, 3.0][i]);
-    let (mut x, b, mut solver) = ([0.0; 2], [1.0, 1e-6], FixedPoint::new());
+    let mut x = [0.0; 2];
+    let b = [1.0, 1e-6];
+    let mut solver = FixedPoint::new();
     let statistics = solver.solve(&mut x, &mut unstable(), &b, &Limits::new(1e-10), ());
     assert_eq!(
         (statistics.stop(), statistics.residual()),
@@ -262,7 +275,9 @@ fn a_diverging_fixed_point_returns_its_best_iterate() {
 fn cancelling_and_running_out_keep_the_progress() {
     for_each_method!(solver => {
         for (cancel_at, most, stop) in [(4, 100, Stop::Cancelled), (100, 4, Stop::MaxIterations)] {
-            let (mut x, b, mut seen) = ([0.0; 50], [1.0; 50], Vec::new());
+            let mut x = [0.0; 50];
+            let b = [1.0; 50];
+            let mut seen = Vec::new();
             let observer = |at: &Progress| {
                 seen.push(at.iteration());
                 if at.iteration() == cancel_at { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
@@ -305,7 +320,8 @@ fn a_second_solve_allocates_nothing() {
 
 #[test]
 fn minres_solves_an_indefinite_system_and_reports_true_residuals() {
-    let (size, mut entry) = (40, random(7));
+    let size = 40;
+    let mut entry = random(7);
     let general = Mat::from_fn(size, size, |_, _| entry());
     let matrix = &general + general.transpose();
     let b: Vec<f64> = (0..size).map(|_| entry()).collect();
@@ -313,7 +329,8 @@ fn minres_solves_an_indefinite_system_and_reports_true_residuals() {
         diagonal(|i| 1.0 + 0.1 * i as f64)(out, iterate.residual());
         ControlFlow::Continue(())
     };
-    let (mut minres, mut x) = (wh_krylov::Minres::new(), vec![0.0; size]);
+    let mut minres = wh_krylov::Minres::new();
+    let mut x = vec![0.0; size];
     let early = minres.solve(
         &mut x,
         &mut product(&matrix),

@@ -23,7 +23,8 @@ impl IntervalMesh {
             return Err(MeshError::ElementCount(0));
         }
         for (element, pair) in edges.windows(2).enumerate() {
-            let (start, end) = (pair[0], pair[1]);
+            let start = pair[0];
+            let end = pair[1];
             if !(end > start && (end - start).is_finite()) {
                 return Err(MeshError::ElementEdges {
                     element,
@@ -83,9 +84,11 @@ impl IntervalMesh {
     /// A position within [`rounding`](Self::rounding) of an edge gives `ξ = -1` in the element to its
     /// right, or `ξ = 1` at the mesh's end.
     pub fn locate(&self, x: f64) -> Option<(usize, f64)> {
-        let (last, rounding) = (self.element_count() - 1, self.rounding());
+        let last = self.element_count() - 1;
+        let rounding = self.rounding();
         let element = self.edges[1..=last].partition_point(|&edge| edge <= x);
-        let (past_left, short_of_right) = (x - self.edges[element], self.edges[element + 1] - x);
+        let past_left = x - self.edges[element];
+        let short_of_right = self.edges[element + 1] - x;
         if !(past_left >= -rounding && short_of_right >= -rounding) {
             None
         } else if past_left <= rounding.min(short_of_right) {

@@ -53,12 +53,11 @@ impl RadialGrid {
 
     /// The measure of the ring or shell that is nearer to `node` than to any other node.
     pub fn volume(&self, node: usize) -> f64 {
-        let (radius, half, (first, last)) = (
-            self.radii.coordinate(0, node),
-            0.5 * self.radii.spacing()[0],
-            self.radii.extent(0),
-        );
-        let (inner, outer) = ((radius - half).max(first), (radius + half).min(last));
+        let radius = self.radii.coordinate(0, node);
+        let half = 0.5 * self.radii.spacing()[0];
+        let (first, last) = self.radii.extent(0);
+        let inner = (radius - half).max(first);
+        let outer = (radius + half).min(last);
         // Simpson's rule is exact for both areas.
         (outer - inner)
             * (self.area(inner) + 4.0 * self.area(0.5 * (inner + outer)) + self.area(outer))

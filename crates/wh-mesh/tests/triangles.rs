@@ -15,7 +15,8 @@ fn faces(mesh: &TriangleMesh) -> impl Iterator<Item = Face> + use<> {
 
 #[test]
 fn refinement_keeps_the_area_the_groups_and_the_true_neighbours() {
-    let (coarse, fine) = (ring(), ring().refined().refined());
+    let coarse = ring();
+    let fine = ring().refined().refined();
     assert!(
         (coarse.area() - 3.0 * (1.0 - 1e-4)).abs() < 1e-12
             && (fine.area() - coarse.area()).abs() < 1e-12
@@ -133,9 +134,8 @@ fn faulty_triangles_are_named() {
 #[test]
 fn lagrange_nodes_reproduce_polynomials() {
     for degree in 1..=8 {
-        let (nodes, polynomial) = (LagrangeNodes::new(degree), |[a, b, c]: [f64; 3]| {
-            (a - 2.0 * b + 3.0 * c).powi(degree as i32)
-        });
+        let nodes = LagrangeNodes::new(degree);
+        let polynomial = |[a, b, c]: [f64; 3]| (a - 2.0 * b + 3.0 * c).powi(degree as i32);
         assert_eq!(nodes.barycentric().len(), (degree + 1) * (degree + 2) / 2);
         let value: f64 = nodes
             .weights([0.1, 0.25, 0.65])

@@ -41,7 +41,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let stepper = Leapfrog::new(ring, Period::new(OMEGA, 20)?, Correction::Exact)?;
     let mut iteration = WaveHoltz::new(stepper, Form::General, Filter::default().periods(4))?;
-    let (right, mut z) = (iteration.right_side(&load), vec![0.0; iteration.size()]);
+    let right = iteration.right_side(&load);
+    let mut z = vec![0.0; iteration.size()];
     let mut a = |out: &mut [f64], z: &[f64]| iteration.apply_a(out, z);
     let iterations = Gmres::new()
         .solve(&mut z, &mut a, &right, &Limits::new(1e-12), ())

@@ -20,15 +20,15 @@ pub(crate) fn look_for(
     unknowns: &[Complex64],
     report: &mut Report,
 ) {
-    let (omega, spacing, mass) = (
-        operator.omega(),
-        operator.scales().mode_spacing(),
-        operator.mass(),
-    );
-    let (near, converged) = (NEAR.min(NEAR_IN_GAPS * spacing), report.converged());
+    let omega = operator.omega();
+    let spacing = operator.scales().mode_spacing();
+    let mass = operator.mass();
+    let near = NEAR.min(NEAR_IN_GAPS * spacing);
+    let converged = report.converged();
     let gap = |mode: &ModeEstimate| (mode.omega / omega - 1.0).abs();
     let mut identify = |mut vector: Vec<Complex64>| {
-        let (mut mode, mut sure) = (ModeEstimate::of(operator, &vector), 1e-2 * omega);
+        let mut mode = ModeEstimate::of(operator, &vector);
+        let mut sure = 1e-2 * omega;
         for _ in 0..MOST_AMPLIFICATIONS {
             vector
                 .iter_mut()

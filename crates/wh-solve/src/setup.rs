@@ -22,7 +22,8 @@ impl Problem {
     pub fn memory_bytes(&self, options: &Options, ranks: usize) -> u64 {
         match &self.domain {
             Domain::Grid(grid) => {
-                let (order, sides) = (self.grid_order().min(8), self.sides().unwrap_or_default());
+                let order = self.grid_order().min(8);
+                let sides = self.sides().unwrap_or_default();
                 let is_closed = !grid.sides().iter().any(|&side| sides.get(side).absorbs());
                 let links = if self.medium.has_constant_stiffness() {
                     0

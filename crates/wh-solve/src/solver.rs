@@ -110,7 +110,8 @@ impl Solver {
         if self.shared.ranks().size() > 1 {
             return;
         }
-        let (start, preparation) = (Instant::now(), self.engine.prepare_for(solves, observer));
+        let start = Instant::now();
+        let preparation = self.engine.prepare_for(solves, observer);
         if let Some(better) = preparation.replacement {
             self.engine = better;
         }

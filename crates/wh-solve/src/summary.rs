@@ -138,14 +138,12 @@ impl Summary {
                 .map(|k| 1.02f64.powi(k))
                 .find(|&r| cures(scheme.order, r))
                 .unwrap_or(f64::INFINITY);
-            let (radians, order) = (
-                drift(scheme.order, 1.0),
-                scheme
-                    .other_orders
-                    .iter()
-                    .copied()
-                    .find(|&order| cures(order, 1.0)),
-            );
+            let radians = drift(scheme.order, 1.0);
+            let order = scheme
+                .other_orders
+                .iter()
+                .copied()
+                .find(|&order| cures(order, 1.0));
             if scheme.is_mesh {
                 Warning::MeshPhaseError {
                     radians,

@@ -56,7 +56,8 @@ impl Solver {
         if pending.is_empty() {
             return Ok(());
         }
-        let (next, stopped) = (AtomicUsize::new(0), AtomicBool::new(false));
+        let next = AtomicUsize::new(0);
+        let stopped = AtomicBool::new(false);
         let heed = |flow: ControlFlow<()>| {
             if stopped.fetch_or(flow.is_break(), Ordering::Relaxed) {
                 ControlFlow::Break(())
@@ -67,7 +68,8 @@ impl Solver {
         self.prepare_for(shots.len(), &mut |progress| {
             heed(observer.progress(pending[0], progress))
         });
-        let (threads, shared) = (rayon::current_num_threads(), &self.shared);
+        let threads = rayon::current_num_threads();
+        let shared = &self.shared;
         let work = |engine: &mut dyn Engine| -> Result<(), Error> {
             while let Some(&shot) = pending
                 .get(next.fetch_add(1, Ordering::Relaxed))

@@ -123,7 +123,8 @@ impl<'a> Sweep<'a> {
     }
 
     fn plan_groups(&self, first: &dyn Discretised) -> Vec<Range<usize>> {
-        let (scales, shots) = (first.scales(), (self.setting)(0).1.len());
+        let scales = first.scales();
+        let shots = (self.setting)(0).1.len();
         let band = if scales.conserves_energy {
             first.deflation_band(&self.options)
         } else {
@@ -142,7 +143,8 @@ impl<'a> Sweep<'a> {
                 group.len() <= most && high <= WIDEST_RATIO * low
             }
         };
-        let (mut groups, mut start) = (Vec::new(), 0);
+        let mut groups = Vec::new();
+        let mut start = 0;
         for end in 1..=self.omegas.len() {
             if end == self.omegas.len() || !shares(&self.omegas[start..=end]) {
                 groups.push(std::mem::replace(&mut start, end)..end);
@@ -211,7 +213,8 @@ impl<'a> Sweep<'a> {
             .map(|index| Some((self.discretise(index).ok()?.0, (self.setting)(index).1)))
             .collect::<Option<_>>()?;
         // Waves of one operator still precondition a slightly different one, but too poorly to pay.
-        let (signature, is_asked) = (lead.signature(), self.options.frequencies_at_once.is_some());
+        let signature = lead.signature();
+        let is_asked = self.options.frequencies_at_once.is_some();
         let suits = |operator: &dyn Discretised| {
             if is_asked {
                 operator.size() == lead.size()

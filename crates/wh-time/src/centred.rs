@@ -77,7 +77,8 @@ impl<O: WaveOperator> Centred<O> {
             dt
         };
         let scale: Vec<f64> = operator.mass().iter().map(|mass| dt * dt / mass).collect();
-        let (damping, len) = (operator.damping(), scale.len());
+        let damping = operator.damping();
+        let len = scale.len();
         let friction = |i: usize| scale[i] / (2.0 * sigma);
         let mut gains: Vec<f64> = (0..len)
             .map(|i| 1.0 / (1.0 + friction(i) * damping.diagonal_at(i)))

@@ -72,10 +72,8 @@ impl Pattern {
     }
 
     pub fn substitute(&self, factor: &[f64], right: &mut [f64]) {
-        let (size, mut scratch) = (
-            right.len(),
-            MemBuffer::new(self.0.solve_in_place_scratch::<f64>(1, Par::Seq)),
-        );
+        let size = right.len();
+        let mut scratch = MemBuffer::new(self.0.solve_in_place_scratch::<f64>(1, Par::Seq));
         let right = MatMut::from_column_major_slice_mut(right, size, 1);
         LltRef::new(&self.0, factor).solve_in_place_with_conj(
             Conj::No,

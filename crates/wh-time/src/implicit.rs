@@ -53,7 +53,8 @@ fn friction(period: Period) -> f64 {
 }
 
 fn matrix(operator: &impl WaveOperator, period: Period, friction: f64) -> Result<Lower, TimeError> {
-    let (mass, damping) = (operator.mass(), operator.damping());
+    let mass = operator.mass();
+    let damping = operator.damping();
     assemble(mass.len(), |add| {
         operator.for_each_stiffness_entry(&mut |row, column, value| add(row, column, 0.5 * value));
         for (i, mass) in mass.iter().enumerate() {
@@ -113,7 +114,8 @@ impl<O: WaveOperator> Implicit<O> {
 
     /// Factorises the matrix of `plan`, which was made for `operator`.
     pub fn with_plan(operator: O, plan: ImplicitPlan) -> Result<Self, TimeError> {
-        let (len, stepping) = (operator.mass().len(), plan.pattern.factorise(&plan.matrix)?);
+        let len = operator.mass().len();
+        let stepping = plan.pattern.factorise(&plan.matrix)?;
         Ok(Self {
             operator,
             period: plan.period,
@@ -131,7 +133,8 @@ impl<O: WaveOperator> Implicit<O> {
 
     /// Turns `force` into `2M wⁿ/Δt² - cos θ · force`.
     fn add_inertia(&mut self) {
-        let (inertia, cosine) = (2.0 / step_squared(self.period), self.period.theta().cos());
+        let inertia = 2.0 / step_squared(self.period);
+        let cosine = self.period.theta().cos();
         for ((force, w), mass) in self
             .force
             .iter_mut()
@@ -154,7 +157,8 @@ impl<O: WaveOperator> Implicit<O> {
         self.factors
             .pattern
             .substitute(&self.factors.stepping, &mut self.force);
-        let (len, sigma) = (self.force.len(), self.period.sigma());
+        let len = self.force.len();
+        let sigma = self.period.sigma();
         for ((velocity, sum), previous) in self.state[len..]
             .iter_mut()
             .zip(&self.force)

@@ -40,10 +40,8 @@ impl<O: WaveOperator> ModifiedEquation<O> {
         period: Period,
     ) -> Result<Self, TimeError> {
         let Self(mut scheme) = Self::new(operator, order, period, Correction::None)?;
-        let (steps, omega_bar) = (
-            period.steps(),
-            scheme.symbol.omega_bar(period.omega(), scheme.dt),
-        );
+        let steps = period.steps();
+        let omega_bar = scheme.symbol.omega_bar(period.omega(), scheme.dt);
         scheme.forcing_step = omega_bar.unwrap_or(f64::NAN) * scheme.dt;
         let regular = (0..=steps).all(|n| (scheme.forcing_step * n as f64).cos().abs() > 1e-8);
         if regular && !steps.is_multiple_of(4) {

@@ -7,7 +7,8 @@ pub(crate) fn first_failure(end: f64, holds: impl Fn(f64) -> bool) -> Option<f64
     const PROBES: u32 = 2000;
     let probe = |k: u32| end * f64::from(k) / f64::from(PROBES);
     let failed = (1..=PROBES).find(|&k| !holds(probe(k)))?;
-    let (mut low, mut high) = (probe(failed - 1), probe(failed));
+    let mut low = probe(failed - 1);
+    let mut high = probe(failed);
     for _ in 0..100 {
         let middle = 0.5 * (low + high);
         if holds(middle) {
@@ -24,7 +25,8 @@ pub(crate) fn fewest_steps(
     omega: f64,
     stable: impl Fn(Period) -> bool,
 ) -> Result<Period, TimeError> {
-    let (mut low, mut high) = (Period::MIN_STEPS - 1, Period::MAX_STEPS);
+    let mut low = Period::MIN_STEPS - 1;
+    let mut high = Period::MAX_STEPS;
     if !stable(Period::new(omega, high)?) {
         return Err(TimeError::TooManySteps);
     }

@@ -119,10 +119,8 @@ impl<S: FirstOrderSystem> Taylor<S> {
             (0.0..=longest).contains(&(-symbol.exponent(period, correction).im / period.omega()))
         })?;
         let zeros = vec![0.0; system.state_len()];
-        let (exponent, forcing) = (
-            symbol.exponent(period, correction),
-            vec![Complex64::ZERO; zeros.len()],
-        );
+        let exponent = symbol.exponent(period, correction);
+        let forcing = vec![Complex64::ZERO; zeros.len()];
         Ok(Self {
             system,
             symbol,
@@ -142,7 +140,8 @@ impl<S: FirstOrderSystem> Taylor<S> {
         omega: f64,
         correction: Correction,
     ) -> Result<Period, TimeError> {
-        let (symbol, rate) = (TaylorSymbol::new(terms)?, system.max_rate());
+        let symbol = TaylorSymbol::new(terms)?;
+        let rate = system.max_rate();
         fewest_steps(omega, |period| {
             let zeta = symbol.exponent(period, correction);
             (symbol.growth(-zeta.im / omega * rate).ln() + zeta.re.abs()) * period.steps() as f64
@@ -192,7 +191,8 @@ impl<S: FirstOrderSystem> Stepper for Taylor<S> {
                         .zip(&self.forcing)
                         .for_each(|(rate, g)| *rate += (drive * g).re);
                 }
-                let (step, shift) = (self.time_step() / k, self.exponent.re / k);
+                let step = self.time_step() / k;
+                let shift = self.exponent.re / k;
                 for ((z, term), rate) in self.state.iter_mut().zip(&mut self.term).zip(&self.rate) {
                     *term = step * rate + shift * *term;
                     *z += *term;

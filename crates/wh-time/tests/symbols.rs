@@ -63,7 +63,8 @@ fn the_fewest_stable_steps_are_stable_and_fewer_are_refused() {
                 ModifiedEquation::new(&operator, order, period, correction).unwrap()
             )) < 1.0 + 1e-9
         );
-        let (steps, needed) = (period.steps() - 1, period.steps());
+        let steps = period.steps() - 1;
+        let needed = period.steps();
         let refused = ModifiedEquation::new(
             &operator,
             order,
@@ -120,7 +121,8 @@ proptest! {
 
     #[test]
     fn the_frequency_lemma_holds(m in 1usize..7, omega in 0.1..100.0, phase in 0.01..=1.0) {
-        let (symbol, dt) = (MeSymbol::new(2 * m).unwrap(), phase / omega);
+        let symbol = MeSymbol::new(2 * m).unwrap();
+        let dt = phase / omega;
         let tilde = symbol.omega_tilde(omega, dt).unwrap();
         prop_assert!((tilde - omega).abs() <= symbol.frequency_error_bound(omega, dt) + 1e-15 * omega);
         prop_assert!((symbol.omega_bar(tilde, dt).unwrap() / omega - 1.0).abs() < 1e-14);

@@ -75,7 +75,8 @@ fn distance(found: &[Complex64], expected: &[Complex64]) -> f64 {
 #[test]
 fn every_kernel_matches_a_plain_leapfrog() {
     let period = Period::new(OMEGA, 60).unwrap();
-    let (tau, sigma) = (period.tau(), period.sigma());
+    let tau = period.tau();
+    let sigma = period.sigma();
     let steps: Vec<Step> = (0..45)
         .map(|n| Step::new(period.phase(n).conj(), period.phase(3 * n)))
         .collect();
@@ -90,10 +91,8 @@ fn every_kernel_matches_a_plain_leapfrog() {
             operator.apply_stiffness(&mut force, &wave);
             for i in 0..load.len() {
                 expected[i] += period.phase(3 * n) * wave[i];
-                let (m, c) = (
-                    operator.mass()[i] / (tau * tau),
-                    operator.damping().diagonal_at(i) / (2.0 * sigma),
-                );
+                let m = operator.mass()[i] / (tau * tau);
+                let c = operator.damping().diagonal_at(i) / (2.0 * sigma);
                 let forcing = (load[i] * period.phase(n).conj()).re;
                 previous[i] =
                     (2.0 * m * wave[i] - (m - c) * previous[i] - force[i] - forcing) / (m + c);

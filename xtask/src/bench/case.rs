@@ -25,11 +25,9 @@ impl Case {
                 _ => 3000.0,
             }
         };
-        let (speed, unknowns, spacing) = (
-            folder.join("wedge.npy"),
-            nodes.pow(3),
-            1000.0 / (nodes - 1) as f64,
-        );
+        let speed = folder.join("wedge.npy");
+        let unknowns = nodes.pow(3);
+        let spacing = 1000.0 / (nodes - 1) as f64;
         wh_io::npy::write_real(
             &speed,
             &[nodes; 3],

@@ -49,11 +49,9 @@ impl SimdJob for Stream<'_> {
 
 /// Bytes a second, when each thread streams through `bytes` again and again.
 pub fn bandwidth(bytes: usize) -> f64 {
-    let (threads, len, passes) = (
-        rayon::current_num_threads(),
-        bytes / 12,
-        (1 << 30) / bytes + 1,
-    );
+    let threads = rayon::current_num_threads();
+    let len = bytes / 12;
+    let passes = (1 << 30) / bytes + 1;
     let ones = || {
         let mut array = Buffer::zeroed(len);
         array.fill(1.0f32);
@@ -77,10 +75,8 @@ impl SimdJob for Chains {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> f64 {
         const ROUNDS: usize = 20_000_000;
-        let (factor, mut sums) = (
-            splat(simd, black_box(0.5f32)),
-            black_box([splat(simd, 1.0f32); 12]),
-        );
+        let factor = splat(simd, black_box(0.5f32));
+        let mut sums = black_box([splat(simd, 1.0f32); 12]);
         for _ in 0..ROUNDS {
             for sum in &mut sums {
                 *sum = sum.mul_add(factor, factor);

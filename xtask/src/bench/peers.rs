@@ -105,10 +105,8 @@ impl Bench {
 
     /// The whole process, with its output in a folder called `name`.
     pub fn waveholtz(&self, case: &Case, threads: usize, name: &str) -> Result<Cost> {
-        let (problem, out) = (
-            self.folder.join(name).with_extension("toml"),
-            self.folder.join(name),
-        );
+        let problem = self.folder.join(name).with_extension("toml");
+        let out = self.folder.join(name);
         if out.exists() {
             std::fs::remove_dir_all(&out)?;
         }

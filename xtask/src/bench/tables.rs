@@ -13,10 +13,8 @@ use crate::Result;
 
 /// Updates a second of the bare step, layers included.
 fn rate(mut workload: Workload) -> f64 {
-    let (unknowns, steps) = (
-        workload.load.len(),
-        (1_000_000_000 / workload.load.len()).max(64),
-    );
+    let unknowns = workload.load.len();
+    let steps = (1_000_000_000 / workload.load.len()).max(64);
     (unknowns * steps) as f64 / best_seconds(|| workload.coast(steps))
 }
 
@@ -61,7 +59,8 @@ fn speed_up(name: &str, ours: String, theirs: String, ratio: f64, target: f64) -
 pub fn targets(bench: &Bench, marmousi: Option<&Path>) -> Result<Table> {
     let mut table = Table::new(&["Case", "WaveHoltz", "Peer", "Ratio", "Target"]);
     let mut against_pardiso = |name: &str, case: &Case, target: f64| -> Result<[Cost; 2]> {
-        let (theirs, ours) = (bench.pardiso(case)?, bench.checked(case, 5)?);
+        let theirs = bench.pardiso(case)?;
+        let ours = bench.checked(case, 5)?;
         table.row(&speed_up(
             name,
             cost(ours),
@@ -98,10 +97,8 @@ pub fn targets(bench: &Bench, marmousi: Option<&Path>) -> Result<Table> {
         ("1701 × 351", &[1701, 351], 8, 3.0),
     ];
     for (size, shape, order, target) in steps {
-        let (theirs, ours) = (
-            bench.devito(order, shape)?,
-            bare_rate(shape, order, Boundary::Dirichlet)?,
-        );
+        let theirs = bench.devito(order, shape)?;
+        let ours = bare_rate(shape, order, Boundary::Dirichlet)?;
         let name = format!("Bare `f32` step, {size}, order {order}");
         table.row(&speed_up(
             &name,
@@ -113,11 +110,10 @@ pub fn targets(bench: &Bench, marmousi: Option<&Path>) -> Result<Table> {
     }
 
     let case = Case::wedge(&bench.folder, 200)?;
-    let (theirs, ours) = (bench.devito(2, &[200; 3])?, bench.checked(&case, 1)?);
-    let (whole, bytes) = (
-        case.unknowns as f64 * ours.time_steps / ours.seconds,
-        ours.bytes / case.unknowns as f64,
-    );
+    let theirs = bench.devito(2, &[200; 3])?;
+    let ours = bench.checked(&case, 1)?;
+    let whole = case.unknowns as f64 * ours.time_steps / ours.seconds;
+    let bytes = ours.bytes / case.unknowns as f64;
     table.row(&speed_up(
         "Whole solve, 200³ wedge",
         billions(whole),
@@ -133,10 +129,8 @@ pub fn targets(bench: &Bench, marmousi: Option<&Path>) -> Result<Table> {
         "160".into(),
     ]);
 
-    let (bare, layered) = (
-        bare_rate(&[160; 3], 8, Boundary::Dirichlet)?,
-        bare_rate(&[160; 3], 8, Boundary::pml())?,
-    );
+    let bare = bare_rate(&[160; 3], 8, Boundary::Dirichlet)?;
+    let layered = bare_rate(&[160; 3], 8, Boundary::pml())?;
     let ratio = verdict(
         format!("{:.2} × the cost", bare / layered),
         bare <= 2.0 * layered,
@@ -150,10 +144,8 @@ pub fn targets(bench: &Bench, marmousi: Option<&Path>) -> Result<Table> {
     ]);
 
     let case = Case::wedge(&bench.folder, 128)?;
-    let (one, two) = (
-        bench.waveholtz(&case, 1, "out")?.seconds,
-        bench.waveholtz(&case, 2, "out")?.seconds,
-    );
+    let one = bench.waveholtz(&case, 1, "out")?.seconds;
+    let two = bench.waveholtz(&case, 2, "out")?.seconds;
     let pair = std::thread::scope(|scope| {
         ["out", "twin"]
             .map(|name| scope.spawn(|| bench.waveholtz(&case, 1, name)))
@@ -164,7 +156,8 @@ pub fn targets(bench: &Bench, marmousi: Option<&Path>) -> Result<Table> {
         .map(|run| Ok(run.map_err(|_| "a run panicked")??.seconds))
         .sum::<Result<f64>>()?
         / 2.0;
-    let (ratio, hardware) = (one / two, 2.0 * one / together);
+    let ratio = one / two;
+    let hardware = 2.0 * one / together;
     let ratio = verdict(format!("{ratio:.2} ×"), ratio >= hardware.min(1.7));
     table.row(&[
         "Two threads against one, 128³ wedge".into(),
@@ -179,7 +172,8 @@ pub fn targets(bench: &Bench, marmousi: Option<&Path>) -> Result<Table> {
 /// The multiplications and additions for each unknown of an SIPDG step, with no element matrices.
 fn sipdg_operations(degree: usize) -> f64 {
     let below = |n: usize| n * (n + 1) / 2;
-    let (modes, lower) = (below(degree + 1), below(degree));
+    let modes = below(degree + 1);
+    let lower = below(degree);
     let derivative: usize = (0..degree).map(|n| (n + 1) * (modes - below(n + 1))).sum();
     let traces: usize = (0..=degree)
         .map(|k| modes - below(k) + lower.saturating_sub(below(k)))
@@ -189,12 +183,10 @@ fn sipdg_operations(degree: usize) -> f64 {
 }
 
 pub fn roofline() -> Result<String> {
-    let (peak, memory, shared, own) = (
-        peak_rate(),
-        bandwidth(400 << 20),
-        bandwidth(6 << 20),
-        bandwidth(384 << 10),
-    );
+    let peak = peak_rate();
+    let memory = bandwidth(400 << 20);
+    let shared = bandwidth(6 << 20);
+    let own = bandwidth(384 << 10);
     let mut table = Table::new(&[
         "Kernel",
         "Rate",
@@ -258,17 +250,12 @@ pub fn growth(bench: &Bench) -> Result<Table> {
     ]);
     for nodes in [64, 100, 128, 200, 280, 400] {
         let case = Case::wedge(&bench.folder, nodes)?;
-        let (
-            Cost {
-                seconds,
-                bytes,
-                time_steps,
-            },
-            unknowns,
-        ) = (
-            bench.checked(&case, if nodes < 200 { 3 } else { 1 })?,
-            case.unknowns as f64,
-        );
+        let Cost {
+            seconds,
+            bytes,
+            time_steps,
+        } = bench.checked(&case, if nodes < 200 { 3 } else { 1 })?;
+        let unknowns = case.unknowns as f64;
         table.row(&[
             format!("{nodes}³"),
             format!("{:.2} million", unknowns / 1e6),

@@ -17,7 +17,9 @@ pub fn differences(fresh: &Table, committed: &Table, sampling: Sampling) -> Vec<
         };
         for ((column, &value), &expected) in columns.iter().zip(row).zip(expected) {
             if !column.agrees(value, expected) {
-                let (name, value, expected) = (column.name, cell(value), cell(expected));
+                let name = column.name;
+                let value = cell(value);
+                let expected = cell(expected);
                 found.push(format!("{place}: {name} is {value}, but was {expected}"));
             }
         }

@@ -49,9 +49,11 @@ fn joined(case: &[f64], separator: &str) -> String {
 
 /// The study's table, with its rows in the order of the cases.
 pub fn measure(study: &Study, sampling: Sampling, cache: Option<&Cache>) -> Result<Table> {
-    let (cases, columns) = ((study.cases)(sampling), study.columns);
+    let cases = (study.cases)(sampling);
+    let columns = study.columns;
     let mut results: Vec<_> = cases.iter().map(|case| cache?.load(study, case)).collect();
-    let (resumed, total) = (results.iter().flatten().count(), cases.len());
+    let resumed = results.iter().flatten().count();
+    let total = cases.len();
     if let Some(cache) = cache {
         create_folder(&cache.0.join(study.name))?;
     }
@@ -59,7 +61,8 @@ pub fn measure(study: &Study, sampling: Sampling, cache: Option<&Cache>) -> Resu
         println!("  resuming: {resumed} of {total} cases are done");
     }
 
-    let (done, show_progress) = (AtomicUsize::new(resumed), stderr().is_terminal());
+    let done = AtomicUsize::new(resumed);
+    let show_progress = stderr().is_terminal();
     let pending = cases
         .iter()
         .zip(&mut results)

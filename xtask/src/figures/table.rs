@@ -99,7 +99,8 @@ impl Table {
     }
 
     pub fn read(path: &Path, columns: &'static [Column]) -> Result<Self> {
-        let (name, header) = (path.display(), header(columns));
+        let name = path.display();
+        let header = header(columns);
         let text =
             fs::read_to_string(path).map_err(|error| format!("cannot read {name}: {error}"))?;
         let mut lines = text.lines();

@@ -27,8 +27,10 @@ impl Teams {
         solves: usize,
         asked: Option<usize>,
     ) -> Result<Self, Failure> {
-        let (world, problem) = (cluster.world(), file.problem(file.frequencies()[0]));
-        let (ranks, most) = (world.size(), problem.most_ranks(file.options()));
+        let world = cluster.world();
+        let problem = file.problem(file.frequencies()[0]);
+        let ranks = world.size();
+        let most = problem.most_ranks(file.options());
         let size = match asked {
             Some(size) if size > ranks => {
                 return Err(Failure::input(format!(

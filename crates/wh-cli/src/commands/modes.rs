@@ -43,7 +43,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         .out
         .clone()
         .unwrap_or_else(|| format!("{}-modes", arguments.choice.stem()).into());
-    let (count, quiet) = (arguments.count.into(), arguments.effort.quiet);
+    let count = arguments.count.into();
+    let quiet = arguments.effort.quiet;
     let mut folder = ModesFolder::open(&path, &file, count)?;
 
     let mut meter = Meter::new(quiet, file.tolerance(), true);

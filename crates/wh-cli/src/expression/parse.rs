@@ -155,7 +155,8 @@ impl<'a> Parser<'a> {
     }
 
     fn operand(&mut self) -> Result<Tree, SyntaxError> {
-        let (token, span) = (self.peek(), self.span());
+        let token = self.peek();
+        let span = self.span();
         let refuse = |message: String| SyntaxError {
             message,
             span: span.clone(),

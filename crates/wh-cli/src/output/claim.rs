@@ -40,7 +40,9 @@ impl Claim {
         files: Vec<String>,
         inputs: &[PathBuf],
     ) -> Result<Self, Failure> {
-        let (is_new, state, shown) = (!path.exists(), path.join(STATE), path.display());
+        let is_new = !path.exists();
+        let state = path.join(STATE);
+        let shown = path.display();
         let lock = fs::create_dir_all(&state).and_then(|()| {
             File::options()
                 .create(true)
@@ -129,7 +131,8 @@ impl Claim {
 
     /// The parts in which the folder's problem differs; `None` if it has none.
     pub fn differences(&self) -> Option<Vec<&str>> {
-        let (old, new) = (&self.found.as_ref()?.fingerprint, &self.wanted.fingerprint);
+        let old = &self.found.as_ref()?.fingerprint;
+        let new = &self.wanted.fingerprint;
         let keys = new
             .keys()
             .chain(old.keys().filter(|key| !new.contains_key(*key)));

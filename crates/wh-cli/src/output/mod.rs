@@ -130,10 +130,8 @@ impl<'a> OutputFolder<'a> {
 
     /// What there is to say of an earlier run.
     pub fn notice(&self) -> Option<String> {
-        let (done, total) = (
-            self.earlier.len(),
-            self.file.frequencies().len() * self.file.shot_count(),
-        );
+        let done = self.earlier.len();
+        let total = self.file.frequencies().len() * self.file.shot_count();
         let held = format!(
             "{} holds {done} of {}",
             self.path.display(),
@@ -198,7 +196,8 @@ impl<'a> OutputFolder<'a> {
 
     /// Writes a solve. A file that fails does not keep the others from being written.
     pub fn record(&self, id: SolveId, solution: &Solution, warnings: Vec<String>) {
-        let (file, ranks) = (self.file, self.teams.own());
+        let file = self.file;
+        let ranks = self.teams.own();
         let samples: Result<Vec<_>, _> = file
             .receivers()
             .points
@@ -213,15 +212,13 @@ impl<'a> OutputFolder<'a> {
         if ranks.rank() == 0 {
             let _ = fs::remove_file(Record::path(&self.path, id));
         }
-        let (names, files) = (
-            id.field_files(file),
-            SolutionFiles {
-                file,
-                ranks,
-                id,
-                solution,
-            },
-        );
+        let names = id.field_files(file);
+        let files = SolutionFiles {
+            file,
+            ranks,
+            id,
+            solution,
+        };
         for (name, write) in names.iter().zip([
             SolutionFiles::write_npy,
             SolutionFiles::write_vtk,

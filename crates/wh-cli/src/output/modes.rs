@@ -57,7 +57,8 @@ fn vtk_name(file: &ProblemFile, mode: usize) -> String {
 
 impl<'a> ModesFolder<'a> {
     pub fn open(path: &Path, file: &'a ProblemFile<'a>, count: usize) -> Result<Self, Failure> {
-        let (formats, mut files) = (file.output(), vec![REPORT.to_owned()]);
+        let formats = file.output();
+        let mut files = vec![REPORT.to_owned()];
         files.extend(formats.npy.then(|| FIELDS.to_owned()));
         files.extend(
             (formats.npy && matches!(file.domain(), Domain::Mesh(_)))
@@ -119,7 +120,9 @@ impl<'a> ModesFolder<'a> {
     }
 
     fn write_files(&self, spectrum: &Spectrum) -> Result<(), WriteError> {
-        let (file, domain, modes) = (self.file, self.file.domain(), spectrum.modes());
+        let file = self.file;
+        let domain = self.file.domain();
+        let modes = spectrum.modes();
         stored::write(&self.path.join(REPORT), &self.contents(spectrum))?;
         if file.output().npy {
             let values: Vec<f64> = modes

@@ -46,7 +46,8 @@ impl SolveId {
             (_, 1) => format!("field_f{:03}", self.frequency),
             _ => format!("field_{}", self.tag()),
         };
-        let (formats, vtk) = (file.output(), vtk_extension(file.domain()));
+        let formats = file.output();
+        let vtk = vtk_extension(file.domain());
         [
             (formats.npy, "npy"),
             (formats.vtk, vtk),
@@ -66,7 +67,8 @@ pub fn vtk_extension(domain: &Domain) -> &'static str {
 
 /// Every file that solving `file` writes.
 pub fn planned(file: &ProblemFile) -> Vec<String> {
-    let (formats, has_receivers) = (file.output(), !file.receivers().points.is_empty());
+    let formats = file.output();
+    let has_receivers = !file.receivers().points.is_empty();
     let shared = [
         (true, REPORT),
         (has_receivers, RECEIVERS_NPY),

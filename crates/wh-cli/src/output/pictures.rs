@@ -27,7 +27,8 @@ pub fn save_field(
 ) -> Result<(), WriteError> {
     let mut figure = figure.title(format!("Field and medium at {}", id.label(file)));
     if !report.converged() {
-        let (residual, tolerance) = (report.residual(), file.tolerance());
+        let residual = report.residual();
+        let tolerance = file.tolerance();
         figure = figure.alert(format!(
             "NOT CONVERGED: residual {residual:.1e}, tolerance {tolerance:e}"
         ));
@@ -64,7 +65,8 @@ pub fn draw_convergence(
         LinePlot::new(Axis::integer("iteration"), Axis::log("relative residual")).size(1100, 680);
     let mut labelled = Vec::new();
     for (id, record) in shown {
-        let (solve, frequency) = (&record.solve, id.frequency_in(file));
+        let solve = &record.solve;
+        let frequency = id.frequency_in(file);
         let points = solve
             .history
             .iter()

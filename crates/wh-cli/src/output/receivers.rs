@@ -27,7 +27,8 @@ pub fn write_npy(path: &Path, file: &ProblemFile, records: &Records) -> Result<(
 }
 
 pub fn write_csv(path: &Path, file: &ProblemFile, records: &Records) -> Result<(), WriteError> {
-    let (shots, receivers) = (file.shots(), file.receivers());
+    let shots = file.shots();
+    let receivers = file.receivers();
     let axes = ["x", "y", "z"][..file.domain().dim()].join(",");
     let heading = |names: &[String], heading| if names.is_empty() { "" } else { heading };
     let name = |names: &[String], index: usize| {

@@ -39,7 +39,8 @@ pub fn write(
     teams: &Teams,
     threads: usize,
 ) -> Result<(), WriteError> {
-    let (general, mut seen) = (file.document().warnings(), HashSet::new());
+    let general = file.document().warnings();
+    let mut seen = HashSet::new();
     let warnings = general
         .iter()
         .chain(records.values().flat_map(|record| &record.warnings));

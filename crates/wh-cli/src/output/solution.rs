@@ -30,7 +30,8 @@ impl SolutionFiles<'_> {
     }
 
     pub fn write_vtk(&self, path: &Path) -> Result<(), WriteError> {
-        let (medium, values) = (self.medium(), self.solution.field());
+        let medium = self.medium();
+        let values = self.solution.field();
         let Some(grid) = self.split_grid() else {
             return field::write_vtk(path, self.file.domain(), &medium, values);
         };
@@ -41,11 +42,9 @@ impl SolutionFiles<'_> {
     }
 
     pub fn draw(&self, path: &Path) -> Result<(), WriteError> {
-        let (medium, values, first) = (
-            self.medium(),
-            self.solution.field(),
-            self.solution.first_node(),
-        );
+        let medium = self.medium();
+        let values = self.solution.field();
+        let first = self.solution.first_node();
         let save =
             |figure| pictures::save_field(path, figure, self.file, self.id, self.solution.report());
         let Some(grid) = self.split_grid() else {
@@ -54,10 +53,8 @@ impl SolutionFiles<'_> {
         let own = strongest_node(values);
         let strongest =
             self.ranks.gather(&[first + own])[strongest_node(&self.ranks.gather(&[values[own]]))];
-        let (mut sketch, speed) = (
-            FieldSketch::new(grid, strongest)?,
-            self.own_speed(grid, &medium)?,
-        );
+        let mut sketch = FieldSketch::new(grid, strongest)?;
+        let speed = self.own_speed(grid, &medium)?;
         let excerpt = together::agree(
             self.ranks,
             sketch.excerpt(first, values, &speed).map_err(Into::into),
@@ -78,10 +75,8 @@ impl SolutionFiles<'_> {
     }
 
     fn own_speed<'m>(&self, grid: &Grid, medium: &'m Medium) -> Result<Cow<'m, [f64]>, WriteError> {
-        let (first, plane) = (
-            self.solution.first_node(),
-            grid.node_count() / grid.shape()[0],
-        );
+        let first = self.solution.first_node();
+        let plane = grid.node_count() / grid.shape()[0];
         let planes = first / plane..(first + self.solution.field().len()) / plane;
         together::agree(
             self.ranks,

@@ -94,11 +94,9 @@ impl Results {
         if std::mem::replace(&mut self.is_summarised, true) {
             return;
         }
-        let (records, at, has_receivers) = (
-            &self.records,
-            |name| folder.join(name),
-            !file.receivers().points.is_empty(),
-        );
+        let records = &self.records;
+        let at = |name| folder.join(name);
+        let has_receivers = !file.receivers().points.is_empty();
         let written = [
             (file.output().npy && !at(names::POINTS).exists())
                 .then(|| field::write_points(&at(names::POINTS), file.domain())),

@@ -73,7 +73,8 @@ impl<'a> GridTable<'a> {
 
     /// Builds the grid. Without a `shape` or a `size`, it covers the `speed` model.
     fn build(&self, speed: &FieldInput, frequencies: &[Frequency]) -> Result<Grid, InputError> {
-        let (table, model) = (&self.table, speed.model_file());
+        let table = &self.table;
+        let model = speed.model_file();
         table.exclusive(
             ["spacing", "points_per_wavelength"],
             "each sets the spacing",
@@ -169,18 +170,14 @@ impl<'a> GridTable<'a> {
 
 /// Refuses a grid that could never be solved here, before any model is read onto it.
 fn admit(grid: Grid, culprit: &Entry) -> Result<Grid, InputError> {
-    let (needed, limit) = (
-        grid.node_count() as u64 * LEAST_BYTES_A_NODE,
-        machine::total_memory_bytes(),
-    );
+    let needed = grid.node_count() as u64 * LEAST_BYTES_A_NODE;
+    let limit = machine::total_memory_bytes();
     if needed <= limit {
         return Ok(grid);
     }
-    let (shape, needed, limit) = (
-        wording::shape(grid.shape()),
-        wording::bytes(needed),
-        wording::bytes(limit),
-    );
+    let shape = wording::shape(grid.shape());
+    let needed = wording::bytes(needed);
+    let limit = wording::bytes(limit);
     Err(culprit
         .error(format!(
             "a grid of {shape} nodes needs over {needed} of memory, but the limit is {limit}"

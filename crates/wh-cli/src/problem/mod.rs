@@ -140,20 +140,16 @@ impl<'a> ProblemFile<'a> {
             root.read(key, |entry| Positions::read(entry, &domain, what))
                 .map(Option::unwrap_or_default)
         };
-        let (shots, receivers) = (
-            positions("shots", "shot")?,
-            positions("receivers", "receiver")?,
-        );
+        let shots = positions("shots", "shot")?;
+        let receivers = positions("receivers", "receiver")?;
         if let Some(entry) = root.get("shots").filter(|_| shots.points.is_empty()) {
             return Err(entry.invalid("has no position").help("give at least one"));
         }
         let solves = (frequencies.len() * shots.points.len().max(1)) as f64;
         let needed = solves * (BYTES_A_SOLVE + BYTES_A_SAMPLE * receivers.points.len() as f64);
         if needed > machine::memory_bytes() as f64 {
-            let (needed, limit) = (
-                wording::bytes(needed as u64),
-                wording::bytes(machine::memory_bytes()),
-            );
+            let needed = wording::bytes(needed as u64);
+            let limit = wording::bytes(machine::memory_bytes());
             let message = format!(
                 "the results of the survey need {needed} of memory, but the limit is {limit}"
             );

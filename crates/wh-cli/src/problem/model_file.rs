@@ -211,7 +211,8 @@ impl ModelFile {
 
     fn onto_grid(self, grid: &Grid) -> Result<ModelValues, InputError> {
         if self.spacing.is_none() && self.origin.is_none() && self.shape() != grid.shape() {
-            let (found, wanted) = (wording::shape(self.shape()), wording::shape(grid.shape()));
+            let found = wording::shape(self.shape());
+            let wanted = wording::shape(grid.shape());
             let cure = if self.shape().iter().rev().eq(grid.shape()) {
                 format!(
                     "if its axes are reversed, add `axes = \"{}\"`",
@@ -235,7 +236,8 @@ impl ModelFile {
             .check_resampling(&own_grid, grid)
             .map_err(|error| self.error(error))?;
         // Each frequency and picture asks for the same planes, or for fewer.
-        let (grid, last) = (grid.clone(), Mutex::new((0..0, Vec::new())));
+        let grid = grid.clone();
+        let last = Mutex::new((0..0, Vec::new()));
         Ok(ModelValues::ByPlanes(Arc::new(
             move |planes: Range<usize>| {
                 let (held, values) = &mut *locked(&last);

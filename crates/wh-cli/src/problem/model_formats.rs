@@ -23,7 +23,8 @@ pub fn open(table: &Table, grid_shape: Option<&[usize]>) -> Result<ArrayFile, In
         "`file = \"model.npy\"`, relative to the problem file",
     )?;
     let path = file.path()?;
-    let (name, kind) = (path.display(), FileKind::of(&path));
+    let name = path.display();
+    let kind = FileKind::of(&path);
     let array = match kind {
         FileKind::Npy => open_npy(table, file, &path)?,
         FileKind::Segy => open_segy(table, file, &path)?,
@@ -113,7 +114,8 @@ fn open_segy(table: &Table, file: &Entry, path: &Path) -> Result<ArrayFile, Inpu
             path.display()
         ));
     }
-    let (by_lines, stored) = (segy.array(), segy.stored_shape());
+    let by_lines = segy.array();
+    let stored = segy.stored_shape();
     let shape = table.read("shape", grid::shape)?;
     if table.get("axes").is_none()
         && shape
@@ -179,10 +181,8 @@ fn open_raw(
         }
     })?;
 
-    let (evidence, name) = (
-        Evidence::of(&array).map_err(|error| file.error(error))?,
-        path.display(),
-    );
+    let evidence = Evidence::of(&array).map_err(|error| file.error(error))?;
+    let name = path.display();
     if let Some((likely, _)) = BYTE_ORDERS
         .iter()
         .find(|(_, other)| *other != order && evidence.byte_order() == Some(*other))
@@ -213,7 +213,8 @@ fn file_axes(table: &Table, dim: usize) -> Result<Vec<usize>, InputError> {
     let Some(entry) = table.get("axes") else {
         return Ok((0..dim).collect());
     };
-    let (wanted, text) = (&"xyz"[..dim], entry.text()?);
+    let wanted = &"xyz"[..dim];
+    let text = entry.text()?;
     let given = if dim == 2 {
         text.replace('z', "y")
     } else {

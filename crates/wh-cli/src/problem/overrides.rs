@@ -35,7 +35,8 @@ impl Override {
             .split_once('=')
             .filter(|_| !assignment.contains('\n'))
             .ok_or_else(invalid)?;
-        let (key, value) = (key.trim().replace('[', ".").replace(']', ""), value.trim());
+        let key = key.trim().replace('[', ".").replace(']', "");
+        let value = value.trim();
         let probe = format!("{key} = 0");
         let probe = DeTable::parse(&probe).map_err(|_| invalid())?;
         let depth = std::iter::successors(Some(probe.get_ref()), |table| {

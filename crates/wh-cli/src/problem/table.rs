@@ -33,7 +33,8 @@ impl<'a> Table<'a> {
     ) -> Result<Self, InputError> {
         let mut entries = Vec::new();
         for (key, value) in table {
-            let (key_span, key) = (key.span(), &**key.get_ref());
+            let key_span = key.span();
+            let key = &**key.get_ref();
             let path = if name.is_empty() {
                 key.to_owned()
             } else {

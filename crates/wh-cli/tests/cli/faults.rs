@@ -168,7 +168,8 @@ fn a_solve_that_runs_out_of_iterations_reports_its_true_residual() {
         ],
     )
     .ends(1, &["not converged"]);
-    let (u, omega) = (folder.complex_npy("p-out/field.npy").1, 20.0 * PI);
+    let u = folder.complex_npy("p-out/field.npy").1;
+    let omega = 20.0 * PI;
     let diagonal = Complex64::new(1.0, 0.1) * (omega * 10.0 / 1500.0).powi(2) - 4.0;
     let misfit = |n: usize| {
         (diagonal * u[n] + u[n - 1] + u[n + 1] + u[n - 65] + u[n + 65]

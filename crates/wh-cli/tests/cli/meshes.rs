@@ -199,7 +199,8 @@ fn regions_and_files_give_the_field_of_the_same_expression() {
     let folder = folder_with_square();
     // Bilinear, so that interpolation is exact.
     let at = |k: usize| {
-        let (x, y) = (-0.5 + 0.75 * (k / 4) as f64, 0.4 * (k % 4) as f64);
+        let x = -0.5 + 0.75 * (k / 4) as f64;
+        let y = 0.4 * (k % 4) as f64;
         2.0 + x + 0.5 * x * y
     };
     let values: Vec<f64> = (0..12).map(at).collect();

@@ -8,10 +8,8 @@ use crate::support::{Folder, relative_difference};
 /// It holds one finished solve, and the checkpoint of a second.
 #[test]
 fn a_folder_of_format_1_resumes() {
-    let (folder, stored) = (
-        Folder::new(),
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released/format-1"),
-    );
+    let folder = Folder::new();
+    let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released/format-1");
     for part in ["", "p-out", "p-out/.waveholtz"] {
         for file in fs::read_dir(stored.join(part))
             .unwrap()

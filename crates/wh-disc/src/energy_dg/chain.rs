@@ -68,13 +68,16 @@ impl Sweep<'_> {
         let mut own = traces(&elements[0], &w[..size], &v[..size]);
         let mut left = edges[0].fluxes([0.0; 2], own[0]);
         for (index, element) in elements.iter().enumerate() {
-            let (start, end) = (index * size, (index + 1) * size);
+            let start = index * size;
+            let end = (index + 1) * size;
             let next = match elements.get(index + 1) {
                 Some(next) => traces(next, &w[end..][..size], &v[end..][..size]),
                 None => [[0.0; 2]; 2],
             };
             let right = edges[index + 1].fluxes(own[1], next[0]);
-            let (w, v, matrices) = (&w[start..][..size], &v[start..][..size], &*element.matrices);
+            let w = &w[start..][..size];
+            let v = &v[start..][..size];
+            let matrices = &*element.matrices;
 
             let mut sum = [0.0; CAPACITY];
             let sum = &mut sum[..size];
@@ -122,7 +125,8 @@ fn add_product(sum: &mut [f64], matrix: &[f64], x: &[f64]) {
 /// `[v, σ]` at the left and the right edge, from `Pₖ(1) = 1`, `Pₖ'(1) = k(k + 1)/2` and parity.
 #[inline(always)]
 fn traces(element: &Element, w: &[f64], v: &[f64]) -> [[f64; 2]; 2] {
-    let (mut values, mut slopes) = ([0.0; 2], [0.0; 2]);
+    let mut values = [0.0; 2];
+    let mut slopes = [0.0; 2];
     for k in 0..w.len() {
         values[k % 2] += v[k];
         slopes[k % 2] += (k * (k + 1) / 2) as f64 * w[k];

@@ -124,7 +124,8 @@ impl Element {
 
     /// Whether no factor has overflowed or vanished.
     pub fn is_in_range(&self) -> bool {
-        let ([left, right], matrices) = (self.edge_stiffness, &self.matrices);
+        let [left, right] = self.edge_stiffness;
+        let matrices = &self.matrices;
         [self.inverse_mass * self.stiffness, left, right]
             .iter()
             .all(|factor| factor.is_normal())

@@ -15,7 +15,8 @@ impl EnergyDg {
     /// A point source on an edge enters the fluxes as the jump `σ_R - σ_L = amplitude`, and keeps the
     /// order. One inside an element is the load `amplitude · ψ(x₀)`; no polynomial follows its kink.
     pub fn load(&self, sources: &[Source]) -> Result<Vec<Complex64>, DiscError> {
-        let (size, count) = (self.basis.size, self.mesh.element_count());
+        let size = self.basis.size;
+        let count = self.mesh.element_count();
         let mut load = vec![Complex64::ZERO; 2 * size * count];
         self.add_fluxes(&mut load, 0, 0, self.end_fluxes[0]);
         self.add_fluxes(&mut load, count - 1, 1, self.end_fluxes[1]);
@@ -89,7 +90,8 @@ impl EnergyDg {
         index: usize,
         moments: impl Iterator<Item = Complex64>,
     ) {
-        let (size, element) = (self.basis.size, &self.chain.elements[index]);
+        let size = self.basis.size;
+        let element = &self.chain.elements[index];
         let (real, imaginary): (Vec<f64>, Vec<f64>) = moments.map(|b| (b.re, b.im)).unzip();
         let parts = solve_columns(&element.matrices.mass, &[real, imaginary].concat(), size);
         let load = &mut load[self.chain.wave_len() + index * size..];
@@ -106,10 +108,12 @@ impl EnergyDg {
         side: usize,
         [velocity, stress]: [Complex64; 2],
     ) {
-        let (size, element) = (self.basis.size, &self.chain.elements[index]);
+        let size = self.basis.size;
+        let element = &self.chain.elements[index];
         let (w, v) = load.split_at_mut(self.chain.wave_len());
         for k in 0..size {
-            let (entry, lift) = (index * size + k, side * size + k);
+            let entry = index * size + k;
+            let lift = side * size + k;
             w[entry] += velocity * element.edge_stiffness[side] * element.matrices.wave_lifts[lift];
             v[entry] += stress * element.inverse_mass * element.matrices.velocity_lifts[lift];
         }

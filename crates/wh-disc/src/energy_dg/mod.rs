@@ -74,7 +74,8 @@ impl EnergyDg {
             return Err(DiscError::Degree(degree));
         }
         sides.check(1)?;
-        let (basis, count) = (Basis::new(degree + 1), mesh.element_count());
+        let basis = Basis::new(degree + 1);
+        let count = mesh.element_count();
         let points = medium_points(mesh, &basis);
         let medium = medium.sample(
             omega,
@@ -86,8 +87,10 @@ impl EnergyDg {
         let impedance = |point: usize| medium.stiffness(point) / medium.speed.at(point);
 
         let end = |element: usize, side: Side| {
-            let (boundary, index) = (sides.get(side), usize::from(side.is_max()));
-            let (point, x) = (edge_point(element, index), mesh.edges()[element + index]);
+            let boundary = sides.get(side);
+            let index = usize::from(side.is_max());
+            let point = edge_point(element, index);
+            let x = mesh.edges()[element + index];
             let value = |data| {
                 let samples = sample_field(data, Quantity::BoundaryData, &[x])?;
                 finite(Quantity::BoundaryData, samples.at(0), &[x])
@@ -102,9 +105,11 @@ impl EnergyDg {
                 Edge::end(flux, degree, boundary, impedance(point), NORMALS[index]);
             Ok((edge, shares.map(|share| share * data)))
         };
-        let (first, last) = (end(0, Side::XMin)?, end(count - 1, Side::XMax)?);
+        let first = end(0, Side::XMin)?;
+        let last = end(count - 1, Side::XMax)?;
         let inner = (1..count).map(|k| {
-            let (left, right) = (edge_point(k - 1, 1), edge_point(k, 0));
+            let left = edge_point(k - 1, 1);
+            let right = edge_point(k, 0);
             let masses = [
                 medium.mass(left) * mesh.width(k - 1),
                 medium.mass(right) * mesh.width(k),
@@ -154,7 +159,8 @@ impl EnergyDg {
         if z.len() != self.state_len() {
             return f64::NAN;
         }
-        let (size, (w, v)) = (self.basis.size, z.split_at(self.wave_len()));
+        let size = self.basis.size;
+        let (w, v) = z.split_at(self.wave_len());
         let form = |matrix: &[f64], x: &[f64]| -> f64 {
             matrix
                 .iter()
@@ -178,7 +184,8 @@ impl EnergyDg {
     /// The value `Σ cₖ Pₖ(ξ)` at `x` of one function, or of the w in a whole state. An inner edge
     /// belongs to the element on its right.
     pub fn sample(&self, coefficients: &[Complex64], x: f64) -> Result<Complex64, DiscError> {
-        let (found, expected) = (coefficients.len(), self.wave_len());
+        let found = coefficients.len();
+        let expected = self.wave_len();
         if found != expected && found != self.state_len() {
             return Err(DiscError::CoefficientCount { found, expected });
         }

@@ -15,14 +15,17 @@ const ALIKE: f64 = 1e-9;
 
 pub(super) fn max_rate(chain: &Chain) -> f64 {
     let chain = without_repeats(chain);
-    let (size, count, len) = (chain.size, chain.elements.len(), chain.wave_len());
+    let size = chain.size;
+    let count = chain.elements.len();
+    let len = chain.wave_len();
     let mut weights = vec![0.0; 2 * len];
     // A rough rate, which keeps the powers in range.
     let mut unit = 0.0_f64;
     for (index, element) in chain.elements.iter().enumerate() {
         // Q does not read the means of w, so they add only zero eigenvalues, and have no weight.
         for k in 0..size {
-            let (matrices, diagonal) = (&element.matrices, k * (size + 1));
+            let matrices = &element.matrices;
+            let diagonal = k * (size + 1);
             weights[index * size + k] = (element.stiffness * matrices.stiffness[diagonal]).sqrt();
             weights[len + index * size + k] =
                 (matrices.mass[diagonal] / element.inverse_mass).sqrt();
@@ -30,7 +33,9 @@ pub(super) fn max_rate(chain: &Chain) -> f64 {
         unit = unit.max((element.stiffness * element.inverse_mass).sqrt() + element.damping);
     }
 
-    let (mut z, mut rate, mut norm) = (vec![0.0; 2 * len], vec![0.0; 2 * len], 0.0_f64);
+    let mut z = vec![0.0; 2 * len];
+    let mut rate = vec![0.0; 2 * len];
+    let mut norm = 0.0_f64;
     let shrink = unit.recip();
     for coefficient in (1..size).chain(len..len + size) {
         // Columns a span apart do not overlap, so one set of products gives them all.
@@ -62,7 +67,8 @@ pub(super) fn max_rate(chain: &Chain) -> f64 {
 /// Cuts each run of like elements to just over a span, which keeps every distinct column of `Qᵏ`.
 fn without_repeats(chain: &Chain) -> Chain {
     let factors = |index: usize| {
-        let (element, edge) = (&chain.elements[index], &chain.edges[index + 1]);
+        let element = &chain.elements[index];
+        let edge = &chain.edges[index + 1];
         let own = [element.inverse_mass, element.stiffness, element.damping];
         own.into_iter()
             .chain(element.edge_stiffness)
@@ -75,7 +81,9 @@ fn without_repeats(chain: &Chain) -> Chain {
                 .zip(factors(j))
                 .all(|(x, y)| (x - y).abs() <= ALIKE * x.abs())
     };
-    let (mut elements, mut edges, mut run_start) = (Vec::new(), vec![chain.edges[0]], 0);
+    let mut elements = Vec::new();
+    let mut edges = vec![chain.edges[0]];
+    let mut run_start = 0;
     for (index, element) in chain.elements.iter().enumerate() {
         if !alike(run_start, index) {
             run_start = index;

@@ -64,12 +64,10 @@ impl GridOperator {
         at: [usize; 3],
         mut visit: impl FnMut(usize, bool, V),
     ) {
-        let (axis, node, index, stride) = (
-            &self.axes[slot],
-            at[slot],
-            self.index(at),
-            stride(&self.axes, slot),
-        );
+        let axis = &self.axes[slot];
+        let node = at[slot];
+        let index = self.index(at);
+        let stride = stride(&self.axes, slot);
         let line = index - node * stride;
         for (other, low, k) in axis.neighbours(node) {
             let link = V::from(self.link(slot, line + low * stride, low, k))
@@ -93,11 +91,9 @@ impl GridOperator {
         slot: usize,
         band: &Band<V>,
     ) {
-        let (axis, first, stride) = (
-            &self.axes[slot],
-            self.index([x, y, 0]),
-            stride(&self.axes, slot),
-        );
+        let axis = &self.axes[slot];
+        let first = self.index([x, y, 0]);
+        let stride = stride(&self.axes, slot);
         let len = sum.len();
         // Along `run`, every node has the same couplings as node `node` of the axis, up to `a`.
         let (run, node): (Range<usize>, usize) = if slot == 2 {
@@ -114,9 +110,12 @@ impl GridOperator {
         if run.is_empty() {
             return;
         }
-        let (start, count) = (first + run.start, run.len());
-        let (sum, own) = (&mut sum[run], &u[start..start + count]);
-        let (plain, scale) = (axis.interior().contains(&node), axis.row_scale(node));
+        let start = first + run.start;
+        let count = run.len();
+        let sum = &mut sum[run];
+        let own = &u[start..start + count];
+        let plain = axis.interior().contains(&node);
+        let scale = axis.row_scale(node);
         for (other, low, k) in axis.neighbours(node) {
             let theirs = &u[start + other * stride - node * stride..][..count];
             let free = if axis.is_fixed(other) { 0.0 } else { 1.0 };
@@ -125,7 +124,8 @@ impl GridOperator {
                     .zip(theirs)
                     .map(|(&own, &theirs)| widen(theirs) * free - widen(own)),
             );
-            let (factor, extra) = (band.scales[node], band.extra[low][k]);
+            let factor = band.scales[node];
+            let extra = band.extra[low][k];
             match &self.stiffness {
                 Stiffness::Uniform(a) if plain => {
                     let c = a * axis.links[low][k] * scale;
@@ -164,7 +164,8 @@ impl GridOperator {
         finish: impl Fn(usize, V) -> O + Sync,
     ) {
         let len = self.axes[2].nodes;
-        let (rows_in_job, level) = (1 + 8192 / len, SimdLevel::best());
+        let rows_in_job = 1 + 8192 / len;
+        let level = SimdLevel::best();
         out.par_chunks_mut(rows_in_job * len)
             .enumerate()
             .for_each(|(job, out)| {
@@ -201,7 +202,8 @@ impl<E: Copy, V: Value, O, W: Fn(E) -> V + Copy, F: Fn(usize, V) -> O> SimdJob
         let [planes, rows, along] = &self.operator.axes;
         let mut sum = vec![V::from(0.0); along.nodes];
         for (row, out) in (self.first_row..).zip(self.out.chunks_mut(along.nodes)) {
-            let (x, y) = (row / rows.nodes, row % rows.nodes);
+            let x = row / rows.nodes;
+            let y = row % rows.nodes;
             sum.fill(V::from(0.0));
             if !planes.is_fixed(x) && !rows.is_fixed(y) {
                 for (slot, band) in self.bands.iter().enumerate() {
@@ -255,7 +257,8 @@ impl WaveOperator for GridOperator {
     }
 
     fn max_omega(&self) -> f64 {
-        let (bounds, part) = (self.bounds(), self.part());
+        let bounds = self.bounds();
+        let part = self.part();
         let ratios = part.own(bounds.len()).map(|i| bounds[i] / self.mass[i]);
         part.ranks().max([ratios.fold(0.0, f64::max)])[0].sqrt()
     }
@@ -276,7 +279,9 @@ impl Helmholtz for GridOperator {
         u: &[Complex<T>],
         finish: impl Fn(usize, Complex64) -> O + Sync,
     ) {
-        let (omega, mass, damping) = (self.omega, &self.mass[..], &self.damping);
+        let omega = self.omega;
+        let mass = &self.mass[..];
+        let damping = &self.damping;
         self.pull(
             out,
             u,
@@ -296,7 +301,8 @@ impl GridOperator {
     /// The entries of `-K`, for the K that `bands` describe.
     fn pull_entries<V: Value>(&self, bands: &[Band<V>; 3], mut visit: impl FnMut(usize, usize, V)) {
         for row in 0..self.size() {
-            let (at, mut diagonal) = (self.indices(row), V::from(0.0));
+            let at = self.indices(row);
+            let mut diagonal = V::from(0.0);
             for (slot, band) in bands.iter().enumerate().filter(|_| !self.is_fixed(at)) {
                 self.couplings(slot, band, at, |column, fixed, c| {
                     diagonal -= c * self.volume(at);

@@ -266,7 +266,8 @@ impl Axis {
         let mut bound = f64::INFINITY;
         for _ in 0..40 {
             let row = |node: usize| {
-                let (mut diagonal, mut rest) = (0.0, 0.0);
+                let mut diagonal = 0.0;
+                let mut rest = 0.0;
                 for (other, low, k) in axis.neighbours(node) {
                     diagonal += axis.links[low][k];
                     rest += axis.links[low][k].abs() * scaling[other];

@@ -73,10 +73,8 @@ struct Recurrence {
 impl Recurrence {
     fn new(layers: &Layers, rate: f64, half_step: f64) -> Self {
         let stiffness = half_step * (rate + layers.shift);
-        let (through, decay) = (
-            -half_step * rate / (1.0 + stiffness),
-            (1.0 - stiffness) / (1.0 + stiffness),
-        );
+        let through = -half_step * rate / (1.0 + stiffness);
+        let decay = (1.0 - stiffness) / (1.0 + stiffness);
         Self {
             through,
             decay,
@@ -138,7 +136,8 @@ impl GridOperator {
         half_step: f64,
         memory_start: usize,
     ) -> AxisTable<T> {
-        let (axis, layers) = (&self.axes[slot], &self.layers[slot]);
+        let axis = &self.axes[slot];
+        let layers = &self.layers[slot];
         let mut table = Buffer::zeroed(axis.nodes.next_multiple_of(LANES) * column::COUNT);
         for node in 0..axis.nodes {
             let mut set = |column: usize, value| {
@@ -164,7 +163,8 @@ impl GridOperator {
             set(column::NODE_THROUGH, free * (1.0 + own.through));
         }
 
-        let (mut interior, mut zones) = (axis.interior(), layers.zones.clone());
+        let mut interior = axis.interior();
+        let mut zones = layers.zones.clone();
         let mut counts = self.shape();
         counts[2] = counts[2].next_multiple_of(LANES);
         // A node reads the variables of up to three nodes after it; past a zone those stay zero.
@@ -214,7 +214,8 @@ impl GridOperator {
         let Stiffness::Varying { nodal, links } = &self.stiffness else {
             return None;
         };
-        let (nodal, unit_bound) = (&nodal[..], self.unit_bound);
+        let nodal = &nodal[..];
+        let unit_bound = self.unit_bound;
         // The layers' variables are in this unit, and ranks exchange them.
         let [largest] = self
             .slab
@@ -222,7 +223,8 @@ impl GridOperator {
             .ranks()
             .max([nodal.iter().copied().fold(0.0, f64::max)]);
         let links = [0, 1, 2].map(|slot| {
-            let (stride, nodes) = (stride(&self.axes, slot), self.axes[slot].nodes);
+            let stride = stride(&self.axes, slot);
+            let nodes = self.axes[slot].nodes;
             let spread = |(k, links): (usize, &Vec<f64>)| {
                 layout.spread(|i| {
                     (links[i] + nodal[i] * bands[slot].extra[i / stride % nodes][k]) * units[slot]

@@ -38,12 +38,10 @@ impl Memory for GridOperator {
     fn apply(&self, force: &mut [f64], mut rates: &mut [f64], w: &[f64], mut memory: &[f64]) {
         let taps = stencil::staggered(self.reach());
         for (slot, zone, mut at) in self.layer_lines() {
-            let (layers, band, line, stride) = (
-                &self.layers[slot],
-                &self.bands[slot],
-                self.index(at),
-                stride(&self.axes, slot),
-            );
+            let layers = &self.layers[slot];
+            let band = &self.bands[slot];
+            let line = self.index(at);
+            let stride = stride(&self.axes, slot);
             let (cells, own, cell_rates, own_rates);
             (cells, memory) = memory.split_at(zone.len());
             (own, memory) = memory.split_at(zone.len());
@@ -78,7 +76,8 @@ impl Memory for GridOperator {
                 self.couplings(slot, band, at, |other, _, c| {
                     term += c * (w[other] - w[index])
                 });
-                let (volume, unit) = (self.volume(at), self.omega.powi(2) * self.mass[index]);
+                let volume = self.volume(at);
+                let unit = self.omega.powi(2) * self.mass[index];
                 own_rates[k] -= rate * term * volume / unit;
                 force[index] -= stretch * volume + own[k] * unit;
             }

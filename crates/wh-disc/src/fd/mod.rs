@@ -345,11 +345,10 @@ fn fill_nodal(axes: &[Axis; 3], values: &mut [f64], value: impl Fn(f64, usize) -
         .enumerate()
         .with_min_len(1 + 8192 / along.nodes);
     chunks.for_each(|(row, values)| {
-        let (x, y) = (row / rows.nodes, row % rows.nodes);
-        let (area, first) = (
-            planes.width(x) * rows.width(y),
-            domain_node(axes, [x, y, 0]),
-        );
+        let x = row / rows.nodes;
+        let y = row % rows.nodes;
+        let area = planes.width(x) * rows.width(y);
+        let first = domain_node(axes, [x, y, 0]);
         for (z, slot) in values.iter_mut().enumerate() {
             *slot = value(area * along.width(z), first + along.nearest_in_domain(z));
         }

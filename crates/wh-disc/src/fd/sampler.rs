@@ -68,7 +68,8 @@ impl GridSampler {
         volume: impl Fn(usize) -> f64,
         mut add: impl FnMut(usize, Complex64),
     ) -> Result<(), DiscError> {
-        let (quantity, grid) = (Quantity::Source(index), &self.grid);
+        let quantity = Quantity::Source(index);
+        let grid = &self.grid;
         let held = nodes_of(grid, &self.slab.held);
         match &source.0 {
             SourceKind::Point {

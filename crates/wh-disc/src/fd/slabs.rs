@@ -74,7 +74,8 @@ impl Slabs {
 
     /// A rank's own planes, and all that it holds. No halo reaches a side of the domain.
     fn planes_of(&self, rank: usize, ranks: usize) -> [Range<usize>; 2] {
-        let (planes, halo) = (self.planes(), self.steps(ranks) * self.reach + self.spoiled);
+        let planes = self.planes();
+        let halo = self.steps(ranks) * self.reach + self.spoiled;
         let cut = |rank: usize| match rank {
             0 => 0,
             _ if rank == ranks => planes,
@@ -91,7 +92,9 @@ impl Slabs {
     }
 
     pub(super) fn slab(&self, ranks: &Ranks) -> Result<Slab, DiscError> {
-        let (rank, size, most) = (ranks.rank(), ranks.size(), self.most_ranks());
+        let rank = ranks.rank();
+        let size = ranks.size();
+        let most = self.most_ranks();
         if size > most {
             return Err(DiscError::TooManyRanks { ranks: size, most });
         }

@@ -96,7 +96,8 @@ impl GridOperator {
                 let at = self.indices(index);
                 for (slot, axis) in self.axes.iter().enumerate() {
                     let stride = stride(&self.axes, slot);
-                    let (mut diagonal, mut rest) = (0.0, 0.0);
+                    let mut diagonal = 0.0;
+                    let mut rest = 0.0;
                     for (_, low, k) in axis.neighbours(at[slot]) {
                         let link = self.link(slot, index - (at[slot] - low) * stride, low, k);
                         diagonal += link;

@@ -204,10 +204,13 @@ impl<'a, T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
     #[inline(always)]
     unsafe fn run<const KIND: u8>(self, outer: usize, run: Range<usize>) {
         let kernel = self.kernel;
-        let (layout, along, len) = (kernel.layout, &kernel.axes[2], Vector::<T, S>::LEN);
+        let layout = kernel.layout;
+        let along = &kernel.axes[2];
+        let len = Vector::<T, S>::LEN;
         let end = layout.shape()[2].next_multiple_of(len);
         let tables = kernel.axes.each_ref().map(|axis| axis.table.as_ptr());
-        let (memory_start, memory_strides) = (along.memory_start, along.memory_strides);
+        let memory_start = along.memory_start;
+        let memory_strides = along.memory_strides;
         let nowhere = Place {
             table: tables[2],
             cell: std::ptr::null_mut(),
@@ -310,7 +313,9 @@ impl<'a, T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
     /// Computes `N` vectors of `row` from `z` on.
     #[inline(always)]
     unsafe fn vectors<const KIND: u8, const N: usize>(&self, row: &Row<T>, z: usize) {
-        let (simd, slot, len) = (self.simd, row.start + z, Vector::<T, S>::LEN);
+        let simd = self.simd;
+        let slot = row.start + z;
+        let len = Vector::<T, S>::LEN;
         let mut waves = [splat(simd, T::default()); N];
         let mut sums = waves;
         // SAFETY: see the module's note.
@@ -365,7 +370,8 @@ impl<'a, T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
         z: usize,
         wave: Vector<T, S>,
     ) -> Vector<T, S> {
-        let (slot, mut place) = (row.start + z, row.places[2]);
+        let slot = row.start + z;
+        let mut place = row.places[2];
         // SAFETY: see the module's note; `cell` stays in this row's memory.
         unsafe {
             if row.interior.contains(&z) {
@@ -396,7 +402,8 @@ impl<'a, T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
     /// The wave `offset` nodes along `axis` from the vector at `slot`.
     #[inline(always)]
     unsafe fn near(&self, axis: usize, slot: usize, offset: isize) -> Vector<T, S> {
-        let (simd, len) = (self.simd, Vector::<T, S>::LEN);
+        let simd = self.simd;
+        let len = Vector::<T, S>::LEN;
         // SAFETY: see the module's note; a row has a whole vector of slots on both sides.
         unsafe {
             let here = self.wave.add(slot);
@@ -476,7 +483,8 @@ impl<'a, T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
         row: &Row<T>,
         place: Place<T>,
     ) -> [Vector<T, S>; N] {
-        let (simd, mut terms) = (self.simd, waves);
+        let simd = self.simd;
+        let mut terms = waves;
         let at = |n: usize| slot + n * Vector::<T, S>::LEN;
         // SAFETY: see the module's note. The memory of a zone is followed by three nodes' worth more.
         unsafe {
@@ -513,11 +521,13 @@ impl<'a, T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
             let mut cells = waves;
             for n in 0..N {
                 let cell = place.cell.add(n * Vector::<T, S>::LEN);
-                let (span, step) = (staggered(R).len() - 1, place.cell_step);
+                let span = staggered(R).len() - 1;
+                let step = place.cell_step;
                 let mut gradient = waves[n] - self.near(axis, at(n), -(span as isize));
                 let mut divergence = load(simd, cell.add(span * step)) - load(simd, cell);
                 if let &[_, _, inner, outer] = staggered(R) {
-                    let (inner, outer) = (splat(simd, T::narrow(inner)), T::narrow(outer));
+                    let inner = splat(simd, T::narrow(inner));
+                    let outer = T::narrow(outer);
                     gradient = (self.near(axis, at(n), -1) - self.near(axis, at(n), -2))
                         .mul_add(inner, gradient * outer);
                     divergence = (load(simd, cell.add(2 * step)) - load(simd, cell.add(step)))
@@ -534,10 +544,8 @@ impl<'a, T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
             }
             for n in 0..N {
                 let cell = place.cell.add(n * Vector::<T, S>::LEN);
-                let (own, state) = (
-                    cell.add(place.own_offset),
-                    load(simd, cell.add(place.own_offset)),
-                );
+                let own = cell.add(place.own_offset);
+                let state = load(simd, cell.add(place.own_offset));
                 store::<T, S>(cell, cells[n]);
                 store::<T, S>(
                     own,

@@ -138,7 +138,9 @@ impl Setup<'_> {
 
     /// C over the area, in the modes, or `None` if it is a multiple of M.
     fn uneven_damping(&self, triangle: usize) -> Option<Matrix> {
-        let (medium, reference, modes) = (self.medium, self.reference, self.reference.modes());
+        let medium = self.medium;
+        let reference = self.reference;
+        let modes = self.reference.modes();
         let friction = |sample| medium.mass(sample) * medium.damping.at(sample);
         let volume = || {
             reference
@@ -168,12 +170,12 @@ impl Setup<'_> {
     }
 
     pub fn element(&self, triangle: usize) -> Element {
-        let (medium, reference, modes) = (self.medium, self.reference, self.reference.modes());
-        let (edges, area, a) = (
-            self.edges(triangle),
-            self.mesh.triangle_area(triangle),
-            self.largest_stiffness(triangle),
-        );
+        let medium = self.medium;
+        let reference = self.reference;
+        let modes = self.reference.modes();
+        let edges = self.edges(triangle);
+        let area = self.mesh.triangle_area(triangle);
+        let a = self.largest_stiffness(triangle);
         let dot =
             |i: usize, j: usize| (edges[i][0] * edges[j][0] + edges[i][1] * edges[j][1]) / area;
         let mass = self.gram(triangle, modes, |sample| medium.mass(sample));
@@ -292,14 +294,15 @@ impl Element {
 
     /// The stiffness of each unknown, up to a factor that is common to the mesh.
     pub fn stiffnesses(&self, reference: &Reference) -> Vec<f64> {
-        let (bound, modes) = (self.bound(reference), reference.modes());
+        let bound = self.bound(reference);
+        let modes = reference.modes();
         if self.is_sliver {
             return (0..modes)
                 .map(|j| bound[(j, j)].max(1e-3 * self.metric[0].min(self.metric[2])))
                 .collect();
         }
-        let (mut vector, mut largest) =
-            ((0..modes).map(|j| bound[(j, j)]).collect::<Vec<_>>(), 0.0);
+        let mut vector = (0..modes).map(|j| bound[(j, j)]).collect::<Vec<_>>();
+        let mut largest = 0.0;
         for _ in 0..12 {
             let size = vector.iter().map(|x| x * x).sum::<f64>().sqrt();
             vector = bound.apply(&vector).into_iter().map(|x| x / size).collect();

@@ -70,12 +70,11 @@ pub(super) const fn traces_of_face(degree: usize, edge: usize) -> usize {
 
 impl<T: Real> SipdgKernel<T> {
     pub(super) fn new(operator: &Sipdg, bounds: &[f64]) -> Self {
-        let (reference, count) = (&operator.reference, operator.blocks());
-        let (degree, modes, unit) = (
-            reference.degree,
-            reference.modes(),
-            bounds[bounds.len() / 2],
-        );
+        let reference = &operator.reference;
+        let count = operator.blocks();
+        let degree = reference.degree;
+        let modes = reference.modes();
+        let unit = bounds[bounds.len() / 2];
         let block = |block: usize| {
             let triangle = |lane: usize| operator.order.get(block * LANES + lane).copied();
             let element = |lane: usize| triangle(lane).map(|triangle| &operator.elements[triangle]);
@@ -152,11 +151,9 @@ impl<T: Real> SipdgKernel<T> {
 
     /// The whole product on unknowns with no padding around them, each phase over all threads.
     pub(super) fn apply(&self, out: &mut [T], w: &[T], memory: &mut [T]) {
-        let (level, row, stride) = (
-            SimdLevel::best(),
-            self.layout.shape()[2],
-            memory_of_block(self.degree),
-        );
+        let level = SimdLevel::best();
+        let row = self.layout.shape()[2];
+        let stride = memory_of_block(self.degree);
         assert!(memory.len() >= self.memory_slots() && w.len() == self.blocks.len() * row);
         let [spread, collect] = self.phases;
         memory
@@ -227,19 +224,15 @@ unsafe impl<T: Real> Kernel<T> for SipdgKernel<T> {
         _: Range<usize>,
         update: U,
     ) {
-        let (level, [spread, collect], stride) = (
-            SimdLevel::of(simd),
-            self.phases,
-            memory_of_block(self.degree),
-        );
+        let level = SimdLevel::of(simd);
+        let [spread, collect] = self.phases;
+        let stride = memory_of_block(self.degree);
         let mut result =
             std::mem::MaybeUninit::<[Lanes<T>; modes_below(Sipdg::MAX_DEGREE + 1)]>::uninit();
         let result = result.as_mut_ptr().cast::<T>();
         for plane in planes {
-            let (first, start) = (
-                if plane == 0 { 0 } else { plane + self.lead },
-                self.layout.row_start(plane, 0),
-            );
+            let first = if plane == 0 { 0 } else { plane + self.lead };
+            let start = self.layout.row_start(plane, 0);
             // SAFETY: each index is that of a block, and the second phase fills a whole row of `result`.
             unsafe {
                 for ahead in first..(plane + self.lead + 1).min(self.blocks.len()) {
@@ -260,7 +253,9 @@ unsafe impl<T: Real> Kernel<T> for SipdgKernel<T> {
                     memory,
                     result,
                 );
-                let (len, mut offset, row_len) = (Vector::<T, S>::LEN, 0, self.layout.shape()[2]);
+                let len = Vector::<T, S>::LEN;
+                let mut offset = 0;
+                let row_len = self.layout.shape()[2];
                 macro_rules! hand_over {
                     ($($k:literal)*) => {
                         while offset + [$($k),*].len() * len <= row_len {

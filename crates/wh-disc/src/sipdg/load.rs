@@ -49,7 +49,8 @@ impl Sipdg {
         index: usize,
         source: &Source,
     ) -> Result<(), DiscError> {
-        let (quantity, rule) = (Quantity::Source(index), &self.reference.volume);
+        let quantity = Quantity::Source(index);
+        let rule = &self.reference.volume;
         match &source.0 {
             SourceKind::Point {
                 position,
@@ -119,14 +120,12 @@ impl Discretisation for Sipdg {
             self.add_source(&mut load, index, source)?;
         }
         for face in self.mesh.boundary() {
-            let (rule, element) = (
-                &self.reference.faces[face.edge],
-                &self.elements[face.triangle],
-            );
+            let rule = &self.reference.faces[face.edge];
+            let element = &self.elements[face.triangle];
             match &self.conditions[&face] {
                 Boundary::DirichletData(data) => {
-                    let (values, local) =
-                        (self.data_on(data, face)?, element.local(&self.reference));
+                    let values = self.data_on(data, face)?;
+                    let local = element.local(&self.reference);
                     let test = local.fluxes[face.edge]
                         .clone()
                         .plus(-element.faces[face.edge].penalty, &local.values[face.edge]);
@@ -141,11 +140,9 @@ impl Discretisation for Sipdg {
                     );
                 }
                 Boundary::NeumannData(data) => {
-                    let (values, a, length) = (
-                        self.data_on(data, face)?,
-                        &self.face_stiffness[&face],
-                        self.mesh.face_length(face),
-                    );
+                    let values = self.data_on(data, face)?;
+                    let a = &self.face_stiffness[&face];
+                    let length = self.mesh.face_length(face);
                     self.add_modal(
                         &mut load,
                         face.triangle,

@@ -82,11 +82,9 @@ impl Sipdg {
         if !(1..=Self::MAX_DEGREE).contains(&degree) {
             return Err(DiscError::MeshDegree(degree));
         }
-        let (reference, conditions, count) = (
-            Reference::new(degree),
-            boundaries.on(mesh)?,
-            mesh.triangles().len(),
-        );
+        let reference = Reference::new(degree);
+        let conditions = boundaries.on(mesh)?;
+        let count = mesh.triangles().len();
         let points: Vec<[f64; 3]> = if medium.has_function() {
             reference.sample_points().collect()
         } else {
@@ -242,11 +240,15 @@ fn kernel_order(mesh: &TriangleMesh, elements: &[Element]) -> Vec<usize> {
 }
 
 fn scales(setup: &Setup, omega: f64) -> Scales {
-    let (mesh, medium) = (setup.mesh, setup.medium);
-    let (mut slowness, mut mean_damping, mut longest_transit) = (0.0, 0.0, 0.0f64);
+    let mesh = setup.mesh;
+    let medium = setup.medium;
+    let mut slowness = 0.0;
+    let mut mean_damping = 0.0;
+    let mut longest_transit = 0.0f64;
     let mut modes_below = 0.0;
     for triangle in 0..mesh.triangles().len() {
-        let (sample, area) = (setup.sample(triangle, 0), mesh.triangle_area(triangle));
+        let sample = setup.sample(triangle, 0);
+        let area = mesh.triangle_area(triangle);
         let length = (0..3)
             .map(|edge| mesh.face_length(Face { triangle, edge }))
             .fold(0.0, f64::max);
@@ -257,12 +259,10 @@ fn scales(setup: &Setup, omega: f64) -> Scales {
             .map(|point| length / medium.speed.at(sample + point))
             .fold(longest_transit, f64::max);
     }
-    let ([width, height], area) = (
-        [0, 1]
-            .map(|axis| mesh.extent(axis))
-            .map(|(low, high)| high - low),
-        mesh.area(),
-    );
+    let [width, height] = [0, 1]
+        .map(|axis| mesh.extent(axis))
+        .map(|(low, high)| high - low);
+    let area = mesh.area();
     Scales {
         dim: 2,
         entries_in_a_row: 4 * setup.reference.modes(),

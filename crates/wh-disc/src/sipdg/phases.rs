@@ -32,7 +32,8 @@ pub(super) fn phases<T: Real>(degree: usize) -> [Phase<T>; 2] {
     }
     table!(single, f32, 1 2 3 4 5 6 7 8);
     table!(double, f64, 1 2 3 4 5 6 7 8);
-    let (single, double) = (single(degree), double(degree));
+    let single = single(degree);
+    let double = double(degree);
     let both: [&dyn Any; 2] = [&single, &double];
     *both
         .iter()
@@ -87,7 +88,8 @@ impl<T: Real, const P: usize, const N: usize, const FIRST: bool> SimdJob
             };
             // SAFETY: the caller of `phase` vouches for the pointers, and the tables are this degree's.
             unsafe {
-                let (input, output) = (self.input.add(lane), self.output.add(lane));
+                let input = self.input.add(lane);
+                let output = self.output.add(lane);
                 if FIRST {
                     work.spread(input, output)
                 } else {
@@ -187,7 +189,8 @@ impl<T: Real, S: Simd, const P: usize, const N: usize> Work<'_, T, S, P, N> {
         matrix: &[Lanes<T>],
         size: usize,
     ) {
-        let (mut sums, matrix) = ([self.zero(); N], &matrix[..size * size]);
+        let mut sums = [self.zero(); N];
+        let matrix = &matrix[..size * size];
         // SAFETY: the caller has `size` vectors at both places, `LANES` apart.
         unsafe {
             for j in 0..size {
@@ -307,16 +310,14 @@ impl<T: Real, S: Simd, const P: usize, const N: usize> Work<'_, T, S, P, N> {
 
     #[inline(always)]
     unsafe fn collect(&self, own: *const T, memory: *const T, result: *mut T) {
-        let (simd, len) = (self.simd, Vector::<T, S>::LEN);
-        let (mut gathered, mut gradient) = (
-            MaybeUninit::<[[[Lanes<T>; 2]; 9]; 3]>::uninit(),
-            MaybeUninit::<[[Lanes<T>; N]; 2]>::uninit(),
-        );
-        let (gathered, gradient) = (
-            gathered.as_mut_ptr().cast::<T>(),
-            gradient.as_mut_ptr().cast::<T>(),
-        );
-        let (mut out, mut jumps) = ([self.zero(); N], [[self.zero(); 9]; 3]);
+        let simd = self.simd;
+        let len = Vector::<T, S>::LEN;
+        let mut gathered = MaybeUninit::<[[[Lanes<T>; 2]; 9]; 3]>::uninit();
+        let mut gradient = MaybeUninit::<[[Lanes<T>; N]; 2]>::uninit();
+        let gathered = gathered.as_mut_ptr().cast::<T>();
+        let gradient = gradient.as_mut_ptr().cast::<T>();
+        let mut out = [self.zero(); N];
+        let mut jumps = [[self.zero(); 9]; 3];
         // SAFETY: `own` has a block's vectors and `result` has `N`. Each neighbour's offset is that of
         // `P + 1 ≤ 9` pairs in `memory`. Both scratch arrays are written before they are read.
         unsafe {
@@ -335,11 +336,10 @@ impl<T: Real, S: Simd, const P: usize, const N: usize> Work<'_, T, S, P, N> {
             }
             for_degrees!(EDGE < 3, {
                 for_degrees!(K < P + 1, {
-                    let (mine, theirs) = (
-                        own.add(traces_of_face(P, EDGE) + 2 * K * LANES + self.lane),
-                        gathered.add(2 * (9 * EDGE + K) * LANES),
-                    );
-                    let (low, high) = (load(simd, theirs), load(simd, theirs.add(len)));
+                    let mine = own.add(traces_of_face(P, EDGE) + 2 * K * LANES + self.lane);
+                    let theirs = gathered.add(2 * (9 * EDGE + K) * LANES);
+                    let low = load(simd, theirs);
+                    let high = load(simd, theirs.add(len));
                     // The edge runs the other way for the neighbour, which flips its odd modes.
                     let (low, high) = if K.is_multiple_of(2) {
                         (-low, -high)
@@ -364,7 +364,8 @@ impl<T: Real, S: Simd, const P: usize, const N: usize> Work<'_, T, S, P, N> {
                                 .mul_add(self.entry(self.traces[edge], k, m), lifts[edge]);
                         }
                     }
-                    let (r, s) = (m * LANES, (Self::LOWER + m) * LANES);
+                    let r = m * LANES;
+                    let s = (Self::LOWER + m) * LANES;
                     store::<T, S>(
                         gradient.add(r),
                         load(simd, own.add(r)) - lifts[1] - lifts[2],

@@ -139,7 +139,8 @@ pub(super) fn basis_at(degree: usize, points: &[[f64; 3]]) -> Matrix {
         .flat_map(|n| (0..=n).map(move |i| (i, n - i)))
         .collect();
     Matrix::from_fn(points.len(), modes.len(), |q, mode| {
-        let ([first, r, s], (i, j)) = (points[q], modes[mode]);
+        let [first, r, s] = points[q];
+        let (i, j) = modes[mode];
         let collapsed = if r + first > 0.0 {
             (r - first) / (r + first)
         } else {
@@ -154,7 +155,8 @@ pub(super) fn basis_at(degree: usize, points: &[[f64; 3]]) -> Matrix {
 
 /// The Jacobi polynomial of weight `(1 - x)^alpha`.
 fn jacobi(degree: usize, alpha: f64, x: f64) -> f64 {
-    let (mut before, mut value) = (0.0, 1.0);
+    let mut before = 0.0;
+    let mut value = 1.0;
     for n in (1..=degree).map(|n| n as f64) {
         let c = 2.0 * n + alpha;
         let next = (c - 1.0) * (c * (c - 2.0) * x + alpha * alpha) * value

@@ -99,7 +99,8 @@ fn only_the_second_order_limit_solves_the_problem_at_omega_tilde() {
 
 #[test]
 fn the_general_iteration_finds_complex_damped_solutions() {
-    let (load, eta) = (Complex64::new(0.7, -1.1), 0.3);
+    let load = Complex64::new(0.7, -1.1);
+    let eta = 0.3;
     let check = |stepper: &dyn Fn(usize, Correction) -> Box<dyn Stepper>, order: usize| {
         let miss = |steps, correction, filter| {
             error(
@@ -152,11 +153,9 @@ fn the_complex_filter_converges_to_u_and_minus_i_omega_u() {
     let stepper =
         Leapfrog::new(Modes::new(&FREQUENCIES, 0.5), period(12), Correction::Exact).unwrap();
     let mut iteration = ComplexWaveHoltz::new(stepper, 1).unwrap();
-    let (right, mut z, mut product) = (
-        iteration.right_side(&[load; 4]),
-        vec![Complex64::ZERO; 8],
-        vec![Complex64::ZERO; 8],
-    );
+    let right = iteration.right_side(&[load; 4]);
+    let mut z = vec![Complex64::ZERO; 8];
+    let mut product = vec![Complex64::ZERO; 8];
     for _ in 0..60 {
         iteration.apply_a(&mut product, &z);
         (0..8).for_each(|i| z[i] += right[i] - product[i]);

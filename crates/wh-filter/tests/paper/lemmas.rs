@@ -63,7 +63,8 @@ proptest! {
 
     #[test]
     fn the_discrete_form_is_the_weighted_sum(r in prop_oneof![0.0..20.0, Just(0.0), Just(1.0)], steps in 5usize..40, periods in 1usize..4, peak: bool) {
-        let (period, filter) = (Period::new(1.0, steps).unwrap(), Filter::default().periods(periods));
+        let period = Period::new(1.0, steps).unwrap();
+        let filter = Filter::default().periods(periods);
         let filter = if peak { filter.peak_at_omega() } else { filter };
         let weights = filter.weights(&Leapfrog::new(Modes::new(&[1.0], 0.0), period, Correction::Exact).unwrap()).unwrap();
         let sum: Complex64 = weights.iter().zip(0..).map(|(w, n)| w * Complex64::cis(r * period.theta() * f64::from(n))).sum();

@@ -29,7 +29,8 @@ fn damped_eigenvalues(lambda: f64, eta: f64) -> [Complex64; 2] {
         iteration.apply_s(&mut column, &unit.map(Complex64::from));
         column
     });
-    let (mean, determinant) = (0.5 * (a[0] + b[1]), a[0] * b[1] - a[1] * b[0]);
+    let mean = 0.5 * (a[0] + b[1]);
+    let determinant = a[0] * b[1] - a[1] * b[0];
     [1.0, -1.0].map(|sign| mean + sign * (mean * mean - determinant).sqrt())
 }
 
@@ -61,7 +62,8 @@ proptest! {
     #[test]
     fn the_damped_rate_holds_unless_the_mode_is_overdamped(eta in 0.01..4.0, excess in 0.01..4.0) {
         let lambda = 0.5 * eta + excess;
-        let (measured, closed) = (damped_eigenvalues(lambda, eta), transfer::damped_mu(lambda, 1.0, eta));
+        let measured = damped_eigenvalues(lambda, eta);
+        let closed = transfer::damped_mu(lambda, 1.0, eta);
         for eigenvalue in measured {
             prop_assert!(closed.iter().any(|mu| (mu - eigenvalue).norm() < 1e-4));
             prop_assert!(eigenvalue.norm() <= bounds::damped_rate(1.0, eta) + 1e-6);
@@ -103,7 +105,8 @@ fn the_modified_quadrature_can_exceed_one() {
 
 /// The largest entry of `(Π - PΠ̃E) z` on `[0, 1]`, where Π̃ has Neumann ends `margin` further out.
 fn extension_error(cells: usize, z: f64, omega: f64, shift: f64) -> f64 {
-    let (h, margin) = (1.0 / cells as f64, cells);
+    let h = 1.0 / cells as f64;
+    let margin = cells;
     let bump = move |x: f64| (-200.0 * (x.clamp(0.0, 1.0) - 0.5 - shift).powi(2)).exp();
     let apply = |margin: usize, boundary: Boundary| {
         let grid = Grid::new(&[cells + 2 * margin + 1], &[h])
@@ -154,10 +157,8 @@ fn extension_error(cells: usize, z: f64, omega: f64, shift: f64) -> f64 {
             .chain(velocity)
             .collect::<Vec<_>>()
     };
-    let (direct, extended) = (
-        apply(0, Boundary::from_alpha_beta(z, 1.0)),
-        apply(margin, Boundary::Neumann),
-    );
+    let direct = apply(0, Boundary::from_alpha_beta(z, 1.0));
+    let extended = apply(margin, Boundary::Neumann);
     direct
         .iter()
         .zip(&extended)
@@ -171,7 +172,8 @@ proptest! {
     #[test]
     fn impedance_ends_act_as_an_extended_neumann_problem(z in prop_oneof![Just(1.0), 0.4..1.5], omega in 6.0..9.0, shift in -0.1..0.1) {
         // The jump in speed that stands for z ≠ 1 lies half a cell out, which costs an order.
-        let (coarse, fine) = (extension_error(200, z, omega, shift), extension_error(400, z, omega, shift));
+        let coarse = extension_error(200, z, omega, shift);
+        let fine = extension_error(400, z, omega, shift);
         prop_assert!(fine < 5e-3 && fine < coarse / if z == 1.0 { 3.5 } else { 1.7 }, "{coarse} {fine}");
     }
 }

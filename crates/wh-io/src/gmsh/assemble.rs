@@ -150,7 +150,8 @@ fn resolve(contents: &Contents) -> Result<([Elements; 3], Memberships), String> 
     let repeats = repeats(contents);
     let mut indices = Vec::with_capacity(contents.elements.len());
     for (position, element) in contents.elements.iter().enumerate() {
-        let (tag, dimension) = (element.tag, element.dimension);
+        let tag = element.tag;
+        let dimension = element.dimension;
         let mut corners = [0; 3];
         for (corner, node) in corners.iter_mut().zip(&element.corners[..=dimension]) {
             *corner = contents.node_index(*node).ok_or_else(|| {
@@ -244,7 +245,8 @@ fn group_warnings(groups: &[PhysicalGroup], mesh: &TriangleMesh) -> Vec<String> 
         })
         .collect();
     let warning = |group: &PhysicalGroup| {
-        let (count, number) = (group.element_count, group.number);
+        let count = group.element_count;
+        let number = group.number;
         let label = group
             .name()
             .map_or(number.to_string(), |name| format!("{number} {name:?}"));

@@ -104,7 +104,8 @@ impl Contents {
         kind: Kind,
         owner: i64,
     ) -> Result<(), IoError> {
-        let (dimension, mut corners) = (kind.shape.dim(), [0; 3]);
+        let dimension = kind.shape.dim();
+        let mut corners = [0; 3];
         let mut unfilled = corners.iter_mut().take(dimension + 1);
         for _ in 0..kind.nodes {
             let node = cursor.size("a node of an element")?;

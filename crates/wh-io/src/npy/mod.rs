@@ -46,7 +46,8 @@ fn open_as(path: &Path, is_complex: bool) -> Result<ArrayFile, IoError> {
         reason,
     };
     let input = Input::open(path)?;
-    let (mut reader, mut start) = (input.reader()?, 0);
+    let mut reader = input.reader()?;
+    let mut start = 0;
     let mut take = |count: u64| {
         if count > input.len - start {
             return Err(invalid("it ends within its header"));

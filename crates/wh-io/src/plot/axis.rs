@@ -67,7 +67,9 @@ impl Axis {
             ticks: Vec::new(),
             minor_ticks: Vec::new(),
         };
-        let (low, high, max_ticks) = (start.min(end), start.max(end), max_ticks.clamp(2.5, 10.0));
+        let low = start.min(end);
+        let high = start.max(end);
+        let max_ticks = max_ticks.clamp(2.5, 10.0);
         if !self.log {
             axis.tick_evenly(low, high, max_ticks, self.integer);
         } else if high - low < 0.8 {

@@ -152,7 +152,8 @@ pub(super) fn slices(
             .map(|plane| plane.cut(value_at))
             .collect::<Result<Vec<_>, _>>()
     };
-    let (waves, media) = (cut(real)?, cut(speed)?);
+    let waves = cut(real)?;
+    let media = cut(speed)?;
     let wave_scale = ColourScale::diverging_clipped(all_values(&waves), CLIP_PERCENTILE_3D);
     let speed_scale = ColourScale::spanning(all_values(&media));
 

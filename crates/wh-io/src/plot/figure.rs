@@ -113,19 +113,19 @@ impl Figure {
         let mut rows = vec![Track::default(); self.rows.len()];
         let mut columns = vec![Track::default(); self.rows.iter().map(Vec::len).max().unwrap_or(0)];
         for (row, column, panel) in self.panels() {
-            let (margins, (width, height)) = (panel.margins(), panel.data_size());
+            let margins = panel.margins();
+            let (width, height) = panel.data_size();
             rows[row].hold(margins.top, height, margins.bottom);
             columns[column].hold(margins.left, width, margins.right);
         }
-        let ((lefts, panels_width), (tops, panels_height)) = (line_up(&columns), line_up(&rows));
+        let (lefts, panels_width) = line_up(&columns);
+        let (tops, panels_height) = line_up(&rows);
 
         let title = Text::new(&self.title, TITLE_SIZE);
         let alert = Text::new(&self.alert, LABEL_SIZE).coloured(WHITE);
         let height_of = |text: &str| if text.is_empty() { 0.0 } else { HEADING_HEIGHT };
-        let (band, heading) = (
-            height_of(&self.alert),
-            height_of(&self.alert) + height_of(&self.title),
-        );
+        let band = height_of(&self.alert);
+        let heading = height_of(&self.alert) + height_of(&self.title);
         let width = panels_width
             .max(title.width().max(alert.width()) + 2.0 * GUTTER)
             .ceil();

@@ -114,7 +114,8 @@ impl HeatMap {
     }
 
     fn frame(&self) -> Frame {
-        let ((left, right), (low, high)) = (self.raster.extent(0), self.raster.extent(1));
+        let (left, right) = self.raster.extent(0);
+        let (low, high) = self.raster.extent(1);
         let (bottom, top) = if self.y_down {
             (high, low)
         } else {
@@ -158,7 +159,8 @@ impl HeatMap {
         let middle = bar.centre().0;
 
         for (column, row) in whole.pixels() {
-            let (x, y) = (column as f64 + 0.5, row as f64 + 0.5);
+            let x = column as f64 + 0.5;
+            let y = row as f64 + 0.5;
             let into_tip = (bar.top - y).max(y - bar.bottom()) / BAR_TIP;
             if (x - middle).abs() <= (1.0 - into_tip) * BAR_WIDTH / 2.0 {
                 let value = low + (high - low) * (bar.bottom() - y) / bar.height;
@@ -198,7 +200,8 @@ impl Drawable for HeatMap {
     }
 
     fn draw(&self, canvas: &mut Canvas, area: Rect) {
-        let (width, height) = (area.width as usize, area.height as usize);
+        let width = area.width as usize;
+        let height = area.height as usize;
         let values = self.raster.pixels(width, height, self.interpolation);
         let colour_of = self.scale.painter();
         for (index, &value) in values
@@ -206,7 +209,8 @@ impl Drawable for HeatMap {
             .enumerate()
             .filter(|(_, value)| value.is_finite())
         {
-            let (column, j) = (index / height, index % height);
+            let column = index / height;
+            let j = index % height;
             let row = if self.y_down { j } else { height - 1 - j };
             let pixel = (
                 area.left as i64 + column as i64,

@@ -80,7 +80,8 @@ impl LinePlot {
         let height = self.labelled().count() as f64 * LEGEND_ROW + LEGEND_PADDING;
 
         let inner = area.grown(-LEGEND_PADDING);
-        let (right, bottom) = (inner.right() - width, inner.bottom() - height);
+        let right = inner.right() - width;
+        let bottom = inner.bottom() - height;
         let corners = [
             (right, inner.top),
             (inner.left, inner.top),
@@ -136,7 +137,8 @@ impl Drawable for LinePlot {
     }
 
     fn margins(&self) -> Margins {
-        let (frame, area) = (self.frame(), Rect::new(0.0, 0.0, self.size.0, self.size.1));
+        let frame = self.frame();
+        let area = Rect::new(0.0, 0.0, self.size.0, self.size.1);
         let mut margins = frame.margins();
         if let Some(legend) = self.legend(&frame, area) {
             margins.right = margins.right.max(legend.right() - area.right());

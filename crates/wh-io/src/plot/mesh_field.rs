@@ -73,10 +73,12 @@ impl MeshField {
 fn scan(corners: [[f64; 2]; 3], size: [usize; 2], mut visit: impl FnMut(usize, usize, [f64; 3])) {
     let [a, b, c] = corners;
     let double_area = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
-    let (left, right) = (a[0].min(b[0]).min(c[0]), a[0].max(b[0]).max(c[0]));
+    let left = a[0].min(b[0]).min(c[0]);
+    let right = a[0].max(b[0]).max(c[0]);
     for i in integers_between(left, right, size[0]) {
         let x = (i as f64).clamp(left, right);
-        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+        let mut low = f64::INFINITY;
+        let mut high = f64::NEG_INFINITY;
         for (from, to) in [(a, b), (b, c), (c, a)] {
             let share = (x - from[0]) / (to[0] - from[0]);
             if (0.0..=1.0).contains(&share) {
@@ -85,7 +87,8 @@ fn scan(corners: [[f64; 2]; 3], size: [usize; 2], mut visit: impl FnMut(usize, u
             }
         }
         for j in integers_between(low, high, size[1]) {
-            let (dx, dy) = (x - a[0], (j as f64).max(low).min(high) - a[1]);
+            let dx = x - a[0];
+            let dy = (j as f64).max(low).min(high) - a[1];
             let second = (dx * (c[1] - a[1]) - dy * (c[0] - a[0])) / double_area;
             let third = (dy * (b[0] - a[0]) - dx * (b[1] - a[1])) / double_area;
             visit(i, j, [1.0 - second - third, second, third]);
@@ -153,7 +156,8 @@ mod tests {
     #[test]
     fn pixels_hold_the_mapped_polynomial_and_holes_are_blank() {
         let mesh = TriangleMesh::annulus([0.4, 1.0], 9).unwrap();
-        let (width, height) = (90, 71);
+        let width = 90;
+        let height = 71;
         for degree in 1..=8 {
             let exact = |[x, y]: [f64; 2]| (0.2 + 0.9 * x - 0.6 * y).powi(degree);
             let pixels = raster(&mesh, degree as usize, exact).map(f64::abs).pixels(

@@ -123,7 +123,8 @@ fn map(raster: Raster, title: String, [index, across, count]: [usize; 3]) -> Hea
 }
 
 fn arranged(panels: Vec<Panel>, across: usize) -> Figure {
-    let (rows, mut panels) = (panels.len().div_ceil(across), panels.into_iter());
+    let rows = panels.len().div_ceil(across);
+    let mut panels = panels.into_iter();
     (0..rows).fold(Figure::new(), |figure, _| {
         figure.row(panels.by_ref().take(across))
     })

@@ -30,7 +30,8 @@ impl Plane<'_> {
     }
 
     pub fn cut(&self, value_at: &dyn Fn(usize) -> f64) -> Result<Raster, IoError> {
-        let (shape, [across, up]) = (self.grid.shape(), self.axes);
+        let shape = self.grid.shape();
+        let [across, up] = self.axes;
         let pick = |values: &[f64]| [values[across], values[up]];
         let plane = Grid::new(&[shape[across], shape[up]], &pick(self.grid.spacing()))
             .and_then(|plane| plane.with_origin(&pick(self.grid.origin())))
@@ -44,7 +45,8 @@ impl Plane<'_> {
 
     /// As "z = 250".
     pub fn title(&self) -> String {
-        let (grid, normal) = (self.grid, self.normal());
+        let grid = self.grid;
+        let normal = self.normal();
         // Enough digits to tell the plane from its neighbours.
         let decimals = (2.0 - grid.spacing()[normal].log10().floor()).clamp(1.0, 30.0) as usize;
         let place = format!(

@@ -146,7 +146,8 @@ struct Window(Vec<(usize, f64)>);
 impl Window {
     /// The weighted mean of the finite values, or NaN where they hold under half the weight.
     fn average(&self, value_at: impl Fn(usize) -> f64) -> f64 {
-        let (mut sum, mut inside) = (0.0, 0.0);
+        let mut sum = 0.0;
+        let mut inside = 0.0;
         for &(node, weight) in &self.0 {
             let value = value_at(node);
             if value.is_finite() {

@@ -40,7 +40,8 @@ impl FieldSketch {
         field: &[Complex64],
         speed: &[f64],
     ) -> Result<Vec<[f64; 3]>, IoError> {
-        let (planes, grid) = (planes_of(&self.grid, first, field.len())?, &self.grid);
+        let planes = planes_of(&self.grid, first, field.len())?;
+        let grid = &self.grid;
         check_count(&[field.len()], speed.len())?;
         let nodes = (first..).zip(field.iter().zip(speed));
         if grid.dim() == 3 {
@@ -48,7 +49,8 @@ impl FieldSketch {
                 .filter_map(|(node, (u, &c))| Some([self.place_on_slices(node)? as f64, u.re, c]))
                 .collect());
         }
-        let (sides, [_, rows]) = (self.block_sides(), self.blocks());
+        let sides = self.block_sides();
+        let [_, rows] = self.blocks();
         let places = planes.start / sides[0] * rows..planes.end.div_ceil(sides[0]) * rows;
         let mut sums: Vec<_> = places
             .clone()
@@ -113,11 +115,9 @@ impl FieldSketch {
     }
 
     fn place_on_slices(&self, node: usize) -> Option<usize> {
-        let ([x, y, z], through, shape) = (
-            self.grid.indices(node),
-            crossing(&self.grid, self.strongest),
-            self.grid.shape(),
-        );
+        let [x, y, z] = self.grid.indices(node);
+        let through = crossing(&self.grid, self.strongest);
+        let shape = self.grid.shape();
         let [nx, ny, nz] = [shape[0], shape[1], shape[2]];
         let places = [
             (x, y * nz + z),

@@ -42,7 +42,8 @@ impl Stroke {
             let length = (to.0 - from.0).hypot(to.1 - from.1);
             let pieces = (length / PIECE_LENGTH).ceil().max(1.0);
             for piece in 0..pieces as usize {
-                let (start, end) = (piece as f64 / pieces, (piece + 1) as f64 / pieces);
+                let start = piece as f64 / pieces;
+                let end = (piece + 1) as f64 / pieces;
                 if dash.is_inked(travelled + start * length) {
                     self.piece(along(from, to, start), along(from, to, end));
                 }
@@ -52,11 +53,13 @@ impl Stroke {
     }
 
     fn piece(&mut self, from: Pixel, to: Pixel) {
-        let (dx, dy) = (to.0 - from.0, to.1 - from.1);
+        let dx = to.0 - from.0;
+        let dy = to.1 - from.1;
         let length_squared = (dx * dx + dy * dy).max(f64::MIN_POSITIVE);
         let bounds = Rect::new(from.0.min(to.0), from.1.min(to.1), dx.abs(), dy.abs());
         for (column, row) in bounds.grown(self.radius + 1.0).pixels() {
-            let (x, y) = (column as f64 + 0.5, row as f64 + 0.5);
+            let x = column as f64 + 0.5;
+            let y = row as f64 + 0.5;
             if !self.clip.contains((x, y)) {
                 continue;
             }
@@ -93,7 +96,8 @@ fn along(from: Pixel, to: Pixel, share: f64) -> Pixel {
 
 /// The part of a segment inside `area`, by the method of Liang and Barsky.
 pub(super) fn clipped(from: Pixel, to: Pixel, area: Rect) -> Option<(Pixel, Pixel)> {
-    let (mut enter, mut leave) = (0f64, 1f64);
+    let mut enter = 0f64;
+    let mut leave = 1f64;
     for (start, end, low, high) in [
         (from.0, to.0, area.left, area.right()),
         (from.1, to.1, area.top, area.bottom()),
@@ -103,7 +107,8 @@ pub(super) fn clipped(from: Pixel, to: Pixel, area: Rect) -> Option<(Pixel, Pixe
             return None;
         }
         if step != 0.0 {
-            let (a, b) = ((low - start) / step, (high - start) / step);
+            let a = (low - start) / step;
+            let b = (high - start) / step;
             (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
         }
     }
@@ -125,10 +130,8 @@ pub(super) fn clipped(from: Pixel, to: Pixel, area: Rect) -> Option<(Pixel, Pixe
 pub(super) fn draw_marker(canvas: &mut Canvas, marker: Marker, centre: Pixel, colour: Rgb) {
     let bounds = Rect::new(centre.0, centre.1, 0.0, 0.0).grown(2.0 * MARKER_RADIUS);
     for (column, row) in bounds.pixels() {
-        let (x, y) = (
-            (column as f64 + 0.5 - centre.0).abs(),
-            row as f64 + 0.5 - centre.1,
-        );
+        let x = (column as f64 + 0.5 - centre.0).abs();
+        let y = row as f64 + 0.5 - centre.1;
         let outside_by = match marker {
             Marker::Circle => x.hypot(y) - MARKER_RADIUS,
             Marker::Square => x.max(y.abs()) - 0.88 * MARKER_RADIUS,

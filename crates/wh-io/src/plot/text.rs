@@ -57,10 +57,8 @@ impl Text {
 
     /// Draws the text starting at `x`, centred on the height `y`.
     pub fn draw_from(&self, canvas: &mut Canvas, (x, y): Pixel) {
-        let (x, baseline) = (
-            x.round() as i64,
-            (y + DIGIT_HEIGHT * self.size / 2.0).round() as i64,
-        );
+        let x = x.round() as i64;
+        let baseline = (y + DIGIT_HEIGHT * self.size / 2.0).round() as i64;
         self.paint(canvas, |along, down| (x + along, baseline + down));
     }
 

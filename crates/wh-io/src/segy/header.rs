@@ -72,7 +72,8 @@ impl Traces {
                 input.len
             )));
         }
-        let (mut reader, mut header) = (input.reader()?, [0; FILE_HEADER_BYTES as usize]);
+        let mut reader = input.reader()?;
+        let mut header = [0; FILE_HEADER_BYTES as usize];
         reader.read_at(0, &mut header)?;
         // Few files state their byte order, but a format's code is small in only one of them.
         let order = if header[FORMAT] == 0 {
@@ -158,8 +159,10 @@ impl Traces {
         if self.format_name != IBM_NAME {
             return Ok(false);
         }
-        let (mut reader, mut bytes) = (input.reader()?, vec![0; 4 * self.samples.min(1 << 16)]);
-        let (mut unnormalised, traces) = (0, self.count.min(16));
+        let mut reader = input.reader()?;
+        let mut bytes = vec![0; 4 * self.samples.min(1 << 16)];
+        let mut unnormalised = 0;
+        let traces = self.count.min(16);
         for trace in 0..traces {
             reader.read_at(self.offset(trace) + self.header_bytes, &mut bytes)?;
             let words = bytes.chunks(4).map(|word| unsigned(word, self.order));

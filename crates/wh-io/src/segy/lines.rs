@@ -28,14 +28,16 @@ impl Lines {
                 [0, 4].map(|at| i64::from(unsigned(&bytes[at..at + 4], traces.order) as i32)),
             )
         };
-        let (first, second) = (numbers(0)?, numbers(1)?);
+        let first = numbers(0)?;
+        let second = numbers(1)?;
         let (slow, fast) = match [0, 1].map(|kind| first[kind] == second[kind]) {
             [true, false] => (0, 1),
             [false, true] => (1, 0),
             _ => return Ok(None),
         };
-        let (fast_step, mut slow_step, mut line_len) =
-            (second[fast] - first[fast], 0, traces.count);
+        let fast_step = second[fast] - first[fast];
+        let mut slow_step = 0;
+        let mut line_len = traces.count;
         for trace in 2..traces.count {
             let found = numbers(trace)?;
             if slow_step == 0 && found[slow] != first[slow] {

@@ -88,8 +88,10 @@ impl Separator {
                 c.is_whitespace()
             }
         };
-        let (mut cells, mut cell, mut is_quoted, mut is_blank) =
-            (Vec::<String>::new(), String::new(), false, true);
+        let mut cells = Vec::<String>::new();
+        let mut cell = String::new();
+        let mut is_quoted = false;
+        let mut is_blank = true;
         let mut characters = line.chars().map(Some).chain([None]).peekable();
         while let Some(next) = characters.next() {
             match next {
@@ -148,10 +150,8 @@ pub(super) fn rows(text: &str, separator: Separator) -> impl Iterator<Item = Res
     std::iter::from_fn(move || {
         loop {
             let (text, line) = lines.next()?;
-            let (is_comment, mut text) = (
-                comment(text).is_some(),
-                comment(text).unwrap_or(text).to_owned(),
-            );
+            let is_comment = comment(text).is_some();
+            let mut text = comment(text).unwrap_or(text).to_owned();
             let mut cells = separator.split(&text);
             for _ in 0..if is_comment { 0 } else { MOST_LINES_IN_A_CELL } {
                 let Some((more, _)) = (cells == Err(UNCLOSED)).then(|| lines.next()).flatten()

@@ -272,7 +272,8 @@ impl Columns {
             .map(|&column| row.cells.get(column).map(String::as_str))
             .collect();
         cells.filter(|_| row.cells.len() <= self.width).ok_or_else(|| {
-            let (found, wanted) = (row.cells.len(), self.width);
+            let found = row.cells.len();
+            let wanted = self.width;
             (row.line, format!("the row has {found} cell(s), but the table has {wanted} columns; correct or delete it, and use no decimal commas between commas"))
         })
     }

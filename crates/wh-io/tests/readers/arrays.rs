@@ -142,7 +142,9 @@ fn permuting_moves_each_value_with_its_indices() {
     let permuted = array.permuted(&[2, 0, 1]).unwrap();
     assert_eq!(permuted.shape(), [4, 2, 3]);
     for (node, &value) in permuted.values().iter().enumerate() {
-        let (k, i, j) = (node / 6, node / 3 % 2, node % 3);
+        let k = node / 6;
+        let i = node / 3 % 2;
+        let j = node % 3;
         assert_eq!(value, (i * 12 + j * 4 + k) as f64);
     }
 }

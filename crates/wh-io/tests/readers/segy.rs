@@ -100,10 +100,8 @@ fn a_cube_reads_the_same_in_any_order_of_its_lines() {
         let file = file_of(gzipped(&labelled((0..6).map(order))));
         let array = segy::open(&file).unwrap().array();
         assert_eq!(array.read().unwrap(), expected);
-        let (from, onto) = (
-            Grid::new(&[2, 3, 4], &[1.0; 3]).unwrap(),
-            Grid::new(&[3, 2, 2], &[0.25, 0.5, 1.0]).unwrap(),
-        );
+        let from = Grid::new(&[2, 3, 4], &[1.0; 3]).unwrap();
+        let onto = Grid::new(&[3, 2, 2], &[0.25, 0.5, 1.0]).unwrap();
         assert_eq!(
             array
                 .resampled_planes(&from, &onto, 1..2, Mean::Arithmetic)
@@ -137,7 +135,8 @@ fn extended_headers_are_skipped_whether_counted_or_ended() {
         0x5d,
     ];
     for (count, stanza) in [(2i16, &b""[..]), (-1, b"((SEG: EndText))"), (-1, &ebcdic)] {
-        let (mut bytes, mut text) = (cube(), vec![b' '; 6400]);
+        let mut bytes = cube();
+        let mut text = vec![b' '; 6400];
         bytes[3504..3506].copy_from_slice(&count.to_be_bytes());
         text[3200..][..stanza.len()].copy_from_slice(stanza);
         bytes.splice(3600..3600, text);
@@ -193,10 +192,8 @@ fn every_public_file_reads_to_its_samples() {
         .collect();
     assert!(!paths.is_empty());
     for path in paths {
-        let (file, expected) = (
-            segy::open(&path).unwrap(),
-            npy::read(path.with_extension("sgy.npy")).unwrap(),
-        );
+        let file = segy::open(&path).unwrap();
+        let expected = npy::read(path.with_extension("sgy.npy")).unwrap();
         assert_eq!(
             file.array_of_shape(expected.shape())
                 .unwrap()

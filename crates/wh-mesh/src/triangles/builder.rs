@@ -76,12 +76,10 @@ impl TriangleMeshBuilder {
                 });
             }
             let corners = triangle.map(|point| self.points[point]);
-            let (area, longest) = (
-                signed_area(corners),
-                (0..3)
-                    .map(|e| distance(corners[e], corners[(e + 1) % 3]))
-                    .fold(0.0, f64::max),
-            );
+            let area = signed_area(corners);
+            let longest = (0..3)
+                .map(|e| distance(corners[e], corners[(e + 1) % 3]))
+                .fold(0.0, f64::max);
             if !(area.is_finite() && 2.0 * area.abs() > FLATNESS * longest * longest) {
                 return Err(MeshError::Degenerate {
                     triangle: label(index),

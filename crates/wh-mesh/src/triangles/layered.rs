@@ -49,7 +49,9 @@ impl LayeredMesh {
             .zip(&self.floor)
             .map(|(&x, &y)| [x, y])
             .collect();
-        let (mut triangles, mut regions, mut below) = (Vec::new(), Vec::new(), &self.floor);
+        let mut triangles = Vec::new();
+        let mut regions = Vec::new();
+        let mut below = &self.floor;
         for (index, (rows, top)) in self.layers.iter().enumerate() {
             if let Some(i) = (0..width).find(|&i| {
                 *rows == 0 || top[i].partial_cmp(&below[i]) != Some(std::cmp::Ordering::Greater)
@@ -136,11 +138,10 @@ impl TriangleMesh {
             0.0
         };
         let point = |k: usize| {
-            let (ring, sector) = ((k / sectors) as f64, (k % sectors) as f64);
-            let (radius, (sin, cos)) = (
-                inner * (outer / inner).powf(ring / rings as f64),
-                (angle * (sector + twist * ring)).sin_cos(),
-            );
+            let ring = (k / sectors) as f64;
+            let sector = (k % sectors) as f64;
+            let radius = inner * (outer / inner).powf(ring / rings as f64);
+            let (sin, cos) = (angle * (sector + twist * ring)).sin_cos();
             [radius * cos, radius * sin]
         };
         let next = |k: usize| k / sectors * sectors + (k + 1) % sectors;

@@ -91,7 +91,8 @@ impl TriangleMesh {
         let locator = self.0.locator.get_or_init(|| Locator::new(self));
         let mut found = Vec::new();
         locator.search(0, &locator.triangles, point, &mut |triangle| {
-            let (corners, area) = (self.corners(triangle), self.triangle_area(triangle));
+            let corners = self.corners(triangle);
+            let area = self.triangle_area(triangle);
             let barycentric = [0, 1, 2]
                 .map(|k| signed_area([point, corners[(k + 1) % 3], corners[(k + 2) % 3]]) / area);
             let slack =

@@ -6,12 +6,14 @@ impl TriangleMesh {
     /// It is breadth first from a far end of each connected piece (Cuthill and McKee, 1969).
     pub fn cache_friendly_order(&self) -> Vec<usize> {
         let count = self.triangles().len();
-        let (mut order, mut sweeps) = (Vec::with_capacity(count), vec![0u8; count]);
+        let mut order = Vec::with_capacity(count);
+        let mut sweeps = vec![0u8; count];
         for seed in 0..count {
             if sweeps[seed] > 0 {
                 continue;
             }
-            let (first, mut start) = (order.len(), seed);
+            let first = order.len();
+            let mut start = seed;
             // Each sweep starts where the one before ended, which is soon an end of the piece.
             for sweep in 1..=3 {
                 order.truncate(first);

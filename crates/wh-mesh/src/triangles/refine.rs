@@ -8,22 +8,24 @@ impl TriangleMesh {
         let count = self.triangles().len();
         let mut points = self.points().to_vec();
         let mut middles = vec![[0; 3]; count];
-        let (mut triangles, mut neighbours) =
-            (Vec::with_capacity(4 * count), Vec::with_capacity(4 * count));
+        let mut triangles = Vec::with_capacity(4 * count);
+        let mut neighbours = Vec::with_capacity(4 * count);
         for (triangle, corners) in self.triangles().iter().enumerate() {
             let across = [0, 1, 2].map(|edge| self.neighbour(Face { triangle, edge }));
             for edge in 0..3 {
                 middles[triangle][edge] = match across[edge] {
                     Some(other) if other.triangle < triangle => middles[other.triangle][other.edge],
                     _ => {
-                        let (a, b) = (points[corners[edge]], points[corners[(edge + 1) % 3]]);
+                        let a = points[corners[edge]];
+                        let b = points[corners[(edge + 1) % 3]];
                         points.push([0.5 * (a[0] + b[0]), 0.5 * (a[1] + b[1])]);
                         points.len() - 1
                     }
                 };
             }
             // Child k has corner k. Its edges are: the first half of edge k, inner, the second half of edge k + 2.
-            let (middle, inner) = (middles[triangle], 4 * triangle + 3);
+            let middle = middles[triangle];
+            let inner = 4 * triangle + 3;
             let half = |edge: usize, which: usize| {
                 across[edge].map_or(NO_NEIGHBOUR, |other| index(halves(other)[which]))
             };

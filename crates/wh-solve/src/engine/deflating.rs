@@ -42,10 +42,8 @@ pub(crate) fn search<O: Operator>(
     }
     options.admit(search_bytes(operator.size(), count) as u64)?;
     // By Weyl's law the search reaches about this high, which may be far above a low ω.
-    let (below, width) = (
-        scales.modes_below.max(1e-200),
-        2.0 * count.clamp(4, operator.size().max(4)) as f64,
-    );
+    let below = scales.modes_below.max(1e-200);
+    let width = 2.0 * count.clamp(4, operator.size().max(4)) as f64;
     let top = omega * (1.0 + width / below).powf(1.0 / scales.dim as f64);
     let periods = closed::planner(&scales, omega)
         .search_periods()
@@ -60,10 +58,8 @@ pub(crate) fn search<O: Operator>(
         tolerance < SINGLE_PRECISION_FLOOR * (plan.period.steps() as f64).powi(2).max(300.0)
     });
     let plan = stepping::choose(operator, explicit, options, demand)?;
-    let (search, mut time_steps) = (
-        ModeSearch::new(omega, count, (top - omega) / width).tolerance(tolerance),
-        0,
-    );
+    let search = ModeSearch::new(omega, count, (top - omega) / width).tolerance(tolerance);
+    let mut time_steps = 0;
     let tell = |steps: usize, residual| {
         time_steps += steps as u64;
         observer(&Progress::new(0, residual, time_steps))
@@ -117,7 +113,8 @@ pub(crate) fn search_if_it_pays<O: Operator>(
         .fold((f64::INFINITY, 0.0f64), |(low, high), &omega| {
             (low.min(omega), high.max(omega))
         });
-    let (omega, scales) = (0.5 * (low + high), operator.scales());
+    let omega = 0.5 * (low + high);
+    let scales = operator.scales();
     let count = match options.deflation {
         Some(count) => count,
         None if solves < 2 => 0,
@@ -134,11 +131,9 @@ pub(crate) fn search_if_it_pays<O: Operator>(
                 .ok()
                 .map(|plan| plan.period_cost())
             };
-            let (solving, searching, planner) = (
-                period_cost(false)?,
-                period_cost(true)?,
-                closed::planner(&scales, omega),
-            );
+            let solving = period_cost(false)?;
+            let searching = period_cost(true)?;
+            let planner = closed::planner(&scales, omega);
             let count = best_count(&**operator, options, solving);
             let useful = count
                 .saturating_sub((0.5 * (high - low) / (omega * scales.mode_spacing())) as usize);

@@ -10,7 +10,8 @@ use super::{Built, Operator, factorised};
 use crate::{Error, Options};
 
 pub(super) fn engine<O: Operator>(operator: Arc<O>, options: &Options) -> Built {
-    let (size, mut entries) = (operator.size(), Vec::new());
+    let size = operator.size();
+    let mut entries = Vec::new();
     operator
         .for_each_entry(&mut |row, column, value| entries.push(Triplet::new(row, column, value)));
     let failed = |error: &dyn std::fmt::Display| Error::Factorisation(error.to_string());

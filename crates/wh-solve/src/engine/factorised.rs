@@ -48,14 +48,12 @@ impl<O: Operator> Engine for Factorised<O> {
         };
         let tell =
             |at: &wh_krylov::Progress| observer(&Progress::new(at.iteration(), at.residual(), 0));
-        let (mut system, mut gcr) = (
-            Scaled {
-                operator: &*self.operator,
-                load,
-                unit: 1.0,
-            },
-            Gcr::new(8),
-        );
+        let mut system = Scaled {
+            operator: &*self.operator,
+            load,
+            unit: 1.0,
+        };
+        let mut gcr = Gcr::new(8);
         let mut x = system.zero_guess();
         let report = Report::new(
             gcr.solve(&mut x, &mut system, &mut substitute, &self.limits, tell),

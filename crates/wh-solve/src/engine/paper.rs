@@ -26,7 +26,8 @@ struct Paper<O> {
 }
 
 pub(super) fn engine<O: Operator>(operator: Arc<O>, options: &Options, taylor: bool) -> Built {
-    let (omega, exact) = (operator.omega(), Correction::Exact);
+    let omega = operator.omega();
+    let exact = Correction::Exact;
     let period = |stable: Period| {
         Period::new(
             omega,
@@ -143,10 +144,13 @@ impl<O: Operator> Engine for Paper<O> {
     ) -> (Vec<Complex64>, Report) {
         let steps_before = self.iteration.time_steps();
         let right = self.right_side(&load.values);
-        let (weights, mut z) = (self.weights(right.len()), vec![0.0; right.len()]);
-        let (tolerance, time_steps) = (self.options.tolerance, Cell::new(0));
-        let (mut history, mut inner_tolerance, mut best) =
-            (vec![1.0], 0.5 * tolerance, f64::INFINITY);
+        let weights = self.weights(right.len());
+        let mut z = vec![0.0; right.len()];
+        let tolerance = self.options.tolerance;
+        let time_steps = Cell::new(0);
+        let mut history = vec![1.0];
+        let mut inner_tolerance = 0.5 * tolerance;
+        let mut best = f64::INFINITY;
         loop {
             let done = history.len() - 1;
             let limits =

@@ -72,20 +72,16 @@ pub(crate) fn tuned<O: Operator + Sweepable>(
     options: &Options,
     demand: Demand,
 ) -> Result<Plan, Error> {
-    let (omega, simd) = (
-        demand.omega.unwrap_or(operator.omega()),
-        options.simd.unwrap_or_else(SimdLevel::best),
-    );
+    let omega = demand.omega.unwrap_or(operator.omega());
+    let simd = options.simd.unwrap_or_else(SimdLevel::best);
     let steps = match options.steps_per_period {
         _ if demand.true_mass => StepPlan::with_true_mass(&**operator, omega)?,
         Some(steps) => StepPlan::with_period(&**operator, Period::new(omega, steps)?),
         None => StepPlan::new(&**operator, omega)?,
     };
     let is_double = demand.double_precision || steps.period().steps() > MOST_SINGLE_PRECISION_STEPS;
-    let (step_cost, operator) = (
-        cost::explicit_step(&**operator) * if is_double { 2.0 } else { 1.0 },
-        operator.clone(),
-    );
+    let step_cost = cost::explicit_step(&**operator) * if is_double { 2.0 } else { 1.0 };
+    let operator = operator.clone();
     let build = move || {
         let undamped = Undamped::new(&*operator);
         Ok(match (is_double, demand.undamped) {
@@ -149,7 +145,8 @@ pub(crate) fn choose<O: Operator>(
         return Ok(implicit(operator, options, demand, f64::INFINITY)?
             .expect("any cost beats an infinite one"));
     }
-    let (plan, scales) = (explicit(operator, options, demand), operator.scales());
+    let plan = explicit(operator, options, demand);
+    let scales = operator.scales();
     // In 3D the factor is as large as the direct method's.
     if options.stepping == Stepping::Explicit
         || options.steps_per_period.is_some()
@@ -185,11 +182,9 @@ fn implicit<O: Operator>(
     options.admit(cost::analysis_bytes(&**operator) as u64)?;
     let view = view(operator, demand);
     let analysed = ImplicitPlan::new(&view, period)?;
-    let (fill, size, slowdown) = (
-        analysed.factor_entries() as f64,
-        operator.size() as f64,
-        analysed.slowdown(),
-    );
+    let fill = analysed.factor_entries() as f64;
+    let size = operator.size() as f64;
+    let slowdown = analysed.slowdown();
     options.admit((cost::analysis_bytes(&**operator) + 9.0 * fill) as u64)?;
     let step_cost = cost::implicit_step(fill, size);
     if cost::elimination(fill, size) + demand.periods * slowdown * period.steps() as f64 * step_cost

@@ -27,7 +27,8 @@ pub(super) fn engine_if_faster<O: Operator>(
     solves: usize,
     waves: f64,
 ) -> Option<Box<dyn Engine>> {
-    let (size, budget) = (operator.size(), cost::spare_bytes(options));
+    let size = operator.size();
+    let budget = cost::spare_bytes(options);
     // Even the analysis is too much in 3D, or for a few shots.
     if options.names_a_tool()
         || operator.scales().dim > 2
@@ -58,8 +59,10 @@ pub(super) fn engine_if_faster<O: Operator>(
     }
 
     // One thread keeps the result the same for every thread count.
-    let (mut values, mut subdiagonal) = (vec![0.0; symbolic.len_val()], vec![0.0; 2 * size]);
-    let (mut forward, mut inverse) = (vec![0; 2 * size], vec![0; 2 * size]);
+    let mut values = vec![0.0; symbolic.len_val()];
+    let mut subdiagonal = vec![0.0; 2 * size];
+    let mut forward = vec![0; 2 * size];
+    let mut inverse = vec![0; 2 * size];
     let mut scratch = MemBuffer::try_new(
         symbolic.factorize_numeric_intranode_lblt_scratch::<f64>(Par::Seq, Default::default()),
     )
@@ -116,7 +119,8 @@ fn is_accurate(operator: &impl Operator, substitute: &Substitution) -> bool {
     let load: Vec<Complex64> = (0..operator.size())
         .map(|i| Complex64::cis((i * i % 1009) as f64))
         .collect();
-    let (mut solution, mut misfits) = (load.clone(), vec![0.0; load.len()]);
+    let mut solution = load.clone();
+    let mut misfits = vec![0.0; load.len()];
     substitute(&mut solution);
     operator.apply_with(&mut misfits, &solution, |i, product| {
         (product - load[i]).norm_sqr()

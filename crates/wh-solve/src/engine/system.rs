@@ -45,10 +45,8 @@ impl<H: super::Operator> Scaled<'_, H> {
             .map_or(usize::MAX, |checkpoint| checkpoint.history().len())]);
         let checkpoint =
             checkpoint.filter(|_| lengths.iter().all(|&length| length == lengths[0]))?;
-        let (mut x, factor) = (
-            self.zero_guess(),
-            checkpoint.scale() * self.unit / self.load.norm,
-        );
+        let mut x = self.zero_guess();
+        let factor = checkpoint.scale() * self.unit / self.load.norm;
         x[own.clone()]
             .iter_mut()
             .zip(checkpoint.values())
@@ -92,8 +90,9 @@ where
     }
 
     fn residual(&mut self, out: &mut [Complex<T>], x: &[Complex64]) {
-        let (load, load_factor, factor) =
-            (&self.load.values[..], 1.0 / self.load.norm, 1.0 / self.unit);
+        let load = &self.load.values[..];
+        let load_factor = 1.0 / self.load.norm;
+        let factor = 1.0 / self.unit;
         self.operator.apply_with(out, x, |i, value| {
             T::narrow_complex(load[i] * load_factor - value * factor)
         });
@@ -104,7 +103,8 @@ where
 impl<H: super::Operator> Scaled<'_, H> {
     /// The product with a real vector, for an H that is real.
     pub fn apply_real(&self, out: &mut [f64], x: &[f64]) {
-        let (square, factor) = (self.operator.omega().powi(2), 1.0 / self.unit);
+        let square = self.operator.omega().powi(2);
+        let factor = 1.0 / self.unit;
         self.operator.apply_stiffness(out, x);
         let terms = out
             .par_iter_mut()

@@ -94,7 +94,8 @@ fn iterate<T: Real>(
     let omegas: Vec<f64> = voices.iter().map(|voice| voice.operator.omega()).collect();
     let filter = MultiFrequencyFilter::new(&*stepper, &omegas).ok()?;
     let mut planner = waves::planner(&lead.scales(), lead.omega(), plan.slowdown).restarts_only();
-    let (mut time_steps, mut before) = (0, f64::INFINITY);
+    let mut time_steps = 0;
+    let mut before = f64::INFINITY;
     for iteration in 0..options.max_iterations {
         let worst = voices.iter().map(|voice| voice.norm).fold(0.0, f64::max);
         let pass = planner.next_pass(worst, options.tolerance, 0.0);

@@ -186,10 +186,8 @@ where
             load,
             unit: self.unit,
         };
-        let (inner, own) = (
-            Global::of(&*self.operator),
-            self.operator.part().own(self.operator.size()),
-        );
+        let inner = Global::of(&*self.operator);
+        let own = self.operator.part().own(self.operator.size());
         let resumed = system.resume(checkpoint);
         let mut planner = if resumed.is_some() {
             self.planner.clone().restarts_only()
@@ -198,10 +196,14 @@ where
         };
         let (mut x, mut history, mut time_steps) =
             resumed.unwrap_or_else(|| (system.zero_guess(), Vec::new(), 0));
-        let (done, tolerance) = (history.len(), self.options.tolerance);
-        let (hand_over_at, mut is_nearly_closed) = (self.hand_over_at(), false);
+        let done = history.len();
+        let tolerance = self.options.tolerance;
+        let hand_over_at = self.hand_over_at();
+        let mut is_nearly_closed = false;
         let mut pass = |out: &mut [Complex<T>], iterate: &Iterate<Complex<T>>| {
-            let (at, x, steps_before) = (iterate.progress(), iterate.solution(), time_steps);
+            let at = iterate.progress();
+            let x = iterate.solution();
+            let steps_before = time_steps;
             history.push(at.residual());
             let earlier = &history[..history.len() - 1];
             let mut count = |steps: usize| {

@@ -49,10 +49,8 @@ fn sine_series(cells: usize, omega: f64, source: [usize; 2]) -> Vec<Complex64> {
 
 #[test]
 fn a_square_at_high_frequency_meets_its_sine_series_in_bounded_work() {
-    let (problem, resonance) = (
-        closed(&[161, 161], 1.0 / 160.0, Medium::divergence(1.0)),
-        (eigenvalue(160, 20) + eigenvalue(160, 25)).sqrt(),
-    );
+    let problem = closed(&[161, 161], 1.0 / 160.0, Medium::divergence(1.0));
+    let resonance = (eigenvalue(160, 20) + eigenvalue(160, 25)).sqrt();
     for (omega, is_near) in [(100.0, false), (resonance * (1.0 + 1e-6), true)] {
         let solution = solve(
             &problem,
@@ -60,10 +58,8 @@ fn a_square_at_high_frequency_meets_its_sine_series_in_bounded_work() {
             &Options::default().tolerance(1e-9),
             Source::point(&[37.0 / 160.0, 101.0 / 160.0], 1.0),
         );
-        let (report, error) = (
-            solution.report(),
-            distance(solution.field(), &sine_series(160, omega, [37, 101])),
-        );
+        let report = solution.report();
+        let error = distance(solution.field(), &sine_series(160, omega, [37, 101]));
         let updates = report.time_steps() * 161 * 161;
         println!(
             "ω = {omega}: {updates:e} updates in {} iterations, error {error:e}",
@@ -186,10 +182,8 @@ fn a_closed_solve_resumes_from_its_checkpoint() {
         &Options::default().tolerance(1e-10),
     )
     .unwrap();
-    let (sources, mut kept) = (
-        [Source::point(&[0.31, 0.47], Complex64::new(1.0, 2.0))],
-        None,
-    );
+    let sources = [Source::point(&[0.31, 0.47], Complex64::new(1.0, 2.0))];
+    let mut kept = None;
     let mut interrupt = |progress: &wh_solve::Progress| {
         kept = progress
             .checkpoint()

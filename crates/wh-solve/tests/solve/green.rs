@@ -17,7 +17,8 @@ fn separation(a: &[f64], b: &[f64]) -> f64 {
 }
 
 fn green(source: &[f64], at: &[f64]) -> Complex64 {
-    let (k, r) = (TAU / WAVELENGTH, separation(source, at));
+    let k = TAU / WAVELENGTH;
+    let r = separation(source, at);
     match source.len() {
         1 => Complex64::cis(k * r) / Complex64::new(0.0, 2.0 * k),
         2 => Complex64::new(0.0, -0.25) * Complex64::new(libm::j0(k * r), libm::y0(k * r)),
@@ -28,10 +29,8 @@ fn green(source: &[f64], at: &[f64]) -> Complex64 {
 /// The largest error at nodes and between them, beyond one wavelength, relative to the field's
 /// envelope there. `image` is the sign of the source's image in the low side of the last axis.
 fn worst_error(shape: &[usize], source: &[f64], image: f64) -> f64 {
-    let (dim, grid) = (
-        shape.len(),
-        Grid::new(shape, &vec![10.0; shape.len()]).unwrap(),
-    );
+    let dim = shape.len();
+    let grid = Grid::new(shape, &vec![10.0; shape.len()]).unwrap();
     let mut problem = Problem::on_grid(grid.clone(), Medium::acoustic(1500.0, 1.0));
     if image != 0.0 {
         problem = problem.boundary(

@@ -82,10 +82,8 @@ fn source_and_receiver_can_swap_places_with_variable_density() {
             )
         });
         for (i, j) in [(0, 1), (0, 2), (1, 2), (1, 3)] {
-            let (there, back) = (
-                fields[i].sample(&points[j]).unwrap(),
-                fields[j].sample(&points[i]).unwrap(),
-            );
+            let there = fields[i].sample(&points[j]).unwrap();
+            let back = fields[j].sample(&points[i]).unwrap();
             assert!(
                 (there - back).norm() < 1e-7 * there.norm(),
                 "order {order}: {there} against {back}"

@@ -13,9 +13,9 @@ use crate::{distance, solve};
 /// The unit square with an interface along `y = ½`. Its inner points are shaken, and its diagonals mixed.
 fn unstructured(cells: usize, moved: impl Fn(usize, [f64; 2]) -> [f64; 2]) -> TriangleMesh {
     let shake = |k: usize| {
-        let (i, j, noise) = (k % (cells + 1), k / (cells + 1), |salt: f64| {
-            0.25 * (salt * (k * k + 1) as f64).sin()
-        });
+        let i = k % (cells + 1);
+        let j = k / (cells + 1);
+        let noise = |salt: f64| 0.25 * (salt * (k * k + 1) as f64).sin();
         let free = [i % cells != 0, (2 * j) % cells != 0].map(f64::from);
         moved(
             k,
@@ -26,7 +26,8 @@ fn unstructured(cells: usize, moved: impl Fn(usize, [f64; 2]) -> [f64; 2]) -> Tr
         )
     };
     let cell = |k: usize| {
-        let (a, d) = (k + k / cells, k + k / cells + cells + 1);
+        let a = k + k / cells;
+        let d = k + k / cells + cells + 1;
         if (k * k) % 7 < 2 {
             [[a, a + 1, d + 1], [a, d + 1, d]]
         } else {
@@ -107,7 +108,8 @@ fn assert_orders(
 fn a_refracted_wave_shows_order_p_plus_one_across_a_jump() {
     // ω = 10, with c = 1 below and 1.25 above, so that the normal wavenumbers are 8 and √28.
     fn exact([x, y, _]: Point) -> Complex64 {
-        let (depth, upper) = (y - 0.5, 28f64.sqrt());
+        let depth = y - 0.5;
+        let upper = 28f64.sqrt();
         let reflected = (8.0 - 1.5625 * upper) / (8.0 + 1.5625 * upper);
         let across = if depth < 0.0 {
             Complex64::cis(8.0 * depth) + reflected * Complex64::cis(-8.0 * depth)
@@ -171,7 +173,8 @@ fn the_wedge_has_the_reference_values() {
         .layer(28, |x| 400.0 + x / 6.0)
         .layer(32, |x| 800.0 - x / 3.0)
         .layer(20, |_| 1000.0);
-    let (mesh, omega) = (mesh.build().unwrap(), 40.0 * PI);
+    let mesh = mesh.build().unwrap();
+    let omega = 40.0 * PI;
     // From NGSolve at degree 8, good to 4e-6.
     let undamped = [
         (-3.012441e-5, 1.585816e-4),

@@ -106,14 +106,12 @@ fn every_order_and_side_gives_the_unsplit_field() {
         Boundary::DirichletData(data()),
     ];
     for case in 0..24 {
-        let (order, shape) = (
-            2 + 2 * (case % 4),
-            if case % 5 == 0 {
-                &[31, 13, 11][..]
-            } else {
-                &[67, 23]
-            },
-        );
+        let order = 2 + 2 * (case % 4);
+        let shape = if case % 5 == 0 {
+            &[31, 13, 11][..]
+        } else {
+            &[67, 23]
+        };
         let grid = Grid::new(shape, &[10.0; 3][..shape.len()]).unwrap();
         let medium = match case / 4 % 3 {
             0 => Medium::acoustic(speed(), 1.0),
@@ -220,10 +218,8 @@ fn the_first_wave_solve_is_that_of_one_rank() {
 
 #[test]
 fn the_reported_residual_is_that_of_the_joined_field() {
-    let (grid, medium) = (
-        Grid::new(&[19, 21], &[10.0; 2]).unwrap(),
-        Medium::divergence(speed()),
-    );
+    let grid = Grid::new(&[19, 21], &[10.0; 2]).unwrap();
+    let medium = Medium::divergence(speed());
     let operator = GridOperator::new(
         &grid,
         4,
@@ -292,12 +288,11 @@ fn closed_problems_split_too_and_name_their_resonances() {
 
 #[test]
 fn one_rank_cancels_all_and_other_ranks_resume() {
-    let (problem, options) = (open_problem(), Options::default().tolerance(1e-11));
+    let problem = open_problem();
+    let options = Options::default().tolerance(1e-11);
     let saved = on_ranks(3, |ranks| {
-        let (mut solver, mut saved) = (
-            Solver::new(&problem.clone().split_over(ranks), OMEGA, &options).unwrap(),
-            None,
-        );
+        let mut solver = Solver::new(&problem.clone().split_over(ranks), OMEGA, &options).unwrap();
+        let mut saved = None;
         let mut observer = |progress: &wh_solve::Progress| {
             saved = progress.checkpoint().cloned().map(Checkpoint::into_owned);
             if ranks.rank() == 1 && progress.iteration() == 3 {
@@ -323,10 +318,8 @@ fn one_rank_cancels_all_and_other_ranks_resume() {
                 Solver::new(&problem.clone().split_over(ranks), OMEGA, &options).unwrap();
             let own =
                 &values[solver.checkpoint_range()][usize::from(!is_whole && ranks.rank() == 1)..];
-            let (checkpoint, mut first) = (
-                Checkpoint::new(own, saved[0].scale(), saved[0].history(), 0),
-                None,
-            );
+            let checkpoint = Checkpoint::new(own, saved[0].scale(), saved[0].history(), 0);
+            let mut first = None;
             let part = solver.resume(&sources(), checkpoint, &mut |progress| {
                 first.get_or_insert(progress.iteration());
                 ControlFlow::Continue(())
@@ -346,10 +339,8 @@ fn one_rank_cancels_all_and_other_ranks_resume() {
 
 #[test]
 fn a_rank_reads_only_its_own_planes() {
-    let (grid, asked) = (
-        Grid::new(&[200, 9], &[10.0; 2]).unwrap(),
-        std::sync::Arc::new(Mutex::new(Vec::new())),
-    );
+    let grid = Grid::new(&[200, 9], &[10.0; 2]).unwrap();
+    let asked = std::sync::Arc::new(Mutex::new(Vec::new()));
     let log = asked.clone();
     let speed = Field::by_planes(move |planes| {
         log.lock().unwrap().push(planes.len());
@@ -380,7 +371,8 @@ fn an_error_on_one_rank_reaches_all() {
                 .unwrap_err()
         })
     };
-    let (grid, [source]) = (Grid::new(&[83, 41], &[10.0; 2]).unwrap(), sources());
+    let grid = Grid::new(&[83, 41], &[10.0; 2]).unwrap();
+    let [source] = sources();
     let hole = |[x, ..]: [f64; 3]| if x > 800.0 { f64::NAN } else { 1500.0 };
     let torn = Field::by_planes(|planes| {
         if planes.end == 83 {

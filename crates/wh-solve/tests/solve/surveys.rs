@@ -40,7 +40,8 @@ fn a_survey_gives_the_separate_solves_whether_or_not_it_factorises() {
         TriangleMesh::rectangle([0.0, 640.0], [0.0, 640.0], [10, 10]).unwrap(),
         Medium::divergence(1500.0),
     );
-    let (omegas, options) = ([60.0, 90.0], Options::default().tolerance(1e-9));
+    let omegas = [60.0, 90.0];
+    let options = Options::default().tolerance(1e-9);
     for (problem, count, factorises) in [
         (marine(), 3, false),
         (marine(), 100, true),
@@ -84,11 +85,11 @@ fn a_factor_that_would_not_fit_is_not_made() {
 
 #[test]
 fn a_resumed_solve_keeps_its_work_and_a_bad_checkpoint_is_ignored() {
-    let (sources, go_on) = (&shots(1)[0], &mut |_: &wh_solve::Progress| {
-        ControlFlow::Continue(())
-    });
+    let sources = &shots(1)[0];
+    let go_on = &mut |_: &wh_solve::Progress| ControlFlow::Continue(());
     let mut solver = Solver::new(&marine(), 60.0, &Options::default().tolerance(1e-10)).unwrap();
-    let (whole, mut kept) = (solver.solve(sources).unwrap(), None);
+    let whole = solver.solve(sources).unwrap();
+    let mut kept = None;
     let mut interrupt = |progress: &wh_solve::Progress| {
         kept = progress
             .checkpoint()

@@ -27,10 +27,8 @@ impl DampedBlocks {
             .iter()
             .filter(|block| !block.unknowns().is_empty())
             .map(|block| {
-                let (unknowns, mut gains) = (
-                    block.unknowns(),
-                    block.resolvent(&friction, |i| damping.diagonal_at(i)),
-                );
+                let unknowns = block.unknowns();
+                let mut gains = block.resolvent(&friction, |i| damping.diagonal_at(i));
                 let row = unknowns[0] / row_len;
                 assert!(
                     row < planes * rows && unknowns.iter().all(|i| i / row_len == row),

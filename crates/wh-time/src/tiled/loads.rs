@@ -33,10 +33,8 @@ fn largest<T: Real>(load: &[Complex<T>]) -> f64 {
 
 impl<T: Real> Loads<T> {
     pub fn new(bounds: &[f64], ranks: &Ranks) -> Self {
-        let ([typical_bound], mut scales) = (
-            ranks.max([bounds[bounds.len() / 2]]),
-            Buffer::zeroed(bounds.len()),
-        );
+        let [typical_bound] = ranks.max([bounds[bounds.len() / 2]]);
+        let mut scales = Buffer::zeroed(bounds.len());
         scales
             .par_iter_mut()
             .zip(bounds)
@@ -56,16 +54,16 @@ impl<T: Real> Loads<T> {
         let sizes = tones
             .iter()
             .map(|tone| tone.scale().abs() * largest(tone.load()));
-        let ([size], scales) = (
-            self.ranks.max([sizes.fold(f64::MIN_POSITIVE, f64::max)]),
-            &self.scales[..],
-        );
+        let [size] = self.ranks.max([sizes.fold(f64::MIN_POSITIVE, f64::max)]);
+        let scales = &self.scales[..];
         self.detunings = tones.iter().map(Tone::detuning).collect();
         self.arrays
             .resize_with(2 * tones.len(), || Buffer::zeroed(layout.slots()));
         for (index, array) in self.arrays.iter_mut().enumerate() {
-            let (tone, is_real) = (&tones[index / 2], index % 2 == 0);
-            let (load, unit) = (tone.load(), T::narrow(tone.scale() / size));
+            let tone = &tones[index / 2];
+            let is_real = index % 2 == 0;
+            let load = tone.load();
+            let unit = T::narrow(tone.scale() / size);
             layout.fill_rows(array, |first, row| {
                 for ((force, b), &scale) in row.iter_mut().zip(&load[first..]).zip(&scales[first..])
                 {

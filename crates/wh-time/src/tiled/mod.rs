@@ -60,14 +60,15 @@ pub struct TiledLeapfrog<T, K> {
 impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
     /// A stepper at rest, for the operator that `plan` was made for.
     pub fn new<O: Sweepable<Kernel<T> = K>>(operator: &O, plan: &StepPlan) -> Self {
-        let (period, bounds, limit) = (
-            plan.period(),
-            operator.stiffness_bounds(),
-            plan.courant_limit(),
-        );
+        let period = plan.period();
+        let bounds = operator.stiffness_bounds();
+        let limit = plan.courant_limit();
         let kernel = operator.kernel::<T>(&bounds, period.half_step());
-        let (layout, mass, damping) = (kernel.layout(), operator.mass(), operator.damping());
-        let (tau_squared, sigma) = (period.tau().powi(2), period.sigma());
+        let layout = kernel.layout();
+        let mass = operator.mass();
+        let damping = operator.damping();
+        let tau_squared = period.tau().powi(2);
+        let sigma = period.sigma();
         let unscaled = |i: usize| tau_squared * bounds[i] / mass[i];
         let courant = layout.spread(|i| {
             let courant = unscaled(i);
@@ -204,12 +205,11 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
     }
 
     fn take_response(&mut self, out: &mut [Complex<T>]) {
-        let (layout, scale) = (self.layout(), T::narrow(self.response_scale));
-        let ([_, rows, row_len], origin, stride) = (
-            layout.shape(),
-            layout.row_start(0, 0),
-            layout.plane_stride(),
-        );
+        let layout = self.layout();
+        let scale = T::narrow(self.response_scale);
+        let [_, rows, row_len] = layout.shape();
+        let origin = layout.row_start(0, 0);
+        let stride = layout.plane_stride();
         let [re, im] = self
             .response
             .each_mut()

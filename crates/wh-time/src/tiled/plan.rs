@@ -84,14 +84,14 @@ struct Spectrum {
 impl Spectrum {
     fn of(operator: &impl Sweepable) -> Self {
         const SAMPLES: usize = 2048;
-        let (bounds, mass) = (operator.stiffness_bounds(), operator.mass());
+        let bounds = operator.stiffness_bounds();
+        let mass = operator.mass();
         let part = operator.part();
-        let (own, place, total) = (
-            part.own(mass.len()),
-            part.place(mass.len()),
-            part.total(mass.len()),
-        );
-        let (bounds, mass) = (&bounds[own.clone()], &mass[own]);
+        let own = part.own(mass.len());
+        let place = part.place(mass.len());
+        let total = part.total(mass.len());
+        let bounds = &bounds[own.clone()];
+        let mass = &mass[own];
         let ratios = bounds
             .par_iter()
             .zip(mass)
@@ -125,10 +125,8 @@ impl Spectrum {
 
     fn plan(&self, period: Period) -> StepPlan {
         let tau_squared = period.tau().powi(2);
-        let (highest, shift) = (
-            tau_squared * self.highest,
-            tau_squared * period.omega().powi(2),
-        );
+        let highest = tau_squared * self.highest;
+        let shift = tau_squared * period.omega().powi(2);
         // The raised mass brings stiffness of its own, which has to fit under the limit too.
         let courant_limit = if highest <= COURANT_LIMIT {
             COURANT_LIMIT

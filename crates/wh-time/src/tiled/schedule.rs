@@ -37,7 +37,8 @@ impl Tiling {
     /// Tiles whose data, at `bytes` an unknown, fit a core's own cache.
     pub(super) fn automatic(layout: &Layout, bytes: usize) -> Self {
         const CACHE: usize = 640 << 10;
-        let ([planes, rows, _], reach) = (layout.shape(), layout.reach().max(1));
+        let [planes, rows, _] = layout.shape();
+        let reach = layout.reach().max(1);
         let cached_rows = CACHE / (layout.row_stride() * bytes);
         if rows == 1 {
             let depth = cached_rows.min(planes / (2 * rayon::current_num_threads()));
@@ -88,7 +89,8 @@ impl Tiling {
 
         let progress: Vec<Progress> = (0..blocks * bands).map(|_| Progress::default()).collect();
         let band = |index: usize| {
-            let (block, band) = (index / bands, index % bands);
+            let block = index / bands;
+            let band = index % bands;
             for front in 0..fronts {
                 if band > 0 {
                     wait(&progress[index - 1], front + 1);
@@ -105,10 +107,8 @@ impl Tiling {
                             |tile: usize| (tile * size).saturating_sub(lag * skew).min(count);
                         edge(tile)..edge(tile + 1)
                     };
-                    let (planes, rows) = (
-                        span(front, self.planes, skew[0], planes),
-                        span(band, self.rows, skew[1], rows),
-                    );
+                    let planes = span(front, self.planes, skew[0], planes);
+                    let rows = span(band, self.rows, skew[1], rows);
                     if !planes.is_empty() && !rows.is_empty() {
                         sweep(level, planes, rows);
                     }

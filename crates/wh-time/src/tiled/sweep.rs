@@ -15,13 +15,12 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
     pub(super) fn sweep(&mut self, steps: &[Step]) {
         self.has_response = true;
         // An odd period reaches both time levels. A wide stencil's front thins out faster.
-        let (first, flush_period) = (
-            self.steps_taken,
-            if self.layout().reach() == 1 { 7 } else { 3 },
-        );
+        let first = self.steps_taken;
+        let flush_period = if self.layout().reach() == 1 { 7 } else { 3 };
         self.steps_taken += steps.len();
         let layout = self.layout();
-        let (mut forces, mut starts) = (Vec::new(), vec![0]);
+        let mut forces = Vec::new();
+        let mut starts = vec![0];
         for (n, step) in (first..).zip(steps) {
             forces.extend(self.loads.forces(step.drive, n));
             starts.push(forces.len());
@@ -54,7 +53,10 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
                 weight: [T::default(); 2],
             },
         };
-        let (shared, kernel, blocks, simd) = (&shared, &self.kernel, &self.blocks, self.simd);
+        let shared = &shared;
+        let kernel = &self.kernel;
+        let blocks = &self.blocks;
+        let simd = self.simd;
         let own = self.part.own(layout.shape()[0]);
         tiling.run(&layout, steps.len(), &|level, planes, rows| {
             // The halo matters only as far out as the later levels can bring it in.
@@ -64,10 +66,8 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
             if planes.is_empty() {
                 return;
             }
-            let (weight, forces) = (
-                steps[level].weight,
-                &shared.forces[starts[level]..starts[level + 1]],
-            );
+            let weight = steps[level].weight;
+            let forces = &shared.forces[starts[level]..starts[level + 1]];
             let leap = Leap {
                 previous: shared.waves[(level + 1) % 2],
                 level_mask: if forces.is_empty() {

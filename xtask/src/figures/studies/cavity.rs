@@ -118,7 +118,8 @@ fn measure(case: &[f64]) -> Result<Vec<Row>> {
 }
 
 fn claims(table: &Table) -> Vec<Claim> {
-    let (by_omega, by_gap) = (table.at("delta", USUAL_GAP), table.at("mode", USUAL_MODE));
+    let by_omega = table.at("delta", USUAL_GAP);
+    let by_gap = table.at("mode", USUAL_MODE);
     let ratios = |table: &Table, over, under| {
         table
             .points(over, under)
@@ -180,7 +181,8 @@ fn figure(table: &Table) -> Figure {
             .iter()
             .fold(plot, |plot, &curve| plot.series(series(table, x, curve)))
     };
-    let (by_omega, by_gap) = (table.at("delta", USUAL_GAP), table.at("mode", USUAL_MODE));
+    let by_omega = table.at("delta", USUAL_GAP);
+    let by_gap = table.at("mode", USUAL_MODE);
     let damped = [
         ("damped_apart", "one at a time", Marker::Circle),
         ("damped_together", "six in one wave solve", Marker::Triangle),

@@ -72,7 +72,8 @@ fn cases(sampling: Sampling) -> Vec<Case> {
 }
 
 fn measure(case: &[f64]) -> Result<Vec<Row>> {
-    let (omega, eta) = (case[0], 0.5 * case[0].powf(case[1]));
+    let omega = case[0];
+    let eta = 0.5 * case[0].powf(case[1]);
     let counts: Vec<_> = PAIRS
         .par_iter()
         .map(|pair| count_iterations(omega, eta, pair))
@@ -98,12 +99,11 @@ fn count_iterations(omega: f64, eta: f64, pair: &str) -> Result<f64> {
     let period = Period::new(omega, steps as usize)?;
     let stepper = Taylor::new(system, TAYLOR_TERMS, period, Correction::None)?;
     let mut iteration = WaveHoltz::new(stepper, Form::General, Filter::default())?;
-    let (right_side, mut z) = (iteration.right_side(&load), vec![0.0; iteration.size()]);
+    let right_side = iteration.right_side(&load);
+    let mut z = vec![0.0; iteration.size()];
     let mut apply = |out: &mut [f64], z: &[f64]| iteration.apply_a(out, z);
-    let (mut gmres, limits) = (
-        Gmres::new(),
-        Limits::new(TOLERANCE).max_iterations(MAX_ITERATIONS),
-    );
+    let mut gmres = Gmres::new();
+    let limits = Limits::new(TOLERANCE).max_iterations(MAX_ITERATIONS);
     let statistics = gmres.solve(&mut z, &mut apply, &right_side, &limits, ());
     if !statistics.converged() {
         return Err(format!(

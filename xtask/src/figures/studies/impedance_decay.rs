@@ -32,7 +32,9 @@ const MAX_ITERATIONS: u32 = 3000;
 fn measure(case: &[f64]) -> Result<Vec<Row>> {
     let omega = case[0];
     let (mut iteration, mut z) = open_interval(omega)?;
-    let (start, mut next, mut rows) = (norm(&z), z.clone(), Vec::new());
+    let start = norm(&z);
+    let mut next = z.clone();
+    let mut rows = Vec::new();
     for count in 0..=MAX_ITERATIONS {
         let size = norm(&z) / start;
         rows.push(vec![omega, count.into(), size]);

@@ -34,7 +34,8 @@ fn cases(_: Sampling) -> Vec<Case> {
 }
 
 fn measure(case: &[f64]) -> Result<Vec<Row>> {
-    let (omega, dimension) = (case[0], case[1]);
+    let omega = case[0];
+    let dimension = case[1];
     let symmetry = if dimension == 2.0 {
         Symmetry::Cylindrical
     } else {
@@ -62,7 +63,8 @@ fn measure(case: &[f64]) -> Result<Vec<Row>> {
 
 fn claims(table: &Table) -> Vec<Claim> {
     let gaps = |dimension, column| table.at("dimension", dimension).points("omega", column);
-    let (disc, ball) = (gaps(2.0, "gap"), gaps(3.0, "gap"));
+    let disc = gaps(2.0, "gap");
+    let ball = gaps(3.0, "gap");
     let advantage = smallest(disc.iter().zip(&ball).map(|(disc, ball)| ball.1 / disc.1));
     let mut claims = vec![
         Claim::paper(

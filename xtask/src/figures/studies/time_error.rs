@@ -51,7 +51,8 @@ fn cases(_: Sampling) -> Vec<Case> {
 }
 
 fn measure(case: &[f64]) -> Result<Vec<Row>> {
-    let (order, period) = (case[0] as usize, Period::new(OMEGA, case[1] as usize)?);
+    let order = case[0] as usize;
+    let period = Period::new(OMEGA, case[1] as usize)?;
     let grid = Grid::new(&[CELLS + 1], &[1.0 / CELLS as f64])?;
     let ends = Sides::all(Boundary::DirichletData(1.0.into()));
     let operator = GridOperator::new(&grid, 2, &Medium::divergence(1.0), &ends, OMEGA)?;
@@ -95,9 +96,8 @@ fn claims(table: &Table) -> Vec<Claim> {
             measured,
         )
     });
-    let (round_off, worst) = (Expect::AtMost(ROUND_OFF), |column| {
-        largest(table.column(column))
-    });
+    let round_off = Expect::AtMost(ROUND_OFF);
+    let worst = |column| largest(table.column(column));
     let corrected = [
         Claim::paper(
             "largest error with the modified quadrature",

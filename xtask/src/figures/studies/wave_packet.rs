@@ -48,7 +48,8 @@ pub fn iteration<O: WaveOperator>(
 
 /// The iteration and the initial state on `[0, 2]` with impedance ends.
 pub fn open_interval(omega: f64) -> Result<(WaveHoltz<impl Stepper>, Vec<f64>)> {
-    let (grid, ends) = (grid(2.0, omega)?, Sides::all(Boundary::Impedance(1.0)));
+    let grid = grid(2.0, omega)?;
+    let ends = Sides::all(Boundary::Impedance(1.0));
     let operator = GridOperator::new(&grid, 2, &Medium::divergence(1.0), &ends, omega)?;
     Ok((
         iteration(operator, omega, 0.1)?,

@@ -48,7 +48,8 @@ fn measure(case: &[f64]) -> Result<Vec<Row>> {
 }
 
 fn count_iterations(omega: f64, boundary: Boundary) -> Result<f64> {
-    let (medium, boundaries) = (wedge::medium(0.5 * omega), MeshBoundaries::all(boundary));
+    let medium = wedge::medium(0.5 * omega);
+    let boundaries = MeshBoundaries::all(boundary);
     let operator = Sipdg::new(
         &wedge::mesh()?,
         wedge::DEGREE,
@@ -57,17 +58,15 @@ fn count_iterations(omega: f64, boundary: Boundary) -> Result<f64> {
         &boundaries,
         omega,
     )?;
-    let (load, system) = (
-        operator.load(&wedge::sources(omega))?,
-        FirstOrderForm::new(&operator),
-    );
+    let load = operator.load(&wedge::sources(omega))?;
+    let system = FirstOrderForm::new(&operator);
     let period = Taylor::stable_period(&system, TAYLOR_TERMS, omega, Correction::None)?;
     let stepper = Taylor::new(system, TAYLOR_TERMS, period, Correction::None)?;
     let mut iteration = WaveHoltz::new(stepper, Form::General, Filter::default())?;
-    let (right_side, mut z) = (iteration.right_side(&load), vec![0.0; iteration.size()]);
-    let (mut gmres, mut apply) = (Gmres::new(), |out: &mut [f64], z: &[f64]| {
-        iteration.apply_a(out, z)
-    });
+    let right_side = iteration.right_side(&load);
+    let mut z = vec![0.0; iteration.size()];
+    let mut gmres = Gmres::new();
+    let mut apply = |out: &mut [f64], z: &[f64]| iteration.apply_a(out, z);
     let statistics = gmres.solve(&mut z, &mut apply, &right_side, &Limits::new(1e-10), ());
     if !statistics.converged() {
         return Err(format!("GMRES did not converge: {}", statistics.stop()).into());

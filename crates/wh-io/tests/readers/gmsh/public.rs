@@ -28,7 +28,8 @@ fn faces(triangle: usize) -> [Face; 3] {
 }
 
 fn components(mesh: &TriangleMesh) -> usize {
-    let (mut seen, mut count) = (vec![false; mesh.triangles().len()], 0);
+    let mut seen = vec![false; mesh.triangles().len()];
+    let mut count = 0;
     while let Some(seed) = seen.iter().position(|&seen| !seen) {
         count += 1;
         let mut pending = vec![seed];
@@ -71,7 +72,8 @@ fn each_mesh_gives_its_expected_figures() {
     for (path, expected) in meshes(false) {
         let file = gmsh::read(&path).unwrap();
         let mesh = file.mesh();
-        let ((left, right), (low, high)) = (file.node_extent(0), file.node_extent(1));
+        let (left, right) = file.node_extent(0);
+        let (low, high) = file.node_extent(1);
         let exact = json!({
             "version": file.version(),
             "binary": file.is_binary(),

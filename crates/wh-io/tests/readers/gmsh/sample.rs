@@ -101,7 +101,8 @@ impl Encoding {
             "$MeshFormat\n{} {flag} {}\n{one}{PREAMBLE}\n{body}",
             self.version, self.data_size
         );
-        let (mut bytes, mut after_binary) = (Vec::new(), false);
+        let mut bytes = Vec::new();
+        let mut after_binary = false;
         for line in source.lines() {
             let typed = line.starts_with(['i', 's', 'd']);
             if typed && self.binary {

@@ -84,7 +84,9 @@ impl<T: Real, O: Operator> Closed<O, T> {
             options,
             ..
         } = self;
-        let (operator, unit, size) = (&**operator, *unit, inner.norm(&right_side));
+        let operator = &**operator;
+        let unit = *unit;
+        let size = inner.norm(&right_side);
         let mut system = Scaled {
             operator,
             load: state.load,
@@ -115,9 +117,11 @@ impl<T: Real, O: Operator> Closed<O, T> {
                 .with_min_len(1 << 15)
                 .for_each(|(i, x)| *x = start[i] + term(i));
         };
-        let (done, mut part) = (state.history.len(), [(); 2].map(|()| Vec::new()));
+        let done = state.history.len();
+        let mut part = [(); 2].map(|()| Vec::new());
         let mut precondition = |out: &mut [f64], iterate: &Iterate<f64>| {
-            let (at, steps_before) = (iterate.progress(), state.time_steps);
+            let at = iterate.progress();
+            let steps_before = state.time_steps;
             let residual = (size * at.residual()).hypot(rest);
             state.history.truncate(done + at.iteration());
             add(&mut state.x, iterate.solution());
@@ -134,7 +138,8 @@ impl<T: Real, O: Operator> Closed<O, T> {
                 });
                 (state.observer)(&progress)
             };
-            let (load, scales) = (iterate.residual(), [unit, inner.norm(iterate.residual())]);
+            let load = iterate.residual();
+            let scales = [unit, inner.norm(iterate.residual())];
             let flow = count(0);
             let flow = if flow.is_break() {
                 flow

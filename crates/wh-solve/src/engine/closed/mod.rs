@@ -69,10 +69,8 @@ fn with_plan<O: Operator>(
     deflation: Option<Arc<Deflation>>,
     options: &Options,
 ) -> Built {
-    let (planner, unit) = (
-        planner(&operator.scales(), operator.omega()),
-        unit_of(&*operator),
-    );
+    let planner = planner(&operator.scales(), operator.omega());
+    let unit = unit_of(&*operator);
     Ok(with_stepper!((plan.build)()?, |stepper| {
         let inverse = CavityInverse::new(&planner, &*stepper, plan.slowdown, deflation.clone());
         let inner = Global::of(&*operator);
@@ -114,7 +112,8 @@ impl<T: Real, O: Operator> Engine for Closed<O, T> {
     }
 
     fn prepare_for(&mut self, solves: usize, observer: Observer) -> Preparation {
-        let (operator, options) = (self.operator.clone(), self.options.clone());
+        let operator = self.operator.clone();
+        let options = self.options.clone();
         let deflated = self
             .deflation
             .as_ref()
@@ -151,10 +150,8 @@ impl<T: Real, O: Operator> Engine for Closed<O, T> {
         if is_sharp {
             let norm = self.inner.norm(load);
             let narrow: Vec<_> = load.iter().map(|b| T::narrow_complex(b / norm)).collect();
-            let (mut out, periods) = (
-                narrow.clone(),
-                2.0 * self.plan.slowdown / self.operator.scales().mode_spacing(),
-            );
+            let mut out = narrow.clone();
+            let periods = 2.0 * self.plan.slowdown / self.operator.scales().mode_spacing();
             let filter = SmoothFilter::new(periods as usize).with_ramp(1.0);
             let _ = filter.apply(&mut *self.stepper, &mut out, &narrow, self.unit, |_| {
                 ControlFlow::Continue(())
@@ -165,7 +162,8 @@ impl<T: Real, O: Operator> Engine for Closed<O, T> {
             return Some((filter.periods() * self.plan.period.steps()) as u64);
         }
         let Correction { right_side, .. } = self.correction(load);
-        let (mut response, size) = (vec![0.0; load.len()], self.inner.norm(&right_side));
+        let mut response = vec![0.0; load.len()];
+        let size = self.inner.norm(&right_side);
         let _ = self.inverse.apply(
             &mut *self.stepper,
             &mut response,
@@ -201,7 +199,8 @@ impl<T: Real, O: Operator> Engine for Closed<O, T> {
             load,
             observer,
         };
-        let (mut stop, mut before) = (Stop::Converged, f64::INFINITY);
+        let mut stop = Stop::Converged;
+        let mut before = f64::INFINITY;
         let stop = loop {
             let mut residual = system.zero_guess();
             system.residual(&mut residual, &state.x);
