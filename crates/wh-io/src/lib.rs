@@ -10,6 +10,7 @@ mod input;
 mod interpolate;
 mod mesh_values;
 pub mod npy;
+#[cfg(feature = "plot")]
 pub mod plot;
 pub mod raw;
 mod resample;
