@@ -1,4 +1,7 @@
+//! An array in memory.
+
 use crate::IoError;
+use crate::shape::{check_count, check_permutation};
 
 /// Real values with a shape, in C order: the last axis varies fastest.
 #[derive(Debug, Clone, PartialEq)]
@@ -8,7 +11,11 @@ pub struct Array {
 }
 
 impl Array {
-    /// Gives `values` a shape, which must fit their number.
+    /// Gives `values` a shape.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::ValueCount`] unless the product of `shape` is the number of values.
     pub fn new(shape: &[usize], values: Vec<f64>) -> Result<Self, IoError> {
         check_count(shape, values.len())?;
         Ok(Self {
@@ -42,6 +49,11 @@ impl Array {
     }
 
     /// Reorders the axes as `numpy.transpose` does: new axis `k` is old axis `axes[k]`.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::Permutation`] unless `axes` names each axis once, and [`IoError::Memory`] if there is
+    /// no room for a copy.
     pub fn permuted(self, axes: &[usize]) -> Result<Self, IoError> {
         let dim = self.shape.len();
         check_permutation(axes, dim)?;
@@ -56,6 +68,7 @@ impl Array {
             .collect();
         let row_length = shape[dim - 1];
         let row_stride = strides[dim - 1];
+
         let mut values = room_for(self.values.len())?;
         for row in 0..self.values.len() / row_length {
             let mut rest = row;
@@ -67,54 +80,6 @@ impl Array {
             values.extend((0..row_length).map(|k| self.values[start + k * row_stride]));
         }
         Ok(Self { shape, values })
-    }
-}
-
-pub(crate) fn check_permutation(axes: &[usize], dim: usize) -> Result<(), IoError> {
-    if axes.len() == dim && (0..dim).all(|axis| axes.contains(&axis)) {
-        Ok(())
-    } else {
-        Err(IoError::Permutation {
-            axes: axes.to_vec(),
-            dim,
-        })
-    }
-}
-
-/// The product of `shape`, which saturates because a header may hold anything.
-pub(crate) fn value_count(shape: &[usize]) -> u128 {
-    shape.iter().fold(1, |count: u128, &length| {
-        count.saturating_mul(length as u128)
-    })
-}
-
-/// The planes along x of `grid` that `count` values from its node `first` on make up.
-pub(crate) fn planes_of(
-    grid: &wh_mesh::Grid,
-    first: usize,
-    count: usize,
-) -> Result<std::ops::Range<usize>, IoError> {
-    let all = grid.shape()[0];
-    let plane = grid.node_count() / grid.shape()[0];
-    let planes = first / plane..first.saturating_add(count) / plane;
-    if planes.is_empty()
-        || planes.end > all
-        || !first.is_multiple_of(plane)
-        || !count.is_multiple_of(plane)
-    {
-        return Err(IoError::Planes { planes, count: all });
-    }
-    Ok(planes)
-}
-
-pub(crate) fn check_count(shape: &[usize], found: usize) -> Result<(), IoError> {
-    if value_count(shape) == found as u128 {
-        Ok(())
-    } else {
-        Err(IoError::ValueCount {
-            shape: shape.to_vec(),
-            found,
-        })
     }
 }
 

@@ -1,10 +1,16 @@
+//! An array that is still in its file, and is read a box at a time.
+
 use std::ops::Range;
 use std::path::Path;
 
-use crate::array::{check_permutation, room_for, value_count};
-use crate::element::{ByteOrder, CHUNK_BYTES, Element};
+use crate::array::room_for;
+use crate::encoding::{ByteOrder, CHUNK_BYTES, Encoding};
 use crate::input::Input;
+use crate::shape::{check_permutation, value_count};
 use crate::{Array, IoError};
+
+/// The values decoded at a time.
+const RUN_LENGTH: usize = CHUNK_BYTES / size_of::<f64>();
 
 /// What every value must be, in words and as a test.
 type Requirement = (&'static str, fn(f64) -> bool);
@@ -16,13 +22,15 @@ type Requirement = (&'static str, fn(f64) -> bool);
 #[derive(Debug, Clone)]
 pub struct ArrayFile {
     pub(crate) input: Input,
-    pub(crate) element: Element,
+    pub(crate) encoding: Encoding,
     order: ByteOrder,
+    /// The offset of the first row, in bytes.
     pub(crate) start: u64,
     /// The bytes before each run along the fastest axis, such as a trace's header.
     row_prefix: u64,
-    /// The lengths in the file's order, slowest first, and which of those axes run backwards.
+    /// The lengths in the file's order, slowest first.
     pub(crate) stored: Vec<usize>,
+    /// Which of the file's axes run backwards.
     pub(crate) backwards: Vec<bool>,
     /// Axis k is the file's axis `axes[k]`.
     pub(crate) axes: Vec<usize>,
@@ -34,14 +42,15 @@ impl ArrayFile {
     /// An array whose rows lie inside `input`.
     pub(crate) fn new(
         input: Input,
-        element: Element,
+        encoding: Encoding,
         order: ByteOrder,
-        [start, row_prefix]: [u64; 2],
+        start: u64,
+        row_prefix: u64,
         shape: &[usize],
     ) -> Self {
         Self {
             input,
-            element,
+            encoding,
             order,
             start,
             row_prefix,
@@ -56,23 +65,23 @@ impl ArrayFile {
     /// An array that must fill `input` exactly, from byte `start` on.
     pub(crate) fn filling(
         input: Input,
-        element: Element,
+        encoding: Encoding,
         order: ByteOrder,
         start: u64,
         shape: &[usize],
     ) -> Result<Self, IoError> {
-        let expected = value_count(shape).saturating_mul(element.width as u128);
+        let expected = value_count(shape).saturating_mul(encoding.width as u128);
         let found = input.len - start;
         if expected != u128::from(found) {
             return Err(IoError::FileSize {
                 path: input.path,
                 shape: shape.to_vec(),
-                width: element.width,
+                width: encoding.width,
                 expected,
                 found,
             });
         }
-        Ok(Self::new(input, element, order, [start, 0], shape))
+        Ok(Self::new(input, encoding, order, start, 0, shape))
     }
 
     /// The file.
@@ -86,6 +95,10 @@ impl ArrayFile {
     }
 
     /// Reorders the axes as `numpy.transpose` does: new axis `k` is old axis `axes[k]`.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::Permutation`] unless `axes` names each axis once.
     pub fn permuted(mut self, axes: &[usize]) -> Result<Self, IoError> {
         check_permutation(axes, self.axes.len())?;
         self.axes = axes.iter().map(|&axis| self.axes[axis]).collect();
@@ -110,16 +123,27 @@ impl ArrayFile {
     }
 
     /// Reads all the values.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::Read`] if the file can no longer be read, [`IoError::Value`] at a value that fails
+    /// [`requiring`](Self::requiring), and [`IoError::Memory`] if the values do not fit in memory.
     pub fn read(&self) -> Result<Array, IoError> {
         self.read_window(&self.whole())
     }
 
     /// Reads the values whose first index is in `planes`.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::Planes`] if `planes` is empty or reaches past the first axis, and those of
+    /// [`read`](Self::read).
     pub fn read_planes(&self, planes: Range<usize>) -> Result<Array, IoError> {
         let count = self.shape().first().copied().unwrap_or(0);
         if planes.is_empty() || planes.end > count {
             return Err(IoError::Planes { planes, count });
         }
+
         let mut window = self.whole();
         let axis = self.axes[0];
         window[axis] = if self.backwards[axis] {
@@ -131,6 +155,11 @@ impl ArrayFile {
     }
 
     /// Shows `visit` all the values, a run at a time, in the file's own order.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::Read`] if the file can no longer be read, and [`IoError::Value`] at a value that
+    /// fails [`requiring`](Self::requiring).
     pub fn scan(&self, mut visit: impl FnMut(&[f64])) -> Result<(), IoError> {
         self.for_each_run(&self.whole(), |_, values| visit(values))
     }
@@ -164,8 +193,9 @@ impl ArrayFile {
         if window.iter().any(Range::is_empty) {
             return Ok(());
         }
+
         let mut reader = self.input.reader()?;
-        let width = self.element.width;
+        let width = self.encoding.width;
         let outer = window.len().saturating_sub(1);
         let row_len = self.stored.last().copied().unwrap_or(1);
         let columns = window.last().cloned().unwrap_or(0..1);
@@ -174,6 +204,7 @@ impl ArrayFile {
             .map(|range| range.start)
             .chain([0])
             .collect();
+
         let mut bytes = Vec::new();
         let mut values = Vec::new();
         loop {
@@ -182,16 +213,19 @@ impl ArrayFile {
             });
             let row_start =
                 self.start + row * (self.row_prefix + (row_len * width) as u64) + self.row_prefix;
-            for column in columns.clone().step_by(CHUNK_BYTES / 8) {
-                bytes.resize((columns.end - column).min(CHUNK_BYTES / 8) * width, 0);
+
+            for column in columns.clone().step_by(RUN_LENGTH) {
+                bytes.resize((columns.end - column).min(RUN_LENGTH) * width, 0);
                 reader.read_at(row_start + (column * width) as u64, &mut bytes)?;
                 values.clear();
-                (self.element.decode)(&bytes, self.order, &mut values);
+                (self.encoding.decode)(&bytes, self.order, &mut values);
                 values.iter_mut().for_each(|value| *value *= self.scale);
                 index[outer] = column;
                 self.check_values(&index, &values)?;
                 visit(&index, &mut values);
             }
+
+            // Go to the next row of the box, in C order.
             let Some(axis) = (0..outer)
                 .rev()
                 .find(|&axis| index[axis] + 1 < window[axis].end)

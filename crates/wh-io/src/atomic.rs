@@ -1,3 +1,5 @@
+//! Files that are replaced whole or not at all.
+
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -12,6 +14,10 @@ pub(crate) const UNFINISHED: &str = ".waveholtz-unfinished-";
 ///
 /// If writing fails or the process is killed, `path` keeps its old contents. The data is not
 /// flushed to the disk, so this does not guard against a power cut.
+///
+/// # Errors
+///
+/// [`IoError::Write`] if `fill` fails, or if the system refuses to create, write or rename the file.
 pub fn write_atomically(
     path: impl AsRef<Path>,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,

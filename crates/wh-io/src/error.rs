@@ -1,3 +1,5 @@
+//! The crate's one error type.
+
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -181,6 +183,25 @@ pub enum IoError {
     /// A figure is too large to draw.
     #[error("a picture of {0} × {1} pixels is too large; use fewer or smaller panels")]
     PictureSize(usize, usize),
+    /// A list of extents does not have one for each axis.
+    #[error("{found} extent(s) were given for a grid of {dim} axes; give one for each axis")]
+    ExtentCount {
+        /// The number of extents.
+        found: usize,
+        /// The grid's number of axes.
+        dim: usize,
+    },
+    /// A node's number is past the end of its grid.
+    #[error("there is no node {node} in a grid of {count}; number the nodes from 0, in C order")]
+    Node {
+        /// The number given.
+        node: usize,
+        /// The grid's number of nodes.
+        count: usize,
+    },
+    /// The coarser grid or the slice that a picture shows is not a valid grid.
+    #[error("cannot draw the grid: {0}")]
+    PictureGrid(#[source] wh_mesh::MeshError),
 }
 
 impl IoError {

@@ -8,6 +8,7 @@ use flate2::bufread::MultiGzDecoder;
 
 use crate::IoError;
 
+/// How a gzipped file starts: two magic bytes, and the code of the deflate method.
 const GZIP_MARK: [u8; 3] = [0x1f, 0x8b, 0x08];
 
 /// The most bytes that a gzipped file may unpack to. A larger model should be unpacked once.
@@ -55,9 +56,11 @@ impl Input {
         if !metadata.is_file() {
             return Err(failed(io::Error::other("it is not a regular file")));
         }
+
         let mut file = File::open(path).map_err(&failed)?;
         let mut mark = [0; 3];
         let is_gzipped = may_be_gzipped && file.read_exact(&mut mark).is_ok() && mark == GZIP_MARK;
+
         let path = path.to_owned();
         let mut len = metadata.len();
         if is_gzipped {
@@ -108,6 +111,7 @@ impl Reader<'_> {
         if offset < self.position {
             *self = self.input.reader()?;
         }
+
         let gap = offset - self.position;
         self.position = offset + bytes.len() as u64;
         let read = match &mut self.stream {

@@ -16,11 +16,12 @@ struct Between {
 }
 
 impl Between {
-    /// Where `coordinate` lies along an axis of `grid`; at the only position, if it lacks the axis.
+    /// Where `coordinate` lies along an axis of `grid`. An axis that the grid lacks has one node.
     fn at(grid: &Grid, axis: usize, coordinate: f64) -> Self {
         if axis >= grid.dim() {
             return Self::default();
         }
+
         let stride: usize = grid.shape()[axis + 1..].iter().product();
         let last = (grid.shape()[axis] - 1) as f64;
         let distance = coordinate - grid.origin()[axis];
@@ -53,6 +54,12 @@ impl Array {
     /// assert_eq!(at([2.5, 5.0, 0.0]), 1.0);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::GridShape`] unless `from` has the array's shape, [`IoError::ExtentCount`] unless
+    /// there is one extent for each axis, and [`IoError::NotCovered`] if an extent reaches past `from`
+    /// or is NaN.
     pub fn into_interpolant(
         self,
         from: &Grid,
@@ -64,9 +71,16 @@ impl Array {
                 grid: from.shape().to_vec(),
             });
         }
-        for (axis, &extent) in extents.iter().enumerate().take(from.dim()) {
+        if extents.len() != from.dim() {
+            return Err(IoError::ExtentCount {
+                found: extents.len(),
+                dim: from.dim(),
+            });
+        }
+        for (axis, &extent) in extents.iter().enumerate() {
             check_covered(from, extent, axis)?;
         }
+
         let from = from.clone();
         let data = self.into_values();
         Ok(move |point: Point| {

@@ -36,22 +36,25 @@ impl Cell {
         high: 1.0,
     };
 
+    /// The data's cells that it overlaps.
     fn sources(self) -> Range<usize> {
         self.low as usize..self.high.ceil() as usize
     }
 
+    /// The share of it that lies in the data's cell `source`.
     fn weight(self, source: usize) -> f64 {
         (self.high.min(source as f64 + 1.0) - self.low.max(source as f64)) / (self.high - self.low)
     }
 }
 
-/// Those of the rising `cells` that draw on `sources`.
+/// The indices of the `cells`, which are in rising order, that overlap the data's cells `sources`.
 fn touching(cells: &[Cell], sources: Range<usize>) -> Range<usize> {
     cells.partition_point(|cell| cell.high <= sources.start as f64)
         ..cells.partition_point(|cell| cell.low < sources.end as f64)
 }
 
-/// Adds `part`, which lies at `source`, to each row of `sums` that draws on it, and clears it.
+/// Adds the row or plane `part`, which is the data's number `source`, to each one in `sums` whose cell
+/// overlaps it, weighted by the overlap. Then clears `part`.
 fn spread(sums: &mut [f64], cells: &[Cell], source: usize, part: &mut [f64]) {
     for target in touching(cells, source..source + 1) {
         let weight = cells[target].weight(source);
@@ -66,11 +69,20 @@ fn spread(sums: &mut [f64], cells: &[Cell], source: usize, part: &mut [f64]) {
 impl ArrayFile {
     /// Takes the values as lying on the nodes of `from`, and reads them onto `onto`, which must lie
     /// within it. A coarser axis takes the `mean` over each new cell; a finer one is interpolated linearly.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`check_resampling`](Self::check_resampling) and of [`read`](Self::read).
     pub fn resampled(&self, from: &Grid, onto: &Grid, mean: Mean) -> Result<Array, IoError> {
         self.resampled_planes(from, onto, 0..onto.shape()[0], mean)
     }
 
     /// Refuses grids that [`resampled`](Self::resampled) would refuse, without reading.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::GridShape`] unless `from` has the array's shape and `onto` its dimension, and
+    /// [`IoError::NotCovered`] if `onto` reaches past `from`.
     pub fn check_resampling(&self, from: &Grid, onto: &Grid) -> Result<(), IoError> {
         for (grid, fits) in [
             (from, from.shape() == self.shape()),
@@ -88,6 +100,11 @@ impl ArrayFile {
 
     /// As [`resampled`](Self::resampled), for the nodes of `onto` whose x index is in `planes`. Only
     /// their part of the file is read.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::Planes`] if `planes` is empty or reaches past `onto`, and those of
+    /// [`resampled`](Self::resampled).
     pub fn resampled_planes(
         &self,
         from: &Grid,
@@ -102,6 +119,7 @@ impl ArrayFile {
                 count: onto.shape()[0],
             });
         }
+
         let mut cells = vec![Vec::new(); from.dim()];
         let mut coarsens = false;
         for (axis, &stored) in self.axes.iter().enumerate() {
@@ -123,18 +141,19 @@ impl ArrayFile {
                     high: snapped(centre + 0.5 * width).min(len),
                 }
             };
-            cells[stored] = if axis == 0 {
+
+            let nodes = if axis == 0 {
                 planes.clone()
             } else {
                 0..onto.shape()[axis]
-            }
-            .map(cell)
-            .collect();
+            };
+            cells[stored] = nodes.map(cell).collect();
             if self.backwards[stored] {
                 cells[stored].reverse();
             }
             coarsens |= width > 1.0;
         }
+
         let window: Vec<_> = cells
             .iter()
             .map(|cells| cells[0].sources().start..cells[cells.len() - 1].sources().end)
@@ -145,6 +164,7 @@ impl ArrayFile {
         if cells.iter().zip(&window).all(is_copy) {
             return self.read_window(&window);
         }
+
         let values = self.averages(&cells, &window, coarsens && mean == Mean::Harmonic)?;
         self.arranged(Array::new(
             &cells.iter().map(Vec::len).collect::<Vec<_>>(),
@@ -152,6 +172,8 @@ impl ArrayFile {
         )?)
     }
 
+    /// The mean over each product of `cells`, which are in the file's own axes. The sum is taken one
+    /// axis at a time: values into a row, rows into a plane, and planes into the result.
     fn averages(
         &self,
         cells: &[Vec<Cell>],
@@ -168,10 +190,12 @@ impl ArrayFile {
             dim.checked_sub(back)
                 .map_or(&[Cell::WHOLE][..], |axis| &cells[axis])
         });
+
         let mut sums = room_for(planes.len() * rows.len() * columns.len())?;
         sums.resize(planes.len() * rows.len() * columns.len(), 0.0);
         let mut plane = vec![0.0; rows.len() * columns.len()];
         let mut row = vec![0.0; columns.len()];
+
         self.for_each_run(window, |index, values| {
             invert(values);
             let [x, y, first] =
@@ -179,7 +203,7 @@ impl ArrayFile {
             let end = first + values.len();
             for target in touching(columns, first..end) {
                 let cell = columns[target];
-                let sources = columns[target].sources();
+                let sources = cell.sources();
                 row[target] += (sources.start.max(first)..sources.end.min(end))
                     .map(|source| cell.weight(source) * values[source - first])
                     .sum::<f64>();
@@ -196,6 +220,7 @@ impl ArrayFile {
     }
 }
 
+/// A fractional index, made whole if it is within rounding of a node.
 pub(crate) fn snapped(index: f64) -> f64 {
     if (index - index.round()).abs() < ROUNDING_IN_CELLS {
         index.round()
@@ -204,10 +229,12 @@ pub(crate) fn snapped(index: f64) -> f64 {
     }
 }
 
+/// Checks that the extent `grid` lies within that of `from` along `axis`. NaN lies within nothing.
 pub(crate) fn check_covered(from: &Grid, grid: (f64, f64), axis: usize) -> Result<(), IoError> {
     let data = from.extent(axis);
     let slack = OVERHANG_IN_CELLS * from.spacing()[axis];
-    if grid.0 < data.0 - slack || grid.1 > data.1 + slack {
+    let covered = data.0 - slack..=data.1 + slack;
+    if !covered.contains(&grid.0) || !covered.contains(&grid.1) {
         let axis = Side::ALL[2 * axis].axis_name();
         return Err(IoError::NotCovered { axis, grid, data });
     }

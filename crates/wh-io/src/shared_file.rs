@@ -30,6 +30,10 @@ impl SharedFile {
     }
 
     /// Makes it, empty and under another name.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::Write`] if the system refuses to create it.
     pub fn create(&self) -> Result<(), IoError> {
         File::create(&self.temporary)
             .map(drop)
@@ -37,6 +41,10 @@ impl SharedFile {
     }
 
     /// Gives it its name, in place of any file that had it.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::Write`] if it has not been created, or cannot be renamed.
     pub fn finish(&self) -> Result<(), IoError> {
         fs::rename(&self.temporary, &self.path).map_err(|source| self.error(source))
     }

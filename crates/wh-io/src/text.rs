@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::IoError;
 use crate::input::Input;
 
-/// What Windows-1252 has where Latin-1 has control codes.
+/// What Windows-1252 has from 0x80 to 0x9f, where Latin-1 has control codes.
 const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
 
 /// A file's text, with no byte-order mark, and with `\n` at the end of each line.
@@ -20,6 +20,12 @@ impl Text {
     pub const MAX_BYTES: u64 = 64 << 20;
 
     /// Reads and decodes a file, which may be gzipped.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::Read`] or [`IoError::Gzip`] if the file cannot be read or unpacked,
+    /// [`IoError::TooLarge`] past [`MAX_BYTES`](Self::MAX_BYTES), and [`IoError::NotText`] if it is not
+    /// text.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, IoError> {
         let path = path.as_ref();
         Self::decode(&Input::read_whole(path, Self::MAX_BYTES)?)
@@ -48,6 +54,8 @@ impl Text {
                 .map(char::from_u32)
                 .collect::<Option<String>>()
         };
+
+        // The encoding shows in a byte-order mark, or in the zeros around a first ASCII character.
         let mut is_guessed = false;
         let text = match bytes {
             [0xff, 0xfe, 0, 0, ..] | [1..=0x7f, 0, 0, 0, ..] => utf32(u32::from_le_bytes)?,
@@ -58,22 +66,11 @@ impl Text {
                 .map(str::to_owned)
                 .unwrap_or_else(|_| {
                     is_guessed = true;
-                    let legacy = |&byte: &u8| {
-                        WINDOWS_1252
-                            .chars()
-                            .nth(usize::from(byte.wrapping_sub(0x80)))
-                            .unwrap_or(byte.into())
-                    };
-                    let decoded = bytes.utf8_chunks().flat_map(|chunk| {
-                        chunk
-                            .valid()
-                            .chars()
-                            .chain(chunk.invalid().iter().map(legacy))
-                    });
-                    decoded.collect()
+                    from_windows_1252(bytes)
                 }),
         };
-        // Files that were joined have marks inside, and old ones end in Ctrl-Z or padding.
+
+        // Files that were joined have byte-order marks inside, and old ones end in Ctrl-Z or padding.
         let text = text
             .trim_end_matches(['\u{1a}', '\0'])
             .replace('\u{feff}', "")
@@ -91,4 +88,21 @@ impl Text {
     pub fn is_guessed(&self) -> bool {
         self.is_guessed
     }
+}
+
+/// Keeps what is valid UTF-8, and reads every other byte as Windows-1252.
+fn from_windows_1252(bytes: &[u8]) -> String {
+    let legacy = |&byte: &u8| {
+        let index = usize::from(byte.wrapping_sub(0x80));
+        WINDOWS_1252.chars().nth(index).unwrap_or(byte.into())
+    };
+    bytes
+        .utf8_chunks()
+        .flat_map(|chunk| {
+            chunk
+                .valid()
+                .chars()
+                .chain(chunk.invalid().iter().map(legacy))
+        })
+        .collect()
 }

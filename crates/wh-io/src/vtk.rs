@@ -6,12 +6,19 @@ use std::path::Path;
 use num_complex::Complex64;
 use wh_mesh::{Grid, LagrangeNodes, TriangleMesh};
 
-use crate::array::{check_count, planes_of};
-use crate::mesh_values::nodes_per_triangle;
+use crate::shape::{check_count, nodes_per_triangle, planes_of};
 use crate::{IoError, SharedFile, write_atomically};
 
+/// VTK's number for the cell type `VTK_LAGRANGE_TRIANGLE`.
 const LAGRANGE_TRIANGLE: u8 = 69;
 
+/// The bytes of one `Float64`.
+const VALUE_BYTES: usize = size_of::<f64>();
+
+/// The bytes of the length that comes before each array.
+const LENGTH_BYTES: u64 = size_of::<u64>() as u64;
+
+/// All that comes after the arrays.
 const TAIL: &[u8] = b"\n</AppendedData>\n</VTKFile>\n";
 
 /// Writes a `.vtu` file of Lagrange triangles of `degree`, which is at least 1.
@@ -19,6 +26,11 @@ const TAIL: &[u8] = b"\n</AppendedData>\n</VTKFile>\n";
 /// `field` is indexed `[triangle, node]` over [`LagrangeNodes`]. It becomes the point arrays `real`,
 /// `imag` and `abs`, and the speeds become the cell array `speed`. Each triangle has its own points,
 /// so the field's jumps are kept. To see the polynomials in ParaView, raise *Nonlinear Subdivision Level*.
+///
+/// # Errors
+///
+/// [`IoError::VtkDegree`] at degree 0, [`IoError::ValueCount`] unless `field` and `speed_by_triangle`
+/// fit the mesh, and [`IoError::Write`] if the file cannot be written.
 pub fn write_vtu(
     path: impl AsRef<Path>,
     mesh: &TriangleMesh,
@@ -63,6 +75,7 @@ pub fn write_vtu(
             ],
         ),
     ];
+
     let piece = format!(r#"NumberOfPoints="{points}" NumberOfCells="{cells}""#);
     write_atomically(path, |out| {
         write_file(out, ("UnstructuredGrid", ""), &piece, groups)
@@ -72,6 +85,11 @@ pub fn write_vtu(
 /// Writes a `.vti` file with the point arrays `real`, `imag`, `abs` and `speed`.
 ///
 /// `field` and `speed` have one value for each node of `grid`, in C order.
+///
+/// # Errors
+///
+/// [`IoError::ValueCount`] unless `field` and `speed` fit the grid, and [`IoError::Write`] if the file
+/// cannot be written.
 pub fn write_vti(
     path: impl AsRef<Path>,
     grid: &Grid,
@@ -89,6 +107,11 @@ pub fn write_vti(
 
 /// Writes whole planes along x, from the node `first` on, of the file that [`write_vti`] would write.
 /// The part that starts the grid writes the markup too.
+///
+/// # Errors
+///
+/// [`IoError::Planes`] unless `field` covers whole planes of the grid, [`IoError::ValueCount`] unless
+/// `speed` is as long, and [`IoError::Write`] if the file has not been created or cannot be written.
 pub fn write_vti_part(
     file: &SharedFile,
     grid: &Grid,
@@ -100,11 +123,12 @@ pub fn write_vti_part(
     check_count(&[field.len()], speed.len())?;
     let (attributes, extent) = image_attributes(grid);
     let mut values = Group::image(planes.len(), grid, field, speed);
-    let bytes = 8 * grid.node_count() as u64;
+    let bytes = VALUE_BYTES as u64 * grid.node_count() as u64;
     values
         .arrays
         .iter_mut()
         .for_each(|array| array.bytes = bytes);
+
     file.write_part(|part| {
         let mut markup = Vec::new();
         let groups = [values];
@@ -117,20 +141,23 @@ pub fn write_vti_part(
             if first == 0 {
                 part.at(start)?.write_all(&bytes.to_le_bytes())?;
             }
-            let mut own = Vec::with_capacity(8 * field.len());
+            let mut own = Vec::with_capacity(VALUE_BYTES * field.len());
             (array.write)(&mut own)?;
-            for (line, run) in own.chunks(8 * planes.len()).enumerate() {
-                part.at(start + 8 * (1 + line * grid.shape()[0] + planes.start) as u64)?
+
+            // VTK has x fastest, so the part holds one run of each line along x.
+            for (line, run) in own.chunks(VALUE_BYTES * planes.len()).enumerate() {
+                let point = line * grid.shape()[0] + planes.start;
+                part.at(start + LENGTH_BYTES + (VALUE_BYTES * point) as u64)?
                     .write_all(run)?;
             }
-            start += 8 + bytes;
+            start += LENGTH_BYTES + bytes;
         }
         part.at(start)?
             .write_all(if first == 0 { TAIL } else { &[] })
     })
 }
 
-/// Those of the image, and those of its one piece.
+/// The XML attributes of the image, and those of its one piece.
 fn image_attributes(grid: &Grid) -> (String, String) {
     let [nx, ny, nz] = [0, 1, 2].map(|axis| grid.shape().get(axis).map_or(0, |nodes| nodes - 1));
     let triple = |values: &[f64], absent: f64| {
@@ -256,6 +283,7 @@ fn write_head(
         r#"<VTKFile type="{data_set}" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
     )?;
     writeln!(out, "<{data_set}{attributes}>\n<Piece {piece}>")?;
+
     let mut offset = 0;
     for group in groups {
         writeln!(out, "<{}{}>", group.element, group.attributes)?;
@@ -265,7 +293,7 @@ fn write_head(
                 r#"<DataArray type="{}" Name="{}" NumberOfComponents="{}" format="appended" offset="{offset}"/>"#,
                 array.number_type, array.name, array.components
             )?;
-            offset += size_of::<u64>() as u64 + array.bytes;
+            offset += LENGTH_BYTES + array.bytes;
         }
         writeln!(out, "</{}>", group.element)?;
     }

@@ -3,7 +3,10 @@
 use std::io::Cursor;
 
 use num_complex::Complex64;
-use wh_io::plot::{Axis, Figure, LinePlot, Marker, Series, field_figure, mesh_field_figure};
+use wh_io::IoError;
+use wh_io::plot::{
+    Axis, FieldSketch, Figure, LinePlot, Marker, Series, field_figure, mesh_field_figure,
+};
 use wh_mesh::{Grid, TriangleMesh};
 
 struct Picture {
@@ -134,4 +137,17 @@ fn on_a_mesh_y_points_up_and_edges_show_only_while_they_are_few() {
     let plain = |picture: &Picture| picture.places(|pixel| pixel == medium).len();
     assert!(plain(&fine) > 795 * 795);
     assert!((10_000..80_000).contains(&(plain(&fine) - plain(&coarse))));
+}
+
+#[test]
+fn a_sketch_refuses_a_node_outside_its_grid_and_blocks_that_overflow() {
+    let grid = Grid::new(&[3, 2], &[1.0; 2]).unwrap();
+    assert!(FieldSketch::new(&grid, 5).is_ok());
+    let error = FieldSketch::new(&grid, 6).unwrap_err();
+    assert!(matches!(error, IoError::Node { node: 6, count: 6 }));
+
+    // Blocks of two nodes reach one cell further than these 2,401 nodes do.
+    let longest = Grid::new(&[2401, 2], &[f64::MAX / 2401.5, 1.0]).unwrap();
+    let error = FieldSketch::new(&longest, 0).unwrap().figure().unwrap_err();
+    assert!(matches!(error, IoError::PictureGrid(_)));
 }

@@ -6,8 +6,8 @@ use std::path::Path;
 use wh_mesh::{Members, TriangleMesh};
 
 use super::contents::{Contents, Key, Version};
+use super::file::{GmshFile, PhysicalGroup};
 use super::kind::Shape;
-use super::{GmshFile, PhysicalGroup};
 use crate::IoError;
 
 /// How far z may vary, as a share of the mesh's size. CAD kernels leave about 1e-7.
@@ -146,7 +146,8 @@ fn resolve(contents: &Contents) -> Result<([Elements; 3], Memberships), String> 
         .keys()
         .map(|&key| (key, Vec::new()))
         .collect();
-    let mut allowance = contents.file_length.saturating_mul(MEMBERSHIPS_PER_BYTE);
+
+    let mut memberships_left = contents.file_length.saturating_mul(MEMBERSHIPS_PER_BYTE);
     let repeats = repeats(contents);
     let mut indices = Vec::with_capacity(contents.elements.len());
     for (position, element) in contents.elements.iter().enumerate() {
@@ -158,11 +159,13 @@ fn resolve(contents: &Contents) -> Result<([Elements; 3], Memberships), String> 
                 format!("element {tag} has node {node}, which no $Nodes section lists; export the mesh again")
             })?;
         }
+
         let elements = &mut by_dimension[dimension];
         let index = repeats
             .get(&position)
             .map_or(elements.tags.len(), |&first| indices[first]);
         indices.push(index);
+
         let groups = match contents.version {
             Version::Two if element.owner == 0 => &[],
             Version::Two => std::slice::from_ref(&element.owner),
@@ -175,7 +178,8 @@ fn resolve(contents: &Contents) -> Result<([Elements; 3], Memberships), String> 
             elements.corners.push(corners);
             elements.tags.push(tag);
         }
-        allowance = allowance.checked_sub(groups.len()).ok_or_else(|| {
+
+        memberships_left = memberships_left.checked_sub(groups.len()).ok_or_else(|| {
             format!("element {tag} is in {} physical groups, too many for a mesh of this size; remove those that are not needed", groups.len())
         })?;
         for &group in groups {
@@ -185,6 +189,7 @@ fn resolve(contents: &Contents) -> Result<([Elements; 3], Memberships), String> 
                 .push(index);
         }
     }
+
     for members in memberships.values_mut() {
         members.sort_unstable();
         members.dedup();
@@ -202,6 +207,8 @@ fn check_plane(nodes: &[[f64; 3]], triangles: &Elements) -> Result<(), String> {
         .iter()
         .map(|&node| (nodes[node][0] - x).abs().max((nodes[node][1] - y).abs()))
         .fold(0.0, f64::max);
+
+    // The second term allows for rounding in a plane far from z = 0.
     let slack = FLATNESS * size + 8.0 * f64::EPSILON * level.abs();
     match corners
         .iter()

@@ -74,6 +74,7 @@ impl Contents {
         if self.node_index(tag).is_some() {
             return Err(cursor.damage(format_args!("node {tag} is listed twice")));
         }
+
         if self.nodes.is_empty() {
             self.consecutive_tags = tag..tag;
         }
@@ -113,6 +114,7 @@ impl Contents {
                 *corner = node;
             }
         }
+
         self.kinds.entry(kind).or_insert((0, tag)).0 += 1;
         if kind.shape.is_supported() {
             self.elements.push(Element {

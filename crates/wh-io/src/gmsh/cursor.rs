@@ -29,8 +29,9 @@ pub(super) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(path: &'a Path, bytes: &'a [u8]) -> Self {
-        let next = if bytes.starts_with("\u{feff}".as_bytes()) {
-            3
+        let mark = "\u{feff}".as_bytes();
+        let next = if bytes.starts_with(mark) {
+            mark.len()
         } else {
             0
         };

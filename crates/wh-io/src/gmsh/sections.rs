@@ -23,6 +23,7 @@ pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Contents, IoError> {
             .filter(|name| !name.starts_with(b"End"));
         let name = name.ok_or_else(|| cursor.unexpected("the start of a section", word))?;
         cursor.rest_of_line();
+
         let contents = &mut contents;
         match (name, version) {
             (b"PhysicalNames", _) => read_names(cursor, contents)?,
@@ -67,6 +68,7 @@ fn read_format(cursor: &mut Cursor) -> Result<Version, IoError> {
             }
         }
     }
+
     let version = match cursor.word() {
         b"2.2" => Version::Two,
         b"4.1" => Version::Four,
@@ -78,6 +80,7 @@ fn read_format(cursor: &mut Cursor) -> Result<Version, IoError> {
             )));
         }
     };
+
     let binary = match cursor.word() {
         b"0" => false,
         b"1" => true,
@@ -95,6 +98,7 @@ fn read_format(cursor: &mut Cursor) -> Result<Version, IoError> {
             }
         };
         cursor.rest_of_line();
+
         let what = "a binary 1, which gives the byte order";
         let big_endian = match cursor.little_endian(what)? {
             [1, 0, 0, 0] => false,

@@ -16,7 +16,7 @@ pub(super) fn read_nodes(
         if parametric {
             let dimension = cursor.dim()?;
             cursor.int("an entity's number")?;
-            // A node inside a volume has none.
+            // A node has one for each dimension of its entity, but none inside a volume.
             cursor.skip_reals(dimension % 3, "a parametric coordinate")?;
         }
     }
@@ -34,6 +34,8 @@ pub(super) fn read_elements(cursor: &mut Cursor, contents: &mut Contents) -> Res
             left -= 1;
             continue;
         }
+
+        // A binary file lists its elements in blocks of one kind.
         let kind = read_kind(cursor)?;
         let count = cursor.size("the number of elements in a block")?;
         left = left.checked_sub(count).ok_or_else(|| {

@@ -16,10 +16,12 @@ pub(super) fn read_entities(
             cursor.int("a partition's number")?;
         }
     }
+
     let mut counts = [0; 4];
     for count in &mut counts {
         *count = cursor.size("a number of entities")?;
     }
+
     for (dimension, count) in counts.into_iter().enumerate() {
         for _ in 0..count {
             let entity = cursor.int("an entity's number")?;
@@ -29,6 +31,8 @@ pub(super) fn read_entities(
                 cursor.int("a parent entity's number")?;
                 read_list(cursor, "an entity's partitions")?;
             }
+
+            // A point has its position, and any other entity two corners of a box.
             cursor.skip_reals(if dimension == 0 { 3 } else { 6 }, "an entity's bounds")?;
             let groups = read_list(cursor, "an entity's physical groups")?;
             if dimension > 0 {

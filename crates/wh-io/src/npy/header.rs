@@ -16,11 +16,13 @@ impl Header {
 
         let descr = after("descr").ok_or("its header has no dtype")?;
         let dtype = between(descr, '\'', '\'').unwrap_or("record").to_owned();
+
         let fortran_order = match after("fortran_order") {
             Some(rest) if rest.starts_with("True") => true,
             Some(rest) if rest.starts_with("False") => false,
             _ => return Err("its header does not give the order of its axes"),
         };
+
         let shape: Vec<usize> = after("shape")
             .and_then(|rest| between(rest, '(', ')'))
             .ok_or("its header has no shape")?

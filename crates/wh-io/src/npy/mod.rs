@@ -8,34 +8,50 @@ use std::path::Path;
 use num_complex::Complex64;
 
 use self::header::Header;
-use crate::array::check_count;
-use crate::element::{ByteOrder, CHUNK_BYTES, Element};
+use crate::encoding::{ByteOrder, CHUNK_BYTES, Encoding};
 use crate::input::Input;
+use crate::shape::{check_count, value_count};
 use crate::{Array, ArrayFile, IoError, SharedFile, write_atomically};
 
+/// How every file starts. Two bytes of version follow, and then the length of the header.
 const MAGIC: &[u8] = b"\x93NUMPY";
 
 /// The data starts at a multiple of this many bytes.
 const ALIGNMENT: usize = 64;
 
-/// A multiple of that which no other writer picks, so that a copy can be told from a user's array.
+/// Where [`write_copy`] starts the data. NumPy never pads a header so far, so this tells a copy from a
+/// user's array.
 const COPY_ALIGNMENT: usize = 7 * ALIGNMENT;
 
-/// NumPy itself refuses headers past 10,000 bytes.
+/// The longest header that is read. NumPy itself refuses those past 10,000 bytes.
 const MAX_HEADER_BYTES: u64 = 1 << 16;
 
 /// Opens an array of floats (16, 32 or 64 bits), integers or booleans, in C or Fortran order and
 /// either byte order. It may be gzipped.
+///
+/// # Errors
+///
+/// [`IoError::Read`], [`IoError::Gzip`] or [`IoError::TooLarge`] if the file cannot be read or
+/// unpacked; [`IoError::NpyHeader`] if its header is damaged; [`IoError::NotReal`] for any other type;
+/// and [`IoError::FileSize`] if its length does not fit its shape.
 pub fn open(path: impl AsRef<Path>) -> Result<ArrayFile, IoError> {
     open_as(path.as_ref(), false)
 }
 
 /// Opens a complex array as a real one with one more axis, which holds the two parts.
+///
+/// # Errors
+///
+/// Those of [`open`], with [`IoError::NpyHeader`] if the type is not `complex64` or `complex128`.
 pub fn open_complex(path: impl AsRef<Path>) -> Result<ArrayFile, IoError> {
     open_as(path.as_ref(), true)
 }
 
 /// Opens an array and reads all of it.
+///
+/// # Errors
+///
+/// Those of [`open`] and of [`ArrayFile::read`].
 pub fn read(path: impl AsRef<Path>) -> Result<Array, IoError> {
     open(&path)?.read()
 }
@@ -45,6 +61,7 @@ fn open_as(path: &Path, is_complex: bool) -> Result<ArrayFile, IoError> {
         path: path.to_owned(),
         reason,
     };
+
     let input = Input::open(path)?;
     let mut reader = input.reader()?;
     let mut start = 0;
@@ -58,7 +75,7 @@ fn open_as(path: &Path, is_complex: bool) -> Result<ArrayFile, IoError> {
         Ok(bytes)
     };
 
-    let length_bytes = match take(8)?.strip_prefix(MAGIC) {
+    let length_bytes = match take(MAGIC.len() as u64 + 2)?.strip_prefix(MAGIC) {
         Some([1, _]) => take(2)?,
         Some([2 | 3, _]) => take(4)?,
         Some(_) => return Err(invalid("its format version is unknown")),
@@ -86,13 +103,15 @@ fn open_as(path: &Path, is_complex: bool) -> Result<ArrayFile, IoError> {
         (_, true) => return Err(invalid("its values are not complex")),
         (code, false) => code,
     };
-    let Some(element) = Element::from_code(code) else {
+    let Some(encoding) = Encoding::from_code(code) else {
         return Err(IoError::NotReal {
             path: path.to_owned(),
             dtype: header.dtype,
         });
     };
-    let (mut axes, mut shape): (Vec<usize>, _) = ((0..header.shape.len()).collect(), header.shape);
+
+    let mut shape = header.shape;
+    let mut axes: Vec<usize> = (0..shape.len()).collect();
     if header.fortran_order {
         axes.reverse();
         shape.reverse();
@@ -101,10 +120,15 @@ fn open_as(path: &Path, is_complex: bool) -> Result<ArrayFile, IoError> {
         axes.push(shape.len());
         shape.push(2);
     }
-    ArrayFile::filling(input, element, order, start, &shape)?.permuted(&axes)
+    ArrayFile::filling(input, encoding, order, start, &shape)?.permuted(&axes)
 }
 
 /// Copies the values of `file`, in the order in which it holds them, into a `float64` array of `shape`.
+///
+/// # Errors
+///
+/// [`IoError::ValueCount`] unless `shape` fits the values, and [`IoError::Write`] if they cannot be
+/// copied.
 #[doc(hidden)]
 pub fn write_copy(
     path: impl AsRef<Path>,
@@ -113,7 +137,7 @@ pub fn write_copy(
 ) -> Result<(), IoError> {
     check_count(
         shape,
-        usize::try_from(crate::array::value_count(&file.stored)).unwrap_or(usize::MAX),
+        usize::try_from(value_count(&file.stored)).unwrap_or(usize::MAX),
     )?;
     write_atomically(path, |out| {
         let mut written = out.write_all(&preamble("<f8", shape, COPY_ALIGNMENT)?);
@@ -133,11 +157,21 @@ pub fn is_copy(path: impl AsRef<Path>) -> bool {
 }
 
 /// Writes `values`, in C order, as a `float64` array.
+///
+/// # Errors
+///
+/// [`IoError::ValueCount`] unless `shape` fits the values, and [`IoError::Write`] if the file cannot be
+/// written.
 pub fn write_real(path: impl AsRef<Path>, shape: &[usize], values: &[f64]) -> Result<(), IoError> {
     write(path.as_ref(), "<f8", shape, values, |value| [value])
 }
 
 /// Writes `values`, in C order, as a `complex128` array.
+///
+/// # Errors
+///
+/// [`IoError::ValueCount`] unless `shape` fits the values, and [`IoError::Write`] if the file cannot be
+/// written.
 pub fn write_complex(
     path: impl AsRef<Path>,
     shape: &[usize],
@@ -150,6 +184,11 @@ pub fn write_complex(
 
 /// Writes the `values` from index `first` on, in C order, of a `complex128` array of `shape`. The part
 /// that starts the array writes the header too.
+///
+/// # Errors
+///
+/// [`IoError::ValueCount`] if the part reaches past the array, and [`IoError::Write`] if the file has
+/// not been created or cannot be written.
 pub fn write_complex_part(
     file: &SharedFile,
     shape: &[usize],
@@ -157,16 +196,17 @@ pub fn write_complex_part(
     values: &[Complex64],
 ) -> Result<(), IoError> {
     let end = first.saturating_add(values.len());
-    if end as u128 > crate::array::value_count(shape) {
+    if end as u128 > value_count(shape) {
         check_count(shape, end)?;
     }
+
     file.write_part(|part| {
         let preamble = preamble("<c16", shape, ALIGNMENT)?;
         if first == 0 {
             part.at(0)?.write_all(&preamble)?;
         }
         write_values(
-            part.at(preamble.len() as u64 + 16 * first as u64)?,
+            part.at(preamble.len() as u64 + size_of::<Complex64>() as u64 * first as u64)?,
             values,
             |value| [value.re, value.im],
         )
@@ -194,6 +234,7 @@ fn preamble(dtype: &str, shape: &[usize], alignment: usize) -> io::Result<Vec<u8
         fortran_order: false,
         shape: shape.to_vec(),
     };
+    // Version 1.0 gives the version and the length in two bytes each.
     let text = header.padded_text(MAGIC.len() + 4, alignment);
     let length = u16::try_from(text.len()).map_err(io::Error::other)?;
     Ok([MAGIC, &[1, 0], &length.to_le_bytes(), text.as_bytes()].concat())
@@ -205,7 +246,7 @@ fn write_values<T: Copy, const PARTS: usize>(
     parts: impl Fn(T) -> [f64; PARTS],
 ) -> io::Result<()> {
     let mut buffer: Vec<[[u8; 8]; PARTS]> = Vec::new();
-    for chunk in values.chunks(CHUNK_BYTES / (8 * PARTS)) {
+    for chunk in values.chunks(CHUNK_BYTES / size_of::<[f64; PARTS]>()) {
         buffer.clear();
         buffer.extend(
             chunk

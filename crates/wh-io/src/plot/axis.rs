@@ -1,7 +1,30 @@
 //! Axes: their ranges, ticks and numbers.
 
+use std::ops::RangeInclusive;
+
 /// The room left beyond the data on an automatic range, as a share of its span.
 const PADDING: f64 = 0.04;
+
+/// The allowance for rounding, as a share of a step, which keeps a tick that lies on an end.
+const ROUNDING: f64 = 1e-9;
+
+/// Ends that differ by less than this share of their size count as equal.
+const EQUAL_ENDS: f64 = 1e-12;
+
+/// Bounds on the steps between ticks along one axis. The lower one still gives two ticks, as a rule.
+const FEWEST_STEPS: f64 = 2.5;
+const MOST_STEPS: f64 = 10.0;
+
+/// A logarithmic axis of fewer decades may hold no power of ten, so its ticks are evenly spaced
+/// values. These crowd at the high end, so they are fewer.
+const NARROW_DECADES: f64 = 0.8;
+const MOST_NARROW_STEPS: f64 = 6.0;
+
+/// A logarithmic axis of fewer decades has numbers between its powers of ten too.
+const FEW_DECADES: f64 = 2.2;
+
+/// The powers of ten at which a linear axis writes its numbers in full.
+const PLAIN_EXPONENTS: RangeInclusive<i32> = -2..=6;
 
 /// One axis of a plot. Without a [`range`](Self::range), it fits the data.
 #[derive(Debug, Clone)]
@@ -69,11 +92,16 @@ impl Axis {
         };
         let low = start.min(end);
         let high = start.max(end);
-        let max_ticks = max_ticks.clamp(2.5, 10.0);
+        let max_ticks = max_ticks.clamp(FEWEST_STEPS, MOST_STEPS);
         if !self.log {
             axis.tick_evenly(low, high, max_ticks, self.integer);
-        } else if high - low < 0.8 {
-            axis.tick_evenly(10f64.powf(low), 10f64.powf(high), max_ticks.min(6.0), false);
+        } else if high - low < NARROW_DECADES {
+            axis.tick_evenly(
+                10f64.powf(low),
+                10f64.powf(high),
+                max_ticks.min(MOST_NARROW_STEPS),
+                false,
+            );
         } else {
             axis.tick_decades(low, high, max_ticks);
         }
@@ -100,7 +128,7 @@ impl FittedAxis {
     fn tick_evenly(&mut self, low: f64, high: f64, max_ticks: f64, integer: bool) {
         let step = round_step((high - low) / max_ticks).max(if integer { 1.0 } else { 0.0 });
         let magnitude = low.abs().max(high.abs()).log10().floor() as i32;
-        let exponent = if (-2..=6).contains(&magnitude) {
+        let exponent = if PLAIN_EXPONENTS.contains(&magnitude) {
             0
         } else {
             magnitude
@@ -108,12 +136,13 @@ impl FittedAxis {
         if exponent != 0 {
             self.label = format!("{} (×{})", self.label, power_of_ten(exponent));
         }
+
         let unit = 10f64.powi(exponent);
-        let decimals = (-(step / unit).log10() - 1e-9).ceil().clamp(0.0, 15.0) as usize;
-        let first = (low / step - 1e-9).ceil();
+        let decimals = (-(step / unit).log10() - ROUNDING).ceil().clamp(0.0, 15.0) as usize;
+        let first = (low / step - ROUNDING).ceil();
         self.ticks = (0..=max_ticks as usize + 1)
             .map(|k| (first + k as f64) * step)
-            .take_while(|&value| value <= high + 1e-9 * step)
+            .take_while(|&value| value <= high + ROUNDING * step)
             .map(|value| {
                 (
                     self.share(value),
@@ -125,12 +154,13 @@ impl FittedAxis {
 
     fn tick_decades(&mut self, low: f64, high: f64, max_ticks: f64) {
         let stride = ((high - low) / max_ticks).ceil() as i32;
-        let numbers_between_decades = high - low < 2.2 && low > -4.0 && high < 5.0;
+        // From 0.0001 to 100000, numbers are short enough to write in full.
+        let numbers_between_decades = high - low < FEW_DECADES && low > -4.0 && high < 5.0;
         for decade in low.floor() as i32..=high.ceil() as i32 {
             for digit in 1..=if stride == 1 { 9 } else { 1 } {
                 let logarithm = f64::from(decade) + f64::from(digit).log10();
                 let share = (logarithm - self.start) / (self.end - self.start);
-                if !(-1e-9..=1.0 + 1e-9).contains(&share) {
+                if !(-ROUNDING..=1.0 + ROUNDING).contains(&share) {
                     continue;
                 }
                 if numbers_between_decades && [1, 2, 5].contains(&digit) {
@@ -139,7 +169,7 @@ impl FittedAxis {
                         .push((share, format!("{:.decimals$}", 10f64.powf(logarithm))));
                 } else if digit == 1 && decade % stride == 0 {
                     self.ticks.push((share, power_of_ten(decade)));
-                } else if digit == 2 && high - low < 2.2 {
+                } else if digit == 2 && high - low < FEW_DECADES {
                     self.ticks
                         .push((share, format!("2×{}", power_of_ten(decade))));
                 } else {
@@ -160,7 +190,7 @@ pub(super) fn finite_range(values: impl Iterator<Item = f64>) -> Option<(f64, f6
 
 /// Opens up a range whose ends are equal to within rounding.
 pub(super) fn widened(low: f64, high: f64) -> (f64, f64) {
-    if high - low > 1e-12 * high.abs() {
+    if high - low > EQUAL_ENDS * high.abs() {
         return (low, high);
     }
     let room = if high == 0.0 { 1.0 } else { 0.1 * high.abs() };
@@ -172,7 +202,7 @@ fn round_step(least: f64) -> f64 {
     let unit = 10f64.powf(least.log10().floor());
     let digit = [1.0, 2.0, 5.0]
         .into_iter()
-        .find(|digit| digit * unit >= least * (1.0 - 1e-9));
+        .find(|digit| digit * unit >= least * (1.0 - ROUNDING));
     digit.unwrap_or(10.0) * unit
 }
 

@@ -13,7 +13,14 @@ pub(super) type Pixel = (f64, f64);
 pub(super) const WHITE: Rgb = [255; 3];
 pub(super) const INK: Rgb = [25; 3];
 
+/// The largest picture, which takes 800 MB to draw.
 const MAX_PIXELS: usize = 1 << 28;
+
+/// The weights of red, green and blue in brightness (ITU-R BT.601).
+const LUMA: [f64; 3] = [0.3, 0.59, 0.11];
+
+/// The brightness, out of 255, below which a white line shows better than a black one.
+const DARK: f64 = 140.0;
 
 /// 300 dots an inch, so that a full-width figure prints at the width of a page.
 const PIXELS_PER_METRE: u32 = 11_811;
@@ -95,7 +102,7 @@ impl Canvas {
     pub fn is_dark(&self, place: (i64, i64)) -> bool {
         self.index(place).is_some_and(|index| {
             let [red, green, blue] = self.pixels[index].map(f64::from);
-            0.3 * red + 0.59 * green + 0.11 * blue < 140.0
+            LUMA[0] * red + LUMA[1] * green + LUMA[2] * blue < DARK
         })
     }
 

@@ -1,6 +1,9 @@
+//! From values to colours.
+
 use super::axis::{finite_range, widened};
 use super::canvas::Rgb;
 
+/// The colours in a scale. The number is odd, so that zero has the middle one of a diverging scale.
 const SHADES: usize = 511;
 
 /// How a heat map turns values into colours. Values past either end take that end's colour.

@@ -6,12 +6,12 @@ use wh_mesh::{Grid, TriangleMesh};
 use super::plane::{Plane, length};
 use super::{Axis, ColourScale, Figure, HeatMap, Interpolation, LinePlot, Raster, Series};
 use crate::IoError;
-use crate::array::check_count;
+use crate::shape::check_count;
 
 /// The share of the nodes, in percent, whose values the field's colour scale holds.
 const CLIP_PERCENTILE: f64 = 99.0;
 
-/// Waves fade faster in 3D, and the slices pass through the source.
+/// The same in 3D, where waves fade faster and the slices pass through the source.
 const CLIP_PERCENTILE_3D: f64 = 96.0;
 
 /// A 2D domain this much wider than deep has its panels one above the other.
@@ -19,6 +19,12 @@ const WIDE: f64 = 1.6;
 
 /// The samples along each axis from which a mesh's colour scale is chosen.
 const SCALE_SAMPLES: usize = 400;
+
+// The data areas, as a width and a height in pixels. Each figure is about 2,000 pixels wide.
+const WAVE_CURVE: (u32, u32) = (1500, 520);
+const SPEED_CURVE: (u32, u32) = (1500, 260);
+const STACKED_MAP: (u32, u32) = (1800, 700);
+const SIDE_BY_SIDE_MAP: (u32, u32) = (800, 1100);
 
 const FIELD_LABEL: &str = "Re u";
 const SPEED_LABEL: &str = "speed c";
@@ -28,6 +34,11 @@ const SPEED_LABEL: &str = "speed c";
 /// In 1D it has curves. In 2D it has maps of the real part and the speed, with `y` pointing down.
 /// In 3D it has three slices of each, with `z` pointing down: two upright ones through the node
 /// where the field is largest, and a level one at half depth.
+///
+/// # Errors
+///
+/// [`IoError::ValueCount`] unless `field` and `speed` fit the grid, and [`IoError::Memory`] if there is
+/// no room for the maps.
 pub fn field_figure(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Result<Figure, IoError> {
     check_count(grid.shape(), field.len())?;
     check_count(grid.shape(), speed.len())?;
@@ -47,6 +58,10 @@ pub fn field_figure(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Result<F
 ///
 /// `field` is indexed `[triangle, node]`, as for [`Raster::from_mesh`]. The map of the speed shows
 /// the triangles' edges, if they are large enough to see.
+///
+/// # Errors
+///
+/// [`IoError::ValueCount`] unless `field` and `speed_by_triangle` fit the mesh.
 pub fn mesh_field_figure(
     mesh: &TriangleMesh,
     degree: usize,
@@ -56,6 +71,7 @@ pub fn mesh_field_figure(
     let real: Vec<f64> = field.iter().map(|u| u.re).collect();
     let wave = Raster::from_mesh(mesh, degree, &real)?;
     let medium = Raster::from_mesh(mesh, 0, speed_by_triangle)?;
+
     // Nodes crowd where a mesh is refined, often at the source, so the scale goes by area instead.
     let samples = wave.pixels(SCALE_SAMPLES, SCALE_SAMPLES, Interpolation::Linear);
     let wave_scale = ColourScale::diverging_clipped(samples, CLIP_PERCENTILE);
@@ -84,8 +100,8 @@ fn curves(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Figure {
     let medium =
         plot(SPEED_LABEL).series(Series::new(nodes().map(|(x, node)| (x, speed[node]))).colour(2));
     Figure::new()
-        .row([wave.size(1500, 520)])
-        .row([medium.size(1500, 260)])
+        .row([wave.size(WAVE_CURVE.0, WAVE_CURVE.1)])
+        .row([medium.size(SPEED_CURVE.0, SPEED_CURVE.1)])
 }
 
 /// A value for each node of a grid.
@@ -109,10 +125,10 @@ pub(super) fn maps(grid: &Grid, real: ByNode, speed: ByNode) -> Result<Figure, I
 
 fn arranged(maps: [HeatMap; 2], [across, up]: [f64; 2]) -> Figure {
     if across > WIDE * up {
-        let [wave, medium] = maps.map(|map| map.within(1800, 700));
+        let [wave, medium] = maps.map(|map| map.within(STACKED_MAP.0, STACKED_MAP.1));
         Figure::new().row([wave]).row([medium])
     } else {
-        Figure::new().row(maps.map(|map| map.within(800, 1100)))
+        Figure::new().row(maps.map(|map| map.within(SIDE_BY_SIDE_MAP.0, SIDE_BY_SIDE_MAP.1)))
     }
 }
 
@@ -152,6 +168,7 @@ pub(super) fn slices(
             .map(|plane| plane.cut(value_at))
             .collect::<Result<Vec<_>, _>>()
     };
+
     let waves = cut(real)?;
     let media = cut(speed)?;
     let wave_scale = ColourScale::diverging_clipped(all_values(&waves), CLIP_PERCENTILE_3D);
@@ -160,7 +177,7 @@ pub(super) fn slices(
     let row = |rasters: Vec<Raster>, scale, interpolation, label: &str| -> Vec<HeatMap> {
         let maps = planes.iter().zip(rasters).map(|(plane, raster)| {
             let map = plane
-                .dress(HeatMap::new(raster, scale))
+                .label(HeatMap::new(raster, scale))
                 .interpolation(interpolation);
             // The slices share their scale, so the last one carries the bar.
             if plane.normal() == 2 {

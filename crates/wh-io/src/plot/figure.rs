@@ -1,49 +1,17 @@
-use std::fmt::Debug;
+//! Rows of panels, laid out and saved.
+
 use std::path::Path;
 
 use super::canvas::{Canvas, Rect, Rgb, WHITE};
-use super::frame::Margins;
-use super::heat_map::HeatMap;
-use super::line_plot::LinePlot;
-use super::text::{LABEL_SIZE, TITLE_SIZE, Text};
+use super::lettering::{LABEL_SIZE, Lettering, TITLE_SIZE};
+use super::panel::{Drawable, Panel};
 use crate::IoError;
 
-/// The blank space around the figure and between its panels.
+/// The blank space around the figure and between its panels, in pixels.
 const GUTTER: f64 = 28.0;
+/// The height of the title, and of the alert's band, in pixels.
 const HEADING_HEIGHT: f64 = 60.0;
 const ALERT_RED: Rgb = [190, 20, 30];
-
-/// What a figure needs from a panel.
-pub(super) trait Drawable: Debug + Send + Sync {
-    /// The width and height of the data area, in whole pixels.
-    fn data_size(&self) -> (f64, f64);
-
-    fn margins(&self) -> Margins;
-
-    /// Draws the data in `area`, and the rest around it.
-    fn draw(&self, canvas: &mut Canvas, area: Rect);
-}
-
-/// A requested size, raised to one that leaves room for ticks.
-pub(super) fn panel_size(width: u32, height: u32) -> (f64, f64) {
-    (f64::from(width.max(100)), f64::from(height.max(100)))
-}
-
-/// A [`LinePlot`] or a [`HeatMap`], for rows that mix them.
-#[derive(Debug)]
-pub struct Panel(Box<dyn Drawable>);
-
-impl From<LinePlot> for Panel {
-    fn from(plot: LinePlot) -> Self {
-        Self(Box::new(plot))
-    }
-}
-
-impl From<HeatMap> for Panel {
-    fn from(map: HeatMap) -> Self {
-        Self(Box::new(map))
-    }
-}
 
 /// Rows of panels, aligned in columns. The picture is as large as they need.
 #[derive(Debug, Default)]
@@ -109,6 +77,10 @@ impl Figure {
     }
 
     /// Draws the figure and writes it as a PNG file.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::PictureSize`] past 2²⁸ pixels, and [`IoError::Write`] if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), IoError> {
         let mut rows = vec![Track::default(); self.rows.len()];
         let mut columns = vec![Track::default(); self.rows.iter().map(Vec::len).max().unwrap_or(0)];
@@ -121,11 +93,11 @@ impl Figure {
         let (lefts, panels_width) = line_up(&columns);
         let (tops, panels_height) = line_up(&rows);
 
-        let title = Text::new(&self.title, TITLE_SIZE);
-        let alert = Text::new(&self.alert, LABEL_SIZE).coloured(WHITE);
+        let title = Lettering::new(&self.title, TITLE_SIZE);
+        let alert = Lettering::new(&self.alert, LABEL_SIZE).coloured(WHITE);
         let height_of = |text: &str| if text.is_empty() { 0.0 } else { HEADING_HEIGHT };
         let band = height_of(&self.alert);
-        let heading = height_of(&self.alert) + height_of(&self.title);
+        let heading = band + height_of(&self.title);
         let width = panels_width
             .max(title.width().max(alert.width()) + 2.0 * GUTTER)
             .ceil();
@@ -137,6 +109,7 @@ impl Figure {
             &mut canvas,
             (width / 2.0, band + (GUTTER + HEADING_HEIGHT) / 2.0),
         );
+
         let indent = ((width - panels_width) / 2.0).floor();
         for (row, column, panel) in self.panels() {
             let (width, height) = panel.data_size();

@@ -2,11 +2,13 @@
 
 use super::axis::{Axis, FittedAxis};
 use super::canvas::{Canvas, INK, Pixel, Rect, Rgb};
-use super::text::{LABEL_SIZE, TICK_SIZE, TITLE_SIZE, Text};
+use super::lettering::{LABEL_SIZE, Lettering, TICK_SIZE, TITLE_SIZE};
 
+/// The thickness of the border and the ticks. All lengths here are in pixels.
 pub(super) const BORDER: f64 = 2.0;
 const TICK_LENGTH: f64 = 11.0;
 const MINOR_TICK_LENGTH: f64 = 6.0;
+/// The room between ticks, numbers and labels.
 const GAP: f64 = 8.0;
 const GRID_GREY: Rgb = [230; 3];
 
@@ -23,7 +25,7 @@ pub(super) struct Margins {
 }
 
 pub(super) struct Frame {
-    title: Text,
+    title: Lettering,
     x: FittedAxis,
     y: FittedAxis,
     size: (f64, f64),
@@ -43,7 +45,7 @@ impl Frame {
             .0
             .max(widest_number(&fit_x(TICK_PITCH.0)) + 3.0 * GAP);
         Self {
-            title: Text::new(title, LABEL_SIZE),
+            title: Lettering::new(title, LABEL_SIZE),
             x: fit_x(pitch),
             y: fit_vertical(y, points.map(|point| point.1), size.1),
             size,
@@ -116,11 +118,11 @@ impl Frame {
         }
         let numbers = area.bottom() + TICK_LENGTH + GAP / 2.0 + TICK_SIZE / 2.0;
         for (share, number) in &self.x.ticks {
-            Text::new(number, TICK_SIZE)
+            Lettering::new(number, TICK_SIZE)
                 .draw_centred(canvas, (area.left + share * area.width, numbers));
         }
         let label = numbers + (TICK_SIZE + GAP + LABEL_SIZE) / 2.0;
-        Text::new(&self.x.label, LABEL_SIZE).draw_centred(canvas, (middle, label));
+        Lettering::new(&self.x.label, LABEL_SIZE).draw_centred(canvas, (middle, label));
     }
 }
 
@@ -160,14 +162,14 @@ pub(super) fn draw_vertical_axis(canvas: &mut Canvas, axis: &FittedAxis, area: R
         canvas.fill(tick, INK, 1.0);
     }
     for (share, number) in &axis.ticks {
-        let number = Text::new(number, TICK_SIZE);
+        let number = Lettering::new(number, TICK_SIZE);
         number.draw_from(
             canvas,
             (beside(TICK_LENGTH + GAP, number.width()), height(*share)),
         );
     }
     let label = beside(vertical_axis_width(axis) - LABEL_SIZE / 2.0, 0.0);
-    Text::new(&axis.label, LABEL_SIZE).draw_upwards(canvas, (label, area.centre().1));
+    Lettering::new(&axis.label, LABEL_SIZE).draw_upwards(canvas, (label, area.centre().1));
 }
 
 fn tick_lengths(axis: &FittedAxis) -> impl Iterator<Item = (f64, f64)> {
@@ -184,6 +186,6 @@ fn tick_lengths(axis: &FittedAxis) -> impl Iterator<Item = (f64, f64)> {
 fn widest_number(axis: &FittedAxis) -> f64 {
     axis.ticks
         .iter()
-        .map(|(_, number)| Text::new(number, TICK_SIZE).width())
+        .map(|(_, number)| Lettering::new(number, TICK_SIZE).width())
         .fold(0.0, f64::max)
 }

@@ -1,23 +1,27 @@
+//! A panel of colours, and its colour bar.
+
 use super::axis::{Axis, FittedAxis, finite_range};
 use super::canvas::{Canvas, INK, Rect, Rgb};
 use super::colour::ColourScale;
-use super::figure::{Drawable, panel_size};
 use super::frame::{
     BORDER, Edge, Frame, Margins, draw_vertical_axis, fit_vertical, vertical_axis_width,
 };
 use super::mesh_lines::{draw_boundary, draw_edges};
+use super::panel::{Drawable, Panel, panel_size};
 use super::raster::{Interpolation, Raster};
 use super::series::Dash;
 use super::stroke::Stroke;
 
+/// The width of the colour bar. All lengths here are in pixels.
 const BAR_WIDTH: f64 = 30.0;
+/// The room between the data and the colour bar.
 const BAR_GAP: f64 = 36.0;
 
 /// The height of the tip that shows that values lie past an end of the colour bar.
 const BAR_TIP: f64 = 22.0;
 
 /// A thinner panel could not be read, so it is stretched to this many pixels.
-const THINNEST: f64 = 200.0;
+pub(super) const THINNEST: f64 = 200.0;
 
 /// A panel that shows a [`Raster`] in colour.
 #[derive(Debug, Clone)]
@@ -167,6 +171,7 @@ impl HeatMap {
                 canvas.blend((column, row), colour_of(value), 1.0);
             }
         }
+
         let corners = [
             (bar.left, bar.top),
             (middle, whole.top),
@@ -180,6 +185,12 @@ impl HeatMap {
         outline.polyline(&corners, Dash::Solid);
         outline.paint(canvas, INK);
         draw_vertical_axis(canvas, axis, bar, Edge::Right);
+    }
+}
+
+impl From<HeatMap> for Panel {
+    fn from(map: HeatMap) -> Self {
+        Self(Box::new(map))
     }
 }
 
@@ -218,6 +229,7 @@ impl Drawable for HeatMap {
             );
             canvas.blend(pixel, colour_of(value), 1.0);
         }
+
         let frame = self.frame();
         if let Some(mesh) = self.raster.mesh() {
             if self.triangle_edges {

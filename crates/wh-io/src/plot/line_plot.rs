@@ -1,15 +1,22 @@
+//! A panel of curves, and its legend.
+
 use super::axis::Axis;
 use super::canvas::{Canvas, Pixel, Rect, Rgb, WHITE};
-use super::figure::{Drawable, panel_size};
 use super::frame::{Frame, Margins};
+use super::lettering::{Lettering, TICK_SIZE};
+use super::panel::{Drawable, Panel, panel_size};
 use super::series::{Dash, Series};
 use super::stroke::{Stroke, clipped, draw_marker};
-use super::text::{TICK_SIZE, Text};
 
+/// The thickness of a curve. All lengths here are in pixels.
 const THICKNESS: f64 = 3.4;
+/// The height of one entry of the legend.
 const LEGEND_ROW: f64 = 38.0;
+/// The length of the piece of curve in an entry, which shows three dashes.
 const LEGEND_SAMPLE: f64 = 62.0;
 const LEGEND_PADDING: f64 = 12.0;
+/// How near a curve may come to a legend inside the plot.
+const LEGEND_CLEARANCE: f64 = 6.0;
 const LEGEND_BORDER: Rgb = [190; 3];
 
 /// A panel of curves. The legend goes in a corner that they leave free, or else beside them.
@@ -75,7 +82,7 @@ impl LinePlot {
     fn legend(&self, frame: &Frame, area: Rect) -> Option<Rect> {
         let widths = self
             .labelled()
-            .map(|(_, series)| Text::new(&series.label, TICK_SIZE).width());
+            .map(|(_, series)| Lettering::new(&series.label, TICK_SIZE).width());
         let width = widths.reduce(f64::max)? + LEGEND_SAMPLE + 3.0 * LEGEND_PADDING;
         let height = self.labelled().count() as f64 * LEGEND_ROW + LEGEND_PADDING;
 
@@ -88,12 +95,18 @@ impl LinePlot {
             (inner.left, bottom),
             (right, bottom),
         ];
+
         let is_free = |legend: &Rect| {
             let mut curves = self.series.iter();
             curves.all(|series| {
-                !crosses(&placed(series, frame, area), series.dash, legend.grown(6.0))
+                !crosses(
+                    &placed(series, frame, area),
+                    series.dash,
+                    legend.grown(LEGEND_CLEARANCE),
+                )
             })
         };
+
         let inside = corners
             .into_iter()
             .map(|(left, top)| Rect::new(left, top, width, height));
@@ -125,9 +138,15 @@ impl LinePlot {
                     series.rgb(position),
                 );
             }
-            Text::new(&series.label, TICK_SIZE)
+            Lettering::new(&series.label, TICK_SIZE)
                 .draw_from(canvas, (left + LEGEND_SAMPLE + LEGEND_PADDING, y));
         }
+    }
+}
+
+impl From<LinePlot> for Panel {
+    fn from(plot: LinePlot) -> Self {
+        Self(Box::new(plot))
     }
 }
 

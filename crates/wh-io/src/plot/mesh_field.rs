@@ -24,6 +24,7 @@ impl MeshField {
     /// The values in `width × height` pixels that span the mesh, in C order, and NaN outside it.
     pub fn pixels(&self, width: usize, height: usize) -> Vec<f64> {
         let nodes_per_pixel = self.values.len() as f64 / (width * height) as f64;
+        // Each pixel has `samples²` samples, about two for each node in it.
         let samples = (2.0 * nodes_per_pixel)
             .sqrt()
             .ceil()
@@ -37,6 +38,7 @@ impl MeshField {
                 (point[axis] - low) / (high - low) * size[axis] as f64 - 0.5
             })
         };
+
         let mut basis = Basis::new(self.degree);
         let mut totals = vec![(0.0, 0); width * height];
         for (triangle, values) in self.values.chunks(basis.lattice.len()).enumerate() {
@@ -58,6 +60,8 @@ impl MeshField {
                 },
             );
         }
+
+        // A pixel with under half of its samples in the mesh is left blank.
         let mean = |(sum, count): (f64, usize)| {
             if 2 * count >= samples * samples {
                 sum / count as f64
@@ -83,9 +87,11 @@ fn scan(corners: [[f64; 2]; 3], size: [usize; 2], mut visit: impl FnMut(usize, u
             let share = (x - from[0]) / (to[0] - from[0]);
             if (0.0..=1.0).contains(&share) {
                 let y = from[1] + share * (to[1] - from[1]);
-                (low, high) = (low.min(y), high.max(y));
+                low = low.min(y);
+                high = high.max(y);
             }
         }
+
         for j in integers_between(low, high, size[1]) {
             let dx = x - a[0];
             let dy = (j as f64).max(low).min(high) - a[1];

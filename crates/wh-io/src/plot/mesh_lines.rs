@@ -7,6 +7,7 @@ use super::frame::Frame;
 use super::series::Dash;
 use super::stroke::Stroke;
 
+// Thicknesses are in pixels.
 const BOUNDARY_THICKNESS: f64 = 1.5;
 const EDGE_THICKNESS: f64 = 1.0;
 const EDGE_OPACITY: f64 = 0.35;
@@ -14,7 +15,7 @@ const EDGE_OPACITY: f64 = 0.35;
 /// With fewer pixels than this in the mean triangle, edges would only veil the colours.
 const LEAST_TRIANGLE_PIXELS: f64 = 40.0;
 
-/// Tells a hole from a field that is zero, since both are white.
+/// Draws the boundary, without which a hole would look like a field that is zero: both are white.
 pub(super) fn draw_boundary(canvas: &mut Canvas, frame: &Frame, area: Rect, mesh: &TriangleMesh) {
     let mut stroke = Stroke::new(area, BOUNDARY_THICKNESS);
     trace(&mut stroke, frame, area, mesh, mesh.boundary());
@@ -31,6 +32,8 @@ pub(super) fn draw_edges(canvas: &mut Canvas, frame: &Frame, area: Rect, mesh: &
     {
         return;
     }
+
+    // Each inner edge is taken once, from the first of its two triangles.
     let inner = (0..count)
         .flat_map(|triangle| [0, 1, 2].map(|edge| Face { triangle, edge }))
         .filter(|&face| mesh.neighbour(face) > Some(face));

@@ -1,5 +1,7 @@
 //! PNG figures: rows of line plots and heat maps, drawn with a built-in font.
 //!
+//! This module needs the cargo feature `plot`, which is on by default.
+//!
 //! ```
 //! use wh_io::plot::{Axis, Dash, Figure, LinePlot, Marker, Series};
 //!
@@ -20,24 +22,26 @@ mod field;
 mod figure;
 mod frame;
 mod heat_map;
+mod lettering;
 mod line_plot;
 mod mesh_field;
 mod mesh_lines;
 mod modes;
+mod panel;
 mod plane;
 mod raster;
 mod series;
 mod sketch;
 mod stroke;
-mod text;
 
 pub use axis::Axis;
 pub use colour::ColourScale;
 pub use field::{field_figure, mesh_field_figure, strongest_node};
-pub use figure::{Figure, Panel};
+pub use figure::Figure;
 pub use heat_map::HeatMap;
 pub use line_plot::LinePlot;
 pub use modes::{mesh_modes_figure, modes_figure};
+pub use panel::Panel;
 pub use raster::{Interpolation, Raster};
 pub use series::{Dash, Marker, Series};
 pub use sketch::FieldSketch;

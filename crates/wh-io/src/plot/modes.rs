@@ -5,69 +5,68 @@ use wh_mesh::{Grid, TriangleMesh};
 use super::plane::{Plane, length};
 use super::{Axis, ColourScale, Figure, HeatMap, Interpolation, LinePlot, Panel, Raster, Series};
 use crate::IoError;
-use crate::array::check_count;
+use crate::shape::check_count;
 
 const LABEL: &str = "φ / max |φ|";
+
+/// The ratio of width to height that a figure of maps aims for, and the most maps in its rows.
+const FIGURE_ASPECT: f64 = 1.4;
+const MOST_COLUMNS: usize = 4;
+
+/// The pixels across the maps of one row.
+const ROW_WIDTH: u32 = 1600;
+
+// The data areas, as a width and a height in pixels.
+const LARGEST_MAP: (u32, u32) = (900, 500);
+const CURVE: (u32, u32) = (760, 220);
 
 /// A panel for each title and its values at the nodes of `grid`, each scaled by its largest value.
 ///
 /// In 3D a panel is the level slice through that value.
+///
+/// # Errors
+///
+/// [`IoError::ValueCount`] unless each mode fits the grid, and [`IoError::Memory`] if there is no room
+/// for the maps.
 pub fn modes_figure(grid: &Grid, modes: &[(String, &[f64])]) -> Result<Figure, IoError> {
     let across = match grid.dim() {
         1 => 2,
         _ => columns(modes.len(), length(grid, 0) / length(grid, 1)),
     };
-    let panel = |(index, (title, values)): (usize, &(String, &[f64]))| {
+
+    let mut panels: Vec<Panel> = Vec::new();
+    for (index, (title, values)) in modes.iter().enumerate() {
         check_count(grid.shape(), values.len())?;
         let (peak, values) = normalised(values);
-        let (raster, title) = match *grid.shape() {
-            [_] => {
-                let curve = Series::new(
-                    values
-                        .iter()
-                        .enumerate()
-                        .map(|(node, &value)| (grid.coordinate(0, node), value)),
-                );
-                let (start, end) = grid.extent(0);
-                return Ok(
-                    LinePlot::new(Axis::linear("x").range(start, end), Axis::linear(LABEL))
-                        .series(curve)
-                        .title(title)
-                        .size(760, 220)
-                        .into(),
-                );
+        let smooth_map =
+            |raster| map(raster, index, across, modes.len()).interpolation(Interpolation::Cubic);
+        panels.push(match *grid.shape() {
+            [_] => curve(grid, &values).title(title).into(),
+            [_, rows] => {
+                let raster = Raster::from_fn(grid.clone(), |i, j| values[i * rows + j])?;
+                smooth_map(raster).title(title).y_down().into()
             }
-            [_, rows] => (
-                Raster::from_fn(grid.clone(), |i, j| values[i * rows + j])?,
-                title.clone(),
-            ),
             _ => {
                 let plane = Plane {
                     grid,
                     axes: [0, 1],
                     through: grid.indices(peak),
                 };
-                (
-                    plane.cut(&|node| values[node])?,
-                    format!("{title}, {}", plane.title()),
-                )
+                let raster = plane.cut(&|node| values[node])?;
+                smooth_map(raster)
+                    .title(format!("{title}, {}", plane.title()))
+                    .into()
             }
-        };
-        let map =
-            map(raster, title, [index, across, modes.len()]).interpolation(Interpolation::Cubic);
-        Ok(if grid.dim() == 2 { map.y_down() } else { map }.into())
-    };
-    Ok(arranged(
-        modes
-            .iter()
-            .enumerate()
-            .map(panel)
-            .collect::<Result<_, IoError>>()?,
-        across,
-    ))
+        });
+    }
+    Ok(arranged(panels, across))
 }
 
 /// The same on a mesh, with values as for [`Raster::from_mesh`].
+///
+/// # Errors
+///
+/// [`IoError::ValueCount`] unless each mode fits the mesh.
 pub fn mesh_modes_figure(
     mesh: &TriangleMesh,
     degree: usize,
@@ -77,22 +76,14 @@ pub fn mesh_modes_figure(
         .map(|axis| mesh.extent(axis))
         .map(|(low, high)| high - low);
     let across = columns(modes.len(), width / height);
-    let panel = |(index, (title, values)): (usize, &(String, &[f64]))| {
-        Ok(map(
-            Raster::from_mesh(mesh, degree, &normalised(values).1)?,
-            title.clone(),
-            [index, across, modes.len()],
-        )
-        .into())
-    };
-    Ok(arranged(
-        modes
-            .iter()
-            .enumerate()
-            .map(panel)
-            .collect::<Result<_, IoError>>()?,
-        across,
-    ))
+
+    let mut panels: Vec<Panel> = Vec::new();
+    for (index, (title, values)) in modes.iter().enumerate() {
+        let (_, values) = normalised(values);
+        let raster = Raster::from_mesh(mesh, degree, &values)?;
+        panels.push(map(raster, index, across, modes.len()).title(title).into());
+    }
+    Ok(arranged(panels, across))
 }
 
 /// The place of the largest value, and the values over its size.
@@ -106,16 +97,28 @@ fn normalised(values: &[f64]) -> (usize, Vec<f64>) {
     (peak, values.iter().map(|value| value / size).collect())
 }
 
+/// The maps in a row, for `count` maps that are `aspect` times as wide as high.
 fn columns(count: usize, aspect: f64) -> usize {
-    ((1.4 * count as f64 / aspect).sqrt().round() as usize).clamp(1, count.clamp(1, 4))
+    let ideal = (FIGURE_ASPECT * count as f64 / aspect).sqrt().round() as usize;
+    ideal.clamp(1, count.clamp(1, MOST_COLUMNS))
 }
 
-/// The last map of each row carries the colour bar.
-fn map(raster: Raster, title: String, [index, across, count]: [usize; 3]) -> HeatMap {
-    let map = HeatMap::new(raster, ColourScale::diverging(1.0))
-        .title(title)
-        .within((1600 / across as u32).min(900), 500);
-    if (index + 1) % across == 0 || index + 1 == count {
+fn curve(grid: &Grid, values: &[f64]) -> LinePlot {
+    let (start, end) = grid.extent(0);
+    let points = values
+        .iter()
+        .enumerate()
+        .map(|(node, &value)| (grid.coordinate(0, node), value));
+    LinePlot::new(Axis::linear("x").range(start, end), Axis::linear(LABEL))
+        .series(Series::new(points))
+        .size(CURVE.0, CURVE.1)
+}
+
+/// Map number `index` of `count`, in rows of `across`. The last of each row carries the colour bar.
+fn map(raster: Raster, index: usize, across: usize, count: usize) -> HeatMap {
+    let width = (ROW_WIDTH / across as u32).min(LARGEST_MAP.0);
+    let map = HeatMap::new(raster, ColourScale::diverging(1.0)).within(width, LARGEST_MAP.1);
+    if (index + 1).is_multiple_of(across) || index + 1 == count {
         map.colour_bar(LABEL)
     } else {
         map

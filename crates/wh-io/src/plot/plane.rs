@@ -2,7 +2,8 @@
 
 use wh_mesh::Grid;
 
-use super::{HeatMap, Raster};
+use super::heat_map::{HeatMap, THINNEST};
+use super::raster::Raster;
 use crate::IoError;
 
 const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
@@ -29,16 +30,18 @@ impl Plane<'_> {
         3 - self.axes[0] - self.axes[1]
     }
 
+    /// The values on the plane, from those at the grid's nodes.
     pub fn cut(&self, value_at: &dyn Fn(usize) -> f64) -> Result<Raster, IoError> {
         let shape = self.grid.shape();
         let [across, up] = self.axes;
         let pick = |values: &[f64]| [values[across], values[up]];
         let plane = Grid::new(&[shape[across], shape[up]], &pick(self.grid.spacing()))
             .and_then(|plane| plane.with_origin(&pick(self.grid.origin())))
-            .expect("two axes of a valid grid make a valid grid");
+            .map_err(IoError::PictureGrid)?;
         Raster::from_fn(plane, |i, j| {
             let mut indices = self.through;
-            (indices[across], indices[up]) = (i, j);
+            indices[across] = i;
+            indices[up] = j;
             value_at((indices[0] * shape[1] + indices[1]) * shape[2] + indices[2])
         })
     }
@@ -61,12 +64,12 @@ impl Plane<'_> {
     }
 
     /// Gives `map` this plane's title, axes and size.
-    pub fn dress(&self, map: HeatMap) -> HeatMap {
+    pub fn label(&self, map: HeatMap) -> HeatMap {
         let grid = self.grid;
         let longest = (0..3).map(|axis| length(grid, axis)).fold(0.0, f64::max);
         let [width, height] = self.axes.map(|axis| {
             (Self::LONGEST_SIDE * length(grid, axis) / longest)
-                .max(200.0)
+                .max(THINNEST)
                 .ceil() as u32
         });
         let map = map

@@ -1,9 +1,11 @@
+//! Values on a 2D grid or a mesh, and their resampling to pixels.
+
 use wh_mesh::{Grid, TriangleMesh};
 
 use super::mesh_field::MeshField;
 use crate::IoError;
 use crate::array::room_for;
-use crate::mesh_values::nodes_per_triangle;
+use crate::shape::nodes_per_triangle;
 
 /// How a raster on a grid is read between its nodes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -16,6 +18,7 @@ pub enum Interpolation {
 }
 
 impl Interpolation {
+    /// The half-width of the kernel, in nodes.
     fn reach(self) -> f64 {
         match self {
             Self::Linear => 1.0,
@@ -23,6 +26,7 @@ impl Interpolation {
         }
     }
 
+    /// The kernel at `distance` nodes from its centre.
     fn weight(self, distance: f64) -> f64 {
         match self {
             Self::Linear => (1.0 - distance).max(0.0),
@@ -47,6 +51,11 @@ enum Domain {
 
 impl Raster {
     /// Takes the value of node `(i, j)` of a 2D grid from `value_at(i, j)`.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::RasterDimension`] unless the grid is 2D, and [`IoError::Memory`] if there is no room
+    /// for the values.
     pub fn from_fn(
         grid: Grid,
         mut value_at: impl FnMut(usize, usize) -> f64,
@@ -68,6 +77,10 @@ impl Raster {
     /// [`wh_mesh::LagrangeNodes`]. Degree 0 has one value a triangle.
     ///
     /// Each pixel shows the polynomial's own value, and holes are left blank.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::ValueCount`] unless `values` fits the mesh at that degree.
     pub fn from_mesh(mesh: &TriangleMesh, degree: usize, values: &[f64]) -> Result<Self, IoError> {
         nodes_per_triangle(mesh, degree, values.len())?;
         let field = MeshField {
@@ -124,6 +137,8 @@ impl Raster {
             Domain::Grid(grid) => (grid.shape()[0], grid.shape()[1]),
             Domain::Mesh(field) => return field.pixels(width, height),
         };
+
+        // The kernel is separable: first along x, then along y.
         let mut narrowed = Vec::with_capacity(width * rows);
         for window in windows(columns, width, interpolation) {
             narrowed.extend((0..rows).map(|j| window.average(|i| self.values[i * rows + j])));

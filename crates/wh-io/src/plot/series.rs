@@ -1,3 +1,5 @@
+//! One curve of a line plot, and how it is drawn.
+
 use super::canvas::Rgb;
 
 /// Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -31,6 +33,7 @@ pub enum Dash {
 impl Dash {
     /// Whether the line has ink at `distance` pixels from its start.
     pub(super) fn is_inked(self, distance: f64) -> bool {
+        // Each pattern is a period, and the length that is inked at its start.
         match self {
             Self::Solid => true,
             Self::Dashed => distance % 24.0 < 13.0,

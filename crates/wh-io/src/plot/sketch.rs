@@ -6,7 +6,7 @@ use wh_mesh::Grid;
 use super::Figure;
 use super::field::{crossing, maps, slices};
 use crate::IoError;
-use crate::array::{check_count, planes_of};
+use crate::shape::{check_count, planes_of};
 
 /// A longer side of a 2D grid is averaged down to this many nodes, which is more than it has pixels.
 const MOST_NODES: usize = 2400;
@@ -22,18 +22,35 @@ pub struct FieldSketch {
 
 impl FieldSketch {
     /// An empty sketch of a field that is largest at the node `strongest`.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::RasterDimension`] if the grid is 1D, and [`IoError::Node`] if it has no node
+    /// `strongest`.
     pub fn new(grid: &Grid, strongest: usize) -> Result<Self, IoError> {
         if grid.dim() == 1 {
             return Err(IoError::RasterDimension(1));
         }
+        if strongest >= grid.node_count() {
+            return Err(IoError::Node {
+                node: strongest,
+                count: grid.node_count(),
+            });
+        }
         Ok(Self {
             grid: grid.clone(),
-            strongest: strongest.min(grid.node_count() - 1),
+            strongest,
             values: Vec::new(),
         })
     }
 
-    /// What [`add`](Self::add) needs of whole planes along x, from the node `first` on.
+    /// What [`add`](Self::add) needs of whole planes along x, from the node `first` on. Each entry
+    /// is a place in the sketch, and what to add to the real part and the speed there.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::Planes`] unless `field` covers whole planes of the grid, and [`IoError::ValueCount`]
+    /// unless `speed` is as long.
     pub fn excerpt(
         &self,
         first: usize,
@@ -43,12 +60,15 @@ impl FieldSketch {
         let planes = planes_of(&self.grid, first, field.len())?;
         let grid = &self.grid;
         check_count(&[field.len()], speed.len())?;
+
         let nodes = (first..).zip(field.iter().zip(speed));
         if grid.dim() == 3 {
             return Ok(nodes
                 .filter_map(|(node, (u, &c))| Some([self.place_on_slices(node)? as f64, u.re, c]))
                 .collect());
         }
+
+        // In 2D, each node adds its share to the mean of its block.
         let sides = self.block_sides();
         let [_, rows] = self.blocks();
         let places = planes.start / sides[0] * rows..planes.end.div_ceil(sides[0]) * rows;
@@ -83,6 +103,11 @@ impl FieldSketch {
     }
 
     /// The figure, once every part has been added.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::Memory`] if there is no room for the maps, and [`IoError::PictureGrid`] if the grid
+    /// is so long that its blocks overflow an `f64`.
     pub fn figure(&self) -> Result<Figure, IoError> {
         let value = |place: Option<usize>, kind: usize| {
             place
@@ -95,25 +120,30 @@ impl FieldSketch {
                 [0, 1].map(|kind| move |node| value(self.place_on_slices(node), kind));
             return slices(grid, self.strongest, &real, &speed);
         }
+
         let spacing = [0, 1].map(|axis| grid.spacing()[axis] * self.block_sides()[axis] as f64);
         let origin =
             [0, 1].map(|axis| grid.origin()[axis] + 0.5 * (spacing[axis] - grid.spacing()[axis]));
         let blocks = Grid::new(&self.blocks(), &spacing)
             .and_then(|blocks| blocks.with_origin(&origin))
-            .expect("the blocks of a valid grid make a valid grid");
+            .map_err(IoError::PictureGrid)?;
         maps(&blocks, &|node| value(Some(node), 0), &|node| {
             value(Some(node), 1)
         })
     }
 
+    /// The nodes along each side of a block, in 2D.
     fn block_sides(&self) -> [usize; 2] {
         [0, 1].map(|axis| self.grid.shape()[axis].div_ceil(MOST_NODES))
     }
 
+    /// The number of blocks along each axis, in 2D.
     fn blocks(&self) -> [usize; 2] {
         [0, 1].map(|axis| self.grid.shape()[axis].div_ceil(self.block_sides()[axis]))
     }
 
+    /// Where `node` is in `values`, which holds the slices normal to x, y and z in turn. A node on
+    /// several slices is kept in the first.
     fn place_on_slices(&self, node: usize) -> Option<usize> {
         let [x, y, z] = self.grid.indices(node);
         let through = crossing(&self.grid, self.strongest);

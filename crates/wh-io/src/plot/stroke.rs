@@ -3,9 +3,16 @@
 use super::canvas::{Canvas, INK, Pixel, Rect, Rgb, WHITE};
 use super::series::{Dash, Marker};
 
+/// The radius of a round marker, in pixels.
 const MARKER_RADIUS: f64 = 7.5;
 
-/// Lines are drawn in pieces this long, so that each piece touches few pixels.
+/// The inradii at which a square and a triangle have about the area of the round marker.
+const SQUARE_INRADIUS: f64 = 0.88 * MARKER_RADIUS;
+const TRIANGLE_INRADIUS: f64 = 0.72 * MARKER_RADIUS;
+
+const COS_30_DEGREES: f64 = 0.866;
+
+/// Lines are drawn in pieces of this many pixels, so that each piece touches few pixels.
 const PIECE_LENGTH: f64 = 2.0;
 
 /// A line that is being drawn within a rectangle. It keeps each pixel's largest coverage, so that
@@ -109,9 +116,11 @@ pub(super) fn clipped(from: Pixel, to: Pixel, area: Rect) -> Option<(Pixel, Pixe
         if step != 0.0 {
             let a = (low - start) / step;
             let b = (high - start) / step;
-            (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
+            enter = enter.max(a.min(b));
+            leave = leave.min(a.max(b));
         }
     }
+
     // Rounding can leave an end far outside when the segment is astronomically long.
     let inside = |(x, y): Pixel| {
         (
@@ -134,9 +143,9 @@ pub(super) fn draw_marker(canvas: &mut Canvas, marker: Marker, centre: Pixel, co
         let y = row as f64 + 0.5 - centre.1;
         let outside_by = match marker {
             Marker::Circle => x.hypot(y) - MARKER_RADIUS,
-            Marker::Square => x.max(y.abs()) - 0.88 * MARKER_RADIUS,
-            Marker::Diamond => (x + y.abs()) / 2f64.sqrt() - 0.88 * MARKER_RADIUS,
-            Marker::Triangle => y.max(0.866 * x - 0.5 * y) - 0.72 * MARKER_RADIUS,
+            Marker::Square => x.max(y.abs()) - SQUARE_INRADIUS,
+            Marker::Diamond => (x + y.abs()) / 2f64.sqrt() - SQUARE_INRADIUS,
+            Marker::Triangle => y.max(COS_30_DEGREES * x - 0.5 * y) - TRIANGLE_INRADIUS,
         };
         canvas.blend((column, row), colour, 0.5 - outside_by);
     }

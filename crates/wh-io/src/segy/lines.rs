@@ -4,7 +4,7 @@ use super::header::{Traces, unsigned};
 use crate::IoError;
 use crate::input::Input;
 
-/// The inline number in a trace header, which the crossline number follows.
+/// Where the inline number lies in a trace header, in bytes. The crossline number follows it.
 const INLINE: u64 = 188;
 
 /// A full cube with evenly numbered lines. Pairs go slow axis first.
@@ -17,6 +17,7 @@ pub(super) struct Lines {
 
 impl Lines {
     pub fn read(input: &Input, traces: &Traces) -> Result<Option<Self>, IoError> {
+        // The smallest cube has two lines of two traces.
         if traces.count < 4 {
             return Ok(None);
         }
@@ -28,6 +29,8 @@ impl Lines {
                 [0, 4].map(|at| i64::from(unsigned(&bytes[at..at + 4], traces.order) as i32)),
             )
         };
+
+        // The number that the first two traces share is that of the slow axis.
         let first = numbers(0)?;
         let second = numbers(1)?;
         let (slow, fast) = match [0, 1].map(|kind| first[kind] == second[kind]) {
@@ -35,13 +38,15 @@ impl Lines {
             [false, true] => (1, 0),
             _ => return Ok(None),
         };
+
         let fast_step = second[fast] - first[fast];
         let mut slow_step = 0;
         let mut line_len = traces.count;
         for trace in 2..traces.count {
             let found = numbers(trace)?;
             if slow_step == 0 && found[slow] != first[slow] {
-                (slow_step, line_len) = (found[slow] - first[slow], trace);
+                slow_step = found[slow] - first[slow];
+                line_len = trace;
             }
             let expected = [
                 (trace / line_len) as i64 * slow_step,

@@ -10,9 +10,9 @@ use std::path::Path;
 
 use self::header::Traces;
 use self::lines::Lines;
-use crate::array::value_count;
-use crate::element::{ByteOrder, Element};
+use crate::encoding::{ByteOrder, Encoding};
 use crate::input::Input;
+use crate::shape::value_count;
 use crate::{ArrayFile, IoError};
 
 /// An open SEG-Y file.
@@ -35,6 +35,12 @@ pub enum FloatFormat {
 }
 
 /// Reads the headers of a file, which may be gzipped, and checks them against its size.
+///
+/// # Errors
+///
+/// [`IoError::Read`], [`IoError::Gzip`] or [`IoError::TooLarge`] if the file cannot be read or
+/// unpacked, and [`IoError::Segy`] if its sample format is unknown or its headers do not fit its
+/// length.
 pub fn open(path: impl AsRef<Path>) -> Result<SegyFile, IoError> {
     let input = Input::open(path.as_ref())?;
     let traces = Traces::read(&input)?;
@@ -72,9 +78,13 @@ impl SegyFile {
         self.doubts_format
     }
 
-    /// Reads the samples as `format`, whatever the header says. They must be four bytes wide.
+    /// Reads the samples as `format`, whatever the header says.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::Segy`] unless the samples are four bytes wide.
     pub fn with_format(mut self, format: FloatFormat) -> Result<Self, IoError> {
-        if self.traces.element.width != 4 {
+        if self.traces.encoding.width != 4 {
             let reason = format!(
                 "its samples are {}, so they are not four-byte floats",
                 self.sample_format()
@@ -84,9 +94,9 @@ impl SegyFile {
                 reason,
             });
         }
-        (self.traces.element, self.traces.format_name) = match format {
-            FloatFormat::Ibm => (Element::IBM, header::IBM_NAME),
-            FloatFormat::Ieee => (Element::F32, header::IEEE_NAME),
+        (self.traces.encoding, self.traces.format_name) = match format {
+            FloatFormat::Ibm => (Encoding::IBM, header::IBM_NAME),
+            FloatFormat::Ieee => (Encoding::F32, header::IEEE_NAME),
         };
         Ok(Self {
             doubts_format: false,
@@ -116,6 +126,11 @@ impl SegyFile {
     }
 
     /// The samples in the file's own order, as an array of `shape`, whatever the line numbers say.
+    ///
+    /// # Errors
+    ///
+    /// [`IoError::Segy`] unless `shape` ends with the samples of a trace, and its other lengths
+    /// multiply to the number of traces.
     pub fn array_of_shape(&self, shape: &[usize]) -> Result<ArrayFile, IoError> {
         match shape.split_last() {
             Some((&samples, lines))
@@ -136,7 +151,7 @@ impl SegyFile {
 
     fn in_shape(&self, shape: &[usize]) -> ArrayFile {
         let Traces {
-            element,
+            encoding,
             order,
             start,
             header_bytes,
@@ -144,9 +159,10 @@ impl SegyFile {
         } = self.traces;
         ArrayFile::new(
             self.input.clone(),
-            element,
+            encoding,
             order,
-            [start, header_bytes],
+            start,
+            header_bytes,
             shape,
         )
     }

@@ -1,8 +1,10 @@
 //! Lines into cells.
 
-use super::{DecimalMark, Fault, header, number};
+use super::fault::Fault;
+use super::heading::axis_of;
+use super::number::{self, DecimalMark};
 
-/// A wider row is some other kind of file.
+/// The most cells in a row. A wider row is some other kind of file.
 const MOST_CELLS: usize = 1000;
 
 /// The most lines that one quoted cell may span.
@@ -36,6 +38,7 @@ impl Row {
 }
 
 impl Separator {
+    /// The separator that splits at least half of the last lines into `dim` numbers or more.
     pub fn of(text: &str, dim: usize, mark: Option<DecimalMark>) -> Self {
         let is_data =
             |line: &&str| comment(line).is_none() && line.contains(|c: char| c.is_ascii_digit());
@@ -45,6 +48,7 @@ impl Separator {
             .filter(is_data)
             .take(SAMPLE_LINES)
             .collect();
+
         let most = |test: &dyn Fn(&str) -> bool| {
             2 * sample.iter().filter(|line| test(line)).count() >= sample.len()
         };
@@ -61,6 +65,7 @@ impl Separator {
         {
             return found;
         }
+
         // In `1,5 2,5`, and under the lone heading `x`, the commas are decimal ones.
         let is_spaced = most(&|line| parts(Self::Spaces, line) && !line.contains(", "));
         let is_one_column = || {
@@ -69,7 +74,7 @@ impl Separator {
                     || text
                         .lines()
                         .take(SAMPLE_LINES)
-                        .any(|line| !line.contains(',') && header::axis_of(line).is_some()))
+                        .any(|line| !line.contains(',') && axis_of(line).is_some()))
         };
         if !is_spaced && most(&|line| line.contains(',')) && !is_one_column() {
             Self::Mark(',')
@@ -88,6 +93,7 @@ impl Separator {
                 c.is_whitespace()
             }
         };
+
         let mut cells = Vec::<String>::new();
         let mut cell = String::new();
         let mut is_quoted = false;
@@ -101,7 +107,10 @@ impl Separator {
                 Some('"') if is_quoted && characters.next_if_eq(&Some('"')).is_some() => {
                     cell.push('"')
                 }
-                Some('"') if is_quoted || is_blank => (is_quoted, is_blank) = (!is_quoted, false),
+                Some('"') if is_quoted || is_blank => {
+                    is_quoted = !is_quoted;
+                    is_blank = false;
+                }
                 Some(c) if is_quoted || !is_separator(c) => {
                     cell.push(c);
                     is_blank &= c.is_whitespace();
@@ -115,13 +124,15 @@ impl Separator {
                         _ if self == Self::Spaces && is_blank => {}
                         _ => cells.push(cell.trim().to_owned()),
                     }
-                    (cell, is_blank) = (String::new(), true);
+                    cell.clear();
+                    is_blank = true;
                 }
             }
             if cells.len() > MOST_CELLS {
                 return Err("the row has over 1,000 cells; give one position in each row");
             }
         }
+
         cells.truncate(
             cells
                 .iter()
@@ -145,6 +156,7 @@ fn comment(line: &str) -> Option<&str> {
     (!is_cell).then_some(rest)
 }
 
+/// The rows that are not empty. A quoted cell may run on over several lines.
 pub(super) fn rows(text: &str, separator: Separator) -> impl Iterator<Item = Result<Row, Fault>> {
     let mut lines = text.lines().zip(1..);
     std::iter::from_fn(move || {
@@ -161,6 +173,7 @@ pub(super) fn rows(text: &str, separator: Separator) -> impl Iterator<Item = Res
                 text = format!("{text}\n{more}");
                 cells = separator.split(&text);
             }
+
             match cells {
                 Ok(cells) if !cells.is_empty() => {
                     return Some(Ok(Row {

@@ -5,20 +5,23 @@
 //! in two ways is refused.
 
 mod cells;
-mod header;
+mod columns;
+mod fault;
+mod heading;
+mod mark;
 mod number;
 
 use std::borrow::Cow;
 use std::path::Path;
 
 use self::cells::{Row, Separator};
-use self::header::Columns;
+use self::columns::Columns;
+use self::fault::{Fault, shown};
+use self::mark::MarkEvidence;
 pub use self::number::DecimalMark;
 use crate::{IoError, Text};
 
-/// What is wrong, and in which line.
-type Fault = (usize, String);
-
+/// The names of rows that a spreadsheet adds below its data.
 const SUMMARY_NAMES: [&str; 6] = ["total", "totals", "grand total", "sum", "mean", "average"];
 
 /// The rows of a table.
@@ -65,7 +68,13 @@ impl Positions {
     }
 }
 
-/// Reads positions with `dim` coordinates, from 1 to 3. Without a `mark`, the file has to show its own.
+/// Reads positions with `dim` coordinates, where 0 counts as 1 and more than 3 as 3. Without a `mark`,
+/// the file has to show its own.
+///
+/// # Errors
+///
+/// Those of [`Text::read`], and [`IoError::Table`], with the line, if the table is damaged or can be
+/// read in two ways.
 pub fn read(
     path: impl AsRef<Path>,
     dim: usize,
@@ -79,6 +88,7 @@ pub fn read(
             line,
             reason,
         })?;
+
     if text.is_guessed()
         && table
             .rows
@@ -109,7 +119,8 @@ fn parse(text: &str, dim: usize, mark: Option<DecimalMark>) -> Result<Positions,
             )
         })
     };
-    let mut evidence = number::Evidence::default();
+
+    let mut evidence = MarkEvidence::default();
     for row in data() {
         let row = row?;
         columns
@@ -118,6 +129,7 @@ fn parse(text: &str, dim: usize, mark: Option<DecimalMark>) -> Result<Positions,
             .for_each(|cell| evidence.weigh(cell, row.line));
     }
     let mark = mark.map_or_else(|| evidence.verdict(separator), Ok)?;
+
     let position = |row: Result<Row, Fault>| {
         let row = row?;
         if let Some(name) = columns
@@ -154,11 +166,6 @@ fn parse(text: &str, dim: usize, mark: Option<DecimalMark>) -> Result<Positions,
         rows: data().map(position).collect::<Result<_, _>>()?,
         warnings: columns.warnings.clone(),
     })
-}
-
-/// A cell in quotes, cut short if need be.
-fn shown(cell: &str) -> String {
-    format!("{:?}", cell.chars().take(40).collect::<String>())
 }
 
 /// `text` as one cell of a comma-separated file, which a spreadsheet will not run as a formula.

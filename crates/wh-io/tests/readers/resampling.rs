@@ -2,7 +2,7 @@
 
 use tempfile::NamedTempFile;
 use wh_io::raw::{self, Dtype};
-use wh_io::{ArrayFile, ByteOrder, IoError, Mean, npy, segy};
+use wh_io::{Array, ArrayFile, ByteOrder, IoError, Mean, npy, segy};
 use wh_mesh::Grid;
 
 use crate::support::{allocating, public_data};
@@ -129,5 +129,25 @@ fn the_marmousi2_files_hold_the_same_model() {
             difference < 0.03 * coarse.values().iter().sum::<f64>(),
             "{spacing}"
         );
+    }
+}
+
+#[test]
+fn an_interpolant_needs_one_covered_extent_for_each_axis() {
+    let grid = Grid::new(&[2, 2], &[1.0; 2]).unwrap();
+    let refusal = |extents: &[(f64, f64)]| {
+        let array = Array::new(&[2, 2], vec![0.0; 4]).unwrap();
+        array.into_interpolant(&grid, extents).err()
+    };
+    let inside = (0.0, 1.0);
+
+    assert!(refusal(&[inside; 2]).is_none());
+    for count in [0, 1, 3] {
+        let error = refusal(&vec![inside; count]);
+        assert!(matches!(error, Some(IoError::ExtentCount { found, dim: 2 }) if found == count));
+    }
+    for outside in [(0.0, 2.0), (f64::NAN, 1.0), (0.0, f64::NAN)] {
+        let error = refusal(&[inside, outside]);
+        assert!(matches!(error, Some(IoError::NotCovered { axis: 'y', .. })));
     }
 }

@@ -14,17 +14,17 @@ pub enum ByteOrder {
 
 /// One type of number: its width, and how to append a run of them to a vector.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Element {
+pub(crate) struct Encoding {
     pub width: usize,
     pub decode: fn(&[u8], ByteOrder, &mut Vec<f64>),
 }
 
-macro_rules! element {
+macro_rules! encoding {
     ($stored:ty) => {
-        element!($stored, |value| value as f64)
+        encoding!($stored, |value| value as f64)
     };
     ($stored:ty, $to_f64:expr) => {
-        Element {
+        Encoding {
             width: size_of::<$stored>(),
             decode: |bytes, order, values| {
                 let numbers = bytes.as_chunks().0.iter().copied();
@@ -41,10 +41,10 @@ macro_rules! element {
     };
 }
 
-impl Element {
-    pub(crate) const F32: Self = element!(f32);
-    pub(crate) const F64: Self = element!(f64, |value| value);
-    pub(crate) const IBM: Self = element!(u32, ibm_to_f64);
+impl Encoding {
+    pub(crate) const F32: Self = encoding!(f32);
+    pub(crate) const F64: Self = encoding!(f64, |value| value);
+    pub(crate) const IBM: Self = encoding!(u32, ibm_to_f64);
     pub(crate) const I24: Self = Self {
         width: 3,
         decode: |bytes, order, values| {
@@ -58,20 +58,20 @@ impl Element {
         },
     };
 
-    /// The element with NumPy's type code, such as `f4`.
+    /// The encoding with NumPy's type code, such as `f4`.
     pub(crate) fn from_code(code: &str) -> Option<Self> {
         Some(match code {
-            "f2" => element!(u16, half_to_f64),
+            "f2" => encoding!(u16, half_to_f64),
             "f4" => Self::F32,
             "f8" => Self::F64,
-            "i1" => element!(i8),
-            "i2" => element!(i16),
-            "i4" => element!(i32),
-            "i8" => element!(i64),
-            "u1" | "b1" => element!(u8),
-            "u2" => element!(u16),
-            "u4" => element!(u32),
-            "u8" => element!(u64),
+            "i1" => encoding!(i8),
+            "i2" => encoding!(i16),
+            "i4" => encoding!(i32),
+            "i8" => encoding!(i64),
+            "u1" | "b1" => encoding!(u8),
+            "u2" => encoding!(u16),
+            "u4" => encoding!(u32),
+            "u8" => encoding!(u64),
             _ => return None,
         })
     }
@@ -91,10 +91,16 @@ fn triples(bytes: &[u8], order: ByteOrder) -> impl Iterator<Item = u32> {
 
 /// A sign, a power of 16 biased by 64, and a fraction of 24 bits.
 fn ibm_to_f64(bits: u32) -> f64 {
-    let exponent = 4 * u64::from(bits >> 24 & 0x7f) + (1023 - 4 * 64 - 24);
-    f64::from(bits & 0xff_ffff) * f64::from_bits(u64::from(bits >> 31) << 63 | exponent << 52)
+    let sign = u64::from(bits >> 31);
+    let power = u64::from(bits >> 24 & 0x7f);
+    let fraction = f64::from(bits & 0xff_ffff);
+
+    // The factor ±16^(power - 64) / 2²⁴, as an `f64`, whose own exponent is biased by 1023.
+    let exponent = 4 * power + (1023 - 4 * 64 - 24);
+    fraction * f64::from_bits(sign << 63 | exponent << 52)
 }
 
+/// IEEE half precision: a sign, 5 bits of exponent biased by 15, and a fraction of 10 bits.
 fn half_to_f64(bits: u16) -> f64 {
     let exponent = i32::from(bits >> 10 & 0x1f);
     let fraction = f64::from(bits & 0x3ff);

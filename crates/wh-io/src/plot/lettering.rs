@@ -6,6 +6,7 @@ use ab_glyph::{Font, FontRef, Glyph, ScaleFont, point};
 
 use super::canvas::{Canvas, INK, Pixel, Rgb};
 
+// Font sizes in pixels, which print at about 7, 8 and 9 points.
 pub(super) const TICK_SIZE: f64 = 29.0;
 pub(super) const LABEL_SIZE: f64 = 33.0;
 pub(super) const TITLE_SIZE: f64 = 38.0;
@@ -18,14 +19,14 @@ static FONT: LazyLock<FontRef<'static>> = LazyLock::new(|| {
 });
 
 /// One line of text, laid out along its baseline.
-pub(super) struct Text {
+pub(super) struct Lettering {
     glyphs: Vec<Glyph>,
     size: f64,
     width: f64,
     colour: Rgb,
 }
 
-impl Text {
+impl Lettering {
     pub fn new(text: &str, size: f64) -> Self {
         let font = FONT.as_scaled(size as f32);
         let mut glyphs: Vec<Glyph> = Vec::new();

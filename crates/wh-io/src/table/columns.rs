@@ -1,81 +1,29 @@
 //! Which column holds what.
 
 use super::cells::{Row, Separator};
-use super::{Fault, number, shown};
+use super::fault::{Fault, shown};
+use super::heading::{axis_of, words};
+use super::number;
 
 /// Titles and comments past this many lines are not kept while the first position is sought.
 const MOST_LEADING_ROWS: usize = 1000;
 
+/// The last words of headings over a column of names, the likeliest first.
 const NAME_HEADINGS: [&str; 8] = [
     "name", "label", "station", "id", "receiver", "shot", "source", "channel",
 ];
 
-/// Words that may stand beside an axis's letter in a heading.
-const FILLERS: [&str; 19] = [
-    "source",
-    "src",
-    "shot",
-    "receiver",
-    "rec",
-    "rcv",
-    "station",
-    "pos",
-    "position",
-    "coord",
-    "coordinate",
-    "m",
-    "km",
-    "cm",
-    "mm",
-    "ft",
-    "in",
-    "s",
-    "g",
-];
-
 pub(super) struct Columns {
+    /// The column of each axis.
     axes: Vec<usize>,
+    /// The column of the rows' names.
     name: Option<usize>,
+    /// The most cells in a row.
     width: usize,
     headings: Vec<String>,
+    /// The line of the first position.
     pub first_line: usize,
     pub warnings: Vec<String>,
-}
-
-/// A heading's words in lower case, without its unit.
-fn words(heading: &str) -> Vec<String> {
-    let heading = heading
-        .split(['(', '['])
-        .next()
-        .unwrap_or_default()
-        .to_lowercase();
-    heading
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .map(str::to_owned)
-        .collect()
-}
-
-pub(super) fn axis_of(heading: &str) -> Option<usize> {
-    let is_filler = |word: &str| FILLERS.contains(&word);
-    let mut words = words(heading);
-    words.retain(|word| !is_filler(word));
-    let [word] = &words[..] else { return None };
-    let names: [&[&str]; 3] = [
-        &["x", "easting", "r", "radius"],
-        &["y", "northing"],
-        &["z", "depth"],
-    ];
-    let means = |name: &&str| {
-        word == name
-            || name.len() == 1
-                && *name != "r"
-                && word
-                    .strip_suffix(name)
-                    .or(word.strip_prefix(name))
-                    .is_some_and(|rest| rest == "r" || is_filler(rest))
-    };
-    names.iter().position(|names| names.iter().any(means))
 }
 
 impl Columns {
@@ -99,6 +47,7 @@ impl Columns {
             }
             leading.push(row);
         }
+
         let line = leading
             .iter()
             .find(|row| !row.is_comment && row.numbers() > 0)
@@ -128,6 +77,7 @@ impl Columns {
                     || !row.is_comment && named(row) >= dim.max(2))
         };
         let header = leading.iter().rposition(is_header);
+
         // A damaged first row must not pass for a title.
         let mut skipped = leading[header.map_or(0, |header| header + 1)..]
             .iter()
@@ -149,6 +99,7 @@ impl Columns {
         if let Some(header) = header {
             return Self::headed(&leading[header], first, dim);
         }
+
         let is_heading = |cell: &String| words(cell).len() <= 1;
         if let Some(row) = skipped.next_back().filter(|row| {
             dim > 1
@@ -164,6 +115,7 @@ impl Columns {
                 ),
             ));
         }
+
         let (axes, others): (Vec<usize>, Vec<usize>) =
             (0..first.cells.len()).partition(|&column| number::is_number(&first.cells[column]));
         if axes.len() != dim
@@ -195,6 +147,7 @@ impl Columns {
         })
     }
 
+    /// The columns that `header` names, given the first row of data.
     fn headed(header: &Row, first: &Row, dim: usize) -> Result<Self, Fault> {
         let mut found = [None; 3];
         for (column, axis) in header
@@ -214,6 +167,7 @@ impl Columns {
                 ));
             }
         }
+
         let axes: Vec<usize> = found.into_iter().flatten().collect();
         if axes.len() != dim || dim > 1 && found[0].is_none() {
             let wanted = ["x", "x, and y or z", "x, y and z"][dim - 1];
@@ -225,6 +179,7 @@ impl Columns {
                 ),
             ));
         }
+
         let others = || (0..header.cells.len()).filter(|column| !axes.contains(column));
         let has_word = |word: &str| {
             others().find(|&column| {
@@ -243,6 +198,7 @@ impl Columns {
             .into_iter()
             .find_map(has_word)
             .or_else(|| others().find(has_text));
+
         let unused =
             others().filter(|&column| Some(column) != name && !header.cells[column].is_empty());
         let unused: Vec<String> = unused.map(|column| shown(&header.cells[column])).collect();
@@ -260,7 +216,7 @@ impl Columns {
         })
     }
 
-    /// Files that were joined repeat their header.
+    /// Whether `row` is a position, and not a comment or the header that joined files repeat.
     pub fn holds_data(&self, row: &Row) -> bool {
         row.line >= self.first_line && !row.is_comment && row.cells != self.headings
     }
