@@ -1,5 +1,9 @@
 //! A statement about a measured number, and whether it holds.
 
+/// The significant digits shown of a measured value, at the least and at the most.
+const FEWEST_DIGITS: usize = 4;
+const MOST_DIGITS: usize = 9;
+
 /// Who makes a claim.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
@@ -27,6 +31,8 @@ pub struct Claim {
     subject: String,
     expected: Expect,
     measured: f64,
+    /// Whether the manual says that the claim is not met.
+    is_known_miss: bool,
 }
 
 impl Claim {
@@ -37,6 +43,7 @@ impl Claim {
             subject: subject.into(),
             expected,
             measured,
+            is_known_miss: false,
         }
     }
 
@@ -48,11 +55,25 @@ impl Claim {
         }
     }
 
+    /// One of this project's claims.
     pub fn own(subject: impl Into<String>, expected: Expect, measured: f64) -> Self {
         Self {
             origin: Origin::Own,
             ..Self::paper(subject, expected, measured)
         }
+    }
+
+    /// Marks a claim that `docs/figures.md` reports as not met. It is still measured and shown, but
+    /// only a missing measurement fails the run.
+    pub fn known_miss(self) -> Self {
+        Self {
+            is_known_miss: true,
+            ..self
+        }
+    }
+
+    pub fn fails_the_run(&self) -> bool {
+        !self.holds() && (!self.is_known_miss || self.measured.is_nan())
     }
 
     pub fn subject(&self) -> &str {
@@ -70,24 +91,34 @@ impl Claim {
     }
 
     fn cells(&self) -> [String; 5] {
-        let claimed = |value| rounded(value, 9);
+        let claimed = |value| rounded(value, MOST_DIGITS);
         let (expected, digits) = match self.expected {
             Expect::Near(value, distance) => (
                 format!("{} ± {}", claimed(value), rounded(distance, 2)),
                 // Enough digits to see the allowed distance.
-                ((value.abs() / distance).log10() as usize + 2).clamp(4, 9),
+                ((value.abs() / distance).log10() as usize + 2).clamp(FEWEST_DIGITS, MOST_DIGITS),
             ),
-            Expect::Between(low, high) => (format!("{} to {}", claimed(low), claimed(high)), 4),
-            Expect::Below(bound) => (format!("< {}", claimed(bound)), 4),
-            Expect::AtMost(bound) => (format!("≤ {}", claimed(bound)), 4),
-            Expect::AtLeast(bound) => (format!("≥ {}", claimed(bound)), 4),
+            Expect::Between(low, high) => (
+                format!("{} to {}", claimed(low), claimed(high)),
+                FEWEST_DIGITS,
+            ),
+            Expect::Below(bound) => (format!("< {}", claimed(bound)), FEWEST_DIGITS),
+            Expect::AtMost(bound) => (format!("≤ {}", claimed(bound)), FEWEST_DIGITS),
+            Expect::AtLeast(bound) => (format!("≥ {}", claimed(bound)), FEWEST_DIGITS),
         };
+
         let origin = match self.origin {
             Origin::Paper => "paper",
             Origin::Reference => "reference",
             Origin::Own => "ours",
         };
-        let verdict = if self.holds() { "ok" } else { "FAILS" };
+        let verdict = if self.holds() {
+            "ok"
+        } else if self.fails_the_run() {
+            "FAILS"
+        } else {
+            "not met"
+        };
         [
             verdict.into(),
             origin.into(),
@@ -110,6 +141,7 @@ pub fn report(claims: &[Claim]) -> String {
         .chain(claims.iter().map(Claim::cells))
         .collect();
     let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max();
+
     let mut text = String::new();
     for line in &lines {
         let cells = line.iter().enumerate();

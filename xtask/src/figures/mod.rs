@@ -3,6 +3,7 @@
 mod check;
 mod claim;
 mod fit;
+mod folder;
 mod studies;
 mod study;
 mod sweep;
@@ -10,7 +11,6 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -29,6 +29,9 @@ pub struct Options {
     /// Run this study alone; may be repeated.
     #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(studies::ALL.iter().map(|study| study.name)))]
     only: Vec<String>,
+    /// Run only the studies that take seconds, as CI does.
+    #[arg(long, conflicts_with_all = ["only", "full"])]
+    quick: bool,
     /// The folder for NAME.csv and NAME.png [default: figures/ in the workspace].
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -38,6 +41,13 @@ pub struct Options {
     /// Also compare the tables with the committed ones in docs/figures/.
     #[arg(long)]
     check: bool,
+}
+
+impl Options {
+    fn selects(&self, study: &Study) -> bool {
+        let is_named = self.only.is_empty() || self.only.iter().any(|name| name == study.name);
+        is_named && (study.is_quick || !self.quick)
+    }
 }
 
 /// What every study of one run shares.
@@ -53,7 +63,8 @@ pub fn run(options: &Options) -> Result<()> {
     let package = Path::new(env!("CARGO_MANIFEST_DIR"));
     let workspace = package.parent().unwrap_or(package);
     let out = (options.out.clone()).unwrap_or_else(|| workspace.join("figures"));
-    create_folder(&out)?;
+    folder::create(&out)?;
+
     let (sampling, cache) = if options.full {
         (Sampling::Full, Some(Cache::of_this_build(&out)?))
     } else {
@@ -65,16 +76,7 @@ pub fn run(options: &Options) -> Result<()> {
         cache,
         committed: options.check.then(|| workspace.join("docs/figures")),
     };
-    run.all(studies::ALL.iter().filter(|study| {
-        options.only.is_empty() || options.only.iter().any(|name| name == study.name)
-    }))
-}
-
-fn create_folder(folder: &Path) -> Result<()> {
-    fs::create_dir_all(folder).map_err(|error| {
-        let folder = folder.display();
-        format!("cannot create the folder {folder}: {error}; choose another with --out").into()
-    })
+    run.all(studies::ALL.iter().filter(|study| options.selects(study)))
 }
 
 impl Run {
@@ -94,7 +96,9 @@ impl Run {
             return Err(failures.join("\n       ").into());
         }
         let out = self.out.display();
-        println!("Every claim holds. The tables and pictures are in {out}");
+        println!(
+            "Every claim holds, but for any marked \"not met\". The tables and pictures are in {out}"
+        );
         Ok(())
     }
 
@@ -111,7 +115,7 @@ impl Run {
 
         let mut faults = Vec::new();
         let mut figure = (study.figure)(&table)?.title(study.title);
-        if let Some(broken) = claims.iter().find(|claim| !claim.holds()) {
+        if let Some(broken) = claims.iter().find(|claim| claim.fails_the_run()) {
             faults.push(format!("a claim does not hold: {}", broken.subject()));
             figure = figure.alert(&faults[0]);
         }

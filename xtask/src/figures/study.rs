@@ -22,6 +22,8 @@ pub struct Study {
     /// The name on the command line, and of the files.
     pub name: &'static str,
     pub title: &'static str,
+    /// Whether `--quick` takes it, and so CI. Together these should last about a minute on two cores.
+    pub is_quick: bool,
     pub columns: &'static [Column],
     /// The cases, the cheapest first.
     pub cases: fn(Sampling) -> Vec<Case>,

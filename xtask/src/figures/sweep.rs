@@ -8,7 +8,7 @@ use std::{env, fs};
 
 use rayon::prelude::*;
 
-use super::create_folder;
+use super::folder;
 use super::study::{Sampling, Study};
 use super::table::{Row, Table, cell};
 use crate::Result;
@@ -55,7 +55,7 @@ pub fn measure(study: &Study, sampling: Sampling, cache: Option<&Cache>) -> Resu
     let resumed = results.iter().flatten().count();
     let total = cases.len();
     if let Some(cache) = cache {
-        create_folder(&cache.0.join(study.name))?;
+        folder::create(&cache.0.join(study.name))?;
     }
     if resumed > 0 {
         println!("  resuming: {resumed} of {total} cases are done");
@@ -73,6 +73,15 @@ pub fn measure(study: &Study, sampling: Sampling, cache: Option<&Cache>) -> Resu
         .try_for_each(|(case, slot)| -> Result<()> {
             let rows = (study.measure)(case)
                 .map_err(|error| format!("case ({}): {error}", joined(case, ", ")))?;
+            if let Some(row) = rows.iter().find(|row| row.len() != columns.len()) {
+                let found = row.len();
+                let wanted = columns.len();
+                return Err(format!(
+                    "a row has {found} entries for {wanted} columns; mend the study's `measure`"
+                )
+                .into());
+            }
+
             let table = Table { columns, rows };
             if let Some(cache) = cache {
                 table.write(&cache.file(study, case))?;

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use wh_io::plot::{Axis, Figure, LinePlot, Series};
 
 use super::check::differences;
-use super::claim::{Claim, Expect};
+use super::claim::{Claim, Expect, report};
 use super::study::{Sampling, Study};
 use super::sweep::{Cache, measure};
 use super::table::{Column, Table};
@@ -16,6 +16,7 @@ use super::{Run, fit, studies};
 const SQUARES: Study = Study {
     name: "squares",
     title: "Squares",
+    is_quick: true,
     columns: &[Column::key("x"), Column::value("y", 1e-6, 0.0)],
     cases: |sampling| {
         let last = if sampling == Sampling::Full { 6 } else { 3 };
@@ -27,10 +28,8 @@ const SQUARES: Study = Study {
         vec![Claim::paper("slope", Expect::Near(2.0, 1e-9), slope)]
     },
     figure: |table| {
-        Ok({
-            let plot = LinePlot::new(Axis::log("x"), Axis::log("y"));
-            Figure::new().row([plot.series(Series::new(table.points("x", "y")))])
-        })
+        let plot = LinePlot::new(Axis::log("x"), Axis::log("y"));
+        Ok(Figure::new().row([plot.series(Series::new(table.points("x", "y")))]))
     },
 };
 
@@ -185,10 +184,52 @@ fn every_study_has_default_cases_among_its_full_ones_and_a_committed_table_that_
         );
         let table =
             Table::read(&folder.join(format!("{}.csv", study.name)), study.columns).unwrap();
-        assert!(
-            (study.claims)(&table).iter().all(Claim::holds),
-            "{}",
-            study.name
-        );
+        let claims = (study.claims)(&table);
+        println!("{}\n{}", study.name, report(&claims));
+        assert!(!claims.iter().any(Claim::fails_the_run), "{}", study.name);
     }
+}
+
+#[test]
+fn a_known_miss_is_shown_as_not_met_and_fails_only_without_data() {
+    let miss = |measured| Claim::paper("level", Expect::AtMost(0.1), measured).known_miss();
+    assert!(!miss(0.2).holds() && !miss(0.2).fails_the_run());
+    assert!(report(&[miss(0.2)]).contains("not met"));
+    assert!(miss(f64::NAN).fails_the_run());
+}
+
+#[test]
+fn a_row_that_lacks_a_column_is_refused() {
+    let short = Study {
+        measure: |case| Ok(vec![vec![case[0]]]),
+        ..SQUARES
+    };
+    let error = measure(&short, Sampling::Default, None).unwrap_err();
+    assert!(error.to_string().contains("1 entries for 2 columns"));
+}
+
+#[test]
+fn each_value_of_the_wedge_field_that_has_a_reference_is_judged() {
+    let study = studies::ALL
+        .iter()
+        .find(|study| study.name == "wedge-field")
+        .unwrap();
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/figures/wedge-field.csv");
+    let committed = Table::read(&path, study.columns).unwrap();
+    let failures = |table: &Table| {
+        let claims = (study.claims)(table);
+        claims.iter().filter(|claim| claim.fails_the_run()).count()
+    };
+
+    let mut found = Vec::new();
+    for row in 0..committed.rows.len() {
+        let mut wrong = committed.clone();
+        wrong.rows[row][4] *= -1.0;
+        let mut lacking = committed.clone();
+        lacking.rows.remove(row);
+        assert_eq!(failures(&wrong), failures(&lacking));
+        found.push(failures(&wrong));
+    }
+    // The damped field has no reference at the deepest point.
+    assert_eq!(found, [1, 1, 1, 0, 1, 1, 1, 1]);
 }

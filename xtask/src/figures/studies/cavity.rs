@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use wh_io::plot::{Axis, Dash, Figure, LinePlot, Marker, Series};
-use wh_solve::{Boundary, Grid, Medium, Method, Options, Problem, Source, Stepping};
+use wh_solve::{Boundary, Grid, Medium, Method, Options, Problem, Solution, Source, Stepping};
 
 use crate::Result;
 use crate::figures::claim::{Claim, Expect};
@@ -14,6 +14,7 @@ use crate::figures::table::{Column, Row, Table};
 pub const STUDY: Study = Study {
     name: "cavity",
     title: "Time steps to a residual of 1e-8 in a Dirichlet rectangle",
+    is_quick: true,
     columns: &[
         Column::key("mode"),
         Column::key("delta"),
@@ -32,7 +33,11 @@ pub const STUDY: Study = Study {
     figure: |table| Ok(figure(table)),
 };
 
+/// The cells along each side. The longer side has length 1.
 const CELLS: [f64; 2] = [96.0, 79.0];
+const SOURCE: [f64; 2] = [0.31, 0.47];
+const TOLERANCE: f64 = 1e-8;
+const MAX_ITERATIONS: usize = 20_000;
 const DEFLATED_MODES: usize = 40;
 
 /// In place of the steps of a solve that cannot reach the tolerance.
@@ -42,7 +47,10 @@ const STALLED: f64 = 0.0;
 const USUAL_GAP: f64 = 1e-3;
 const USUAL_MODE: f64 = 8.0;
 
-/// Six frequencies 5% apart need waves that settle, so they get this damping.
+/// The frequencies that share wave solves, as multiples of ω.
+const BAND: [f64; 6] = [0.875, 0.925, 0.975, 1.025, 1.075, 1.125];
+
+/// Sharing needs waves that settle, so those frequencies get this damping η.
 const DAMPING: f64 = 1.0;
 
 /// Each ω lies the relative gap δ above the mode `(k, k)`.
@@ -54,80 +62,97 @@ fn cases(_: Sampling) -> Vec<Case> {
         .collect()
 }
 
-fn measure(case: &[f64]) -> Result<Vec<Row>> {
-    let [along, across] = CELLS.map(|cells| 2.0 * CELLS[0] * (0.5 * PI * case[0] / cells).sin());
-    let omega = along.hypot(across) * (1.0 + case[1]);
+/// The eigenfrequency of the five-point Laplacian's mode `(k, k)`.
+fn eigenfrequency(k: f64) -> f64 {
+    let [along, across] = CELLS.map(|cells| 2.0 * CELLS[0] * (0.5 * PI * k / cells).sin());
+    along.hypot(across)
+}
+
+/// The solutions for `shots` equal shots at each frequency.
+fn solve(eta: f64, omegas: &[f64], shots: usize, options: Options) -> Result<Vec<Solution>> {
     let grid = Grid::new(&CELLS.map(|cells| cells as usize + 1), &[1.0 / CELLS[0]; 2])?;
-    let options = || Options::default().tolerance(1e-8).max_iterations(20_000);
-    let steps =
-        |damping: f64, omegas: &[f64], shots: usize, options: Options| -> Result<Vec<f64>> {
-            let problem =
-                Problem::on_grid(grid.clone(), Medium::divergence(1.0).with_damping(damping))
-                    .order(2)
-                    .default_boundary(Boundary::Dirichlet);
-            let is_papers = options == options.clone().method(Method::Cg);
-            let solutions = problem
-                .survey(
-                    omegas,
-                    &vec![vec![Source::point(&[0.31, 0.47], 1.0)]; shots],
-                    &options,
-                )?
-                .concat();
-            match solutions
-                .iter()
-                .find(|solution| !solution.report().converged())
-            {
-                // The paper's iteration has the condition number 1/δ², so round-off can stop it.
-                Some(_) if is_papers => Ok(vec![STALLED]),
-                Some(failed) => {
-                    Err(format!("a solve did not converge: {}", failed.report().stop()).into())
-                }
-                None => Ok(solutions
-                    .iter()
-                    .map(|solution| solution.report().time_steps() as f64)
-                    .collect()),
-            }
-        };
-    let mut row = vec![case[0], case[1], omega];
-    for options in [
-        options().method(Method::Cg),
-        options().stepping(Stepping::Explicit),
-        options().stepping(Stepping::Implicit),
-    ] {
-        row.extend(steps(0.0, &[omega], 1, options)?);
+    let problem = Problem::on_grid(grid, Medium::divergence(1.0).with_damping(eta))
+        .order(2)
+        .default_boundary(Boundary::Dirichlet);
+    let shots = vec![vec![Source::point(&SOURCE, 1.0)]; shots];
+    let options = options.tolerance(TOLERANCE).max_iterations(MAX_ITERATIONS);
+    Ok(problem.survey(omegas, &shots, &options)?.concat())
+}
+
+/// The time steps of all the solutions, which must have converged.
+fn time_steps(solutions: &[Solution]) -> Result<f64> {
+    let mut total = 0.0;
+    for report in solutions.iter().map(Solution::report) {
+        if !report.converged() {
+            return Err(format!("a solve did not converge: {}", report.stop()).into());
+        }
+        total += report.time_steps() as f64;
     }
-    // One of two equal shots is charged with the search.
-    let deflated = steps(0.0, &[omega], 2, options().deflation(DEFLATED_MODES))?;
-    row.extend([
-        smallest(deflated.clone()),
-        (deflated[0] - deflated[1]).abs(),
-    ]);
-    let omegas: Vec<f64> = (0..6)
-        .map(|k| omega * (0.875 + 0.05 * f64::from(k)))
-        .collect();
-    for count in [1, 6] {
-        row.push(
-            (steps(DAMPING, &omegas, 1, options().frequencies_at_once(count))?
-                .iter()
-                .sum::<f64>()
-                / 6.0)
-                .round(),
-        );
-    }
-    Ok(vec![row])
+    Ok(total)
+}
+
+fn measure(case: &[f64]) -> Result<Vec<Row>> {
+    let mode = case[0];
+    let gap = case[1];
+    let omega = eigenfrequency(mode) * (1.0 + gap);
+    let options = Options::default;
+    let one_shot = |options| solve(0.0, &[omega], 1, options);
+
+    // The paper's iteration has the condition number 1/δ², so round-off can stop it.
+    let paper_cg = time_steps(&one_shot(options().method(Method::Cg))?).unwrap_or(STALLED);
+    let explicit = time_steps(&one_shot(options().stepping(Stepping::Explicit))?)?;
+    let implicit = time_steps(&one_shot(options().stepping(Stepping::Implicit))?)?;
+
+    // One of two equal shots is charged with the search, so their difference is its cost.
+    let pair = solve(0.0, &[omega], 2, options().deflation(DEFLATED_MODES))?;
+    let first = time_steps(&pair[..1])?;
+    let second = time_steps(&pair[1..])?;
+    let deflated = first.min(second);
+    let search = (first - second).abs();
+
+    let band = BAND.map(|factor| factor * omega);
+    let mean_steps = |at_once| -> Result<f64> {
+        let solutions = solve(DAMPING, &band, 1, options().frequencies_at_once(at_once))?;
+        Ok((time_steps(&solutions)? / BAND.len() as f64).round())
+    };
+    let apart = mean_steps(1)?;
+    let together = mean_steps(BAND.len())?;
+
+    Ok(vec![vec![
+        mode, gap, omega, paper_cg, explicit, implicit, deflated, search, apart, together,
+    ]])
+}
+
+/// `value` of each row, which it is given as a table of one row.
+fn by_row<T>(table: &Table, value: impl Fn(&Table) -> T) -> Vec<T> {
+    let alone = |row: &Row| Table {
+        columns: table.columns,
+        rows: vec![row.clone()],
+    };
+    table.rows.iter().map(|row| value(&alone(row))).collect()
+}
+
+/// The steps of a single deflated shot, with the search for its modes.
+fn search_and_shot(row: &Table) -> f64 {
+    row.first("search") + row.first("deflated")
+}
+
+/// The least n for which `search + n · deflated < n · explicit`.
+fn shots_to_pay(row: &Table) -> f64 {
+    let saving = row.first("explicit") - row.first("deflated");
+    (row.first("search") / saving.max(0.0)).floor() + 1.0
 }
 
 fn claims(table: &Table) -> Vec<Claim> {
     let by_omega = table.at("delta", USUAL_GAP);
     let by_gap = table.at("mode", USUAL_MODE);
-    let ratios = |table: &Table, over, under| {
-        table
-            .points(over, under)
-            .into_iter()
-            .map(|(over, under)| over / under)
-            .collect::<Vec<_>>()
-    };
     let high = table.filter("mode", |mode| mode >= USUAL_MODE);
+    let ratios =
+        |table: &Table, over, under| by_row(table, |row| row.first(over) / row.first(under));
+    let single_shot = by_row(&by_omega, |row| {
+        search_and_shot(row) / row.first("explicit")
+    });
+
     vec![
         Claim::own(
             "implicit, in f64: |exponent| of δ",
@@ -142,10 +167,20 @@ fn claims(table: &Table) -> Vec<Claim> {
         Claim::own(
             "implicit over explicit at the lowest ω",
             Expect::Below(0.5),
-            ratios(&by_omega, "implicit", "explicit")[0],
+            by_omega.first("implicit") / by_omega.first("explicit"),
         ),
         Claim::own(
-            "deflated over explicit, from ω = 39",
+            "search and one deflated shot over explicit, least at δ = 0.001: a loss",
+            Expect::AtLeast(1.0),
+            smallest(single_shot),
+        ),
+        Claim::own(
+            "most shots that deflation needs to repay its search",
+            Expect::AtMost(10.0),
+            largest(by_row(table, shots_to_pay)),
+        ),
+        Claim::own(
+            "each further deflated shot over explicit, from ω = 39",
             Expect::Below(1.0 / 3.0),
             largest(ratios(&high, "deflated", "explicit")),
         ),
@@ -158,38 +193,44 @@ fn claims(table: &Table) -> Vec<Claim> {
 }
 
 fn figure(table: &Table) -> Figure {
-    let curves = [
-        ("paper_cg", "the paper's CG", Marker::Square),
-        ("explicit", "auto, explicit", Marker::Circle),
-        ("implicit", "auto, implicit", Marker::Triangle),
-        ("deflated", "40 modes deflated", Marker::Circle),
-        ("search", "their search", Marker::Square),
-    ];
-    let series = |table: &Table, x: &str, (name, label, marker): (&str, &str, Marker)| {
-        let mut points = table.points(x, name);
+    let series = |mut points: Vec<(f64, f64)>, label: &str, marker| {
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let series = Series::new(points).label(label).marker(marker);
-        if name == "search" {
-            series.dash(Dash::Dotted)
-        } else {
-            series
-        }
+        Series::new(points).label(label).marker(marker)
     };
-    let plot = |table: &Table, x: &str, axis: Axis, curves: &[(&str, &str, Marker)]| {
-        let plot = LinePlot::new(axis, Axis::log("time steps").range(1e2, 1e7)).size(560, 620);
-        curves
-            .iter()
-            .fold(plot, |plot, &curve| plot.series(series(table, x, curve)))
+    let plot = |axis| LinePlot::new(axis, Axis::log("time steps").range(1e2, 1e7)).size(560, 620);
+    let closed = |table: &Table, x: &str, axis| {
+        let column = |name, label, marker| series(table.points(x, name), label, marker);
+        let with_search = by_row(table, |row| (row.first(x), search_and_shot(row)));
+        plot(axis)
+            .series(column("paper_cg", "the paper's CG", Marker::Square))
+            .series(column("explicit", "auto, explicit", Marker::Circle))
+            .series(column("implicit", "auto, implicit", Marker::Triangle))
+            .series(series(
+                with_search,
+                "deflated, with search",
+                Marker::Diamond,
+            ))
+            .series(
+                column("deflated", "each further shot", Marker::Diamond)
+                    .colour(3)
+                    .dash(Dash::Dotted),
+            )
     };
+
     let by_omega = table.at("delta", USUAL_GAP);
     let by_gap = table.at("mode", USUAL_MODE);
-    let damped = [
-        ("damped_apart", "one at a time", Marker::Circle),
-        ("damped_together", "six in one wave solve", Marker::Triangle),
-    ];
+    let column = |name, label, marker| series(by_omega.points("omega", name), label, marker);
+    let damped = plot(Axis::linear("ω"))
+        .series(column("damped_apart", "one at a time", Marker::Circle))
+        .series(column(
+            "damped_together",
+            "six in one wave solve",
+            Marker::Triangle,
+        ));
+
     Figure::new().row([
-        plot(&by_omega, "omega", Axis::linear("ω"), &curves).title("δ = 0.001"),
-        plot(&by_gap, "delta", Axis::log("gap δ"), &curves).title("ω = 39.4"),
-        plot(&by_omega, "omega", Axis::linear("ω"), &damped).title("η = 1, for each frequency"),
+        closed(&by_omega, "omega", Axis::linear("ω")).title("δ = 0.001"),
+        closed(&by_gap, "delta", Axis::log("gap δ")).title("ω = 39.4"),
+        damped.title("η = 1, for each frequency"),
     ])
 }

@@ -21,6 +21,7 @@ use crate::figures::table::{Column, Row, Table};
 pub const STUDY: Study = Study {
     name: "damped-1d",
     title: "GMRES iterations with damping, between Dirichlet (D), Neumann (N) and impedance (I) ends",
+    is_quick: false,
     columns: &[
         Column::key("omega"),
         Column::key("eta_exponent"),
@@ -42,9 +43,11 @@ const PAIRS: [&str; 6] = ["DD", "DN", "NN", "DI", "NI", "II"];
 const DAMPINGS: [(f64, &str); 3] = [(-1.0, "η = 1/(2ω)"), (0.0, "η = 1/2"), (1.0, "η = ω/2")];
 /// The paper takes 200 frequencies from 1 to 100.
 const OMEGA_STEP: f64 = 99.0 / 199.0;
+// The degree, the Taylor terms and the tolerance are the paper's.
 const DEGREE: usize = 7;
 const TAYLOR_TERMS: usize = 6;
-/// Six terms are stable at this step because the upwind flux damps the fastest modes.
+/// The fastest mode's rate times Δt. Six terms are stable at this step
+/// because the upwind flux damps the fastest modes.
 const RATE_TIMES_STEP: f64 = 2.5;
 const TOLERANCE: f64 = 1e-10;
 const MAX_ITERATIONS: usize = 5000;
@@ -73,7 +76,7 @@ fn cases(sampling: Sampling) -> Vec<Case> {
 
 fn measure(case: &[f64]) -> Result<Vec<Row>> {
     let omega = case[0];
-    let eta = 0.5 * case[0].powf(case[1]);
+    let eta = 0.5 * omega.powf(case[1]);
     let counts: Vec<_> = PAIRS
         .par_iter()
         .map(|pair| count_iterations(omega, eta, pair))
@@ -99,6 +102,7 @@ fn count_iterations(omega: f64, eta: f64, pair: &str) -> Result<f64> {
     let period = Period::new(omega, steps as usize)?;
     let stepper = Taylor::new(system, TAYLOR_TERMS, period, Correction::None)?;
     let mut iteration = WaveHoltz::new(stepper, Form::General, Filter::default())?;
+
     let right_side = iteration.right_side(&load);
     let mut z = vec![0.0; iteration.size()];
     let mut apply = |out: &mut [f64], z: &[f64]| iteration.apply_a(out, z);
@@ -137,31 +141,53 @@ fn claims(table: &Table) -> Vec<Claim> {
             ),
         ]);
     }
+
     let strong = high.at("eta_exponent", 1.0);
     let growth = largest(PAIRS.map(|pair| slope(&strong.points("omega", pair)).abs()));
-    let merged = strong.filter("omega", |omega| omega >= MERGED_FREQUENCY);
-    let spread = largest(
-        merged
-            .rows
-            .iter()
-            .map(|row| largest(counts(row)) - smallest(counts(row))),
-    );
+    // The largest difference between two pairs of ends at one frequency.
+    let spread = |from: f64| {
+        let table = table
+            .at("eta_exponent", 1.0)
+            .filter("omega", |omega| omega >= from);
+        largest(
+            table
+                .rows
+                .iter()
+                .map(|row| largest(counts(row)) - smallest(counts(row))),
+        )
+    };
     let guide = Expect::Between(24.0, 27.0);
     let all = || strong.rows.iter().flat_map(counts);
     claims.extend([
         Claim::paper(
-            "η = ω/2: largest |exponent| of ω, flat",
+            format!("η = ω/2: largest |exponent| of ω from ω = {HIGH_FREQUENCY}, flat"),
             Expect::AtMost(0.1),
             growth,
         ),
+        // The paper says that the curves collapse to one, and names no range of frequencies.
         Claim::paper(
+            "η = ω/2: spread of the pairs at any ω, one curve",
+            Expect::AtMost(1.0),
+            spread(0.0),
+        )
+        .known_miss(),
+        Claim::own(
             format!("η = ω/2: spread of the pairs from ω = {MERGED_FREQUENCY}"),
             Expect::AtMost(1.0),
-            spread,
+            spread(MERGED_FREQUENCY),
         ),
-        Claim::reference("η = ω/2: fewest iterations", guide, smallest(all())),
-        Claim::reference("η = ω/2: most iterations", guide, largest(all())),
+        Claim::reference(
+            format!("η = ω/2: fewest iterations from ω = {HIGH_FREQUENCY}"),
+            guide,
+            smallest(all()),
+        ),
+        Claim::reference(
+            format!("η = ω/2: most iterations from ω = {HIGH_FREQUENCY}"),
+            guide,
+            largest(all()),
+        ),
     ]);
+
     // These come from finite differences, so they are only a guide.
     for (omega, count) in [(10.0, 73.0), (25.0, 165.0), (50.0, 316.0)] {
         let nearest = high.filter("omega", |sample| (sample - omega).abs() < 0.5 * OMEGA_STEP);

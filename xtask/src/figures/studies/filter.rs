@@ -14,6 +14,7 @@ use crate::figures::table::{Column, Row, Table};
 pub const STUDY: Study = Study {
     name: "filter",
     title: "The filter's transfer function and its bounds",
+    is_quick: true,
     columns: &[
         Column::key("lambda_over_omega"),
         Column::value("beta", 0.0, 1e-12),
@@ -56,7 +57,9 @@ fn claims(table: &Table) -> Vec<Claim> {
     );
     let far = worst(|gap| gap.abs() >= 0.5, |_, mu| mu);
     let tail = worst(|gap| gap > 0.0, |gap, mu| gap * mu);
+    // b₁ is minus half the second derivative at λ = ω, here by a central difference of step 0.01.
     let curvature = (2.0 - at(0.99, "abs_mu") - at(1.01, "abs_mu")) / 2e-4;
+
     let mut claims = vec![
         Claim::paper("μ(ω)", Expect::Near(1.0, 1e-14), at(1.0, "beta")),
         Claim::paper(

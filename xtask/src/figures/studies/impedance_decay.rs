@@ -14,6 +14,7 @@ use crate::figures::table::{Column, Row, Table};
 pub const STUDY: Study = Study {
     name: "impedance-decay",
     title: "Many iterations on the worst initial data",
+    is_quick: true,
     columns: &[
         Column::key("omega"),
         Column::key("iteration"),
@@ -28,6 +29,8 @@ pub const STUDY: Study = Study {
 const MULTIPLES_OF_PI: [f64; 3] = [10.0, 40.0, 70.0];
 const TOLERANCE: f64 = 1e-10;
 const MAX_ITERATIONS: u32 = 3000;
+/// The paper says that the rate of decay "increases significantly". This is the factor taken for that.
+const SIGNIFICANT_SPEEDUP: f64 = 5.0;
 
 fn measure(case: &[f64]) -> Result<Vec<Row>> {
     let omega = case[0];
@@ -61,7 +64,7 @@ fn claims(table: &Table) -> Vec<Claim> {
             ),
             Claim::paper(
                 format!("ω = {k}π: mean rate of decay over the first step's"),
-                Expect::AtLeast(5.0),
+                Expect::AtLeast(SIGNIFICANT_SPEEDUP),
                 speedup,
             ),
         ]

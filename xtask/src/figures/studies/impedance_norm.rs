@@ -14,6 +14,7 @@ use crate::figures::table::{Column, Row, Table};
 pub const STUDY: Study = Study {
     name: "impedance-norm",
     title: "One iteration on the worst initial data, with impedance ends",
+    is_quick: true,
     columns: &[Column::key("omega"), Column::value("gap", 1e-7, 0.0)],
     cases: |_| {
         (10..=120)

@@ -16,6 +16,7 @@ use crate::figures::table::{Column, Row, Table};
 pub const STUDY: Study = Study {
     name: "radial-norm",
     title: "One iteration on radial data, with an impedance rim",
+    is_quick: true,
     columns: &[
         Column::key("omega"),
         Column::key("dimension"),
@@ -27,6 +28,9 @@ pub const STUDY: Study = Study {
     claims,
     figure: |table| Ok(figure(table)),
 };
+
+/// The paper's `Δt/h`.
+const CFL: f64 = 0.01;
 
 fn cases(_: Sampling) -> Vec<Case> {
     let both = |k| [2.0, 3.0].map(|dimension| vec![f64::from(k) * PI, dimension]);
@@ -47,7 +51,7 @@ fn measure(case: &[f64]) -> Result<Vec<Row>> {
 
     let z = wave_packet::initial_state(grid.radii(), omega, 1.0);
     let mut filtered = z.clone();
-    wave_packet::iteration(&operator, omega, 0.01)?.apply_s(&mut filtered, &z);
+    wave_packet::iteration(&operator, omega, CFL)?.apply_s(&mut filtered, &z);
 
     let weighted = |z: &[f64]| {
         let terms = z.iter().zip(operator.mass().iter().cycle());
@@ -65,7 +69,11 @@ fn claims(table: &Table) -> Vec<Claim> {
     let gaps = |dimension, column| table.at("dimension", dimension).points("omega", column);
     let disc = gaps(2.0, "gap");
     let ball = gaps(3.0, "gap");
-    let advantage = smallest(disc.iter().zip(&ball).map(|(disc, ball)| ball.1 / disc.1));
+    let advantage = smallest(
+        disc.iter()
+            .map(|&(omega, gap)| table.at("dimension", 3.0).at("omega", omega).first("gap") / gap),
+    );
+
     let mut claims = vec![
         Claim::paper(
             "2D: exponent of ω in the gap, nearly linear",

@@ -19,6 +19,7 @@ use crate::figures::table::{Column, Row, Table};
 pub const STUDY: Study = Study {
     name: "time-error",
     title: "The error of the fixed point under ME steppers",
+    is_quick: true,
     columns: &[
         Column::key("order"),
         Column::key("dt"),
@@ -41,6 +42,7 @@ const CELLS: usize = 4;
 /// The paper's limit on the relative change between iterates.
 const TOLERANCE: f64 = 1e-13;
 const MAX_ITERATIONS: usize = 500;
+/// Errors up to this size count as round-off, since the iteration stops at `TOLERANCE`.
 const ROUND_OFF: f64 = 1e-13;
 
 fn cases(_: Sampling) -> Vec<Case> {
@@ -96,6 +98,7 @@ fn claims(table: &Table) -> Vec<Claim> {
             measured,
         )
     });
+
     let round_off = Expect::AtMost(ROUND_OFF);
     let worst = |column| largest(table.column(column));
     let corrected = [
@@ -104,7 +107,7 @@ fn claims(table: &Table) -> Vec<Claim> {
             round_off,
             worst("modified_quadrature"),
         ),
-        Claim::reference(
+        Claim::own(
             "largest error with the corrected step",
             round_off,
             worst("corrected_step"),

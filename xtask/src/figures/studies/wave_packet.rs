@@ -9,7 +9,10 @@ use wh_time::{Correction, Period, Stepper, Taylor};
 
 use crate::Result;
 
+// The paper's resolution, the terms of its Taylor steps, and its `Δt/h` on the interval.
 const POINTS_PER_WAVELENGTH: f64 = 50.0;
+const TAYLOR_TERMS: usize = 4;
+const INTERVAL_CFL: f64 = 0.1;
 
 /// `v₀ = sin ωx - ½ (sin (ω + 2π)x + sin (ω - 2π)x)` and `v₁ = -v₀'`.
 pub fn initial_data(omega: f64, x: f64) -> (f64, f64) {
@@ -42,7 +45,12 @@ pub fn iteration<O: WaveOperator>(
     cfl: f64,
 ) -> Result<WaveHoltz<impl Stepper>> {
     let period = Period::new(omega, (POINTS_PER_WAVELENGTH / cfl).round() as usize)?;
-    let stepper = Taylor::new(FirstOrderForm::new(operator), 4, period, Correction::None)?;
+    let stepper = Taylor::new(
+        FirstOrderForm::new(operator),
+        TAYLOR_TERMS,
+        period,
+        Correction::None,
+    )?;
     Ok(WaveHoltz::new(stepper, Form::General, Filter::default())?)
 }
 
@@ -52,7 +60,7 @@ pub fn open_interval(omega: f64) -> Result<(WaveHoltz<impl Stepper>, Vec<f64>)> 
     let ends = Sides::all(Boundary::Impedance(1.0));
     let operator = GridOperator::new(&grid, 2, &Medium::divergence(1.0), &ends, omega)?;
     Ok((
-        iteration(operator, omega, 0.1)?,
+        iteration(operator, omega, INTERVAL_CFL)?,
         initial_state(&grid, omega, 0.0),
     ))
 }

@@ -9,13 +9,13 @@ use wh_solve::{Complex64, Grid, Options, Problem, Solution, Solver};
 use super::wedge;
 use crate::Result;
 use crate::figures::claim::{Claim, Expect};
-use crate::figures::fit::largest;
 use crate::figures::study::{Case, Sampling, Study};
 use crate::figures::table::{Column, Row, Table};
 
 pub const STUDY: Study = Study {
     name: "wedge-field",
     title: "The wedge at ω = 40π",
+    is_quick: true,
     columns: &[
         Column::key("eta"),
         Column::key("x"),
@@ -30,7 +30,9 @@ pub const STUDY: Study = Study {
 };
 
 const OMEGA: f64 = 40.0 * PI;
-const DAMPINGS: [(f64, &str); 2] = [(0.5 * OMEGA, "η = ω/2"), (0.0, "η = 0")];
+const DAMPED: (f64, &str) = (0.5 * OMEGA, "η = ω/2");
+const UNDAMPED: (f64, &str) = (0.0, "η = 0");
+const DAMPINGS: [(f64, &str); 2] = [DAMPED, UNDAMPED];
 const POINTS: [[f64; 2]; 4] = [
     [100.0, 200.0],
     [450.0, 300.0],
@@ -38,20 +40,36 @@ const POINTS: [[f64; 2]; 4] = [
     [150.0, 900.0],
 ];
 
-/// At those points, from NGSolve at degree 8, good to 4e-6.
-const REFERENCES: [&[(f64, f64)]; 2] = [
-    &[
-        (-1.975971e-6, 1.394094e-6),
-        (1.000383e-6, -5.925873e-7),
-        (-2.378221e-9, 8.704186e-9),
-    ],
-    &[
-        (-3.012441e-5, 1.585816e-4),
-        (7.890962e-5, -1.720424e-4),
-        (3.301762e-5, 1.166019e-4),
-        (-8.803348e-5, 1.018897e-5),
-    ],
+/// A value of the field from NGSolve at degree 8, good to a relative 4e-6.
+struct Reference {
+    damping: (f64, &'static str),
+    point: [f64; 2],
+    value: Complex64,
+}
+
+impl Reference {
+    const fn new(damping: (f64, &'static str), point: [f64; 2], re: f64, im: f64) -> Self {
+        Self {
+            damping,
+            point,
+            value: Complex64::new(re, im),
+        }
+    }
+}
+
+/// The damped field has none at the last point, so only `--check` holds that value.
+const REFERENCES: [Reference; 7] = [
+    Reference::new(DAMPED, POINTS[0], -1.975971e-6, 1.394094e-6),
+    Reference::new(DAMPED, POINTS[1], 1.000383e-6, -5.925873e-7),
+    Reference::new(DAMPED, POINTS[2], -2.378221e-9, 8.704186e-9),
+    Reference::new(UNDAMPED, POINTS[0], -3.012441e-5, 1.585816e-4),
+    Reference::new(UNDAMPED, POINTS[1], 7.890962e-5, -1.720424e-4),
+    Reference::new(UNDAMPED, POINTS[2], 3.301762e-5, 1.166019e-4),
+    Reference::new(UNDAMPED, POINTS[3], -8.803348e-5, 1.018897e-5),
 ];
+
+/// The relative difference from a reference that is allowed, as the error of degree 4 on this mesh.
+const ALLOWED_DIFFERENCE: f64 = 2e-3;
 
 fn cases(_: Sampling) -> Vec<Case> {
     DAMPINGS.map(|(eta, _)| vec![eta]).into()
@@ -64,6 +82,7 @@ fn solution(eta: f64) -> Result<&'static Solution> {
     if let Some(solution) = kept.get() {
         return Ok(solution);
     }
+
     let problem = Problem::on_mesh(wedge::mesh()?, wedge::medium(eta)).degree(wedge::DEGREE);
     let solution = Solver::new(&problem, OMEGA, &Options::default().tolerance(1e-12))?
         .solve(&wedge::sources(OMEGA))?;
@@ -85,19 +104,20 @@ fn measure(case: &[f64]) -> Result<Vec<Row>> {
         .collect()
 }
 
+/// One claim for each reference. A row that is missing gives NaN, which fails.
 fn claims(table: &Table) -> Vec<Claim> {
-    let claim = |((eta, name), references): ((f64, &str), &[(f64, f64)])| {
-        let table = table.filter("eta", |found| (found > 0.0) == (eta > 0.0));
-        let errors = table.rows.iter().zip(references).map(|(row, &(re, im))| {
-            (Complex64::new(row[3], row[4]) / Complex64::new(re, im) - 1.0).norm()
-        });
+    let claim = |reference: &Reference| {
+        let (eta, name) = reference.damping;
+        let [x, y] = reference.point;
+        let row = table.at("eta", eta).at("x", x).at("y", y);
+        let measured = Complex64::new(row.first("real"), row.first("imag"));
         Claim::reference(
-            format!("{name}: largest relative difference from NGSolve"),
-            Expect::AtMost(2e-3),
-            largest(errors),
+            format!("{name}: relative difference from NGSolve at ({x}, {y})"),
+            Expect::AtMost(ALLOWED_DIFFERENCE),
+            (measured / reference.value - 1.0).norm(),
         )
     };
-    DAMPINGS.into_iter().zip(REFERENCES).map(claim).collect()
+    REFERENCES.iter().map(claim).collect()
 }
 
 fn figure(_: &Table) -> Result<Figure> {

@@ -16,6 +16,7 @@ use crate::figures::table::{Column, Row, Table};
 pub const STUDY: Study = Study {
     name: "wedge-iterations",
     title: "GMRES iterations on the wedge, with η = ω/2",
+    is_quick: false,
     columns: &[
         Column::key("omega"),
         Column::value("neumann", 0.02, 2.0),
@@ -30,6 +31,10 @@ pub const STUDY: Study = Study {
 const TAYLOR_TERMS: usize = 4;
 /// From here on the domain is several wavelengths long, and the counts should be level.
 const HIGH_FREQUENCY: f64 = 50.0;
+/// Counts are taken as level when they grow no faster than this power of ω: 7% for twice the frequency.
+const LEVEL_EXPONENT: f64 = 0.1;
+/// The paper's relative residual.
+const TOLERANCE: f64 = 1e-10;
 
 fn cases(sampling: Sampling) -> Vec<Case> {
     let omegas: Vec<u8> = match sampling {
@@ -59,36 +64,51 @@ fn count_iterations(omega: f64, boundary: Boundary) -> Result<f64> {
         omega,
     )?;
     let load = operator.load(&wedge::sources(omega))?;
+
     let system = FirstOrderForm::new(&operator);
     let period = Taylor::stable_period(&system, TAYLOR_TERMS, omega, Correction::None)?;
     let stepper = Taylor::new(system, TAYLOR_TERMS, period, Correction::None)?;
     let mut iteration = WaveHoltz::new(stepper, Form::General, Filter::default())?;
+
     let right_side = iteration.right_side(&load);
     let mut z = vec![0.0; iteration.size()];
     let mut gmres = Gmres::new();
     let mut apply = |out: &mut [f64], z: &[f64]| iteration.apply_a(out, z);
-    let statistics = gmres.solve(&mut z, &mut apply, &right_side, &Limits::new(1e-10), ());
+    let statistics = gmres.solve(&mut z, &mut apply, &right_side, &Limits::new(TOLERANCE), ());
     if !statistics.converged() {
         return Err(format!("GMRES did not converge: {}", statistics.stop()).into());
     }
     Ok(statistics.iterations() as f64)
 }
 
+/// The paper says that both counts are "essentially independent of frequency for larger frequencies",
+/// and that Neumann sides need more iterations than impedance ones.
 fn claims(table: &Table) -> Vec<Claim> {
     let high = table.filter("omega", |omega| omega >= HIGH_FREQUENCY);
-    let growth = slope(&high.points("omega", "neumann")).abs();
-    // With impedance sides the count creeps up to the Neumann level, as the sides matter less.
-    let excess = largest(high.rows.iter().map(|row| row[2] - row[1]));
+    let level = |name: &str, column| {
+        Claim::paper(
+            format!("{name}: |exponent| of ω from ω = {HIGH_FREQUENCY}, level"),
+            Expect::AtMost(LEVEL_EXPONENT),
+            slope(&high.points("omega", column)).abs(),
+        )
+    };
+    let excess = |table: &Table| {
+        let counts = table.points("impedance", "neumann").into_iter();
+        largest(counts.map(|(impedance, neumann)| impedance - neumann))
+    };
+
     vec![
+        level("Neumann", "neumann"),
+        level("impedance", "impedance").known_miss(),
         Claim::paper(
-            format!("Neumann: |exponent| of ω from ω = {HIGH_FREQUENCY}, level"),
-            Expect::AtMost(0.1),
-            growth,
+            "impedance minus Neumann count, at its largest",
+            Expect::Below(0.0),
+            excess(table),
         ),
-        Claim::paper(
-            "impedance: most iterations above that level",
+        Claim::own(
+            format!("the same from ω = {HIGH_FREQUENCY}: the level Neumann count is a bound"),
             Expect::AtMost(0.0),
-            excess,
+            excess(&high),
         ),
     ]
 }
