@@ -2,6 +2,7 @@
 #![allow(missing_docs)]
 
 use std::ops::ControlFlow;
+use std::time::Duration;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use num_complex::{Complex32, Complex64};
@@ -10,6 +11,7 @@ use wh_filter::SmoothFilter;
 use wh_krylov::{Euclidean, Gcr, InnerProduct, Limits, Operator, System};
 use xtask::Workload;
 
+/// The time steps in one timed call, enough for several tiles in time.
 const STEPS: usize = 96;
 
 fn coast(criterion: &mut Criterion, group: &str, name: String, mut workload: Workload) {
@@ -97,6 +99,7 @@ impl System<Complex32> for Diagonal {
 }
 
 fn krylov(criterion: &mut Criterion) {
+    // Each vector takes 16 MB, so that a solve streams from memory.
     const LEN: usize = 1 << 21;
     let mut group = criterion.benchmark_group("krylov");
     let vector = vec![Complex32::new(1.0, 2.0); LEN];
@@ -104,12 +107,12 @@ fn krylov(criterion: &mut Criterion) {
     group.bench_function("dot", |bencher| {
         bencher.iter(|| Euclidean.dot(&vector, &vector))
     });
+
     let mut gcr = Gcr::new(4);
     let mut x = vec![Complex64::ZERO; LEN];
     let limits = Limits::new(0.0).max_iterations(6);
     let mut copy = |out: &mut [Complex32], at: &wh_krylov::Iterate<Complex32>| {
-        let residual = at.residual();
-        out.copy_from_slice(residual);
+        out.copy_from_slice(at.residual());
         ControlFlow::Continue(())
     };
     group.bench_function("six GCR iterations", |bencher| {
@@ -123,7 +126,7 @@ fn krylov(criterion: &mut Criterion) {
 
 criterion_group! {
     name = kernels;
-    config = Criterion::default().sample_size(10).warm_up_time(std::time::Duration::from_millis(300)).measurement_time(std::time::Duration::from_secs(1));
+    config = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(300)).measurement_time(Duration::from_secs(1));
     targets = stencils, dg, filter, krylov
 }
 criterion_main!(kernels);

@@ -9,13 +9,17 @@ use wh_io::{gmsh, segy, table};
 
 /// Traces of 281 IBM floats.
 fn segy_file(traces: usize) -> Vec<u8> {
+    const SAMPLES: u16 = 281;
+    const IBM_FORMAT: u16 = 1;
+    const IBM_1500: [u8; 4] = [0x43, 0x5d, 0xc0, 0];
+
+    // The offsets and the headers' lengths are the standard's.
     let mut bytes = vec![0; 3600];
-    bytes[3220..3226].copy_from_slice(&[1, 25, 0, 0, 0, 1]);
-    bytes.extend(
-        [vec![0; 240], [0x43, 0x5d, 0xc0, 0].repeat(281)]
-            .concat()
-            .repeat(traces),
-    );
+    bytes[3220..3222].copy_from_slice(&SAMPLES.to_be_bytes());
+    bytes[3224..3226].copy_from_slice(&IBM_FORMAT.to_be_bytes());
+
+    let trace = [vec![0; 240], IBM_1500.repeat(SAMPLES.into())].concat();
+    bytes.extend(trace.repeat(traces));
     bytes
 }
 

@@ -39,12 +39,13 @@ pub fn run(options: &Options) -> Result<()> {
 
     let mut pages = vec![workspace.join("crates/wh-cli/README.md")];
     for entry in fs::read_dir(workspace.join("docs"))? {
-        pages.extend(
-            Some(entry?.path())
-                .filter(|path| path.extension().is_some_and(|ending| ending == "md")),
-        );
+        let path = entry?.path();
+        if path.extension().is_some_and(|ending| ending == "md") {
+            pages.push(path);
+        }
     }
     pages.sort();
+
     for page in pages {
         let name = page.strip_prefix(&workspace)?.display();
         let text = fs::read_to_string(&page)?;
@@ -66,6 +67,7 @@ fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
         .map(|block| block.split_once('\n').unwrap_or((block, "")))
 }
 
+/// Runs the blocks of one page, with the built `waveholtz` first on the path, and counts them.
 fn run_page(page: &str, options: &Options) -> Result<usize> {
     let folder = tempfile::tempdir()?;
     let programs = std::env::current_exe()?.with_file_name("");
@@ -81,6 +83,7 @@ fn run_page(page: &str, options: &Options) -> Result<usize> {
         )
         .map(drop)
     };
+
     if let Some(model) = options
         .marmousi
         .as_ref()
@@ -88,6 +91,7 @@ fn run_page(page: &str, options: &Options) -> Result<usize> {
     {
         fs::copy(model, folder.path().join(MARMOUSI))?;
     }
+
     let mut count = 0;
     let mut problems = Vec::new();
     for (kind, text) in blocks(page) {
@@ -109,6 +113,7 @@ fn run_page(page: &str, options: &Options) -> Result<usize> {
         }
         count += 1;
     }
+
     problems.iter().try_for_each(|title| {
         script(
             "bash".as_ref(),

@@ -11,6 +11,9 @@ use wh_time::{DrivenStepper, Step, StepPlan, TiledLeapfrog};
 /// A task's result. Its error is a message for the person who ran it.
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
+/// ω on a grid of unit spacing and speed near 1, which gives about 10 points a wavelength.
+const GRID_OMEGA: f64 = 0.6;
+
 /// A tuned `f32` stepper that is full of waves, so that no part of it is at rest.
 pub struct Workload {
     /// The stepper.
@@ -21,6 +24,10 @@ pub struct Workload {
 
 impl Workload {
     /// Finite differences with a varying speed, and a varying density too if asked.
+    ///
+    /// # Errors
+    ///
+    /// If `shape` is not that of a grid, or the order or the sides do not suit it.
     pub fn grid(
         shape: &[usize],
         order: usize,
@@ -28,25 +35,23 @@ impl Workload {
         varying_density: bool,
     ) -> Result<Self> {
         let grid = Grid::new(shape, &vec![1.0; shape.len()])?;
+        // A sawtooth of 10%, so that no kernel can treat the coefficient as a constant.
         let ripple = || Field::function(|[x, y, z]| 1.0 + 1e-3 * ((x + 2.0 * y + 3.0 * z) % 97.0));
-        let medium = Medium::acoustic(
-            ripple(),
-            if varying_density {
-                ripple()
-            } else {
-                1.0.into()
-            },
-        );
-        Self::new(&GridOperator::new(
-            &grid,
-            order,
-            &medium,
-            &Sides::all(sides),
-            0.6,
-        )?)
+        let density = if varying_density {
+            ripple()
+        } else {
+            1.0.into()
+        };
+        let medium = Medium::acoustic(ripple(), density);
+        let operator = GridOperator::new(&grid, order, &medium, &Sides::all(sides), GRID_OMEGA)?;
+        Self::new(&operator)
     }
 
     /// SIPDG on `2 · cells²` triangles, with impedance sides.
+    ///
+    /// # Errors
+    ///
+    /// If there are no cells, or SIPDG does not have that degree.
     pub fn triangles(cells: usize, degree: usize) -> Result<Self> {
         let mesh = TriangleMesh::rectangle([0.0, cells as f64], [0.0, cells as f64], [cells; 2])?;
         Self::new(&Sipdg::new(
@@ -62,7 +67,8 @@ impl Workload {
     fn new<O: Sweepable + Helmholtz + 'static>(operator: &O) -> Result<Self> {
         let mut stepper =
             TiledLeapfrog::<f32, _>::new(operator, &StepPlan::new(operator, operator.omega())?);
-        // The nodes that a side holds at zero are those that K leaves out.
+
+        // The load is K times scrambled values, so it is zero at the nodes that a Dirichlet side fixes.
         let noise: Vec<f64> = (0..operator.size())
             .map(|i| (i * 7919 % 1009) as f64 / 1009.0)
             .collect();
@@ -72,6 +78,7 @@ impl Workload {
             .iter()
             .map(|&force| Complex32::new(force as f32, force as f32))
             .collect();
+
         stepper.start(&load, 1.0);
         stepper.advance(&[Step::new(Complex64::ONE, Complex64::ZERO)]);
         Ok(Self {

@@ -4,6 +4,14 @@ use std::path::{Path, PathBuf};
 
 use crate::Result;
 
+/// The relative residual that every solver must reach.
+pub const TOLERANCE: f64 = 1e-6;
+
+/// The wedge's least speed in m/s, and its points in a wavelength at that speed.
+const SLOWEST: f64 = 1500.0;
+const POINTS_PER_WAVELENGTH: f64 = 10.0;
+
+/// One problem, in metres and hertz. The source is given as a node's indices.
 pub struct Case {
     pub speed: PathBuf,
     pub unknowns: usize,
@@ -21,10 +29,11 @@ impl Case {
                 .map(|i| i as f64 / (nodes - 1) as f64);
             match z - y / 10.0 {
                 depth if depth < 0.4 + x / 6.0 => 2000.0,
-                depth if depth < 0.8 - x / 3.0 => 1500.0,
+                depth if depth < 0.8 - x / 3.0 => SLOWEST,
                 _ => 3000.0,
             }
         };
+
         let speed = folder.join("wedge.npy");
         let unknowns = nodes.pow(3);
         let spacing = 1000.0 / (nodes - 1) as f64;
@@ -37,7 +46,7 @@ impl Case {
             speed,
             unknowns,
             spacing,
-            frequency: 150.0 / spacing,
+            frequency: SLOWEST / POINTS_PER_WAVELENGTH / spacing,
             source: vec![nodes / 2, nodes / 2, nodes / 10],
             free_surface: false,
         })
@@ -75,7 +84,7 @@ impl Case {
         format!(
             "equation = 'acoustic'\nfrequency = {frequency:?}\ngrid = {{ spacing = {spacing:?}, order = 2 }}\n\
              medium.speed.file = {speed:?}\nboundary = {{ default = 'impedance', y_min = '{top}' }}\n\
-             source = [{{ position = {position:?} }}]\nsolver.tolerance = 1e-6\noutput.formats = ['npy']\n"
+             source = [{{ position = {position:?} }}]\nsolver.tolerance = {TOLERANCE:e}\noutput.formats = ['npy']\n"
         )
     }
 

@@ -43,6 +43,7 @@ pub fn run(options: &Options) -> Result<()> {
     if let Some(path) = options.marmousi.as_ref().filter(|path| !path.is_file()) {
         return Err(format!("there is no file {}", path.display()).into());
     }
+
     let threads = options
         .threads
         .unwrap_or_else(rayon::current_num_threads)
@@ -51,6 +52,7 @@ pub fn run(options: &Options) -> Result<()> {
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
         .build()?;
+
     for (part, name) in [
         (Part::Targets, "targets"),
         (Part::Roofline, "roofline"),

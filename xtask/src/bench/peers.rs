@@ -5,10 +5,11 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use super::case::Case;
+use super::case::{Case, TOLERANCE};
 use crate::Result;
 use crate::process::{build_program, output, workspace};
 
+/// Where the programs are, and the folder and the threads that they get.
 pub struct Bench {
     pub folder: PathBuf,
     pub threads: usize,
@@ -33,7 +34,7 @@ fn number(value: &Value) -> Result<f64> {
 
 fn require_solved(who: &str, answer: &Value) -> Result<()> {
     let residual = number(&answer["residual"])?;
-    if residual <= 1e-6 {
+    if residual <= TOLERANCE {
         Ok(())
     } else {
         Err(format!("the true residual of {who}'s field is {residual:e}").into())
@@ -51,6 +52,7 @@ impl Bench {
         let folder = profile.join("../bench");
         std::fs::create_dir_all(&folder)?;
         build_program(&[])?;
+
         let python = match python {
             Some(python) => python,
             None => {
@@ -111,6 +113,7 @@ impl Bench {
             std::fs::remove_dir_all(&out)?;
         }
         std::fs::write(&problem, case.problem_file())?;
+
         let [program, problem, folder] =
             [&self.program, &problem, &out].map(|path| path.display().to_string());
         let command = [
@@ -121,6 +124,7 @@ impl Bench {
             format!("--threads={threads}"),
             "--quiet".into(),
         ];
+
         let cost = self.script("measure.py", &command)?;
         let report: Value = serde_json::from_slice(&std::fs::read(out.join("report.json"))?)?;
         Ok(Cost {

@@ -11,10 +11,25 @@ use super::page::Table;
 use super::peers::{Bench, Cost};
 use crate::Result;
 
+/// The updates in one timed run, which then lasts about half a second, and its fewest steps.
+const TIMED_UPDATES: usize = 1_000_000_000;
+const FEWEST_STEPS: usize = 64;
+
+// The bytes that each thread streams through, to stay in one level of the memory.
+const MEMORY_BYTES: usize = 400 << 20;
+const LEVEL_3_BYTES: usize = 6 << 20;
+const LEVEL_2_BYTES: usize = 384 << 10;
+
+/// The bytes of one `f32`.
+const VALUE_BYTES: f64 = 4.0;
+
+/// A step on a grid reads two time levels and a coefficient, and writes one level.
+const STEP_BYTES: f64 = 4.0 * VALUE_BYTES;
+
 /// Updates a second of the bare step, layers included.
 fn rate(mut workload: Workload) -> f64 {
     let unknowns = workload.load.len();
-    let steps = (1_000_000_000 / workload.load.len()).max(64);
+    let steps = (TIMED_UPDATES / unknowns).max(FEWEST_STEPS);
     (unknowns * steps) as f64 / best_seconds(|| workload.coast(steps))
 }
 
@@ -58,6 +73,14 @@ fn speed_up(name: &str, ours: String, theirs: String, ratio: f64, target: f64) -
 
 pub fn targets(bench: &Bench, marmousi: Option<&Path>) -> Result<Table> {
     let mut table = Table::new(&["Case", "WaveHoltz", "Peer", "Ratio", "Target"]);
+    pardiso_rows(&mut table, bench, marmousi)?;
+    devito_rows(&mut table, bench)?;
+    pml_row(&mut table)?;
+    threads_row(&mut table, bench)?;
+    Ok(table)
+}
+
+fn pardiso_rows(table: &mut Table, bench: &Bench, marmousi: Option<&Path>) -> Result<()> {
     let mut against_pardiso = |name: &str, case: &Case, target: f64| -> Result<[Cost; 2]> {
         let theirs = bench.pardiso(case)?;
         let ours = bench.checked(case, 5)?;
@@ -90,7 +113,11 @@ pub fn targets(bench: &Bench, marmousi: Option<&Path>) -> Result<Table> {
         theirs.bytes / ours.bytes,
         30.0,
     ));
+    Ok(())
+}
 
+fn devito_rows(table: &mut Table, bench: &Bench) -> Result<()> {
+    // The size, the shape, the order, and the target for the ratio.
     let steps = [
         ("256³", &[256, 256, 256][..], 2, 2.5),
         ("256³", &[256, 256, 256], 8, 1.3),
@@ -128,7 +155,10 @@ pub fn targets(bench: &Bench, marmousi: Option<&Path>) -> Result<Table> {
         String::new(),
         "160".into(),
     ]);
+    Ok(())
+}
 
+fn pml_row(table: &mut Table) -> Result<()> {
     let bare = bare_rate(&[160; 3], 8, Boundary::Dirichlet)?;
     let layered = bare_rate(&[160; 3], 8, Boundary::pml())?;
     let ratio = verdict(
@@ -142,10 +172,15 @@ pub fn targets(bench: &Bench, marmousi: Option<&Path>) -> Result<Table> {
         ratio,
         "at most 2 ×".into(),
     ]);
+    Ok(())
+}
 
+fn threads_row(table: &mut Table, bench: &Bench) -> Result<()> {
     let case = Case::wedge(&bench.folder, 128)?;
     let one = bench.waveholtz(&case, 1, "out")?.seconds;
     let two = bench.waveholtz(&case, 2, "out")?.seconds;
+
+    // Two separate runs at once show what the two cores can give.
     let pair = std::thread::scope(|scope| {
         ["out", "twin"]
             .map(|name| scope.spawn(|| bench.waveholtz(&case, 1, name)))
@@ -156,6 +191,7 @@ pub fn targets(bench: &Bench, marmousi: Option<&Path>) -> Result<Table> {
         .map(|run| Ok(run.map_err(|_| "a run panicked")??.seconds))
         .sum::<Result<f64>>()?
         / 2.0;
+
     let ratio = one / two;
     let hardware = 2.0 * one / together;
     let ratio = verdict(format!("{ratio:.2} ×"), ratio >= hardware.min(1.7));
@@ -166,7 +202,7 @@ pub fn targets(bench: &Bench, marmousi: Option<&Path>) -> Result<Table> {
         ratio,
         "1.7 ×, or that".into(),
     ]);
-    Ok(table)
+    Ok(())
 }
 
 /// The multiplications and additions for each unknown of an SIPDG step, with no element matrices.
@@ -184,9 +220,10 @@ fn sipdg_operations(degree: usize) -> f64 {
 
 pub fn roofline() -> Result<String> {
     let peak = peak_rate();
-    let memory = bandwidth(400 << 20);
-    let shared = bandwidth(6 << 20);
-    let own = bandwidth(384 << 10);
+    let memory = bandwidth(MEMORY_BYTES);
+    let level_3 = bandwidth(LEVEL_3_BYTES);
+    let level_2 = bandwidth(LEVEL_2_BYTES);
+
     let mut table = Table::new(&[
         "Kernel",
         "Rate",
@@ -200,29 +237,33 @@ pub fn roofline() -> Result<String> {
         let shares = [
             rate * operations / peak,
             rate * bytes / memory,
-            rate * cached_bytes / own,
+            rate * cached_bytes / level_2,
         ]
         .map(percent);
         table.row(&[[name, billions(rate), format!("{operations:.0}")], shares].concat());
     };
+
     for (shape, size) in [(&[1701, 351][..], "1701 × 351"), (&[256; 3], "256³")] {
         for order in [2, 8] {
             // In 3D, the planes on both sides do not fit the first-level cache.
             let planes = if shape.len() == 3 { order } else { 0 };
+            // Each pair of neighbours takes two additions and a product, and the update ten more.
             let operations = 3 * shape.len() * order / 2 + 10;
             row(
                 format!("Order {order}, {size}"),
                 bare_rate(shape, order, Boundary::Dirichlet)?,
                 operations as f64,
-                16.0,
-                16.0 + 4.0 * planes as f64,
+                STEP_BYTES,
+                STEP_BYTES + VALUE_BYTES * planes as f64,
             );
         }
     }
+
     for degree in [2, 4, 8] {
-        let memory = 4.0 * (degree * (degree + 1) + 3 * (2 * degree + 2)) as f64
-            / ((degree + 1) * (degree + 2) / 2) as f64;
-        let bytes = 20.0 + 3.0 * memory;
+        // Beside its unknowns, a triangle has two components of a gradient, and two traces on each edge.
+        let unknowns = (degree + 1) * (degree + 2) / 2;
+        let intermediates = degree * (degree + 1) + 3 * (2 * degree + 2);
+        let bytes = VALUE_BYTES * (5.0 + 3.0 * intermediates as f64 / unknowns as f64);
         row(
             format!("SIPDG, degree {degree}, 8,192 triangles"),
             rate(Workload::triangles(64, degree)?),
@@ -231,10 +272,11 @@ pub fn roofline() -> Result<String> {
             bytes,
         );
     }
-    let [peak, memory, shared, own] =
-        [peak, memory, shared, own].map(|rate| format!("{:.0}", rate / 1e9));
+
+    let [peak, memory, level_3, level_2] =
+        [peak, memory, level_3, level_2].map(|rate| format!("{:.0}", rate / 1e9));
     Ok(format!(
-        "Peak arithmetic is {peak} GFLOP/s in `f32`. Streaming gives {memory} GB/s from memory, {shared} GB/s from the level-3 cache and {own} GB/s\nfrom level 2.\n\n{table}"
+        "Peak arithmetic is {peak} GFLOP/s in `f32`. Streaming gives {memory} GB/s from memory, {level_3} GB/s from the level-3 cache and {level_2} GB/s\nfrom level 2.\n\n{table}"
     ))
 }
 
