@@ -26,6 +26,10 @@ impl Grid {
     pub const MAX_NODES: u64 = 1 << 40;
 
     /// A grid with `shape[axis]` nodes, `spacing[axis]` apart, whose first node is at zero.
+    ///
+    /// # Errors
+    /// Unless there are 1 to 3 axes, each with at least 2 nodes and a positive, finite spacing, and at most
+    /// [`MAX_NODES`](Self::MAX_NODES) nodes in all.
     pub fn new(shape: &[usize], spacing: &[f64]) -> Result<Self, MeshError> {
         if !(1..=3).contains(&shape.len()) {
             return Err(MeshError::Dimension(shape.len()));
@@ -39,12 +43,14 @@ impl Grid {
                 return Err(MeshError::Spacing { axis, value });
             }
         }
+
         let count = shape
             .iter()
             .try_fold(1usize, |count, &nodes| count.checked_mul(nodes));
         if count.is_none_or(|count| count as u64 > Self::MAX_NODES) {
             return Err(MeshError::TooManyNodes(shape.to_vec()));
         }
+
         Ok(Self {
             shape: shape.to_vec(),
             spacing: spacing.to_vec(),
@@ -53,6 +59,9 @@ impl Grid {
     }
 
     /// Moves the first node to `origin`.
+    ///
+    /// # Errors
+    /// Unless `origin` has one finite coordinate for each axis.
     pub fn with_origin(mut self, origin: &[f64]) -> Result<Self, MeshError> {
         one_for_each_axis("origin", origin, self.dim())?;
         if !origin.iter().all(|x| x.is_finite()) {
@@ -93,11 +102,17 @@ impl Grid {
     }
 
     /// The coordinate of the `index`-th node along `axis`.
+    ///
+    /// # Panics
+    /// If the grid has no such axis.
     pub fn coordinate(&self, axis: usize, index: usize) -> f64 {
         self.origin[axis] + index as f64 * self.spacing[axis]
     }
 
     /// The coordinates of the first and the last node along `axis`.
+    ///
+    /// # Panics
+    /// If the grid has no such axis.
     pub fn extent(&self, axis: usize) -> (f64, f64) {
         (
             self.origin[axis],
@@ -133,9 +148,11 @@ impl Grid {
         if position.len() != self.dim() {
             return None;
         }
+
         let mut located = [0.0; 3];
         for (axis, &x) in position.iter().enumerate() {
             let index = (x - self.origin[axis]) / self.spacing[axis];
+            // Far from zero, the round-off in x itself is the larger part.
             let slack = ROUNDING_IN_CELLS + 4.0 * f64::EPSILON * x.abs() / self.spacing[axis];
             located[axis] = if (index - index.round()).abs() <= slack {
                 index.round()

@@ -1,5 +1,8 @@
 use crate::MeshError;
 
+/// The relative round-off that a position may carry after a few operations.
+const RELATIVE_ROUNDING: f64 = 16.0 * f64::EPSILON;
+
 /// An interval cut into elements of any widths.
 ///
 /// ```
@@ -18,6 +21,9 @@ impl IntervalMesh {
     pub const MAX_ELEMENTS: usize = 1 << 28;
 
     /// The mesh whose element k lies between `edges[k]` and `edges[k + 1]`.
+    ///
+    /// # Errors
+    /// Unless there are at least two edges, all finite and in strictly rising order.
     pub fn new(edges: Vec<f64>) -> Result<Self, MeshError> {
         if edges.len() < 2 {
             return Err(MeshError::ElementCount(0));
@@ -37,6 +43,10 @@ impl IntervalMesh {
     }
 
     /// Cuts `[start, end]` into this many equal elements.
+    ///
+    /// # Errors
+    /// Unless `start < end`, both are finite, and there are 1 to [`MAX_ELEMENTS`](Self::MAX_ELEMENTS)
+    /// elements, each wider than round-off.
     pub fn uniform(start: f64, end: f64, elements: usize) -> Result<Self, MeshError> {
         if !(1..=Self::MAX_ELEMENTS).contains(&elements) {
             return Err(MeshError::ElementCount(elements));
@@ -44,6 +54,7 @@ impl IntervalMesh {
         if !(end > start && (end - start).is_finite()) {
             return Err(MeshError::Interval { start, end });
         }
+
         let edge = |k: usize| start + (end - start) * (k as f64 / elements as f64);
         Self::new((0..elements).map(edge).chain([end]).collect())
     }
@@ -64,11 +75,17 @@ impl IntervalMesh {
     }
 
     /// The width h of `element`.
+    ///
+    /// # Panics
+    /// If the mesh has no such element.
     pub fn width(&self, element: usize) -> f64 {
         self.edges[element + 1] - self.edges[element]
     }
 
     /// The position `left edge + h (1 + ξ)/2` of the reference coordinate ξ in `element`.
+    ///
+    /// # Panics
+    /// If the mesh has no such element.
     pub fn position(&self, element: usize, reference: f64) -> f64 {
         self.edges[element] + 0.5 * self.width(element) * (1.0 + reference)
     }
@@ -76,7 +93,7 @@ impl IntervalMesh {
     /// The distance within which a position counts as lying on an edge.
     pub fn rounding(&self) -> f64 {
         let (start, end) = self.extent();
-        16.0 * f64::EPSILON * start.abs().max(end.abs())
+        RELATIVE_ROUNDING * start.abs().max(end.abs())
     }
 
     /// The element that holds `x` and the reference coordinate ξ in `[-1, 1]`, or `None` outside.
@@ -89,6 +106,7 @@ impl IntervalMesh {
         let element = self.edges[1..=last].partition_point(|&edge| edge <= x);
         let past_left = x - self.edges[element];
         let short_of_right = self.edges[element + 1] - x;
+
         if !(past_left >= -rounding && short_of_right >= -rounding) {
             None
         } else if past_left <= rounding.min(short_of_right) {

@@ -20,6 +20,9 @@ pub struct RadialGrid {
 
 impl RadialGrid {
     /// Takes the nodes of the 1D grid `radii` as radii.
+    ///
+    /// # Errors
+    /// [`MeshError::NotRadial`] if `radii` has more than one axis, or starts below zero.
     pub fn new(radii: Grid, symmetry: Symmetry) -> Result<Self, MeshError> {
         if radii.dim() == 1 && radii.origin()[0] >= 0.0 {
             Ok(Self { radii, symmetry })
@@ -58,6 +61,7 @@ impl RadialGrid {
         let (first, last) = self.radii.extent(0);
         let inner = (radius - half).max(first);
         let outer = (radius + half).min(last);
+
         // Simpson's rule is exact for both areas.
         (outer - inner)
             * (self.area(inner) + 4.0 * self.area(0.5 * (inner + outer)) + self.area(outer))

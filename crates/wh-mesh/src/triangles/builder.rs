@@ -1,10 +1,19 @@
-use std::sync::{Arc, OnceLock};
+//! Checks a mesh's parts, and finds each triangle's neighbours.
 
-use super::{Data, Face, Group, Members, NO_NEIGHBOUR, TriangleMesh, distance, signed_area};
+use super::face::Face;
+use super::geometry::{distance, signed_area};
+use super::group::{Group, Members};
+use super::mesh::{NO_NEIGHBOUR, TriangleMesh};
 use crate::MeshError;
 
 /// A triangle whose height is under this share of its longest edge has no area to speak of.
 const FLATNESS: f64 = 1e-10;
+
+/// The most triangles that an error lists, which keeps its message to a line.
+const MOST_LISTED: usize = 8;
+
+/// An edge's two points, the lower index first, and the [`Face::index`] of a face that lies on it.
+type FaceOnEdge = ([usize; 2], usize);
 
 /// Collects a [`TriangleMesh`]'s parts, and checks them.
 #[derive(Debug, Clone)]
@@ -16,9 +25,10 @@ pub struct TriangleMeshBuilder {
     lines: Vec<(Group, Vec<[usize; 2]>)>,
 }
 
-impl TriangleMeshBuilder {
-    pub(super) fn new(points: Vec<[f64; 2]>, triangles: Vec<[usize; 3]>) -> Self {
-        Self {
+impl TriangleMesh {
+    /// Starts a mesh from its points, and its triangles' corners in either orientation.
+    pub fn builder(points: Vec<[f64; 2]>, triangles: Vec<[usize; 3]>) -> TriangleMeshBuilder {
+        TriangleMeshBuilder {
             points,
             triangles,
             labels: Vec::new(),
@@ -26,8 +36,11 @@ impl TriangleMeshBuilder {
             lines: Vec::new(),
         }
     }
+}
 
-    /// The numbers by which errors name the triangles, such as a file's. The default is the index.
+impl TriangleMeshBuilder {
+    /// The numbers by which errors name the triangles, such as a file's. A triangle that has none goes
+    /// by its index.
     pub fn labels(self, labels: Vec<u64>) -> Self {
         Self { labels, ..self }
     }
@@ -57,91 +70,27 @@ impl TriangleMeshBuilder {
         self
     }
 
-    /// Repairs the orientation and finds the neighbours. Degenerate, overlapping and non-manifold
-    /// triangles are refused by their labels.
+    /// Repairs the orientation and finds the neighbours.
+    ///
+    /// # Errors
+    /// If there is no triangle, or an index names no point or triangle. Degenerate, overlapping and
+    /// non-manifold triangles are refused by their labels.
     pub fn build(mut self) -> Result<TriangleMesh, MeshError> {
         if self.triangles.is_empty() {
             return Err(MeshError::NoTriangles);
         }
-        let label = |triangle: usize| {
-            self.labels
-                .get(triangle)
-                .copied()
-                .unwrap_or(triangle as u64)
-        };
-        for (index, triangle) in self.triangles.iter_mut().enumerate() {
-            if triangle.iter().any(|&point| point >= self.points.len()) {
-                return Err(MeshError::MissingPoint {
-                    triangle: label(index),
-                });
-            }
-            let corners = triangle.map(|point| self.points[point]);
-            let area = signed_area(corners);
-            let longest = (0..3)
-                .map(|e| distance(corners[e], corners[(e + 1) % 3]))
-                .fold(0.0, f64::max);
-            if !(area.is_finite() && 2.0 * area.abs() > FLATNESS * longest * longest) {
-                return Err(MeshError::Degenerate {
-                    triangle: label(index),
-                    corners,
-                });
-            }
-            if area < 0.0 {
-                triangle.swap(1, 2);
-            }
-        }
-        let out_of_range = |group: &&Group| matches!(&group.members, Members::Triangles(list) if list.last() >= Some(&self.triangles.len()));
-        if let Some(group) = self.regions.iter().find(out_of_range) {
-            return Err(MeshError::MissingTriangle {
-                region: group.number,
-            });
-        }
+        self.orient()?;
+        self.check_regions()?;
 
-        let start = |face: usize| self.triangles[face / 3][face % 3];
-        let key = |[a, b]: [usize; 2]| [a.min(b), a.max(b)];
-        let mut edges: Vec<_> = (0..3 * self.triangles.len())
-            .map(|face| {
-                (
-                    key([start(face), self.triangles[face / 3][(face + 1) % 3]]),
-                    face,
-                )
-            })
-            .collect();
-        edges.sort_unstable();
-        let mut neighbours = vec![[NO_NEIGHBOUR; 3]; self.triangles.len()];
-        for shared in edges.chunk_by(|a, b| a.0 == b.0) {
-            match *shared {
-                [_] => {}
-                [(_, a), (_, b)] if start(a) != start(b) => {
-                    (neighbours[a / 3][a % 3], neighbours[b / 3][b % 3]) = (b, a)
-                }
-                [(_, a), (_, b)] => {
-                    return Err(MeshError::Overlap {
-                        triangles: [label(a / 3), label(b / 3)],
-                    });
-                }
-                _ => {
-                    return Err(MeshError::NonManifold {
-                        triangles: shared
-                            .iter()
-                            .take(8)
-                            .map(|(_, face)| label(face / 3))
-                            .collect(),
-                    });
-                }
-            }
-        }
+        let edges = self.sorted_edges();
+        let neighbours = self.neighbours(&edges)?;
 
-        let face_of = |line: [usize; 2]| {
-            let &(found, face) = edges.get(edges.partition_point(|edge| edge.0 < key(line)))?;
-            (found == key(line)).then_some(Face {
-                triangle: face / 3,
-                edge: face % 3,
-            })
-        };
         let mut groups = self.regions;
         for (group, lines) in self.lines {
-            let mut faces: Vec<Face> = lines.into_iter().filter_map(face_of).collect();
+            let mut faces: Vec<Face> = lines
+                .into_iter()
+                .filter_map(|line| face_on(&edges, line))
+                .collect();
             faces.sort_unstable();
             faces.dedup();
             groups.push(Group {
@@ -149,12 +98,116 @@ impl TriangleMeshBuilder {
                 ..group
             });
         }
-        Ok(TriangleMesh(Arc::new(Data {
-            points: self.points,
-            triangles: self.triangles,
+        Ok(TriangleMesh::from_parts(
+            self.points,
+            self.triangles,
             neighbours,
             groups,
-            locator: OnceLock::new(),
-        })))
+        ))
     }
+
+    fn label(&self, triangle: usize) -> u64 {
+        self.labels
+            .get(triangle)
+            .copied()
+            .unwrap_or(triangle as u64)
+    }
+
+    /// Turns every triangle anticlockwise, and refuses one that has no area.
+    fn orient(&mut self) -> Result<(), MeshError> {
+        for index in 0..self.triangles.len() {
+            let triangle = self.triangles[index];
+            if triangle.iter().any(|&point| point >= self.points.len()) {
+                return Err(MeshError::MissingPoint {
+                    triangle: self.label(index),
+                });
+            }
+
+            let corners = triangle.map(|point| self.points[point]);
+            let area = signed_area(corners);
+            let longest = (0..3)
+                .map(|e| distance(corners[e], corners[(e + 1) % 3]))
+                .fold(0.0, f64::max);
+            if !(area.is_finite() && 2.0 * area.abs() > FLATNESS * longest * longest) {
+                return Err(MeshError::Degenerate {
+                    triangle: self.label(index),
+                    corners,
+                });
+            }
+
+            if area < 0.0 {
+                self.triangles[index].swap(1, 2);
+            }
+        }
+        Ok(())
+    }
+
+    fn check_regions(&self) -> Result<(), MeshError> {
+        for group in &self.regions {
+            if let Members::Triangles(sorted) = &group.members
+                && sorted.last() >= Some(&self.triangles.len())
+            {
+                return Err(MeshError::MissingTriangle {
+                    region: group.number,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// The points at which the face with this index starts and ends.
+    fn ends(&self, face: usize) -> [usize; 2] {
+        let Face { triangle, edge } = Face::from_index(face);
+        let corners = self.triangles[triangle];
+        [corners[edge], corners[(edge + 1) % 3]]
+    }
+
+    /// Every face, in an order that brings those on one edge together.
+    fn sorted_edges(&self) -> Vec<FaceOnEdge> {
+        let mut edges: Vec<_> = (0..3 * self.triangles.len())
+            .map(|face| (undirected(self.ends(face)), face))
+            .collect();
+        edges.sort_unstable();
+        edges
+    }
+
+    /// Pairs the faces on each edge. Two anticlockwise triangles run along it in opposite directions.
+    fn neighbours(&self, edges: &[FaceOnEdge]) -> Result<Vec<[usize; 3]>, MeshError> {
+        let label = |face: usize| self.label(Face::from_index(face).triangle);
+        let mut neighbours = vec![[NO_NEIGHBOUR; 3]; self.triangles.len()];
+        let across = neighbours.as_flattened_mut();
+
+        for shared in edges.chunk_by(|a, b| a.0 == b.0) {
+            match *shared {
+                [_] => {}
+                [(_, a), (_, b)] if self.ends(a) != self.ends(b) => {
+                    across[a] = b;
+                    across[b] = a;
+                }
+                [(_, a), (_, b)] => {
+                    return Err(MeshError::Overlap {
+                        triangles: [label(a), label(b)],
+                    });
+                }
+                _ => {
+                    let listed = shared.iter().take(MOST_LISTED);
+                    return Err(MeshError::NonManifold {
+                        triangles: listed.map(|&(_, face)| label(face)).collect(),
+                    });
+                }
+            }
+        }
+        Ok(neighbours)
+    }
+}
+
+fn undirected([a, b]: [usize; 2]) -> [usize; 2] {
+    [a.min(b), a.max(b)]
+}
+
+/// The first face that lies on `line`, among sorted `edges`.
+fn face_on(edges: &[FaceOnEdge], line: [usize; 2]) -> Option<Face> {
+    let line = undirected(line);
+    let &(found, face) = edges.get(edges.partition_point(|edge| edge.0 < line))?;
+    (found == line).then(|| Face::from_index(face))
 }

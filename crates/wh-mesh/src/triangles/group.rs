@@ -1,6 +1,6 @@
 use std::fmt;
 
-use super::Face;
+use super::face::Face;
 
 /// A tagged part of a mesh: one of Gmsh's physical groups. Groups may overlap.
 #[derive(Debug, Clone, PartialEq, Eq)]

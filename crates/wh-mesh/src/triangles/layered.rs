@@ -1,5 +1,11 @@
-use super::{TriangleMesh, distance};
+//! Meshes of layers, and of a rectangle.
+
+use super::geometry::distance;
+use super::mesh::TriangleMesh;
 use crate::{MeshError, Side};
+
+/// Diagonals whose lengths differ by less than this share are equal, so round-off does not choose.
+const TIE: f64 = 1e-9;
 
 /// Builds a mesh of layers that lie on each other, whose edges follow the interfaces.
 ///
@@ -40,7 +46,12 @@ impl LayeredMesh {
         self
     }
 
-    /// Splits each cell along its shorter diagonal. A layer with no thickness somewhere is refused.
+    /// Splits each cell along its shorter diagonal.
+    ///
+    /// # Errors
+    /// [`MeshError::EmptyLayer`] if a layer has no rows, or no thickness somewhere. Those of
+    /// [`TriangleMeshBuilder::build`](crate::TriangleMeshBuilder::build) if there is no column or layer, or
+    /// a cell has no finite area.
     pub fn build(self) -> Result<TriangleMesh, MeshError> {
         let width = self.columns.len();
         let mut points: Vec<[f64; 2]> = self
@@ -51,6 +62,7 @@ impl LayeredMesh {
             .collect();
         let mut triangles = Vec::new();
         let mut regions = Vec::new();
+
         let mut below = &self.floor;
         for (index, (rows, top)) in self.layers.iter().enumerate() {
             if let Some(i) = (0..width).find(|&i| {
@@ -61,17 +73,19 @@ impl LayeredMesh {
                     x: self.columns[i],
                 });
             }
+
             let first = triangles.len();
             for row in 1..=*rows {
                 let start = points.len() - width;
                 points.extend(
                     (0..width).map(|i| [self.columns[i], between([below[i], top[i]], row, *rows)]),
                 );
+                // A cell's corners, anticlockwise from the lower left.
                 for [a, b, c, d] in
                     (start..start + width - 1).map(|a| [a, a + 1, a + 1 + width, a + width])
                 {
                     let rising = distance(points[a], points[c])
-                        <= distance(points[b], points[d]) * (1.0 + 1e-9);
+                        <= distance(points[b], points[d]) * (1.0 + TIE);
                     triangles.extend(if rising {
                         [[a, b, c], [a, c, d]]
                     } else {
@@ -82,11 +96,14 @@ impl LayeredMesh {
             regions.push(first..triangles.len());
             below = top;
         }
+
         let height = points.len() / width;
         let mut builder = TriangleMesh::builder(points, triangles);
         for (number, region) in (1..).zip(regions) {
             builder = builder.region(number, Some(&format!("layer_{number}")), region.collect());
         }
+
+        // Each side's first point, the step to its next, and its number of points.
         let sides = [
             (0, width, height),
             (width - 1, width, height),
@@ -117,52 +134,12 @@ fn between([low, high]: [f64; 2], step: usize, steps: usize) -> f64 {
 
 impl TriangleMesh {
     /// The rectangle `x × y` in `cells[0] × cells[1]` cells of two triangles, as one layer of a [`LayeredMesh`].
+    ///
+    /// # Errors
+    /// If a count of cells is zero, a side has no finite length, or `y` does not rise.
     pub fn rectangle(x: [f64; 2], y: [f64; 2], cells: [usize; 2]) -> Result<Self, MeshError> {
         LayeredMesh::new(x, cells[0], |_| y[0])
             .layer(cells[1], |_| y[1])
             .build()
-    }
-
-    /// The ring between two radii about the origin, in `sectors` sectors of nearly equilateral
-    /// triangles, which grow outwards. Its groups are region 1 `ring`, and lines 1 `inner` and 2 `outer`.
-    pub fn annulus([inner, outer]: [f64; 2], sectors: usize) -> Result<Self, MeshError> {
-        if !(inner > 0.0 && outer > inner && (outer / inner).is_finite() && sectors >= 6) {
-            return Err(MeshError::Annulus);
-        }
-        let angle = std::f64::consts::TAU / sectors as f64;
-        let rings = ((outer / inner).ln() / (0.866 * angle)).round().max(1.0) as usize;
-        // Straight edges cut inside their circle, so a thin ring is not staggered.
-        let twist = if (outer / inner).ln() > 0.5 * angle {
-            0.5
-        } else {
-            0.0
-        };
-        let point = |k: usize| {
-            let ring = (k / sectors) as f64;
-            let sector = (k % sectors) as f64;
-            let radius = inner * (outer / inner).powf(ring / rings as f64);
-            let (sin, cos) = (angle * (sector + twist * ring)).sin_cos();
-            [radius * cos, radius * sin]
-        };
-        let next = |k: usize| k / sectors * sectors + (k + 1) % sectors;
-        let triangles = (0..rings * sectors).flat_map(|k| {
-            [
-                [k, next(k), k + sectors],
-                [next(k), next(k) + sectors, k + sectors],
-            ]
-        });
-        let circle = |ring: usize| {
-            (ring * sectors..(ring + 1) * sectors)
-                .map(|k| [k, next(k)])
-                .collect()
-        };
-        Self::builder(
-            (0..(rings + 1) * sectors).map(point).collect(),
-            triangles.collect(),
-        )
-        .region(1, Some("ring"), (0..2 * rings * sectors).collect())
-        .lines(1, Some("inner"), circle(0))
-        .lines(2, Some("outer"), circle(rings))
-        .build()
     }
 }

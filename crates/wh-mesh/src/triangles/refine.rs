@@ -1,6 +1,8 @@
-use std::sync::{Arc, OnceLock};
+//! Uniform refinement.
 
-use super::{Data, Face, Group, Members, NO_NEIGHBOUR, TriangleMesh};
+use super::face::Face;
+use super::group::{Group, Members};
+use super::mesh::{NO_NEIGHBOUR, TriangleMesh};
 
 impl TriangleMesh {
     /// Splits each triangle t into the four `4t … 4t + 3` by its edges' midpoints. Groups carry over.
@@ -10,6 +12,7 @@ impl TriangleMesh {
         let mut middles = vec![[0; 3]; count];
         let mut triangles = Vec::with_capacity(4 * count);
         let mut neighbours = Vec::with_capacity(4 * count);
+
         for (triangle, corners) in self.triangles().iter().enumerate() {
             let across = [0, 1, 2].map(|edge| self.neighbour(Face { triangle, edge }));
             for edge in 0..3 {
@@ -23,11 +26,12 @@ impl TriangleMesh {
                     }
                 };
             }
+
             // Child k has corner k. Its edges are: the first half of edge k, inner, the second half of edge k + 2.
             let middle = middles[triangle];
             let inner = 4 * triangle + 3;
             let half = |edge: usize, which: usize| {
-                across[edge].map_or(NO_NEIGHBOUR, |other| index(halves(other)[which]))
+                across[edge].map_or(NO_NEIGHBOUR, |other| halves(other)[which].index())
             };
             for k in 0..3 {
                 triangles.push([corners[k], middle[k], middle[(k + 2) % 3]]);
@@ -36,6 +40,7 @@ impl TriangleMesh {
             triangles.push(middle);
             neighbours.push([1, 2, 0].map(|k| 3 * (4 * triangle + k) + 1));
         }
+
         let refine = |group: &Group| {
             let members = match &group.members {
                 Members::Triangles(list) => {
@@ -53,13 +58,8 @@ impl TriangleMesh {
                 members,
             }
         };
-        Self(Arc::new(Data {
-            points,
-            triangles,
-            neighbours,
-            groups: self.groups().iter().map(refine).collect(),
-            locator: OnceLock::new(),
-        }))
+        let groups = self.groups().iter().map(refine).collect();
+        Self::from_parts(points, triangles, neighbours, groups)
     }
 }
 
@@ -75,8 +75,4 @@ fn halves(Face { triangle, edge }: Face) -> [Face; 2] {
             edge: 2,
         },
     ]
-}
-
-fn index(face: Face) -> usize {
-    3 * face.triangle + face.edge
 }

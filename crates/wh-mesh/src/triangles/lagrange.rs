@@ -10,10 +10,11 @@ pub struct LagrangeNodes {
 }
 
 impl LagrangeNodes {
-    /// The `(degree + 1)(degree + 2)/2` nodes of a degree of at least one.
+    /// The `(degree + 1)(degree + 2)/2` nodes of a degree. Degree 0 gets those of degree 1.
     pub fn new(degree: usize) -> Self {
         let degree = degree.max(1);
         let mut lattice = Vec::new();
+        // Each ring is the outline of a triangle, three steps shorter than the ring around it.
         for ring in 0..=degree / 3 {
             let side = degree - 3 * ring;
             let node = |edge: usize, along: usize| {
