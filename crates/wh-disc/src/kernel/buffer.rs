@@ -5,8 +5,16 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
+/// The sizes of a page and of a huge page of memory, in bytes.
 const PAGE: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;
+
+/// Arrays that are streamed together must start in different cache sets. So each starts this many
+/// bytes further into its pages than the one before: four pages, and an odd number of cache lines.
+const STAGGER: usize = 4 * PAGE + 7 * 64;
+
+/// The starts repeat after this many arrays, which is about as many as a time step streams.
+const STAGGERED_ARRAYS: usize = 8;
 
 /// An array that starts as zeros, on a cache line, and on huge pages if it is large.
 #[derive(Debug)]
@@ -24,11 +32,17 @@ enum Storage {
 
 impl<T: Pod> Buffer<T> {
     /// `len` zeros. Pages that are never written take no memory.
+    ///
+    /// # Panics
+    /// If the array would take more than `isize::MAX` bytes.
     pub fn zeroed(len: usize) -> Self {
-        // Arrays that are streamed together start in different cache sets.
         static COUNT: AtomicUsize = AtomicUsize::new(0);
-        let stagger = COUNT.fetch_add(1, Ordering::Relaxed) % 8 * (16384 + 448);
-        let size = len * size_of::<T>();
+        let stagger = COUNT.fetch_add(1, Ordering::Relaxed) % STAGGERED_ARRAYS * STAGGER;
+        let size = len
+            .checked_mul(size_of::<T>())
+            .filter(|&size| isize::try_from(size).is_ok())
+            .expect("a buffer must fit in the address space");
+
         let mapped =
             (size >= 2 * HUGE_PAGE).then(|| MmapMut::map_anon(stagger + size + HUGE_PAGE).ok());
         let (storage, start) = if let Some(map) = mapped.flatten() {
