@@ -26,6 +26,7 @@ pub trait Real: SimdFloatElement + bytemuck::Pod + Send + Sync {
 }
 
 impl Real for f32 {
+    // Its square is still a normal number, as for `f64` below.
     const FLUSH: Self = 1e-15;
 
     #[inline(always)]

@@ -14,6 +14,7 @@ pub(crate) fn group_list(mesh: &TriangleMesh) -> String {
     }
 }
 
+/// Each triangle's value, from the one region among `regions` that holds it.
 pub(crate) fn by_triangle<T: Copy>(
     regions: &[(String, T)],
     quantity: Quantity,
@@ -24,6 +25,7 @@ pub(crate) fn by_triangle<T: Copy>(
         fault,
         groups: group_list(mesh),
     };
+
     let mut chosen: Vec<Option<&(String, T)>> = vec![None; mesh.triangles().len()];
     for region @ (name, _) in regions {
         for &triangle in mesh
@@ -37,6 +39,7 @@ pub(crate) fn by_triangle<T: Copy>(
             }
         }
     }
+
     chosen
         .iter()
         .enumerate()
@@ -48,8 +51,12 @@ pub(crate) fn by_triangle<T: Copy>(
         .collect()
 }
 
+/// The error for a triangle that has no value.
 pub(crate) fn uncovered(quantity: Quantity, mesh: &TriangleMesh, triangle: usize) -> DiscError {
-    let holds = |members: &Members| matches!(members, Members::Triangles(list) if list.binary_search(&triangle).is_ok());
+    let holds = |members: &Members| match members {
+        Members::Triangles(sorted) => sorted.binary_search(&triangle).is_ok(),
+        _ => false,
+    };
     let fault = match mesh.groups().iter().find(|group| holds(group.members())) {
         Some(group) => format!("has no value for {group}; add one"),
         None => format!(
