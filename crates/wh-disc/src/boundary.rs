@@ -1,6 +1,7 @@
 use num_complex::Complex64;
 use wh_mesh::Side;
 
+use crate::limits::{DEFAULT_PML_CELLS, PML_CELLS};
 use crate::{DiscError, Field};
 
 /// The condition on one part of the boundary. The normal n points outwards.
@@ -25,7 +26,7 @@ pub enum Boundary {
 impl Boundary {
     /// A perfectly matched layer of the default width, 12 cells.
     pub const fn pml() -> Self {
-        Self::Pml(12)
+        Self::Pml(DEFAULT_PML_CELLS)
     }
 
     /// The paper's condition `α w_t + β c ∂w/∂n = 0`: Dirichlet if `β = 0`, Neumann if `α = 0`.
@@ -60,7 +61,7 @@ impl Boundary {
     pub(crate) fn check(&self) -> Result<(), DiscError> {
         match *self {
             Self::Impedance(z) if !(z >= 0.0 && z.is_finite()) => Err(DiscError::Impedance(z)),
-            Self::Pml(cells) if !(4..=1000).contains(&cells) => Err(DiscError::PmlCells(cells)),
+            Self::Pml(cells) if !PML_CELLS.contains(&cells) => Err(DiscError::PmlCells(cells)),
             _ => Ok(()),
         }
     }

@@ -1,3 +1,6 @@
+use crate::dense::{self, Matrix};
+use crate::lengths::assert_len;
+
 /// The damping matrix C: a diagonal plus a few small dense blocks.
 #[derive(Debug, Clone, Default)]
 pub struct Damping {
@@ -54,7 +57,16 @@ impl Damping {
     }
 
     /// Adds `factor · C v` to `out`.
+    ///
+    /// # Panics
+    /// If `out`, `v` and the diagonal part, where there is one, differ in length, or a block has an unknown
+    /// past their end.
     pub fn add_product(&self, out: &mut [f64], factor: f64, v: &[f64]) {
+        assert_len("out", out.len(), v.len());
+        if !self.diagonal.is_empty() {
+            assert_len("v", v.len(), self.diagonal.len());
+        }
+
         for ((out, c), v) in out.iter_mut().zip(&self.diagonal).zip(v) {
             *out += factor * c * v;
         }
@@ -88,21 +100,28 @@ impl DampingBlock {
 
     /// `(I + diag(scale) C)⁻¹` on this block, row by row, where C includes `diagonal`'s entries.
     /// Both closures take an unknown. A stepper that is implicit in the damping needs this.
+    ///
+    /// It exists if no scale is negative and C is semi-definite. If the matrix is singular to working
+    /// precision, or is not finite, every entry is NaN.
     pub fn resolvent(
         &self,
         scale: impl Fn(usize) -> f64,
         diagonal: impl Fn(usize) -> f64,
     ) -> Vec<f64> {
         let size = self.unknowns.len();
-        let mut inverse: Vec<f64> = (0..size * size)
-            .map(|k| f64::from(k / size == k % size))
-            .collect();
-        let entry = |((row, _, c), one): ((usize, usize, f64), &f64)| {
-            one + scale(row) * (c + one * diagonal(row))
-        };
-        let mut matrix: Vec<f64> = self.entries().zip(&inverse).map(entry).collect();
-        crate::dense::solve(&mut matrix, &mut inverse, size);
-        inverse
+        if size == 0 {
+            return Vec::new();
+        }
+
+        let matrix = Matrix::from_fn(size, size, |i, j| {
+            let row = self.unknowns[i];
+            let identity = f64::from(i == j);
+            identity + scale(row) * (self.matrix[i * size + j] + identity * diagonal(row))
+        });
+        match dense::solve(&matrix, &Matrix::identity(size)) {
+            Ok(inverse) => inverse.rows().flatten().copied().collect(),
+            Err(_) => vec![f64::NAN; size * size],
+        }
     }
 
     /// Each entry as `(row, column, value)`, in the numbering of the unknowns.

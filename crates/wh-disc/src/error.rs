@@ -2,6 +2,8 @@ use std::fmt;
 
 use wh_mesh::Side;
 
+use crate::limits::{DEFAULT_PML_CELLS, MAX_INTERVAL_DEGREE, MAX_TRIANGLE_DEGREE, PML_CELLS};
+
 /// An input that varies in space.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -103,7 +105,8 @@ pub enum DiscError {
     )]
     Impedance(f64),
     /// A PML is too thin or too thick.
-    #[error("a PML of {0} cells is not possible; use 4 to 1000 cells (12 is the default)")]
+    #[error("a PML of {0} cells is not possible; use {least} to {most} cells ({DEFAULT_PML_CELLS} is the default)",
+        least = PML_CELLS.start(), most = PML_CELLS.end())]
     PmlCells(usize),
     /// The inner end of a radial grid has a condition that makes no sense there.
     #[error("{}", if *.on_axis {
@@ -121,7 +124,7 @@ pub enum DiscError {
     )]
     RadialOrder(usize),
     /// There are no elements of this degree.
-    #[error("there are no elements of degree {0}; use 1 to {max}", max = crate::EnergyDg::MAX_DEGREE)]
+    #[error("there are no elements of degree {0}; use 1 to {MAX_INTERVAL_DEGREE}")]
     Degree(usize),
     /// An end of a mesh of elements has a PML, as it does by default.
     #[error(
@@ -144,7 +147,7 @@ pub enum DiscError {
         expected: usize,
     },
     /// Triangles have no elements of this degree.
-    #[error("triangles have no elements of degree {0}; use 1 to 8")]
+    #[error("triangles have no elements of degree {0}; use 1 to {MAX_TRIANGLE_DEGREE}")]
     MeshDegree(usize),
     /// A triangle mesh was given a PML.
     #[error(
@@ -225,5 +228,14 @@ pub enum DiscError {
         position: Vec<f64>,
         /// The domain's extent, as text.
         domain: String,
+    },
+    /// An element's mass or stiffness matrix is singular to working precision.
+    #[error(
+        "the medium varies so much inside the element at {position:?} that its matrices are singular; put an edge at the jump, or refine there"
+    )]
+    #[non_exhaustive]
+    SingularElement {
+        /// The element's centre.
+        position: Vec<f64>,
     },
 }

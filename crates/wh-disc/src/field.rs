@@ -7,10 +7,13 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use wh_mesh::{Grid, Point, TriangleMesh};
 
-use crate::fd::nodes_of;
 use crate::regions::{by_triangle, uncovered};
 use crate::samples::Samples;
+use crate::slab::nodes_of;
 use crate::{DiscError, Quantity};
+
+/// The fewest calls of a function that are worth handing to another thread.
+const CALLS_IN_A_JOB: usize = 4096;
 
 type PlaneReader<T> = dyn Fn(Range<usize>) -> Result<Vec<T>, String> + Send + Sync;
 
@@ -31,6 +34,11 @@ impl<T: Copy + Send + Sync> Field<T> {
     /// The same value everywhere.
     pub fn constant(value: T) -> Self {
         Self(Kind::Constant(value))
+    }
+
+    /// A function, called wherever the discretisation needs a value.
+    pub fn function(function: impl Fn(Point) -> T + Send + Sync + 'static) -> Self {
+        Self(Kind::Function(Arc::new(function)))
     }
 
     /// One value for each node of a grid, in C order, or for each triangle of a mesh.
@@ -57,6 +65,9 @@ impl<T: Copy + Send + Sync> Field<T> {
     }
 
     /// The value at the centre of each triangle of `mesh`.
+    ///
+    /// # Errors
+    /// If the field is given by planes, or does not give each triangle exactly one value.
     pub fn on_mesh(&self, mesh: &TriangleMesh) -> Result<Vec<T>, DiscError> {
         Ok(
             match self.sample_mesh(Quantity::Field, mesh, &[[1.0 / 3.0; 3]])? {
@@ -95,7 +106,7 @@ impl<T: Copy + Send + Sync> Field<T> {
                 };
                 (0..mesh.triangles().len() * points.len())
                     .into_par_iter()
-                    .with_min_len(4096)
+                    .with_min_len(CALLS_IN_A_JOB)
                     .map(at)
                     .collect::<Vec<_>>()
                     .into()
@@ -130,17 +141,18 @@ impl<T: Copy + Send + Sync> Field<T> {
         matches!(self.0, Kind::Function(_))
     }
 
-    /// A function, called wherever the discretisation needs a value.
-    pub fn function(function: impl Fn(Point) -> T + Send + Sync + 'static) -> Self {
-        Self(Kind::Function(Arc::new(function)))
-    }
-
     /// The value at each node of `grid`, in C order.
+    ///
+    /// # Errors
+    /// If the field is given by regions, has not one value for each node, or its reader fails.
     pub fn on_grid(&self, grid: &Grid) -> Result<Cow<'_, [T]>, DiscError> {
         self.on_planes(grid, 0..grid.shape()[0])
     }
 
     /// The same, for the nodes whose index along x is in `planes`, as far as the grid has them.
+    ///
+    /// # Errors
+    /// As for [`on_grid`](Self::on_grid).
     pub fn on_planes(&self, grid: &Grid, planes: Range<usize>) -> Result<Cow<'_, [T]>, DiscError> {
         let end = planes.end.min(grid.shape()[0]);
         let planes = planes.start.min(end)..end;
@@ -150,6 +162,7 @@ impl<T: Copy + Send + Sync> Field<T> {
         })
     }
 
+    /// The values at the nodes of `grid` in `planes`.
     pub(crate) fn sample(
         &self,
         quantity: Quantity,
@@ -165,7 +178,7 @@ impl<T: Copy + Send + Sync> Field<T> {
             }
             Kind::Regions(_) => return Err(DiscError::RegionsWithoutMesh(quantity)),
             Kind::Function(function) => {
-                let nodes = nodes.into_par_iter().with_min_len(4096);
+                let nodes = nodes.into_par_iter().with_min_len(CALLS_IN_A_JOB);
                 nodes
                     .map(|node| function(grid.position(node)))
                     .collect::<Vec<_>>()
@@ -186,6 +199,7 @@ impl<T: Copy + Send + Sync> Field<T> {
         }))
     }
 
+    /// Refuses a field that [`at`](Self::at) cannot read at `expected` nodes.
     pub(crate) fn check_size(&self, quantity: Quantity, expected: usize) -> Result<(), DiscError> {
         match &self.0 {
             Kind::Values(values) if values.len() != expected => Err(DiscError::FieldSize {

@@ -1,6 +1,7 @@
 use num_complex::Complex64;
 
 use crate::WaveOperator;
+use crate::lengths::assert_len;
 
 /// A wave equation as the first-order system `z' = Q z + Re(g exp(-iωt))`.
 ///
@@ -15,9 +16,15 @@ pub trait FirstOrderSystem: Sync {
     }
 
     /// Sets `out = Q z`.
+    ///
+    /// # Panics
+    /// Unless both have the length of a state.
     fn apply(&self, out: &mut [f64], z: &[f64]);
 
     /// Sets `out = g` for this discretisation's load.
+    ///
+    /// # Panics
+    /// Unless `out` has the length of a state, and `load` that of the discretisation's loads.
     fn forcing(&self, out: &mut [Complex64], load: &[Complex64]);
 
     /// A bound on the moduli of Q's eigenvalues.
@@ -67,12 +74,18 @@ impl<O: WaveOperator> FirstOrderSystem for FirstOrderForm<O> {
     }
 
     fn apply(&self, out: &mut [f64], z: &[f64]) {
+        assert_len("out", out.len(), self.state_len());
+        assert_len("z", z.len(), self.state_len());
+
         let len = self.wave_len();
         let wave = &z[..len];
         let velocity = &z[len..2 * len];
         let (wave_rate, rest) = out.split_at_mut(len);
         let (force, memory_rate) = rest.split_at_mut(len);
+
         wave_rate.copy_from_slice(velocity);
+
+        // w'' = -M⁻¹(K w + C w' + the memory variables' force).
         self.0.apply_stiffness(force, wave);
         self.0.damping().add_product(force, 1.0, velocity);
         if let Some(memory) = self.0.memory() {
@@ -85,6 +98,9 @@ impl<O: WaveOperator> FirstOrderSystem for FirstOrderForm<O> {
     }
 
     fn forcing(&self, out: &mut [Complex64], load: &[Complex64]) {
+        assert_len("out", out.len(), self.state_len());
+        assert_len("load", load.len(), self.wave_len());
+
         out.fill(Complex64::ZERO);
         for ((out, b), mass) in out[self.wave_len()..]
             .iter_mut()
@@ -98,24 +114,19 @@ impl<O: WaveOperator> FirstOrderSystem for FirstOrderForm<O> {
     fn max_rate(&self) -> f64 {
         // An eigenvalue solves s² + c s + k = 0 for Rayleigh quotients c and k, so |s| ≤ max(√k, c).
         let mass = self.0.mass();
-        let mut rows = vec![0.0; mass.len()];
-        rows.iter_mut()
-            .zip(self.0.damping().diagonal())
-            .for_each(|(row, c)| *row = *c);
-        for (row, _, entry) in self
-            .0
-            .damping()
-            .blocks()
-            .iter()
-            .flat_map(|block| block.entries())
-        {
-            rows[row] += entry.abs();
+        let damping = self.0.damping();
+
+        // Gershgorin's row sums bound c.
+        let mut row_sums: Vec<f64> = (0..mass.len()).map(|i| damping.diagonal_at(i)).collect();
+        for (row, _, entry) in damping.blocks().iter().flat_map(|block| block.entries()) {
+            row_sums[row] += entry.abs();
         }
-        let fastest = rows
+        let fastest = row_sums
             .iter()
             .zip(mass)
             .map(|(c, m)| c / m)
             .fold(self.0.max_omega(), f64::max);
+
         fastest.hypot(self.0.memory().map_or(0.0, |memory| memory.max_rate()))
     }
 }

@@ -1,7 +1,5 @@
-use std::ops::Range;
-
 use crate::samples::Samples;
-use crate::{DiscError, Field, Quantity, Ranks};
+use crate::{DiscError, Field, Quantity};
 
 /// The equation and its coefficients in `∇·(a∇u) + (ω² + iηω) m u = f`.
 #[derive(Debug, Clone)]
@@ -86,6 +84,7 @@ impl Medium {
         if !(omega > 0.0 && omega.is_finite()) {
             return Err(DiscError::Frequency(omega));
         }
+
         let positive = |field, quantity| {
             let rule = ("positive and finite", |x: f64| x > 0.0 && x.is_finite());
             sample(field, quantity)?.require(quantity, rule, &position)
@@ -96,6 +95,7 @@ impl Medium {
             .as_ref()
             .map(|field| positive(field, Quantity::Density))
             .transpose()?;
+
         let damping = match &self.loss {
             Loss::Damping(field) => {
                 let rule = ("finite and not negative", |x: f64| {
@@ -117,6 +117,7 @@ impl Medium {
                 }
             }
         };
+
         Ok(SampledMedium {
             speed,
             density,
@@ -155,57 +156,8 @@ impl SampledMedium<'_> {
         self.damping.as_slice().iter().any(|&eta| eta > 0.0)
     }
 
-    /// Sums the medium up over the `own` samples of every rank, in `dim` dimensions.
-    pub fn overview(&self, dim: usize, own: Range<usize>, ranks: &Ranks) -> Overview {
-        let most = |values: &[f64], sign: f64| {
-            values.iter().fold(f64::NEG_INFINITY, |most, &x| {
-                if sign * x > most { sign * x } else { most }
-            })
-        };
-        let [speeds, dampings, stiffness] = [
-            &self.speed,
-            &self.damping,
-            self.density.as_ref().unwrap_or(&self.speed),
-        ]
-        .map(|samples| samples.within(&own));
-        let [slowest, damping, high, low] = ranks.max([
-            most(speeds, -1.0),
-            most(dampings, 1.0),
-            most(stiffness, 1.0),
-            most(stiffness, -1.0),
-        ]);
-        let (first, power) = speeds
-            .iter()
-            .map(|c| 1.0 / c)
-            .fold((0.0, 0.0), |(first, power), s| {
-                (first + s, power + [s, s * s, s * s * s][dim - 1])
-            });
-        // A constant has one sample for all.
-        let total = |sum: f64, samples: &[f64]| sum * (own.len() / samples.len()) as f64;
-        let [count, first, power, loss] = ranks.sum([
-            own.len() as f64,
-            total(first, speeds),
-            total(power, speeds),
-            total(dampings.iter().sum(), dampings),
-        ]);
-        Overview {
-            has_uniform_stiffness: high == -low,
-            is_damped: damping > 0.0,
-            slowest_speed: -slowest,
-            mean_slowness: first / count,
-            mean_slowness_power: power / count,
-            mean_damping: loss / count,
-        }
+    /// The samples that `a` follows from: the density, or else the speed.
+    pub fn behind_stiffness(&self) -> &Samples<'_, f64> {
+        self.density.as_ref().unwrap_or(&self.speed)
     }
-}
-
-/// What is true of a medium on the whole of a grid.
-pub(crate) struct Overview {
-    pub has_uniform_stiffness: bool,
-    pub is_damped: bool,
-    pub slowest_speed: f64,
-    /// The means of `1/c`, and of its power by the dimension.
-    pub mean_slowness: f64,
-    pub mean_slowness_power: f64,
-    pub mean_damping: f64,
 }

@@ -3,12 +3,23 @@ use std::sync::Arc;
 use num_complex::{Complex, Complex64};
 use wh_mesh::{RadialGrid, Side, Symmetry};
 
-use crate::fd::{self, GridSampler};
+use crate::fd::{self, GridSampler, Overview};
+use crate::lengths::assert_len;
 use crate::samples::finite;
+use crate::slab::Slab;
 use crate::{
-    AtFrequency, Boundary, Damping, DiscError, Discretisation, Helmholtz, Medium, Quantity, Real,
-    Sampler, Scales, Sides, Source, WaveOperator,
+    AtFrequency, Boundary, Damping, DiscError, Discretisation, Helmholtz, Medium, Quantity, Ranks,
+    Real, Sampler, Scales, Sides, Source, WaveOperator,
 };
+
+/// The order of the scheme.
+const ORDER: usize = 2;
+
+/// The continued fraction for the outgoing wave at z takes `FEWEST_TERMS + TERMS_AT_UNIT_ARGUMENT/|z|`
+/// terms, as its error falls like `exp(-c √(terms · |z|))`. `MOST_TERMS` bounds the work for a tiny z.
+const FEWEST_TERMS: f64 = 20.0;
+const TERMS_AT_UNIT_ARGUMENT: f64 = 200.0;
+const MOST_TERMS: f64 = 1e7;
 
 /// Vertex-centred finite volumes in the radius, of order 2, at one frequency.
 ///
@@ -33,6 +44,11 @@ pub struct RadialOperator {
 
 impl RadialOperator {
     /// Discretises `medium` on `grid` at the angular frequency `omega`.
+    ///
+    /// # Errors
+    /// [`DiscError::InnerRadius`] if the inner radius has a condition that makes no sense there. Also if
+    /// `omega`, the medium, a side's condition or its data is out of range, or a field does not fit the
+    /// grid.
     pub fn new(
         grid: &RadialGrid,
         medium: &Medium,
@@ -41,17 +57,9 @@ impl RadialOperator {
     ) -> Result<Self, DiscError> {
         let radii = grid.radii();
         let on_axis = grid.has_centre();
-        let sides = match sides.get(Side::XMin) {
-            Boundary::Neumann => sides.clone(),
-            _ if on_axis && !sides.is_named(Side::XMin) => {
-                sides.clone().with(Side::XMin, Boundary::Neumann)
-            }
-            inner if on_axis || matches!(inner, Boundary::Pml(_)) => {
-                return Err(DiscError::InnerRadius { on_axis });
-            }
-            _ => sides.clone(),
-        };
-        let medium = fd::checked_medium(radii, &fd::Slab::whole(radii), 2, medium, &sides, omega)?;
+        let sides = with_inner_condition(sides, on_axis)?;
+        let medium = fd::checked_medium(radii, &Slab::whole(radii), ORDER, medium, &sides, omega)?;
+
         let nodes = radii.node_count();
         let spacing = radii.spacing()[0];
         let mass: Vec<f64> = (0..nodes)
@@ -60,6 +68,8 @@ impl RadialOperator {
         let mut damping: Vec<f64> = (0..nodes)
             .map(|node| mass[node] * medium.damping.at(node))
             .collect();
+
+        // The flux between two nodes takes the harmonic mean of `a`, and the area half way.
         let link = |node: usize| {
             let a = 2.0 / (1.0 / medium.stiffness(node) + 1.0 / medium.stiffness(node + 1));
             a * grid.area(radii.coordinate(0, node) + 0.5 * spacing) / spacing
@@ -72,6 +82,7 @@ impl RadialOperator {
                     .sum()
             })
             .collect();
+
         let mut boundary_load = Vec::new();
         let mut fixed = Vec::new();
         for (side, node, neighbour) in [(Side::XMin, 0, 1), (Side::XMax, nodes - 1, nodes - 2)] {
@@ -79,6 +90,7 @@ impl RadialOperator {
             let speed = medium.speed.at(node);
             let boundary = sides.get(side);
             let flux = medium.stiffness(node) * grid.area(radius);
+
             let mut value = Complex64::ZERO;
             if let Boundary::DirichletData(data) | Boundary::NeumannData(data) = boundary {
                 data.check_size(Quantity::BoundaryData, nodes)?;
@@ -88,9 +100,11 @@ impl RadialOperator {
                     &[radius],
                 )?;
             }
+
             match boundary {
                 Boundary::Impedance(z) => damping[node] += z * flux / speed,
                 Boundary::Pml(_) => {
+                    // The outgoing wave has ∂u/∂r = slope · u. Its real part goes to K, the rest to C.
                     let wavenumber = Complex64::new(omega * omega, omega * medium.damping.at(node))
                         .sqrt()
                         / speed;
@@ -99,10 +113,9 @@ impl RadialOperator {
                     damping[node] += flux * slope.im / omega;
                 }
                 Boundary::Dirichlet | Boundary::DirichletData(_) => {
-                    boundary_load.push((
-                        neighbour,
-                        -value * std::mem::take(&mut links[node.min(neighbour)]),
-                    ));
+                    // The link to the known value moves to the right-hand side.
+                    let link = std::mem::take(&mut links[node.min(neighbour)]);
+                    boundary_load.push((neighbour, -value * link));
                     diagonal[node] = 0.0;
                     fixed.push((node, value));
                 }
@@ -111,14 +124,11 @@ impl RadialOperator {
                 }
             }
         }
-        let scales = fd::scales(
-            radii,
-            2,
-            &medium.overview(1, 0..nodes, &crate::Ranks::ALONE),
-            &sides,
-            omega,
-        );
-        // A wall away from the centre is curved, so the field there has no mirror image.
+
+        let overview = Overview::new(&medium, 1, 0..nodes, &Ranks::ALONE);
+        let scales = fd::scales(radii, ORDER, &overview, &sides, omega);
+
+        // Only the centre is a mirror: any other wall is curved. The sampler takes a PML for no mirror.
         let mirrors = Sides::all(if on_axis {
             Boundary::Neumann
         } else {
@@ -130,6 +140,7 @@ impl RadialOperator {
             &mirrors,
             scales.points_per_wavelength,
         ));
+
         let damping = Damping::from_diagonal(damping);
         Ok(Self {
             grid: grid.clone(),
@@ -146,13 +157,28 @@ impl RadialOperator {
     }
 }
 
+/// `sides`, with the Neumann condition that keeps the field regular if the grid starts on the axis.
+fn with_inner_condition(sides: &Sides, on_axis: bool) -> Result<Sides, DiscError> {
+    match sides.get(Side::XMin) {
+        Boundary::Neumann => Ok(sides.clone()),
+        _ if on_axis && !sides.is_named(Side::XMin) => {
+            Ok(sides.clone().with(Side::XMin, Boundary::Neumann))
+        }
+        inner if on_axis || matches!(inner, Boundary::Pml(_)) => {
+            Err(DiscError::InnerRadius { on_axis })
+        }
+        _ => Ok(sides.clone()),
+    }
+}
+
 /// `u'(z)/u(z)` for the outgoing wave `H₀⁽¹⁾(z)` or `exp(iz)/z`.
 fn outgoing_slope(symmetry: Symmetry, z: Complex64) -> Complex64 {
     if symmetry == Symmetry::Spherical {
         return Complex64::I - z.inv();
     }
+
     // Steed's continued fraction, summed from the tail. It converges more slowly for a small z.
-    let terms = (20.0 + 200.0 / z.norm()).min(1e7) as u32;
+    let terms = (FEWEST_TERMS + TERMS_AT_UNIT_ARGUMENT / z.norm()).min(MOST_TERMS) as u32;
     let tail = (1..=terms)
         .rev()
         .map(f64::from)
@@ -168,6 +194,9 @@ impl WaveOperator for RadialOperator {
     }
 
     fn apply_stiffness(&self, out: &mut [f64], w: &[f64]) {
+        assert_len("out", out.len(), self.size());
+        assert_len("w", w.len(), self.size());
+
         let last = self.links.len();
         for ((out, diagonal), w) in out.iter_mut().zip(&self.diagonal).zip(w) {
             *out = diagonal * w;
@@ -190,6 +219,7 @@ impl WaveOperator for RadialOperator {
     }
 
     fn max_omega(&self) -> f64 {
+        // Gershgorin's bound: the links of a row add up to its diagonal entry.
         self.diagonal
             .iter()
             .zip(&self.mass)
@@ -214,6 +244,8 @@ impl Helmholtz for RadialOperator {
         u: &[Complex<T>],
         finish: impl Fn(usize, Complex64) -> O + Sync,
     ) {
+        assert_len("out", out.len(), self.size());
+        assert_len("u", u.len(), self.size());
         AtFrequency::new(self, self.omega).apply_with(out, u, finish);
     }
 }
@@ -246,6 +278,7 @@ impl Discretisation for RadialOperator {
                 |node, value| load[node] += value,
             )?;
         }
+
         self.boundary_load
             .iter()
             .for_each(|&(node, value)| load[node] += value);
@@ -256,6 +289,7 @@ impl Discretisation for RadialOperator {
     }
 
     fn field(&self, mut unknowns: Vec<Complex64>) -> Vec<Complex64> {
+        assert_len("unknowns", unknowns.len(), self.size());
         self.fixed
             .iter()
             .for_each(|&(node, value)| unknowns[node] = value);

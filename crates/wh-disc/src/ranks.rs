@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut, zeroed_vec};
 
+use crate::lengths::assert_len;
+
 /// A channel between processes, which are called ranks, as in MPI.
 ///
 /// A solve calls it from the caller's thread alone. A channel that breaks must end every rank.
@@ -20,9 +22,14 @@ pub trait Communicator: Send + Sync {
     fn send_receive(&self, send: Option<(usize, &[u8])>, receive: Option<(usize, &mut [u8])>);
 
     /// Fills `all` with every rank's `own`, which have one length, in the order of the ranks.
+    ///
+    /// # Panics
+    /// Unless `all` is as long as `own` times the number of ranks.
     fn all_gather(&self, own: &[u8], all: &mut [u8]) {
         let rank = self.rank();
         let size = self.size();
+        assert_len("all", all.len(), size * own.len());
+
         all[rank * own.len()..][..own.len()].copy_from_slice(own);
         for distance in 1..size {
             let from = (rank + size - distance) % size;
@@ -98,14 +105,23 @@ impl Ranks {
     }
 
     /// Gives every rank the `values` of the rank `from`.
+    ///
+    /// # Panics
+    /// If there is no rank `from`.
     pub fn broadcast<T: Pod>(&self, from: usize, mut values: Vec<T>) -> Vec<T> {
-        let len = self.gather(&[values.len()]).get(from).copied().unwrap_or(0);
+        assert!(
+            from < self.size(),
+            "there is no rank {from} among {}; ranks count from zero",
+            self.size()
+        );
+        let len = self.gather(&[values.len()])[from];
         values.resize(len, T::zeroed());
+
         if self.rank() == from {
             (0..self.size())
                 .filter(|&to| to != from)
                 .for_each(|to| self.send_receive(Some((to, &values)), None));
-        } else if from < self.size() {
+        } else {
             self.send_receive(None, Some((from, &mut values)));
         }
         values
@@ -117,6 +133,7 @@ impl Ranks {
         if self.rank() > 0 {
             return self.send_receive(Some((0, own)), None);
         }
+
         visit(own);
         for (from, &len) in lengths.iter().enumerate().skip(1) {
             let mut theirs = zeroed_vec(len);
@@ -127,6 +144,9 @@ impl Ranks {
 
     /// Fails on every rank if it fails on one. A rank with no error of its own makes one, by
     /// `secondhand`, from the number and the message of the first rank that has.
+    ///
+    /// # Errors
+    /// The rank's own error, or else the one that `secondhand` makes.
     pub fn agree<T, E: Display>(
         &self,
         own: Result<T, E>,
@@ -136,6 +156,7 @@ impl Ranks {
         let Some(first) = failed.iter().position(|&failed| failed == 1) else {
             return own;
         };
+
         let message = own.as_ref().err().map(E::to_string).unwrap_or_default();
         let message = self.broadcast(first, message.into_bytes());
         own.and_then(|_| {

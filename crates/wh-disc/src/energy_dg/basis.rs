@@ -2,6 +2,10 @@
 
 use crate::polynomial::{gauss_legendre, legendre_series};
 
+/// Gauss nodes beyond the basis's size, which keep the quadrature error of a varying medium below the
+/// method's own.
+const SPARE_NODES: usize = 3;
+
 /// The first `size` polynomials at the nodes of a Gauss rule.
 #[derive(Debug, Clone)]
 pub(super) struct Basis {
@@ -15,8 +19,8 @@ pub(super) struct Basis {
 
 impl Basis {
     pub fn new(size: usize) -> Self {
-        // The spare nodes keep the quadrature error of a varying medium below the method's own.
-        let (nodes, weights): (Vec<f64>, Vec<f64>) = gauss_legendre(size + 3).into_iter().unzip();
+        let (nodes, weights): (Vec<f64>, Vec<f64>) =
+            gauss_legendre(size + SPARE_NODES).into_iter().unzip();
         let (values, slopes) = nodes
             .iter()
             .flat_map(|&xi| legendre_series(xi).take(size))

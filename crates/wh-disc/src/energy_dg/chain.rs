@@ -4,9 +4,10 @@ use super::element::Element;
 use super::flux::Edge;
 use crate::kernel::fearless_simd::Simd;
 use crate::kernel::{SimdJob, SimdLevel};
+use crate::limits::MAX_INTERVAL_DEGREE;
 
 /// The most coefficients that a function has in an element.
-pub(super) const MAX_SIZE: usize = 65;
+const MAX_SIZE: usize = MAX_INTERVAL_DEGREE + 1;
 
 /// A row of elements, and the edges round them.
 #[derive(Debug, Clone)]
@@ -25,7 +26,7 @@ impl Chain {
 
     /// Sets `out = Q z`.
     pub fn apply(&self, out: &mut [f64], z: &[f64]) {
-        self.level.run(Sweep {
+        self.level.run(Product {
             chain: self,
             out,
             z,
@@ -33,13 +34,14 @@ impl Chain {
     }
 }
 
-struct Sweep<'a> {
+/// One product `out = Q z`.
+struct Product<'a> {
     chain: &'a Chain,
     out: &'a mut [f64],
     z: &'a [f64],
 }
 
-impl SimdJob for Sweep<'_> {
+impl SimdJob for Product<'_> {
     type Output = ();
 
     #[inline(always)]
@@ -48,8 +50,8 @@ impl SimdJob for Sweep<'_> {
         macro_rules! by_size {
             ($($size:literal)*) => {
                 match self.chain.size {
-                    $($size => self.sweep::<$size>($size),)*
-                    size => self.sweep::<MAX_SIZE>(size),
+                    $($size => self.over_elements::<$size>($size),)*
+                    size => self.over_elements::<MAX_SIZE>(size),
                 }
             };
         }
@@ -57,14 +59,15 @@ impl SimdJob for Sweep<'_> {
     }
 }
 
-impl Sweep<'_> {
+impl Product<'_> {
     #[inline(always)]
-    fn sweep<const CAPACITY: usize>(self, size: usize) {
+    fn over_elements<const CAPACITY: usize>(self, size: usize) {
         let Chain {
             elements, edges, ..
         } = self.chain;
         let (w, v) = self.z.split_at(size * elements.len());
         let (w_rate, v_rate) = self.out.split_at_mut(size * elements.len());
+
         let mut own = traces(&elements[0], &w[..size], &v[..size]);
         let mut left = edges[0].fluxes([0.0; 2], own[0]);
         for (index, element) in elements.iter().enumerate() {
@@ -79,6 +82,7 @@ impl Sweep<'_> {
             let v = &v[start..][..size];
             let matrices = &*element.matrices;
 
+            // w' = v + K⁻¹[a φ_x (v* - v)].
             let mut sum = [0.0; CAPACITY];
             let sum = &mut sum[..size];
             sum.copy_from_slice(v);
@@ -89,6 +93,7 @@ impl Sweep<'_> {
             add_product(sum, &matrices.wave_lifts, &jumps);
             w_rate[start..][..size].copy_from_slice(sum);
 
+            // v' = M⁻¹([ψ σ*] - K w - C v). K does not read the mean of w.
             sum.fill(0.0);
             add_product(sum, &matrices.force[size..], &w[1..]);
             for entry in sum.iter_mut() {
@@ -105,7 +110,9 @@ impl Sweep<'_> {
                 sum[k] = element.inverse_mass * sum[k] + element.damping * drag[k];
             }
             v_rate[start..][..size].copy_from_slice(sum);
-            (own, left) = (next, right);
+
+            own = next;
+            left = right;
         }
     }
 }

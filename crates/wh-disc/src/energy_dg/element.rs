@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::basis::Basis;
-use crate::dense;
+use crate::dense::{FactorError, solve_positive_definite};
 use crate::medium::SampledMedium;
 use crate::polynomial::legendre_series;
 
@@ -11,7 +11,7 @@ use crate::polynomial::legendre_series;
 pub(super) const NORMALS: [f64; 2] = [-1.0, 1.0];
 
 /// Matrices on `[-1, 1]`, stored column by column, for a, m and η relative to an element's scales.
-/// Elements in which the medium is constant share them, which keeps a sweep in the cache.
+/// Elements in which the medium is constant share them, which keeps a product in the cache.
 #[derive(Debug)]
 pub(super) struct Matrices {
     pub mass: Vec<f64>,
@@ -26,7 +26,8 @@ pub(super) struct Matrices {
 }
 
 impl Matrices {
-    pub fn uniform(basis: &Basis) -> Self {
+    /// The matrices for a constant medium.
+    pub fn uniform(basis: &Basis) -> Result<Self, FactorError> {
         Self::new(
             basis.mass(|_| 1.0),
             basis.stiffness(|_| 1.0),
@@ -35,7 +36,12 @@ impl Matrices {
         )
     }
 
-    fn new(mass: Vec<f64>, stiffness: Vec<f64>, damping: Option<Vec<f64>>, size: usize) -> Self {
+    fn new(
+        mass: Vec<f64>,
+        stiffness: Vec<f64>,
+        damping: Option<Vec<f64>>,
+        size: usize,
+    ) -> Result<Self, FactorError> {
         let negated = |matrix: &[f64]| matrix.iter().map(|entry| -entry).collect::<Vec<_>>();
         let (values, slopes): (Vec<f64>, Vec<f64>) = NORMALS
             .iter()
@@ -45,31 +51,24 @@ impl Matrices {
                     .map(move |(value, slope)| (n * value, n * slope))
             })
             .unzip();
+
         // K's first row is empty, and takes the equation for the mean.
         let mut pinned = stiffness.clone();
         pinned[0] = 1.0;
-        Self {
-            force: solve_columns(&mass, &negated(&stiffness), size),
-            drag: damping.map(|damping| solve_columns(&mass, &negated(&damping), size)),
-            wave_lifts: solve_columns(&pinned, &slopes, size),
-            velocity_lifts: solve_columns(&mass, &values, size),
+
+        let solve =
+            |matrix: &[f64], columns: &[f64]| solve_positive_definite(matrix, columns, size);
+        Ok(Self {
+            force: solve(&mass, &negated(&stiffness))?,
+            drag: damping
+                .map(|damping| solve(&mass, &negated(&damping)))
+                .transpose()?,
+            wave_lifts: solve(&pinned, &slopes)?,
+            velocity_lifts: solve(&mass, &values)?,
             mass,
             stiffness,
-        }
+        })
     }
-}
-
-/// `matrix⁻¹ columns` for a symmetric matrix.
-pub(super) fn solve_columns(matrix: &[f64], columns: &[f64], size: usize) -> Vec<f64> {
-    let transposed = |values: &[f64], rows: usize| -> Vec<f64> {
-        let width = values.len() / rows;
-        (0..values.len())
-            .map(|k| values[k % rows * width + k / rows])
-            .collect()
-    };
-    let mut rows = transposed(columns, columns.len() / size);
-    dense::solve(&mut matrix.to_vec(), &mut rows, size);
-    transposed(&rows, size)
 }
 
 /// An element of width h, as factors on its matrices. `a₀` and `m₀` are the medium at its first node.
@@ -94,11 +93,12 @@ impl Element {
         medium: &SampledMedium,
         first: usize,
         width: f64,
-    ) -> Self {
+    ) -> Result<Self, FactorError> {
         let nodes = basis.nodes.len();
         let a = |q: usize| medium.stiffness(first + q) / medium.stiffness(first);
         let m = |q: usize| medium.mass(first + q) / medium.mass(first);
         let eta = |q: usize| medium.damping.at(first + q);
+
         let damping = (0..nodes).map(eta).fold(0.0, f64::max);
         let drag = (0..nodes)
             .any(|q| eta(q) != damping)
@@ -111,15 +111,16 @@ impl Element {
                 basis.stiffness(a),
                 drag,
                 basis.size,
-            ))
+            )?)
         };
-        Self {
+
+        Ok(Self {
             matrices,
             inverse_mass: 2.0 / (medium.mass(first) * width),
             stiffness: 2.0 * medium.stiffness(first) / width,
             damping,
             edge_stiffness: [a(nodes), a(nodes + 1)],
-        }
+        })
     }
 
     /// Whether no factor has overflowed or vanished.

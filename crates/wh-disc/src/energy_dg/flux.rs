@@ -61,6 +61,7 @@ impl Edge {
             _ if boundary.is_dirichlet() => (1.0, 0.0),
             _ => (0.0, 1.0),
         };
+
         // Both traces move by these shares of what the condition lacks. Upwind shares keep the
         // outgoing wave `Z v - n σ`; central ones change only the trace that is prescribed.
         let upwind = if degree > 1 {
@@ -76,6 +77,7 @@ impl Edge {
         } else {
             [0.0, normal]
         };
+
         let inside = |on_velocity, on_stress| {
             if normal > 0.0 {
                 [on_velocity, on_stress, 0.0, 0.0]

@@ -2,8 +2,10 @@
 
 use num_complex::Complex64;
 
-use super::element::{NORMALS, solve_columns};
-use super::{EnergyDg, sample_field};
+use super::element::NORMALS;
+use super::operator::EnergyDg;
+use super::sampling::sample_field;
+use crate::dense::solve_positive_definite;
 use crate::polynomial::legendre_series;
 use crate::samples::finite;
 use crate::source::SourceKind;
@@ -14,12 +16,17 @@ impl EnergyDg {
     ///
     /// A point source on an edge enters the fluxes as the jump `σ_R - σ_L = amplitude`, and keeps the
     /// order. One inside an element is the load `amplitude · ψ(x₀)`; no polynomial follows its kink.
+    ///
+    /// # Errors
+    /// If a point source lies outside, a source is not finite or is neither a constant nor a function, or
+    /// the forcing overflows.
     pub fn load(&self, sources: &[Source]) -> Result<Vec<Complex64>, DiscError> {
         let size = self.basis.size;
         let count = self.mesh.element_count();
         let mut load = vec![Complex64::ZERO; 2 * size * count];
         self.add_fluxes(&mut load, 0, 0, self.end_fluxes[0]);
         self.add_fluxes(&mut load, count - 1, 1, self.end_fluxes[1]);
+
         for (index, source) in sources.iter().enumerate() {
             let quantity = Quantity::Source(index);
             match &source.0 {
@@ -33,7 +40,7 @@ impl EnergyDg {
                         element,
                         xi,
                         finite(quantity, *amplitude, position)?,
-                    );
+                    )?;
                 }
                 SourceKind::Distributed(field) => {
                     for element in 0..count {
@@ -49,11 +56,12 @@ impl EnergyDg {
                             &mut load,
                             element,
                             (0..size).map(|k| self.basis.moment(k, &f)),
-                        );
+                        )?;
                     }
                 }
             }
         }
+
         if load.iter().all(|g| g.is_finite()) {
             Ok(load)
         } else {
@@ -61,15 +69,25 @@ impl EnergyDg {
         }
     }
 
-    fn add_point(&self, load: &mut [Complex64], element: usize, xi: f64, amplitude: Complex64) {
+    fn add_point(
+        &self,
+        load: &mut [Complex64],
+        element: usize,
+        xi: f64,
+        amplitude: Complex64,
+    ) -> Result<(), DiscError> {
         if xi.abs() < 1.0 {
             let values = legendre_series(xi).take(self.basis.size);
             return self.add_moments(load, element, values.map(|(value, _)| amplitude * value));
         }
+
         let index = element + usize::from(xi > 0.0);
         let edge = &self.chain.edges[index];
         let to_the_right = (index < self.mesh.element_count()).then_some(index);
-        // Each neighbour carries its σ across the source, meets the edge, and carries σ* back.
+
+        // For each neighbour, the source lies between it and the edge: its trace of σ is shifted by the
+        // amplitude before the fluxes are formed, and σ* is shifted back. `own_stress` is that trace's
+        // place in `[v_L, σ_L, v_R, σ_R]`.
         for (neighbour, side, own_stress) in [(to_the_right, 0, 3), (index.checked_sub(1), 1, 1)] {
             if let Some(element) = neighbour {
                 let shares = [edge.velocity[own_stress], edge.stress[own_stress] - 1.0];
@@ -81,6 +99,7 @@ impl EnergyDg {
                 );
             }
         }
+        Ok(())
     }
 
     /// Adds `-M⁻¹ moments` to the forcing of v.
@@ -89,15 +108,19 @@ impl EnergyDg {
         load: &mut [Complex64],
         index: usize,
         moments: impl Iterator<Item = Complex64>,
-    ) {
+    ) -> Result<(), DiscError> {
         let size = self.basis.size;
         let element = &self.chain.elements[index];
         let (real, imaginary): (Vec<f64>, Vec<f64>) = moments.map(|b| (b.re, b.im)).unzip();
-        let parts = solve_columns(&element.matrices.mass, &[real, imaginary].concat(), size);
+        let parts =
+            solve_positive_definite(&element.matrices.mass, &[real, imaginary].concat(), size)
+                .map_err(|error| error.in_element(&[self.mesh.position(index, 0.0)]))?;
+
         let load = &mut load[self.chain.wave_len() + index * size..];
         for k in 0..size {
             load[k] -= element.inverse_mass * Complex64::new(parts[k], parts[size + k]);
         }
+        Ok(())
     }
 
     /// Adds the effect of a known part of `[v*, σ*]` on one side of an element.

@@ -13,11 +13,16 @@ const SPAN: usize = 2 * POWER + 1;
 /// Elements whose factors differ by less than this share count as copies.
 const ALIKE: f64 = 1e-9;
 
+/// The factor on the bound that covers taking such elements for copies.
+const MARGIN: f64 = 1.0 + 1e3 * ALIKE;
+
+/// A bound on the moduli of Q's eigenvalues.
 pub(super) fn max_rate(chain: &Chain) -> f64 {
     let chain = without_repeats(chain);
     let size = chain.size;
     let count = chain.elements.len();
     let len = chain.wave_len();
+
     let mut weights = vec![0.0; 2 * len];
     // A rough rate, which keeps the powers in range.
     let mut unit = 0.0_f64;
@@ -61,7 +66,7 @@ pub(super) fn max_rate(chain: &Chain) -> f64 {
             }
         }
     }
-    (1.0 + 1e3 * ALIKE) * unit * norm.powf(1.0 / POWER as f64)
+    MARGIN * unit * norm.powf(1.0 / POWER as f64)
 }
 
 /// Cuts each run of like elements to just over a span, which keeps every distinct column of `Qᵏ`.
@@ -81,6 +86,7 @@ fn without_repeats(chain: &Chain) -> Chain {
                 .zip(factors(j))
                 .all(|(x, y)| (x - y).abs() <= ALIKE * x.abs())
     };
+
     let mut elements = Vec::new();
     let mut edges = vec![chain.edges[0]];
     let mut run_start = 0;

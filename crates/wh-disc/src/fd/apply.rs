@@ -1,57 +1,18 @@
 //! Double-precision products with K and H, and their entries.
 
-use std::ops::{Add, AddAssign, Mul, Range, Sub, SubAssign};
+use std::ops::Range;
 
 use fearless_simd::Simd;
 use num_complex::{Complex, Complex64};
 use rayon::prelude::*;
 
-use super::GridOperator;
-use super::axis::Axis;
-use super::layer::Layers;
-use super::stencil::Links;
-use super::stiffness::{Stiffness, stride};
+use super::axes::{NODES_IN_A_JOB, stride};
+use super::band::{Band, Value};
+use super::operator::GridOperator;
+use super::stiffness::Stiffness;
 use crate::kernel::{SimdJob, SimdLevel};
+use crate::lengths::assert_len;
 use crate::{Damping, Helmholtz, Memory, Part, Real, WaveOperator};
-
-/// `f64` or `Complex64`.
-pub(super) trait Value:
-    Copy
-    + Send
-    + Sync
-    + From<f64>
-    + Add<Output = Self>
-    + Sub<Output = Self>
-    + AddAssign
-    + SubAssign
-    + Mul<Output = Self>
-    + Mul<f64, Output = Self>
-{
-}
-
-impl Value for f64 {}
-impl Value for Complex64 {}
-
-/// What the weights and the layers do to one axis's links.
-#[derive(Debug)]
-pub(super) struct Band<V> {
-    /// The factor on each node's row.
-    pub scales: Vec<V>,
-    /// The links that the layers add, for `a = 1`.
-    pub extra: Vec<Links<V>>,
-}
-
-impl<V: Value> Band<V> {
-    /// `response(d)` is the factor that stands for `1/s - 1`.
-    pub fn new(axis: &Axis, layers: &Layers, response: impl Fn(f64) -> V) -> Self {
-        let scale =
-            |node| (V::from(1.0) + response(layers.node_rates[node])) * axis.row_scale(node);
-        Self {
-            scales: (0..axis.nodes).map(scale).collect(),
-            extra: layers.links(&response),
-        }
-    }
-}
 
 impl GridOperator {
     /// Calls `visit(other unknown, whether it is fixed along this axis, c)` for each term
@@ -95,12 +56,12 @@ impl GridOperator {
         let first = self.index([x, y, 0]);
         let stride = stride(&self.axes, slot);
         let len = sum.len();
+
         // Along `run`, every node has the same couplings as node `node` of the axis, up to `a`.
-        let (run, node): (Range<usize>, usize) = if slot == 2 {
-            (axis.interior(), axis.interior().start)
-        } else {
-            (0..len, [x, y][slot])
-        };
+        let run: Range<usize> = if slot == 2 { axis.interior() } else { 0..len };
+        let node = [x, y, run.start][slot];
+
+        // The nodes outside it go one by one.
         for z in (0..run.start).chain(run.end..len) {
             self.couplings(slot, band, [x, y, z], |other, fixed, c| {
                 let other = if fixed { V::from(0.0) } else { widen(u[other]) };
@@ -110,11 +71,13 @@ impl GridOperator {
         if run.is_empty() {
             return;
         }
+
+        // The run goes link by link, in loops that the compiler turns into vectors.
         let start = first + run.start;
         let count = run.len();
         let sum = &mut sum[run];
         let own = &u[start..start + count];
-        let plain = axis.interior().contains(&node);
+        let is_central = axis.interior().contains(&node);
         let scale = axis.row_scale(node);
         for (other, low, k) in axis.neighbours(node) {
             let theirs = &u[start + other * stride - node * stride..][..count];
@@ -124,10 +87,11 @@ impl GridOperator {
                     .zip(theirs)
                     .map(|(&own, &theirs)| widen(theirs) * free - widen(own)),
             );
+
             let factor = band.scales[node];
             let extra = band.extra[low][k];
             match &self.stiffness {
-                Stiffness::Uniform(a) if plain => {
+                Stiffness::Uniform(a) if is_central => {
                     let c = a * axis.links[low][k] * scale;
                     terms.for_each(|(sum, difference)| *sum += difference * c);
                 }
@@ -138,7 +102,7 @@ impl GridOperator {
                 Stiffness::Varying { nodal, links } => {
                     let terms =
                         terms.zip(&links[slot][k][start + low * stride - node * stride..][..count]);
-                    if plain {
+                    if is_central {
                         terms.for_each(|((sum, difference), link)| {
                             *sum += difference * (link * scale)
                         });
@@ -155,7 +119,7 @@ impl GridOperator {
     }
 
     /// Sets `out[i] = finish(i, -(K u)[i])`, for the K that `bands` describe.
-    fn pull<E: Copy + Sync, V: Value, O: Send>(
+    fn negated_product<E: Copy + Sync, V: Value, O: Send>(
         &self,
         out: &mut [O],
         u: &[E],
@@ -163,8 +127,11 @@ impl GridOperator {
         bands: &[Band<V>; 3],
         finish: impl Fn(usize, V) -> O + Sync,
     ) {
+        assert_len("out", out.len(), self.size());
+        assert_len("u", u.len(), self.size());
+
         let len = self.axes[2].nodes;
-        let rows_in_job = 1 + 8192 / len;
+        let rows_in_job = 1 + NODES_IN_A_JOB / len;
         let level = SimdLevel::best();
         out.par_chunks_mut(rows_in_job * len)
             .enumerate()
@@ -182,6 +149,7 @@ impl GridOperator {
     }
 }
 
+/// One thread's rows of a product.
 struct Rows<'a, E, V, O, W, F> {
     operator: &'a GridOperator,
     first_row: usize,
@@ -217,6 +185,7 @@ impl<E: Copy, V: Value, O, W: Fn(E) -> V + Copy, F: Fn(usize, V) -> O> SimdJob
             {
                 sum[z] = V::from(0.0);
             }
+
             let cell = planes.width(x) * rows.width(y) * along.spacing;
             for (z, ((out, &sum), weight)) in
                 out.iter_mut().zip(&sum).zip(&along.weights).enumerate()
@@ -233,11 +202,12 @@ impl WaveOperator for GridOperator {
     }
 
     fn apply_stiffness(&self, out: &mut [f64], w: &[f64]) {
-        self.pull(out, w, |value| value, &self.bands, |_, pull| -pull);
+        assert_len("w", w.len(), self.size());
+        self.negated_product(out, w, |value| value, &self.bands, |_, negated| -negated);
     }
 
     fn for_each_stiffness_entry(&self, visit: &mut dyn FnMut(usize, usize, f64)) {
-        self.pull_entries(&self.bands, |row, column, value| visit(row, column, -value));
+        self.negated_entries(&self.bands, |row, column, value| visit(row, column, -value));
     }
 
     fn damping(&self) -> &Damping {
@@ -282,16 +252,16 @@ impl Helmholtz for GridOperator {
         let omega = self.omega;
         let mass = &self.mass[..];
         let damping = &self.damping;
-        self.pull(
+        self.negated_product(
             out,
             u,
             T::widen_complex,
             &self.stretched_bands,
             #[inline(always)]
-            |i, pull| {
+            |i, divergence| {
                 let diagonal =
                     Complex64::new(omega * omega * mass[i], omega * damping.diagonal_at(i));
-                finish(i, diagonal * T::widen_complex(u[i]) + pull)
+                finish(i, diagonal * T::widen_complex(u[i]) + divergence)
             },
         );
     }
@@ -299,7 +269,11 @@ impl Helmholtz for GridOperator {
 
 impl GridOperator {
     /// The entries of `-K`, for the K that `bands` describe.
-    fn pull_entries<V: Value>(&self, bands: &[Band<V>; 3], mut visit: impl FnMut(usize, usize, V)) {
+    fn negated_entries<V: Value>(
+        &self,
+        bands: &[Band<V>; 3],
+        mut visit: impl FnMut(usize, usize, V),
+    ) {
         for row in 0..self.size() {
             let at = self.indices(row);
             let mut diagonal = V::from(0.0);
@@ -316,7 +290,7 @@ impl GridOperator {
     }
 
     pub(super) fn entries(&self, visit: &mut dyn FnMut(usize, usize, Complex64)) {
-        self.pull_entries(&self.stretched_bands, |row, column, mut value| {
+        self.negated_entries(&self.stretched_bands, |row, column, mut value| {
             if row == column {
                 value += self.omega
                     * Complex64::new(self.omega * self.mass[row], self.damping.diagonal_at(row));

@@ -5,6 +5,15 @@ use std::ops::Range;
 use super::stencil::{self, Links, MAX_REACH};
 use crate::Boundary;
 
+/// The ratio of `1/a` between next neighbours past which there is taken to be an interface.
+const JUMP: f64 = 1.5;
+
+/// The nodes on which the eigenvalue bound is found. Further apart, the ends do not feel each other.
+const BOUND_NODES: usize = 64;
+
+/// Power iterations for that bound. Every one gives a true bound, and more only tighten it.
+const BOUND_ITERATIONS: usize = 40;
+
 /// How the stencil ends at a side.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Ending {
@@ -16,6 +25,7 @@ pub(super) enum Ending {
     Closure,
 }
 
+/// One end of an axis.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct End {
     pub ending: Ending,
@@ -66,6 +76,8 @@ impl Axis {
             weights: vec![1.0; nodes],
             links: Vec::new(),
         };
+
+        // The trapezoid rule, with a closure's corrections.
         for (end, kind) in ends.iter().enumerate() {
             let outermost = axis.inward(end, 0);
             axis.weights[outermost] -= 0.5;
@@ -76,6 +88,7 @@ impl Axis {
                 }
             }
         }
+
         axis.links = axis.links_for(&vec![1.0; nodes - 1]);
         axis
     }
@@ -116,18 +129,16 @@ impl Axis {
 
     /// The nodes that have the central stencil, unit weight, and no fixed node or PML within reach.
     pub fn interior(&self) -> Range<usize> {
-        let depth =
-            |end: &End| end.layer.max(self.reach.saturating_sub(1)) + 1 + usize::from(end.fixed);
-        let depth = |end: &End| {
-            if self.reach > 2 {
-                depth(end).max(4)
-            } else {
-                depth(end)
-            }
-        };
         if self.reach == 0 {
             return 0..1;
         }
+
+        let closure_nodes = stencil::closure(self.reach).weights.len();
+        let depth = |end: &End| {
+            // A layer or a mirror changes the nodes up to this deep.
+            let changed = end.layer.max(self.reach - 1);
+            (changed + 1 + usize::from(end.fixed)).max(closure_nodes)
+        };
         let start = depth(&self.ends[0]).min(self.nodes);
         start..self.nodes.saturating_sub(depth(&self.ends[1])).max(start)
     }
@@ -143,7 +154,7 @@ impl Axis {
         self.weights[node] * self.spacing
     }
 
-    /// What turns the links' pull on `node` into a second derivative; zero on a fixed node.
+    /// What turns the links' sum `Σ c (uⱼ - uᵢ)` at `node` into a second derivative; zero on a fixed node.
     pub fn row_scale(&self, node: usize) -> f64 {
         if self.is_fixed(node) {
             0.0
@@ -176,6 +187,8 @@ impl Axis {
                 links[k] = central[k] * (k + 1) as f64 / total;
             }
         }
+
+        // The links that would cross an end are replaced by a closure's, or folded back in a mirror.
         for end in 0..2 {
             let cell = |depth| {
                 resistances[if end == 0 {
@@ -197,6 +210,7 @@ impl Axis {
                 }
                 continue;
             }
+
             // Half of each link from node j to the image of node i belongs to this side of the mirror.
             for (i, j) in (1..self.reach).flat_map(|i| (1..=self.reach - i).map(move |j| (i, j))) {
                 let half = 0.5 * central[i + j - 1] * (i + j) as f64 / (total(0..i) + total(0..j));
@@ -217,7 +231,6 @@ impl Axis {
     ///
     /// High-order interpolation would ring at an interface, so cells near one take the trapezoid rule.
     pub fn resistances(&self, inverse: &[f64]) -> Vec<f64> {
-        const JUMP: f64 = 1.5;
         let last = self.nodes - 1;
         let jumps: Vec<bool> = inverse
             .windows(2)
@@ -225,7 +238,9 @@ impl Axis {
             .collect();
         let mirrored = |node: isize| inverse[last - last.abs_diff(node.unsigned_abs())];
         let domain = self.domain();
+
         let mean = |cell: usize| {
+            // The pairs of nodes to interpolate through. A mirror supplies any number; a closure none.
             let room = |end: usize, nodes| {
                 if self.ends[end].ending == Ending::Closure {
                     nodes
@@ -234,13 +249,16 @@ impl Axis {
                 }
             };
             let mut pairs = self.reach.min(room(0, cell + 1)).min(room(1, last - cell));
+
             let near = (cell + 1).saturating_sub(self.reach)..(cell + self.reach).min(last);
             if cell < domain.start || cell + 1 >= domain.end || jumps[near].contains(&true) {
                 pairs = 1;
             } else if pairs == 1 && self.reach > 1 {
+                // The outermost cell at a closure: the mean of the parabola through three nodes.
                 let at = |depth| inverse[self.inward(usize::from(cell > 0), depth)];
                 return (5.0 * at(0) + 8.0 * at(1) - at(2)) / 12.0;
             }
+
             let cell = cell as isize;
             stencil::cell_mean(pairs)
                 .iter()
@@ -259,12 +277,13 @@ impl Axis {
         if self.reach == 0 {
             return 0.0;
         }
-        // The ends do not feel each other beyond this length.
+
         let ends = self.ends.map(|end| End { layer: 0, ..end });
-        let axis = Self::new(self.nodes.min(64), self.spacing, self.reach, ends);
+        let axis = Self::new(self.nodes.min(BOUND_NODES), self.spacing, self.reach, ends);
+
         let mut scaling = vec![1.0; axis.nodes];
         let mut bound = f64::INFINITY;
-        for _ in 0..40 {
+        for _ in 0..BOUND_ITERATIONS {
             let row = |node: usize| {
                 let mut diagonal = 0.0;
                 let mut rest = 0.0;

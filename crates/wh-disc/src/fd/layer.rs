@@ -18,6 +18,7 @@ const ATTENUATION: f64 = 27.6;
 /// `κ/ω`. The shift keeps static fields from growing, and stretches evanescent ones.
 const SHIFT: f64 = 0.2;
 
+/// The layers at the two ends of an axis.
 #[derive(Debug, Clone)]
 pub(super) struct Layers {
     /// The nodes that each end's layer acts on, the domain's edge included; empty without a layer.
@@ -26,10 +27,12 @@ pub(super) struct Layers {
     pub node_rates: Vec<f64>,
     /// At node i, the rate d of the cell whose staggered difference ends at i.
     pub cell_rates: Vec<f64>,
+    /// κ.
     pub shift: f64,
     /// Links that fade `D₂` into `D₁D₁` as the stretching grows. Their difference is not stretched,
     /// and would otherwise reflect on fine grids.
     pub fade: Vec<Links<f64>>,
+    /// The taps of `D₁`.
     difference: &'static [f64],
 }
 
@@ -53,15 +56,19 @@ impl Layers {
             } else {
                 edge..axis.nodes
             };
+
             // The cubic profile keeps clear of both ends, so that each difference stays in the zone.
             let margin = (difference.len() / 2 - 1) as f64;
             let width = cells as f64 - 2.0 * margin;
+            // The mean of a cubic is a quarter of its peak, so `2∫d/c` is `ATTENUATION`.
             let peak = 2.0 * ATTENUATION * speeds[end] / (width * axis.spacing);
             let rate = |x: f64| {
                 peak * (((x - edge as f64).abs() - margin) / width)
                     .clamp(0.0, 1.0)
                     .powi(3)
             };
+
+            // Each difference of `len` taps that fits in the zone: its first node, and its middle.
             let middles = |len: usize| {
                 (zone.start..(zone.end + 1).saturating_sub(len))
                     .map(move |first| (first, first as f64 + 0.5 * (len - 1) as f64))
@@ -72,6 +79,8 @@ impl Layers {
             for (first, middle) in middles(difference.len()) {
                 layers.cell_rates[first + difference.len() - 1] = rate(middle);
             }
+
+            // `D₂ - D₁D₁` is a sum of squared differences, each of which fades by `|1/s|²`.
             for &(weight, high_difference) in stencil::remainder(axis.reach) {
                 for (first, middle) in middles(high_difference.len()) {
                     let kept = (1.0 + layers.response(rate(middle), omega)).norm_sqr();

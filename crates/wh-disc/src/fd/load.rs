@@ -4,13 +4,22 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::{GridOperator, domain_node, face, nodes_in, nodes_of};
+use super::axes::{domain_node, face, nodes_in};
+use super::operator::GridOperator;
+use super::sampler::GridSampler;
+use crate::lengths::assert_len;
 use crate::samples::finite;
+use crate::slab::nodes_of;
 use crate::{
     Boundary, DiscError, Discretisation, Field, Helmholtz, Quantity, Sampler, Scales, Source,
 };
 
 impl GridOperator {
+    fn grid_sampler(&self) -> GridSampler {
+        GridSampler::new(&self.grid, &self.sides, self.scales.points_per_wavelength)
+            .on(self.slab.clone())
+    }
+
     /// Where a node of the user's grid lies in the extended one.
     fn extended(&self, mut node: usize) -> [usize; 3] {
         let mut at = [0; 3];
@@ -45,6 +54,7 @@ impl GridOperator {
                 |node, value| load[self.index(self.extended(node))] += value,
             )?;
         }
+
         for (slot, end, boundary) in self.boundaries() {
             match boundary {
                 Boundary::DirichletData(data) => {
@@ -63,6 +73,8 @@ impl GridOperator {
                 _ => {}
             }
         }
+
+        // A fixed node has no load. Writing only where there is one leaves the other pages untouched.
         for (slot, end, _) in self
             .boundaries()
             .filter(|(slot, end, _)| self.axes[*slot].ends[*end].fixed)
@@ -115,6 +127,9 @@ impl Discretisation for GridOperator {
     }
 
     fn field(&self, mut unknowns: Vec<Complex64>) -> Vec<Complex64> {
+        assert_len("unknowns", unknowns.len(), self.size());
+
+        // Data that cannot be read are NaN here; `load` has refused them.
         for (slot, end, boundary) in self.boundaries() {
             if let Boundary::DirichletData(data) = boundary {
                 for at in face(&self.axes, slot, end) {
@@ -124,6 +139,8 @@ impl Discretisation for GridOperator {
                 }
             }
         }
+
+        // Drop the PML and the halo, by moving each row of the rank's own nodes to the front.
         let len = nodes_of(&self.grid, &self.slab.own).len();
         if self.size() > len {
             let [mut xs, ys, zs] = self.axes.each_ref().map(|axis| axis.domain());

@@ -1,10 +1,21 @@
 //! The PML's memory variables as differential equations, for steppers that have no tuned kernel.
+//!
+//! Along each axis of a layer, a cell has a variable φ and a node a variable ψ:
+//!
+//! ```text
+//! φ' + (d + κ) φ = -d D₁w,    ψ' + (d + κ) ψ = -d a (D₂w + D₁φ)
+//! ```
+//!
+//! The stretched term of that axis is then `a (D₂w + D₁φ) + ψ`. ψ is stored over `ω²m`, which gives it
+//! the unit of w.
 
 use std::ops::Range;
 
-use super::stiffness::stride;
-use super::{GridOperator, nodes_in, stencil};
+use super::axes::{nodes_in, stride};
+use super::operator::GridOperator;
+use super::stencil;
 use crate::Memory;
+use crate::lengths::assert_len;
 
 impl GridOperator {
     /// Each line of nodes across a layer, as `(slot, nodes along it, its node 0 along that axis)`.
@@ -36,20 +47,29 @@ impl Memory for GridOperator {
     }
 
     fn apply(&self, force: &mut [f64], mut rates: &mut [f64], w: &[f64], mut memory: &[f64]) {
+        assert_len("force", force.len(), self.mass.len());
+        assert_len("rates", rates.len(), self.variables());
+        assert_len("w", w.len(), self.mass.len());
+        assert_len("memory", memory.len(), self.variables());
+
         let taps = stencil::staggered(self.reach());
         for (slot, zone, mut at) in self.layer_lines() {
             let layers = &self.layers[slot];
             let band = &self.bands[slot];
             let line = self.index(at);
             let stride = stride(&self.axes, slot);
-            let (cells, own, cell_rates, own_rates);
-            (cells, memory) = memory.split_at(zone.len());
-            (own, memory) = memory.split_at(zone.len());
-            (cell_rates, rates) = std::mem::take(&mut rates).split_at_mut(zone.len());
-            (own_rates, rates) = std::mem::take(&mut rates).split_at_mut(zone.len());
+
+            // Each line keeps its φ, and then its ψ.
+            let (phi, psi, phi_rates, psi_rates);
+            (phi, memory) = memory.split_at(zone.len());
+            (psi, memory) = memory.split_at(zone.len());
+            (phi_rates, rates) = std::mem::take(&mut rates).split_at_mut(zone.len());
+            (psi_rates, rates) = std::mem::take(&mut rates).split_at_mut(zone.len());
+
             for (k, node) in zone.clone().enumerate() {
                 at[slot] = node;
                 let index = line + node * stride;
+
                 let rate = layers.cell_rates[node];
                 let gradient = || {
                     taps.iter()
@@ -58,17 +78,18 @@ impl Memory for GridOperator {
                         .map(|(tap, back)| tap * w[index - back * stride])
                         .sum::<f64>()
                 };
-                cell_rates[k] = -(rate + layers.shift) * cells[k]
+                phi_rates[k] = -(rate + layers.shift) * phi[k]
                     - if rate > 0.0 { rate * gradient() } else { 0.0 };
 
                 let rate = layers.node_rates[node];
-                own_rates[k] = -(rate + layers.shift) * own[k];
+                psi_rates[k] = -(rate + layers.shift) * psi[k];
                 if self.is_fixed(at) {
                     continue;
                 }
+
                 let divergence: f64 = taps
                     .iter()
-                    .zip(&cells[k..])
+                    .zip(&phi[k..])
                     .map(|(tap, cell)| tap * cell)
                     .sum();
                 let stretch = divergence * self.stiffness.at(index) * band.scales[node];
@@ -76,10 +97,11 @@ impl Memory for GridOperator {
                 self.couplings(slot, band, at, |other, _, c| {
                     term += c * (w[other] - w[index])
                 });
+
                 let volume = self.volume(at);
                 let unit = self.omega.powi(2) * self.mass[index];
-                own_rates[k] -= rate * term * volume / unit;
-                force[index] -= stretch * volume + own[k] * unit;
+                psi_rates[k] -= rate * term * volume / unit;
+                force[index] -= stretch * volume + psi[k] * unit;
             }
         }
     }

@@ -6,17 +6,25 @@ use num_complex::Complex64;
 use wh_mesh::{Grid, Side};
 
 use super::axis::{End, Ending};
-use super::{Slab, nodes_of};
+use crate::dense::{self, Matrix};
 use crate::samples::finite;
+use crate::slab::{Slab, nodes_of};
 use crate::source::SourceKind;
 use crate::window::kaiser;
-use crate::{DiscError, Quantity, Sampler, Sides, Source, dense};
+use crate::{DiscError, Quantity, Sampler, Sides, Source};
 
 /// Nodes on each side of the point under the sinc's window.
 const RADIUS: isize = 5;
 
 /// Nodes in the one-sided fit that replaces the sinc near a side with no mirror.
 const FIT_NODES: usize = 8;
+
+/// The least `kh` that the weights are made for, in radians a cell: 21 points a wavelength. A narrower
+/// band would only make the fit ill-conditioned.
+const NARROWEST_BAND: f64 = 0.3;
+
+/// The largest, about 3 points a wavelength. The window needs a gap below the Nyquist limit π.
+const WIDEST_BAND: f64 = 2.0;
 
 /// Reads fields of a [`GridOperator`](crate::GridOperator) anywhere in the domain.
 ///
@@ -50,7 +58,7 @@ impl GridSampler {
             grid: grid.clone(),
             slab: Slab::whole(grid),
             mirrors,
-            band: (TAU / points_per_wavelength).min(2.0),
+            band: (TAU / points_per_wavelength).clamp(NARROWEST_BAND, WIDEST_BAND),
         }
     }
 
@@ -96,6 +104,7 @@ impl GridSampler {
         Ok(())
     }
 
+    /// The nodes and weights that read a field at `position`: a product of those along each axis.
     fn weights(
         &self,
         position: &[f64],
@@ -124,11 +133,12 @@ impl GridSampler {
     fn sinc(&self, axis: usize, x: f64) -> Option<Vec<(usize, f64)>> {
         let last = self.grid.shape()[axis] as isize - 1;
         // The window's main lobe fills the gap between the wave's band and its alias.
-        let shape = RADIUS as f64 * (PI - self.band.max(0.3));
+        let shape = RADIUS as f64 * (PI - self.band);
         let tap = |mut node: isize| {
             let distance = node as f64 - x;
             let window = kaiser(shape, distance / RADIUS as f64);
             let mut weight = window * (PI * distance).sin() / (PI * distance);
+            // A node past a side stands for its image.
             while !(0..=last).contains(&node) {
                 weight *= self.mirrors[2 * axis + usize::from(node > last)]?;
                 node = if node < 0 { -node } else { 2 * last - node };
@@ -146,18 +156,22 @@ impl GridSampler {
         let first = (x as usize + 1)
             .saturating_sub(count / 2)
             .min(nodes - count);
-        // A narrower band would only make the system ill-conditioned.
-        let band = self.band.max(0.3);
+
+        // The points come in pairs ±k, so the functions cos kx + sin kx span both waves of each.
         let wave = |row: usize, distance: f64| {
-            let phase = band * (PI * (row as f64 + 0.5) / count as f64).cos() * distance;
+            let phase = self.band * (PI * (row as f64 + 0.5) / count as f64).cos() * distance;
             phase.cos() + phase.sin()
         };
-        let mut matrix: Vec<f64> = (0..count * count)
-            .map(|k| wave(k / count, (first + k % count) as f64 - x))
-            .collect();
-        let mut weights = vec![1.0; count];
-        dense::solve(&mut matrix, &mut weights, count);
-        (first..).zip(weights).collect()
+        let at_nodes = Matrix::from_fn(count, count, |row, node| {
+            wave(row, (first + node) as f64 - x)
+        });
+        let at_point = Matrix::from_fn(count, 1, |_, _| 1.0);
+
+        let weights = dense::solve(&at_nodes, &at_point)
+            .expect("distinct waves below the Nyquist limit are independent on the nodes");
+        (0..count)
+            .map(|node| (first + node, weights[(node, 0)]))
+            .collect()
     }
 }
 
@@ -172,6 +186,7 @@ impl Sampler for GridSampler {
                 expected,
             });
         }
+
         let weights = self
             .weights(position, None)?
             .into_iter()
@@ -201,4 +216,27 @@ fn locate(grid: &Grid, position: &[f64], source: Option<usize>) -> Result<[f64; 
             domain: extents.join(" × "),
         }
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_fit_exists_for_every_band_and_reads_its_own_waves() {
+        for nodes in 2..=FIT_NODES + 1 {
+            let grid = Grid::new(&[nodes], &[1.0]).unwrap();
+            for points_per_wavelength in [0.0, 3.0, 5.0, 10.0, 20.0, 1e9, f64::INFINITY] {
+                let sampler = GridSampler::new(&grid, &Sides::default(), points_per_wavelength);
+                let k = sampler.band * (0.5 * PI / nodes.min(FIT_NODES) as f64).cos();
+                for x in (1..10 * (nodes - 1)).map(|tenths| 0.1 * tenths as f64) {
+                    let terms = sampler.fit(nodes, x).into_iter();
+                    let found: Complex64 = terms
+                        .map(|(node, weight)| weight * Complex64::cis(k * node as f64))
+                        .sum();
+                    assert!((found - Complex64::cis(k * x)).norm() < 1e-12);
+                }
+            }
+        }
+    }
 }

@@ -4,10 +4,15 @@ use std::ops::Range;
 
 use wh_mesh::{Grid, Side};
 
+use super::stencil::MAX_REACH;
+use crate::limits::PML_CELLS;
+use crate::slab::Slab;
 use crate::{DiscError, Medium, Part, Ranks, Sides};
 
-/// A halo is at most this share of a slab, unless it would then last under `FEWEST_STEPS`.
-const HALO_SHARE: usize = 8;
+/// A slab has this many planes for each one in a halo, which bounds the work that is done twice.
+const PLANES_PER_HALO_PLANE: usize = 8;
+
+/// A halo lasts at least this many time steps if it can, as messages would otherwise cost more.
 const FEWEST_STEPS: usize = 3;
 
 /// Past this many steps for a halo, in 2D and in 3D, the tiles gain no more.
@@ -30,12 +35,13 @@ pub struct Slabs {
 impl Slabs {
     /// The slabs of the [`GridOperator`](crate::GridOperator) with these arguments.
     pub fn new(grid: &Grid, order: usize, medium: &Medium, sides: &Sides) -> Self {
-        let reach = (order / 2).clamp(1, super::stencil::MAX_REACH);
+        let reach = (order / 2).clamp(1, MAX_REACH);
         Self {
             dim: grid.dim(),
             nodes: grid.shape()[0],
-            // A PML that is too thick is refused later.
-            layers: [Side::XMin, Side::XMax].map(|side| sides.get(side).pml_cells().min(1 << 20)),
+            // The cap only keeps sums in range: the operator refuses a thicker PML.
+            layers: [Side::XMin, Side::XMax]
+                .map(|side| sides.get(side).pml_cells().min(*PML_CELLS.end())),
             reach,
             spoiled: if medium.has_constant_stiffness() {
                 0
@@ -61,13 +67,15 @@ impl Slabs {
         held.max().unwrap_or(0) as f64 / self.planes() as f64
     }
 
+    /// All the planes, the PML's included.
     fn planes(&self) -> usize {
         self.layers[0] + self.nodes + self.layers[1]
     }
 
+    /// The time steps between two refreshes of a halo.
     fn steps(&self, ranks: usize) -> usize {
         let within = |planes: usize| planes.saturating_sub(self.spoiled) / self.reach;
-        within(self.planes() / ranks / HALO_SHARE)
+        within(self.planes() / ranks / PLANES_PER_HALO_PLANE)
             .clamp(FEWEST_STEPS, MOST_STEPS[usize::from(self.dim == 3)])
             .min(within((self.nodes - 2) / ranks))
     }
@@ -84,6 +92,7 @@ impl Slabs {
                 planes - self.layers[1] - 1 - (ranks - rank) * halo,
             ),
         };
+
         let own = cut(rank)..cut(rank + 1);
         [
             own.clone(),
@@ -98,6 +107,7 @@ impl Slabs {
         if size > most {
             return Err(DiscError::TooManyRanks { ranks: size, most });
         }
+
         let [own, held] = self.planes_of(rank, size);
         let in_grid = |plane: usize| plane.saturating_sub(self.layers[0]).min(self.nodes);
         let [own_in_grid, held_in_grid] =
@@ -121,41 +131,6 @@ impl Slabs {
     }
 }
 
-/// One rank's slab.
-#[derive(Debug, Clone)]
-pub(crate) struct Slab {
-    pub part: Part,
-    /// The planes of the user's grid, without the halo and with it.
-    pub own: Range<usize>,
-    pub held: Range<usize>,
-    /// Whether each end along x is a cut.
-    pub is_cut: [bool; 2],
-}
-
-impl Slab {
-    pub fn whole(grid: &Grid) -> Self {
-        Self {
-            part: Part::WHOLE.clone(),
-            own: 0..grid.shape()[0],
-            held: 0..grid.shape()[0],
-            is_cut: [false; 2],
-        }
-    }
-
-    /// Fails on every rank if it fails on one.
-    pub fn agree<T>(&self, own: Result<T, DiscError>) -> Result<T, DiscError> {
-        self.part
-            .ranks()
-            .agree(own, |rank, message| DiscError::OnRank { rank, message })
-    }
-}
-
-/// The nodes of `grid` in `planes`.
-pub(crate) fn nodes_of(grid: &Grid, planes: &Range<usize>) -> Range<usize> {
-    let plane = grid.node_count() / grid.shape()[0];
-    planes.start * plane..planes.end * plane
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -176,12 +151,10 @@ mod tests {
                 spoiled,
             };
             for ranks in 2..=slabs.most_ranks() {
-                let (all, halo): (Vec<_>, _) = (
-                    (0..ranks)
-                        .map(|rank| slabs.planes_of(rank, ranks))
-                        .collect(),
-                    slabs.steps(ranks) * reach + spoiled,
-                );
+                let all: Vec<_> = (0..ranks)
+                    .map(|rank| slabs.planes_of(rank, ranks))
+                    .collect();
+                let halo = slabs.steps(ranks) * reach + spoiled;
                 assert!(
                     slabs.steps(ranks) >= 1
                         && all[0][0].start == 0

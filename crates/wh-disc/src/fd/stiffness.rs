@@ -2,10 +2,13 @@
 
 use rayon::prelude::*;
 
+use super::axes::{nodal, stride};
 use super::axis::Axis;
-use super::{GridOperator, fill_nodal, nodal};
 use crate::kernel::Buffer;
 use crate::medium::SampledMedium;
+
+/// The lines of nodes whose links are made in parallel before they are stored, which bounds the scratch.
+const LINES_AT_ONCE: usize = 512;
 
 #[derive(Debug)]
 pub(super) enum Stiffness {
@@ -37,17 +40,14 @@ impl Stiffness {
     }
 }
 
-/// The distance between the unknowns of neighbouring nodes along the axis in `slot`.
-pub(super) fn stride(axes: &[Axis; 3], slot: usize) -> usize {
-    axes[slot + 1..].iter().map(|axis| axis.nodes).product()
-}
-
+/// The links along `axis`, by their length, for the values `a` at the nodes.
 fn links_along(axis: &Axis, stride: usize, a: &[f64]) -> Vec<Vec<f64>> {
-    const LINES_AT_ONCE: usize = 512;
     let mut links = vec![vec![0.0; a.len()]; axis.reach];
     if axis.reach == 0 {
         return links;
     }
+
+    // The first unknown of each line of nodes along the axis.
     let starts: Vec<usize> = (0..a.len() / axis.nodes)
         .map(|line| line / stride * stride * axis.nodes + line % stride)
         .collect();
@@ -59,6 +59,7 @@ fn links_along(axis: &Axis, stride: usize, a: &[f64]) -> Vec<Vec<f64>> {
             axis.links_for(&axis.resistances(&inverse))
         };
         let lines: Vec<_> = starts.par_iter().map(line).collect();
+
         links.par_iter_mut().enumerate().for_each(|(k, links)| {
             for (start, line) in starts.iter().zip(&lines) {
                 for (node, strengths) in line.iter().enumerate() {
@@ -68,44 +69,4 @@ fn links_along(axis: &Axis, stride: usize, a: &[f64]) -> Vec<Vec<f64>> {
         });
     }
     links
-}
-
-impl GridOperator {
-    /// The strength of link `k` from unknown `index`, which is node `low` of the axis in `slot`.
-    #[inline]
-    pub(super) fn link(&self, slot: usize, index: usize, low: usize, k: usize) -> f64 {
-        match &self.stiffness {
-            Stiffness::Uniform(a) => a * self.axes[slot].links[low][k],
-            Stiffness::Varying { links, .. } => links[slot][k][index],
-        }
-    }
-
-    /// A diagonal B with `K ≤ B`: the axes' eigenvalue bounds if `a` is uniform, else Gershgorin's.
-    pub(super) fn bounds(&self) -> Vec<f64> {
-        let mut bounds = vec![0.0; self.mass.len()];
-        if let Stiffness::Uniform(a) = self.stiffness {
-            let bound = a * self.unit_bound;
-            fill_nodal(&self.axes, &mut bounds, |volume, _| volume * bound);
-            return bounds;
-        }
-        bounds
-            .par_iter_mut()
-            .enumerate()
-            .with_min_len(4096)
-            .for_each(|(index, bound)| {
-                let at = self.indices(index);
-                for (slot, axis) in self.axes.iter().enumerate() {
-                    let stride = stride(&self.axes, slot);
-                    let mut diagonal = 0.0;
-                    let mut rest = 0.0;
-                    for (_, low, k) in axis.neighbours(at[slot]) {
-                        let link = self.link(slot, index - (at[slot] - low) * stride, low, k);
-                        diagonal += link;
-                        rest += link.abs();
-                    }
-                    *bound += (diagonal + rest) * self.area(slot, at) / axis.spacing;
-                }
-            });
-        bounds
-    }
 }

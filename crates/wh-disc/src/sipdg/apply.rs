@@ -4,10 +4,12 @@ use num_complex::{Complex, Complex64};
 use rayon::prelude::*;
 use wh_mesh::Face;
 
+use super::element::Local;
 use super::kernel::SipdgKernel;
-use super::{Sipdg, element::Local};
+use super::operator::Sipdg;
 use crate::dense::Matrix;
 use crate::kernel::{Buffer, Kernel, Sweepable};
+use crate::lengths::assert_len;
 use crate::spectrum::largest_eigenvalue;
 use crate::{AtFrequency, Damping, Helmholtz, Real, WaveOperator};
 
@@ -19,7 +21,8 @@ impl WaveOperator for Sipdg {
     fn apply_stiffness(&self, out: &mut [f64], w: &[f64]) {
         let kernel = self
             .product
-            .get_or_init(|| SipdgKernel::new(self, &vec![1.0; self.mass.len()]));
+            .get_or_init(|| self.pack(&vec![1.0; self.mass.len()]));
+
         let idle = self.scratch.lock().ok().and_then(|mut idle| idle.pop());
         let mut scratch = idle.unwrap_or_else(|| Buffer::zeroed(kernel.memory_slots()));
         kernel.apply(out, w, &mut scratch);
@@ -37,6 +40,7 @@ impl WaveOperator for Sipdg {
     }
 
     fn max_omega(&self) -> f64 {
+        // Not inside `get_or_init`: while a thread waits for its product, it may take up a job that calls this.
         let known = self.max_omega.get().copied();
         let value = known.unwrap_or_else(|| {
             largest_eigenvalue(|out, w| self.apply_stiffness(out, w), &self.mass).sqrt()
@@ -52,6 +56,8 @@ impl Sweepable for Sipdg {
         if let Some(bounds) = self.bounds.get() {
             return bounds.clone();
         }
+
+        // The elements give B its shape, and the largest eigenvalue of B⁻¹K its size.
         let local: Vec<Vec<f64>> = self
             .elements
             .par_iter()
@@ -64,7 +70,7 @@ impl Sweepable for Sipdg {
     }
 
     fn kernel<T: Real>(&self, bounds: &[f64], _: f64) -> SipdgKernel<T> {
-        SipdgKernel::new(self, bounds)
+        self.pack(bounds)
     }
 }
 
@@ -83,6 +89,8 @@ impl Helmholtz for Sipdg {
         u: &[Complex<T>],
         finish: impl Fn(usize, Complex64) -> O + Sync,
     ) {
+        assert_len("out", out.len(), self.size());
+        assert_len("u", u.len(), self.size());
         AtFrequency::new(self, self.omega).apply_with(out, u, finish);
     }
 }
@@ -108,6 +116,7 @@ impl Sipdg {
         {
             visit(row, column, Complex64::new(0.0, self.omega * entry));
         }
+
         let mut subtract = |triangle: usize, other: usize, block: &Matrix| {
             for (i, row) in block.rows().enumerate() {
                 for (j, entry) in row.iter().enumerate() {
@@ -119,6 +128,7 @@ impl Sipdg {
                 }
             }
         };
+
         for (triangle, element) in self.elements.iter().enumerate() {
             let Local {
                 volume: mut own,
@@ -128,11 +138,11 @@ impl Sipdg {
             for edge in 0..3 {
                 // One face's energy, between this side's unknowns and those that give `value` and `flux`.
                 let coupling = |value: &Matrix, flux: &Matrix| {
-                    let pull = value
+                    let face_term = value
                         .scaled_rows(|_| element.faces[edge].penalty)
                         .plus(-1.0, flux);
                     values[edge]
-                        .transposed_times(&pull)
+                        .transposed_times(&face_term)
                         .plus(-1.0, &fluxes[edge].transposed_times(value))
                 };
                 own = own.plus(1.0, &coupling(&values[edge], &fluxes[edge]));

@@ -49,6 +49,7 @@ impl MeshBoundaries {
             })?;
             conditions.extend(outer.map(|&face| (face, boundary.clone())));
         }
+
         for boundary in self
             .named
             .iter()

@@ -3,22 +3,17 @@
 //! The energy is `Σ ∫ a|∇u|² + Σ_faces ∫ σ[u]² - 2{q·n}[u]`, where q is `a∇u` projected onto the
 //! polynomials of one degree less, and `{·}` is a weighted mean.
 
-use std::collections::HashMap;
-
-use wh_mesh::{Face, TriangleMesh};
-
-use super::Penalty;
-use super::reference::{NORMALS, Reference, modes_below};
-use crate::Boundary;
+use super::reference::{NORMALS, Reference};
 use crate::dense::Matrix;
-use crate::medium::SampledMedium;
 
-/// How far the default penalty is above the least that is proved to keep K semi-definite.
-const SAFETY: f64 = 1.25;
+/// The least stiffness of a sliver's unknown, as a share of the metric's softer direction. A constant
+/// can have none, and a bound must be positive.
+const SOFTEST_SHARE: f64 = 1e-3;
 
-/// `Σ length²/area` past which a triangle is a sliver. An equilateral one has 6.9.
-const SLIVER: f64 = 50.0;
+/// Power iterations for a triangle's largest stiffness. It can be rough, as Lanczos scales all afterwards.
+const POWER_ITERATIONS: usize = 12;
 
+/// One side's coefficients in a face's energy.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct FaceTerm {
     /// This side's share of the mean flux.
@@ -27,6 +22,7 @@ pub(super) struct FaceTerm {
     pub penalty: f64,
 }
 
+/// One triangle.
 #[derive(Debug)]
 pub(super) struct Element {
     /// The entries rr, rs and ss of `area · J⁻¹J⁻ᵀ`, times the largest `a`.
@@ -44,185 +40,6 @@ pub(super) struct Element {
     pub is_sliver: bool,
 }
 
-/// All that is needed to set the elements up.
-pub(super) struct Setup<'a> {
-    pub mesh: &'a TriangleMesh,
-    pub reference: &'a Reference,
-    pub medium: &'a SampledMedium<'a>,
-    /// The medium's samples in each triangle: one, or one for each of the reference's points.
-    pub samples: usize,
-    pub conditions: &'a HashMap<Face, Boundary>,
-    pub penalty: Penalty,
-}
-
-impl Setup<'_> {
-    /// The index of the medium's sample at a point of a triangle.
-    pub fn sample(&self, triangle: usize, point: usize) -> usize {
-        triangle * self.samples + point.min(self.samples - 1)
-    }
-
-    /// The least and the largest of `value` over a triangle's inner points.
-    fn range(&self, triangle: usize, value: impl Fn(usize) -> f64) -> (f64, f64) {
-        let values = (0..self.samples.min(self.reference.volume.points.len()))
-            .map(|point| value(self.sample(triangle, point)));
-        values.fold((f64::INFINITY, 0.0), |(low, high), x| {
-            (low.min(x), high.max(x))
-        })
-    }
-
-    /// The means of `value · φᵢφⱼ`, or `None` if the value is constant.
-    fn gram(&self, triangle: usize, modes: usize, value: impl Fn(usize) -> f64) -> Option<Matrix> {
-        let (low, high) = self.range(triangle, &value);
-        (high - low > 1e-14 * high).then(|| {
-            self.reference
-                .volume
-                .gram(modes, |point| value(self.sample(triangle, point)))
-        })
-    }
-
-    fn edges(&self, triangle: usize) -> [[f64; 2]; 3] {
-        let corners = self.mesh.corners(triangle);
-        [0, 1, 2].map(|e| [0, 1].map(|axis| corners[(e + 1) % 3][axis] - corners[e][axis]))
-    }
-
-    /// How large `∫(q·n)²` times the face's length can be against the triangle's energy, with room
-    /// for all three faces (Warburton and Hesthaven, 2003).
-    fn trace_constant(&self, face: Face) -> f64 {
-        let edges = self.edges(face.triangle);
-        // The largest eigenvalue of Σ n nᵀ.
-        let doubled =
-            edges.map(|[x, y]| [x * x - y * y, 2.0 * x * y].map(|part| part / (x * x + y * y)));
-        let [cos, sin] = [0, 1].map(|part| doubled.iter().map(|edge| edge[part]).sum::<f64>());
-        let shape = self.mesh.face_length(face).powi(2) / self.mesh.triangle_area(face.triangle);
-        0.5 * (3.0 + cos.hypot(sin))
-            * modes_below(self.reference.degree) as f64
-            * shape
-            * self.largest_stiffness(face.triangle)
-    }
-
-    fn largest_stiffness(&self, triangle: usize) -> f64 {
-        self.range(triangle, |sample| self.medium.stiffness(sample))
-            .1
-    }
-
-    fn face_term(&self, face: Face) -> FaceTerm {
-        let other = self.mesh.neighbour(face);
-        if other.is_none() && !self.conditions[&face].is_dirichlet() {
-            return FaceTerm::default();
-        }
-        match self.penalty {
-            Penalty::Safe => {
-                // Leaning on the softer side keeps a sliver or a stiff neighbour from raising σ.
-                let own = self.trace_constant(face);
-                let weight = other
-                    .map(|other| self.trace_constant(other))
-                    .map_or(1.0, |theirs| theirs / (own + theirs));
-                FaceTerm {
-                    weight,
-                    penalty: SAFETY * weight * own,
-                }
-            }
-            Penalty::Paper => {
-                let a = other
-                    .into_iter()
-                    .chain([face])
-                    .map(|face| self.largest_stiffness(face.triangle))
-                    .fold(0.0, f64::max);
-                FaceTerm {
-                    weight: if other.is_some() { 0.5 } else { 1.0 },
-                    penalty: a * ((self.reference.degree + 1) as f64).powi(2),
-                }
-            }
-        }
-    }
-
-    /// C over the area, in the modes, or `None` if it is a multiple of M.
-    fn uneven_damping(&self, triangle: usize) -> Option<Matrix> {
-        let medium = self.medium;
-        let reference = self.reference;
-        let modes = self.reference.modes();
-        let friction = |sample| medium.mass(sample) * medium.damping.at(sample);
-        let volume = || {
-            reference
-                .volume
-                .gram(modes, |point| friction(self.sample(triangle, point)))
-        };
-        let (low, high) = self.range(triangle, |sample| medium.damping.at(sample));
-        let mut damping = (high > low).then(volume);
-        for face in (0..3)
-            .map(|edge| Face { triangle, edge })
-            .filter(|&face| self.mesh.neighbour(face).is_none())
-        {
-            if let Boundary::Impedance(z) = self.conditions[&face] {
-                let admittance = |point| {
-                    let sample = self.sample(triangle, reference.first_on_face(face.edge) + point);
-                    z * medium.stiffness(sample) / medium.speed.at(sample)
-                };
-                let share = self.mesh.face_length(face) / self.mesh.triangle_area(triangle);
-                damping = Some(
-                    damping
-                        .unwrap_or_else(volume)
-                        .plus(share, &reference.faces[face.edge].gram(modes, admittance)),
-                );
-            }
-        }
-        damping
-    }
-
-    pub fn element(&self, triangle: usize) -> Element {
-        let medium = self.medium;
-        let reference = self.reference;
-        let modes = self.reference.modes();
-        let edges = self.edges(triangle);
-        let area = self.mesh.triangle_area(triangle);
-        let a = self.largest_stiffness(triangle);
-        let dot =
-            |i: usize, j: usize| (edges[i][0] * edges[j][0] + edges[i][1] * edges[j][1]) / area;
-        let mass = self.gram(triangle, modes, |sample| medium.mass(sample));
-        let mean_mass = mass
-            .as_ref()
-            .map_or(medium.mass(self.sample(triangle, 0)), |mass| mass[(0, 0)]);
-        let mut element = Element {
-            metric: [dot(2, 2), dot(0, 2), dot(0, 0)].map(|entry| 0.25 * a * entry),
-            profile: self.gram(triangle, modes_below(reference.degree), |sample| {
-                medium.stiffness(sample) / a
-            }),
-            faces: [0, 1, 2].map(|edge| self.face_term(Face { triangle, edge })),
-            basis: mass.map(|mass| mass.orthonormal_basis().scaled_rows(|_| mean_mass.sqrt())),
-            mass: area * mean_mass,
-            damping: Vec::new(),
-            damping_block: None,
-            is_sliver: dot(0, 0) + dot(1, 1) + dot(2, 2) > SLIVER,
-        };
-        // A sliver's unknowns part its stiff modes from its soft ones, so that mass scaling can
-        // leave the soft ones alone. Any other triangle's unknowns make C diagonal.
-        let damping = self.uneven_damping(triangle);
-        let to_diagonalise = match &damping {
-            _ if element.is_sliver => Some(element.bound(reference)),
-            damping => damping.as_ref().map(|damping| element.in_unknowns(damping)),
-        };
-        if let Some(vectors) = to_diagonalise.as_ref().map(Matrix::eigenvectors) {
-            element.basis = Some(
-                element
-                    .basis
-                    .map_or(vectors.clone(), |basis| basis.times(&vectors)),
-            );
-        }
-        let eta = medium.damping.at(self.sample(triangle, 0));
-        match damping.map(|damping| element.in_unknowns(&damping).scaled_rows(|_| area)) {
-            Some(damping) if element.is_sliver && !damping.is_diagonal() => {
-                element.damping_block = Some(damping)
-            }
-            Some(damping) => {
-                element.damping = (0..modes).map(|j| damping[(j, j)].max(0.0)).collect()
-            }
-            None if eta > 0.0 => element.damping = vec![eta * element.mass; modes],
-            None => {}
-        }
-        element
-    }
-}
-
 /// An element's part of K, acting on its unknowns.
 pub(super) struct Local {
     pub volume: Matrix,
@@ -233,12 +50,14 @@ pub(super) struct Local {
 }
 
 impl Element {
-    fn in_unknowns(&self, form: &Matrix) -> Matrix {
+    /// A bilinear form on the modes, as one on the unknowns.
+    pub fn in_unknowns(&self, form: &Matrix) -> Matrix {
         self.basis
             .as_ref()
             .map_or_else(|| form.clone(), |basis| form.in_basis(basis))
     }
 
+    /// This element's part of K.
     pub fn local(&self, reference: &Reference) -> Local {
         let from_unknowns = |matrix: &Matrix| {
             self.basis
@@ -246,6 +65,7 @@ impl Element {
                 .map_or_else(|| matrix.clone(), |basis| matrix.times(basis))
         };
         let gradient = reference.derivatives.each_ref().map(from_unknowns);
+
         let combine =
             |pair: &[Matrix; 2], [r, s]: [f64; 2]| pair[0].scaled_rows(|_| r).plus(s, &pair[1]);
         let flux = [0, 1].map(|axis| {
@@ -254,6 +74,7 @@ impl Element {
                 .as_ref()
                 .map_or(flux.clone(), |profile| profile.times(&flux))
         });
+
         let on_face = |edge: usize| {
             let normal_flux = combine(
                 &flux,
@@ -263,6 +84,7 @@ impl Element {
                 .transposed()
                 .transposed_times(&normal_flux)
         };
+
         Local {
             volume: gradient[0]
                 .transposed_times(&flux[0])
@@ -298,12 +120,13 @@ impl Element {
         let modes = reference.modes();
         if self.is_sliver {
             return (0..modes)
-                .map(|j| bound[(j, j)].max(1e-3 * self.metric[0].min(self.metric[2])))
+                .map(|j| bound[(j, j)].max(SOFTEST_SHARE * self.metric[0].min(self.metric[2])))
                 .collect();
         }
+
         let mut vector = (0..modes).map(|j| bound[(j, j)]).collect::<Vec<_>>();
         let mut largest = 0.0;
-        for _ in 0..12 {
+        for _ in 0..POWER_ITERATIONS {
             let size = vector.iter().map(|x| x * x).sum::<f64>().sqrt();
             vector = bound.apply(&vector).into_iter().map(|x| x / size).collect();
             largest = size;

@@ -6,10 +6,12 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use wh_mesh::{Face, LagrangeNodes};
 
+use super::element::Element;
+use super::operator::Sipdg;
 use super::reference::{Rule, basis_at};
-use super::sampler::MeshSampler;
-use super::{Sipdg, locate_in_mesh};
+use super::sampler::{MeshSampler, locate_in_mesh};
 use crate::dense::Matrix;
+use crate::lengths::assert_len;
 use crate::samples::finite;
 use crate::source::SourceKind;
 use crate::{
@@ -28,6 +30,7 @@ fn moments(rule: &Rule, basis: &Matrix, value: impl Fn(usize) -> Complex64) -> V
 }
 
 impl Sipdg {
+    /// Adds a load that is given against a triangle's unknowns.
     fn add(&self, load: &mut [Complex64], triangle: usize, values: &[Complex64]) {
         values
             .iter()
@@ -92,6 +95,7 @@ impl Sipdg {
         Ok(())
     }
 
+    /// Boundary data at the points of a face's rule.
     fn data_on(&self, data: &Field<Complex64>, face: Face) -> Result<Vec<Complex64>, DiscError> {
         let at = |&point: &[f64; 3]| {
             let position = self.mesh.position(face.triangle, point);
@@ -119,12 +123,14 @@ impl Discretisation for Sipdg {
         for (index, source) in sources.iter().enumerate() {
             self.add_source(&mut load, index, source)?;
         }
+
         for face in self.mesh.boundary() {
             let rule = &self.reference.faces[face.edge];
             let element = &self.elements[face.triangle];
             match &self.conditions[&face] {
                 Boundary::DirichletData(data) => {
                     let values = self.data_on(data, face)?;
+                    // The data g enter as ∫ g (q·n - σφ), for each test function φ and its flux q.
                     let local = element.local(&self.reference);
                     let test = local.fluxes[face.edge]
                         .clone()
@@ -158,11 +164,13 @@ impl Discretisation for Sipdg {
     }
 
     fn field(&self, unknowns: Vec<Complex64>) -> Vec<Complex64> {
+        assert_len("unknowns", unknowns.len(), self.size());
+
         let nodes: Vec<[f64; 3]> = LagrangeNodes::new(self.reference.degree)
             .barycentric()
             .collect();
         let to_nodes = basis_at(self.reference.degree, &nodes);
-        let values = |(triangle, element): (usize, &super::Element)| {
+        let values = |(triangle, element): (usize, &Element)| {
             let own: Vec<Complex64> = (0..nodes.len())
                 .map(|j| unknowns[self.unknown(triangle, j)])
                 .collect();

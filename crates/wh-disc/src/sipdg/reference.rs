@@ -9,6 +9,13 @@ use crate::polynomial::{gauss_legendre, legendre};
 /// Each face's outward normal times its length.
 pub(super) const NORMALS: [[f64; 2]; 3] = [[0.0, -1.0], [1.0, 1.0], [-1.0, 0.0]];
 
+/// The barycentric coordinates of the centroid.
+pub(super) const CENTRE: [f64; 3] = [1.0 / 3.0; 3];
+
+/// The share of the way to the centroid by which a face's samples of the medium move in, so that a
+/// jump along the edge is seen from this side.
+const INSET: f64 = 1e-9;
+
 /// The number of modes of degree under `degree`.
 pub(super) const fn modes_below(degree: usize) -> usize {
     degree * (degree + 1) / 2
@@ -22,6 +29,7 @@ pub(super) struct Rule {
     pub basis: Matrix,
 }
 
+/// The reference triangle at one degree.
 #[derive(Debug)]
 pub(super) struct Reference {
     pub degree: usize,
@@ -37,6 +45,7 @@ pub(super) struct Reference {
 
 impl Reference {
     pub fn new(degree: usize) -> Self {
+        // Gauss's rule on [0, 1], and its square collapsed onto the triangle.
         let line: Vec<(f64, f64)> = gauss_legendre(degree + 2)
             .into_iter()
             .map(|(x, w)| (0.5 * (x + 1.0), 0.5 * w))
@@ -61,12 +70,14 @@ impl Reference {
                 }),
             )
         });
+
         let face_basis = Matrix::from_fn(line.len(), degree + 1, |q, k| {
             ((2 * k + 1) as f64).sqrt() * legendre(k, 2.0 * line[q].0 - 1.0)
         });
         let traces = faces
             .each_ref()
             .map(|face| face_basis.transposed_times(&face.basis.scaled_rows(|q| line[q].1)));
+
         let degree_of = |mode: usize| (0..).find(|&n| mode < modes_below(n + 1));
         // By parts: against a mode of lower degree, only the boundary term of a derivative is left.
         let derivatives = [0, 1].map(|axis| {
@@ -101,8 +112,7 @@ impl Reference {
 
     /// The points at which the medium is sampled: the volume rule's, then each face's.
     pub fn sample_points(&self) -> impl Iterator<Item = [f64; 3]> + '_ {
-        // Face points move in a little, so that a jump along an edge is seen from this side.
-        let inside = |point: &[f64; 3]| point.map(|x| x + 1e-9 * (1.0 / 3.0 - x));
+        let inside = |point: &[f64; 3]| point.map(|x| x + INSET * (1.0 / 3.0 - x));
         self.volume.points.iter().copied().chain(
             self.faces
                 .iter()
@@ -161,7 +171,8 @@ fn jacobi(degree: usize, alpha: f64, x: f64) -> f64 {
         let c = 2.0 * n + alpha;
         let next = (c - 1.0) * (c * (c - 2.0) * x + alpha * alpha) * value
             - 2.0 * (n + alpha - 1.0) * (n - 1.0) * c * before;
-        (before, value) = (value, next / (2.0 * n * (n + alpha) * (c - 2.0)));
+        before = value;
+        value = next / (2.0 * n * (n + alpha) * (c - 2.0));
     }
     value
 }

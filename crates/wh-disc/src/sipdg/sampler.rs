@@ -22,6 +22,7 @@ impl Sampler for MeshSampler {
                 expected,
             });
         }
+
         let locations = locate_in_mesh(&self.mesh, position, None)?;
         let terms = locations.iter().flat_map(|at| {
             self.nodes

@@ -1,0 +1,129 @@
+//! The operator's data, and the numbering of its unknowns.
+
+use num_complex::Complex64;
+use wh_mesh::{Grid, Side};
+
+use super::axes::{extended_shape, grid_axis};
+use super::axis::Axis;
+use super::band::Band;
+use super::layer::Layers;
+use super::stencil;
+use super::stiffness::Stiffness;
+use crate::kernel::Buffer;
+use crate::slab::Slab;
+use crate::{Boundary, Damping, Scales, Sides};
+
+/// Finite differences of order 2, 4, 6 or 8 on a 1D, 2D or 3D grid, at one frequency.
+///
+/// The unknowns are the nodes of the grid and of its PML, in C order. Order 2 is the vertex-centred
+/// scheme, which equals the paper's ghost-point scheme. The order reached at a side is:
+///
+/// | Side | Order 2 | Order 4 | Orders 6 and 8 |
+/// | --- | --- | --- | --- |
+/// | Dirichlet or Neumann, where the problem continues smoothly as its mirror image | 2 | 4 | 6, 8 |
+/// | Dirichlet or Neumann otherwise | 2 | 2 | 2 |
+/// | Impedance, or a side with data | 2 | 3 | 4 |
+/// | PML, down to its reflection | 2 | 4 | 6, 8 |
+#[derive(Debug)]
+pub struct GridOperator {
+    pub(super) grid: Grid,
+    pub(super) sides: Sides,
+    pub(super) omega: f64,
+    pub(super) slab: Slab,
+    /// The slab's planes, rows and contiguous axis. A 2D grid has no rows, and a 1D grid no planes either.
+    pub(super) axes: [Axis; 3],
+    /// The bound on the eigenvalues of K per unit volume, for `a = 1`.
+    pub(super) unit_bound: f64,
+    pub(super) layers: [Layers; 3],
+    /// Each axis's part of K, and of K with the layers' stretching at ω.
+    pub(super) bands: [Band<f64>; 3],
+    pub(super) stretched_bands: [Band<Complex64>; 3],
+    pub(super) stiffness: Stiffness,
+    pub(super) mass: Buffer<f64>,
+    pub(super) damping: Damping,
+    pub(super) scales: Scales,
+}
+
+impl GridOperator {
+    /// The relative error in the wavenumber of a wave along an axis, for a stencil of `order`.
+    pub fn dispersion_error(order: usize, points_per_wavelength: f64) -> f64 {
+        // The stencil turns (kh)² into its symbol, Σ 4 cⱼ sin²(j kh/2).
+        let kh = std::f64::consts::TAU / points_per_wavelength;
+        let links = stencil::central(order / 2).into_iter().zip(1..);
+        let symbol: f64 = links
+            .map(|(c, k)| 4.0 * c * (0.5 * kh * f64::from(k)).sin().powi(2))
+            .sum();
+        (kh / symbol.sqrt() - 1.0).abs()
+    }
+
+    /// The number of nodes along each axis once the PML is added.
+    #[doc(hidden)]
+    pub fn extended_shape(grid: &Grid, sides: &Sides) -> Vec<usize> {
+        extended_shape(grid, sides)
+    }
+
+    /// The grid, without the PML.
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// Each side that the slab has, as `(slot of its axis, end, condition)`.
+    pub(super) fn boundaries(&self) -> impl Iterator<Item = (usize, usize, &Boundary)> {
+        let slots = (0..3).filter_map(|slot| Some((slot, grid_axis(&self.grid, slot)?)));
+        slots.flat_map(move |(slot, axis)| {
+            (0..2)
+                .filter(move |&end| axis > 0 || !self.slab.is_cut[end])
+                .map(move |end| (slot, end, self.sides.get(Side::ALL[2 * axis + end])))
+        })
+    }
+
+    pub(super) fn shape(&self) -> [usize; 3] {
+        self.axes.each_ref().map(|axis| axis.nodes)
+    }
+
+    pub(super) fn reach(&self) -> usize {
+        self.axes[2].reach
+    }
+
+    /// The unknown at the node `[plane, row, place in the row]`.
+    pub(super) fn index(&self, at: [usize; 3]) -> usize {
+        (at[0] * self.axes[1].nodes + at[1]) * self.axes[2].nodes + at[2]
+    }
+
+    /// The inverse of [`index`](Self::index).
+    pub(super) fn indices(&self, index: usize) -> [usize; 3] {
+        let [_, rows, len] = self.shape();
+        [index / len / rows, index / len % rows, index % len]
+    }
+
+    /// Whether the node is held at zero.
+    pub(super) fn is_fixed(&self, at: [usize; 3]) -> bool {
+        self.axes
+            .iter()
+            .zip(at)
+            .any(|(axis, node)| axis.is_fixed(node))
+    }
+
+    /// The node's quadrature weight.
+    pub(super) fn volume(&self, at: [usize; 3]) -> f64 {
+        self.axes
+            .iter()
+            .zip(at)
+            .map(|(axis, node)| axis.width(node))
+            .product()
+    }
+
+    /// The area of the node's cell across the axis in `slot`.
+    pub(super) fn area(&self, slot: usize, at: [usize; 3]) -> f64 {
+        self.volume(at) / self.axes[slot].width(at[slot])
+    }
+
+    /// The strength of link `k` from unknown `index`, which is node `low` of the axis in `slot`.
+    #[inline]
+    pub(super) fn link(&self, slot: usize, index: usize, low: usize, k: usize) -> f64 {
+        match &self.stiffness {
+            Stiffness::Uniform(a) => a * self.axes[slot].links[low][k],
+            Stiffness::Varying { links, .. } => links[slot][k][index],
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! The kinds of rows, and what the inner loop knows of one.
+
+use std::ops::Range;
+
+use crate::fd::kernel::column;
+use crate::fd::stencil::MAX_REACH;
+use crate::kernel::LANES;
+
+/// Rows whose planes and rows have the central stencil, with a uniform `a`.
+pub(super) const CENTRAL: u8 = 0;
+/// Rows near a side or in a layer, with a uniform `a`.
+pub(super) const TABULATED: u8 = 1;
+/// Any row, with a varying `a`.
+pub(super) const VARYING: u8 = 2;
+
+/// A node's table entries and memory variables along one axis.
+#[derive(Clone, Copy)]
+pub(super) struct Place<T> {
+    pub table: *const T,
+    /// The cell variable at the start of the row, or null outside the layers.
+    pub cell: *mut T,
+    /// The distance to the next node's cell variable, and to this node's own variable.
+    pub cell_step: usize,
+    pub own_offset: usize,
+}
+
+/// Where a row is, and all its coefficients.
+pub(super) struct Row<T> {
+    pub start: usize,
+    /// The central stencil's tap on the centre: in all, across the row, and along it.
+    pub centres: [T; 3],
+    pub pairs: [[T; MAX_REACH]; 3],
+    pub links: Links<T>,
+    pub places: [Place<T>; 3],
+    /// As in the contiguous axis's `AxisTable`.
+    pub interior: Range<usize>,
+    pub between_zones: Range<usize>,
+    pub high_zone_at: usize,
+}
+
+/// The arrays of a varying `a`.
+#[derive(Clone, Copy)]
+pub(super) struct Links<T> {
+    pub links: [[*const T; MAX_REACH]; 3],
+    /// As in the kernel's `Varying`.
+    pub nodal: *const T,
+    pub scale: *const T,
+}
+
+/// The first column's entry for `node`.
+#[inline(always)]
+pub(super) fn entry<T>(table: *const T, node: usize) -> *const T {
+    table.wrapping_add(node / LANES * LANES * column::COUNT + node % LANES)
+}

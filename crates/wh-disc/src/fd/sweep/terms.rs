@@ -1,0 +1,264 @@
+//! The terms of each axis in one vector of `B⁻¹K w`.
+
+use fearless_simd::{Simd, SimdBase, SimdFloat};
+
+use super::product::Product;
+use super::row::{CENTRAL, Links, Place, Row, VARYING, entry};
+use crate::Real;
+use crate::fd::kernel::column;
+use crate::fd::stencil::staggered;
+use crate::kernel::{LANES, Update, Vector, load, prefetch, splat, store};
+
+/// How far ahead a wide stencil asks for memory, in slots: 16 cache lines, to cover its latency.
+const PREFETCH_DISTANCE: usize = 16 * LANES;
+
+/// Runs `$body` with the constant `$k` from 1 to `$last`, which is at most 4.
+macro_rules! up_to {
+    ($k:ident <= $last:expr, $body:block) => {
+        up_to!($k, $last, $body, 1 2 3 4)
+    };
+    ($k:ident, $last:expr, $body:block, $($value:literal)*) => {
+        $(if const { $value <= $last } {
+            const $k: usize = $value;
+            $body
+        })*
+    };
+}
+
+impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
+    Product<'_, T, S, U, R, CROSS>
+{
+    /// Computes `N` vectors of `row` from `z` on.
+    #[inline(always)]
+    pub(super) unsafe fn vectors<const KIND: u8, const N: usize>(&self, row: &Row<T>, z: usize) {
+        let simd = self.simd;
+        let slot = row.start + z;
+        let len = Vector::<T, S>::LEN;
+        let mut waves = [splat(simd, T::default()); N];
+        let mut sums = waves;
+        // SAFETY: see the note in `sweep`.
+        unsafe {
+            for n in 0..N {
+                waves[n] = load(simd, self.wave.add(slot + n * len));
+                // A wide 3D stencil has more streams than the processor follows by itself.
+                if R > 2 && CROSS == 2 && len == LANES {
+                    let ahead = slot + n * len + PREFETCH_DISTANCE;
+                    prefetch(self.wave.wrapping_add(ahead + R * self.strides[0]));
+                    self.update.prefetch(ahead);
+                }
+            }
+
+            // The term along the row.
+            if N > 1 && z >= row.interior.start && z + N * len <= row.interior.end {
+                for n in 0..N {
+                    sums[n] = waves[n] * row.centres[if KIND == CENTRAL { 0 } else { 2 }];
+                }
+                self.central(&mut sums, 2, slot, row);
+            } else {
+                up_to!(COUNT <= N, {
+                    sums[COUNT - 1] =
+                        self.along::<KIND>(row, z + (COUNT - 1) * len, waves[COUNT - 1])
+                });
+            }
+
+            // The terms across it.
+            up_to!(COUNT <= CROSS, {
+                let axis = (COUNT - 1) % 2;
+                if KIND == CENTRAL {
+                    self.central(&mut sums, axis, slot, row);
+                } else {
+                    let mut place = row.places[axis];
+                    if !place.cell.is_null() {
+                        place.cell = place.cell.add(z);
+                    }
+                    let terms = self.general::<KIND, false, N>(axis, slot, waves, row, place);
+                    for n in 0..N {
+                        sums[n] += terms[n];
+                    }
+                }
+            });
+
+            if KIND == VARYING {
+                sums[0] *= load(simd, row.links.scale.add(slot));
+            }
+            self.update.apply(simd, slot, waves, sums);
+        }
+    }
+
+    /// The contiguous axis's term for the vector at `z`. In a central row it has all the centre's tap.
+    #[inline(always)]
+    unsafe fn along<const KIND: u8>(
+        &self,
+        row: &Row<T>,
+        z: usize,
+        wave: Vector<T, S>,
+    ) -> Vector<T, S> {
+        let slot = row.start + z;
+        let mut place = row.places[2];
+        // SAFETY: see the note in `sweep`; `cell` stays in this row's memory.
+        unsafe {
+            if row.interior.contains(&z) {
+                if KIND == VARYING {
+                    return self.varying(2, slot, wave, &row.links);
+                }
+                let mut sum = [wave * row.centres[if KIND == CENTRAL { 0 } else { 2 }]];
+                self.central(&mut sum, 2, slot, row);
+                return sum[0];
+            }
+
+            place.table = entry(place.table, z);
+            place.cell = if z < row.between_zones.start {
+                place.cell.add(z)
+            } else if z >= row.between_zones.end {
+                place.cell.add(z - row.between_zones.end + row.high_zone_at)
+            } else {
+                std::ptr::null_mut()
+            };
+            let [term] = self.general::<KIND, true, 1>(2, slot, [wave], row, place);
+            if KIND == CENTRAL {
+                wave.mul_add(splat(self.simd, row.centres[1]), term)
+            } else {
+                term
+            }
+        }
+    }
+
+    /// Adds the central stencil's neighbours along `axis` to each vector's sum.
+    #[inline(always)]
+    unsafe fn central<const N: usize>(
+        &self,
+        sums: &mut [Vector<T, S>; N],
+        axis: usize,
+        slot: usize,
+        row: &Row<T>,
+    ) {
+        up_to!(K <= R, {
+            for n in 0..N {
+                let slot = slot + n * Vector::<T, S>::LEN;
+                // SAFETY: see the note in `sweep`.
+                let pair = unsafe {
+                    self.near(axis, slot, K as isize) + self.near(axis, slot, -(K as isize))
+                };
+                sums[n] = pair.mul_add(splat(self.simd, row.pairs[axis][K - 1]), sums[n]);
+            }
+        });
+    }
+
+    /// `Σ c (wⱼ - wᵢ)` over the varying links along `axis`.
+    #[inline(always)]
+    unsafe fn varying(
+        &self,
+        axis: usize,
+        slot: usize,
+        wave: Vector<T, S>,
+        links: &Links<T>,
+    ) -> Vector<T, S> {
+        let [mut ahead, mut behind] = [splat(self.simd, T::default()); 2];
+        up_to!(K <= R, {
+            // SAFETY: see the note in `sweep`.
+            unsafe {
+                let link = links.links[axis][K - 1].add(slot);
+                ahead = (self.near(axis, slot, K as isize) - wave)
+                    .mul_add(load(self.simd, link), ahead);
+                behind = (self.near(axis, slot, -(K as isize)) - wave)
+                    .mul_add(load(self.simd, link.sub(K * self.stride(axis))), behind);
+            }
+        });
+        ahead + behind
+    }
+
+    /// One axis's term from its table, which differs from lane to lane if `ALONG`.
+    ///
+    /// In a layer, a node reads the variables of the cells around it and advances the lowest, which
+    /// no later node of this time level needs.
+    #[inline(always)]
+    unsafe fn general<const KIND: u8, const ALONG: bool, const N: usize>(
+        &self,
+        axis: usize,
+        slot: usize,
+        waves: [Vector<T, S>; N],
+        row: &Row<T>,
+        place: Place<T>,
+    ) -> [Vector<T, S>; N] {
+        let simd = self.simd;
+        let mut terms = waves;
+        let at = |n: usize| slot + n * Vector::<T, S>::LEN;
+        // SAFETY: see the note in `sweep`. The memory of a zone is followed by three nodes' worth more.
+        unsafe {
+            macro_rules! coefficient {
+                ($column:expr) => {{
+                    let entry = place.table.add($column * LANES);
+                    if ALONG {
+                        load(simd, entry)
+                    } else {
+                        splat(simd, *entry)
+                    }
+                }};
+            }
+
+            if KIND == VARYING {
+                terms[0] =
+                    self.varying(axis, slot, waves[0], &row.links) * coefficient!(column::WEIGHT);
+            } else {
+                for n in 0..N {
+                    terms[n] *= coefficient!(column::CENTRE);
+                }
+                up_to!(K <= R, {
+                    for n in 0..N {
+                        let ahead =
+                            self.near(axis, at(n), K as isize) * coefficient!(column::CENTRE + K);
+                        terms[n] += self
+                            .near(axis, at(n), -(K as isize))
+                            .mul_add(coefficient!(column::CENTRE - K), ahead);
+                    }
+                });
+            }
+            if place.cell.is_null() {
+                return terms;
+            }
+
+            // In a layer: add D₁φ of the cells' variables φ, and advance them by D₁w.
+            let mut cells = waves;
+            for n in 0..N {
+                let cell = place.cell.add(n * Vector::<T, S>::LEN);
+                let span = staggered(R).len() - 1;
+                let step = place.cell_step;
+                let mut gradient = waves[n] - self.near(axis, at(n), -(span as isize));
+                let mut divergence = load(simd, cell.add(span * step)) - load(simd, cell);
+                if let &[_, _, inner, outer] = staggered(R) {
+                    let inner = splat(simd, T::narrow(inner));
+                    let outer = T::narrow(outer);
+                    gradient = (self.near(axis, at(n), -1) - self.near(axis, at(n), -2))
+                        .mul_add(inner, gradient * outer);
+                    divergence = (load(simd, cell.add(2 * step)) - load(simd, cell.add(step)))
+                        .mul_add(inner, divergence * outer);
+                }
+                cells[n] = load(simd, cell).mul_add(
+                    coefficient!(column::CELL_DECAY),
+                    gradient * coefficient!(column::CELL_GAIN),
+                );
+                if KIND == VARYING {
+                    divergence *= load(simd, row.links.nodal.add(slot));
+                }
+                terms[n] += divergence;
+            }
+
+            // Then stretch the whole term by the node's own variable, and advance that.
+            for n in 0..N {
+                let cell = place.cell.add(n * Vector::<T, S>::LEN);
+                let own = cell.add(place.own_offset);
+                let state = load(simd, cell.add(place.own_offset));
+                store::<T, S>(cell, cells[n]);
+                store::<T, S>(
+                    own,
+                    state.mul_add(
+                        coefficient!(column::NODE_DECAY),
+                        terms[n] * coefficient!(column::NODE_GAIN),
+                    ),
+                );
+                terms[n] = terms[n].mul_add(coefficient!(column::NODE_THROUGH), state);
+            }
+            terms
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! Walks the rows of a tile, with the coefficients of each.
+
+use std::ops::Range;
+
+use fearless_simd::{Simd, SimdBase};
+
+use super::product::Product;
+use super::row::{CENTRAL, Links, Place, Row, TABULATED, VARYING, entry};
+use crate::Real;
+use crate::fd::kernel::AxisTable;
+use crate::fd::stencil::MAX_REACH;
+use crate::kernel::{Update, Vector};
+
+/// Vectors of a row that are computed side by side, to hide each other's latency.
+const BATCH: usize = 4;
+
+impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
+    Product<'_, T, S, U, R, CROSS>
+{
+    /// Splits the tile into runs of rows of one kind, in the order that the memory variables need.
+    #[inline(always)]
+    pub(super) unsafe fn tile(self, planes: Range<usize>, rows: Range<usize>) {
+        // A run goes along the rows of a plane in 3D, and along the planes otherwise.
+        let [outer, run] = if CROSS == 2 {
+            [planes, rows]
+        } else {
+            [0..1, planes]
+        };
+        let interior = &self.kernel.axes[CROSS - 1].interior;
+        for x in outer {
+            let mut central =
+                interior.start.clamp(run.start, run.end)..interior.end.clamp(run.start, run.end);
+            if CROSS == 2 && !self.kernel.axes[0].interior.contains(&x) {
+                central = run.end..run.end;
+            }
+            // SAFETY: each run is part of the caller's tile.
+            unsafe {
+                if self.kernel.varying.is_some() {
+                    self.rows::<VARYING>(x, run.clone());
+                } else {
+                    self.rows::<TABULATED>(x, run.start..central.start);
+                    self.rows::<CENTRAL>(x, central.clone());
+                    self.rows::<TABULATED>(x, central.end..run.end);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn rows<const KIND: u8>(&self, x: usize, run: Range<usize>) {
+        if !run.is_empty() {
+            // SAFETY: passed on.
+            unsafe { self.outlined::<KIND>(x, run) }
+        }
+    }
+
+    /// A function of its own for each kind, so that each gets all the registers.
+    #[inline(never)]
+    unsafe fn outlined<const KIND: u8>(&self, x: usize, run: Range<usize>) {
+        self.simd.vectorize(
+            #[inline(always)]
+            // SAFETY: passed on.
+            || unsafe { (*self).run::<KIND>(x, run) },
+        );
+    }
+
+    /// Sweeps a run of rows of one kind, in the plane `outer` of a 3D grid.
+    #[inline(always)]
+    unsafe fn run<const KIND: u8>(self, outer: usize, run: Range<usize>) {
+        let kernel = self.kernel;
+        let layout = kernel.layout;
+        let along = &kernel.axes[2];
+        let len = Vector::<T, S>::LEN;
+        let end = layout.shape()[2].next_multiple_of(len);
+        let tables = kernel.axes.each_ref().map(|axis| axis.table.as_ptr());
+        let memory_start = along.memory_start;
+        let memory_strides = along.memory_strides;
+
+        let nowhere = Place {
+            table: tables[2],
+            cell: std::ptr::null_mut(),
+            cell_step: 1,
+            own_offset: along.memory_len,
+        };
+        let mut row = Row {
+            start: 0,
+            centres: [
+                kernel.centre,
+                centre_of(&kernel.pairs[..2]),
+                centre_of(&kernel.pairs[2..]),
+            ],
+            pairs: kernel.pairs,
+            links: self.links::<KIND>(),
+            places: [nowhere; 3],
+            interior: along.interior.clone(),
+            between_zones: along.zones[0].end..along.zones[1].start,
+            high_zone_at: along.high_zone_at,
+        };
+
+        for inner in run {
+            let at = if CROSS == 2 {
+                [outer, inner]
+            } else {
+                [inner, 0]
+            };
+            row.start = layout.row_start(at[0], at[1]);
+            row.places[2].cell = self
+                .memory
+                .wrapping_add(memory_start + at[0] * memory_strides[0] + at[1] * memory_strides[1]);
+            if KIND != CENTRAL {
+                for slot in 0..CROSS {
+                    row.places[slot] = self.cross_place(&kernel.axes[slot], tables[slot], slot, at);
+                }
+            }
+
+            let mut z = 0;
+            // SAFETY: each vector lies in a row of the caller's tile.
+            unsafe {
+                // Batches are compiled only for the common case: wide vectors of `f32`, uniform `a`.
+                if const { size_of::<T>() == 4 && Vector::<T, S>::LEN >= 8 && KIND != VARYING } {
+                    while z + BATCH * len <= end {
+                        self.vectors::<KIND, BATCH>(&row, z);
+                        z += BATCH * len;
+                    }
+                }
+                while z < end {
+                    self.vectors::<KIND, 1>(&row, z);
+                    z += len;
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn links<const KIND: u8>(&self) -> Links<T> {
+        // An axis that the grid lacks reads the wave, whose differences along it are zero.
+        let mut arrays = Links {
+            links: [[self.wave; MAX_REACH]; 3],
+            nodal: self.wave,
+            scale: self.wave,
+        };
+        if let (VARYING, Some(varying)) = (KIND, &self.kernel.varying) {
+            for (pointers, links) in arrays.links.iter_mut().zip(&varying.links) {
+                pointers
+                    .iter_mut()
+                    .zip(links)
+                    .for_each(|(pointer, links)| *pointer = links.as_ptr());
+            }
+            arrays.nodal = varying.nodal.as_ptr();
+            arrays.scale = varying.scale.as_ptr();
+        }
+        arrays
+    }
+
+    /// The place of the row at `at` along the axis in `slot`, which crosses the rows.
+    #[inline(always)]
+    fn cross_place(
+        &self,
+        axis: &AxisTable<T>,
+        table: *const T,
+        slot: usize,
+        mut at: [usize; 2],
+    ) -> Place<T> {
+        let node = at[slot];
+        let mut cell = std::ptr::null_mut();
+        if node < axis.zones[0].end || node >= axis.zones[1].start {
+            if node >= axis.zones[1].start {
+                at[slot] = node - axis.zones[1].start + axis.high_zone_at;
+            }
+            cell = self.memory.wrapping_add(
+                axis.memory_start + at[0] * axis.memory_strides[0] + at[1] * axis.memory_strides[1],
+            );
+        }
+        Place {
+            table: entry(table, node),
+            cell,
+            cell_step: axis.memory_strides[slot],
+            own_offset: axis.memory_len,
+        }
+    }
+}
+
+/// The centre's tap that goes with the taps on `pairs`.
+#[inline(always)]
+fn centre_of<T: Real>(pairs: &[[T; MAX_REACH]]) -> T {
+    T::narrow(-2.0) * pairs.as_flattened().iter().copied().sum::<T>()
+}
