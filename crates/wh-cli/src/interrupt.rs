@@ -1,4 +1,4 @@
-//! Ctrl-C, and the request of a scheduler or of another rank to end.
+//! Ctrl-C, and the request of a scheduler to end.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
@@ -18,5 +18,5 @@ pub fn defer() {
 }
 
 pub fn is_requested() -> bool {
-    REQUESTED.load(Ordering::Relaxed) || crate::cluster::is_called_off()
+    REQUESTED.load(Ordering::Relaxed)
 }

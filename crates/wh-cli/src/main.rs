@@ -1,31 +1,26 @@
 //! The `waveholtz` program: solves the Helmholtz equation from a problem file.
 
-mod cluster;
+mod arguments;
 mod commands;
-mod examples;
-mod expression;
-mod failure;
-mod file_kind;
+mod console;
 mod interrupt;
-mod machine;
-mod output;
-mod problem;
 mod progress;
-mod survey;
 mod terminal;
-mod wording;
 
 use std::process::ExitCode;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use clap::{CommandFactory, Parser};
+use wh_survey::{Cluster, ErrorKind, internal};
 
-use crate::cluster::Cluster;
 use crate::commands::{check, completions, example, inspect, modes, solve};
+use crate::console::Console;
 
 /// It takes huge pages, which spares a short solve most of its page faults.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// The exit status for bad input, which is also clap's for bad arguments.
+const BAD_INPUT: u8 = 2;
 
 const FIRST_STEPS: &str = "\
 A first result:
@@ -58,26 +53,32 @@ enum Command {
     Completions(completions::Arguments),
 }
 
-/// A panic elsewhere is reported when its thread is joined, so a poisoned lock needs no second one.
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 fn main() -> ExitCode {
-    let cluster = Cluster::join();
-    let outcome = match Command::try_parse() {
-        Ok(Command::Solve(arguments)) => solve::run(&arguments, &cluster),
-        Ok(Command::Check(arguments)) => check::run(&arguments, &cluster),
-        Ok(Command::Modes(arguments)) => cluster.on_first_rank(|| modes::run(&arguments)),
-        Ok(Command::Inspect(arguments)) => cluster.on_first_rank(|| inspect::run(&arguments)),
-        Ok(Command::Example(arguments)) => cluster.on_first_rank(|| example::run(&arguments)),
-        Ok(Command::Completions(arguments)) => {
-            cluster.on_first_rank(|| completions::run(&arguments, Command::command()))
-        }
+    let cluster = Cluster::join(&Console::default());
+    let is_first_rank = cluster.ranks().rank() == 0;
+
+    let command = match Command::try_parse() {
+        Ok(command) => command,
         Err(usage) => {
-            let _ = (cluster.world().rank() == 0).then(|| usage.print());
+            let _ = is_first_rank.then(|| usage.print());
             return ExitCode::from(usage.exit_code() as u8);
         }
     };
-    cluster.conclude(outcome)
+
+    let outcome = match command {
+        Command::Solve(arguments) => solve::run(&arguments, &cluster),
+        Command::Check(arguments) => check::run(&arguments, &cluster),
+        // The other commands are work for one process.
+        _ if !is_first_rank => Ok(()),
+        Command::Modes(arguments) => modes::run(&arguments, &cluster),
+        Command::Inspect(arguments) => inspect::run(&arguments),
+        Command::Example(arguments) => example::run(&arguments),
+        Command::Completions(arguments) => completions::run(&arguments, Command::command()),
+    };
+
+    match internal::conclude(&cluster, outcome, terminal::error) {
+        None => ExitCode::SUCCESS,
+        Some(ErrorKind::Input) => ExitCode::from(BAD_INPUT),
+        Some(_) => ExitCode::FAILURE,
+    }
 }

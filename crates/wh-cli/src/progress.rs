@@ -4,27 +4,34 @@ use std::io::{IsTerminal, stderr};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use wh_solve::Progress;
+use wh_survey::internal::wording;
+use wh_survey::{Progress, Task};
 
-use crate::{terminal, wording};
+use crate::terminal;
 
+/// Finer than any terminal can show.
 const BAR_STEPS: u64 = 1000;
 
 /// Plain lines come after a tenth of the time so far, within these bounds, so that logs stay short.
-const LINE_INTERVAL: (Duration, Duration) = (Duration::from_secs(1), Duration::from_secs(60));
+const SHORTEST_PAUSE: Duration = Duration::from_secs(1);
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+
+/// One of many tasks prints no line until it has run this long.
+const SHORT_TASK: Duration = Duration::from_secs(5);
+
+/// A bar is redrawn this often, so that its clock runs between iterations.
+const TICK: Duration = Duration::from_millis(250);
 
 pub enum Meter {
-    Silent,
     Bar { bar: ProgressBar, tolerance: f64 },
     Lines { start: Instant, due: Duration },
 }
 
 impl Meter {
-    /// One of many solves prints no lines while it is short.
-    pub fn new(quiet: bool, tolerance: f64, is_one_of_many: bool) -> Self {
-        if quiet {
-            return Self::Silent;
-        }
+    pub fn new(task: &Task) -> Self {
+        let tolerance = task.tolerance();
+        let is_one_of_many = task.shot().is_none() || task.shot_count() > 1;
+
         // A bar hides itself on a terminal that cannot redraw a line.
         let Some(bar) = stderr()
             .is_terminal()
@@ -34,15 +41,16 @@ impl Meter {
             return Self::Lines {
                 start: Instant::now(),
                 due: if is_one_of_many {
-                    5 * LINE_INTERVAL.0
+                    SHORT_TASK
                 } else {
                     Duration::ZERO
                 },
             };
         };
+
         let style = ProgressStyle::with_template("[{bar:20}] {elapsed:>3} {wide_msg}");
         bar.set_style(style.expect("the template is valid").progress_chars("=> "));
-        bar.enable_steady_tick(Duration::from_millis(250));
+        bar.enable_steady_tick(TICK);
         Self::Bar { bar, tolerance }
     }
 
@@ -56,7 +64,6 @@ impl Meter {
             )
         };
         match self {
-            Self::Silent => {}
             Self::Bar { bar, tolerance } => {
                 // The residual falls about geometrically, so digits gained measure the work done.
                 let done = (progress.residual().ln() / tolerance.ln()).clamp(0.0, 1.0);
@@ -67,7 +74,7 @@ impl Meter {
                 let now = start.elapsed();
                 if now >= *due {
                     terminal::note(format_args!("  {}", line()));
-                    *due = now + (now / 10).clamp(LINE_INTERVAL.0, LINE_INTERVAL.1);
+                    *due = now + (now / 10).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
                 }
             }
         }

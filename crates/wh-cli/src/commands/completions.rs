@@ -1,8 +1,8 @@
 //! `waveholtz completions`.
 
 use clap_complete::Shell;
+use wh_survey::Error;
 
-use crate::failure::Failure;
 use crate::terminal;
 
 #[derive(clap::Args)]
@@ -11,7 +11,7 @@ pub struct Arguments {
     shell: Shell,
 }
 
-pub fn run(arguments: &Arguments, mut program: clap::Command) -> Result<(), Failure> {
+pub fn run(arguments: &Arguments, mut program: clap::Command) -> Result<(), Error> {
     let mut script = Vec::new();
     clap_complete::generate(arguments.shell, &mut program, "waveholtz", &mut script);
     terminal::print(&String::from_utf8_lossy(&script))

@@ -1,7 +1,8 @@
 //! `waveholtz example`.
 
-use crate::examples::{self, Example};
-use crate::failure::Failure;
+use wh_survey::Error;
+use wh_survey::internal::{EXAMPLES, Example};
+
 use crate::terminal;
 
 #[derive(clap::Args)]
@@ -10,12 +11,12 @@ pub struct Arguments {
     name: Option<String>,
 }
 
-pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+pub fn run(arguments: &Arguments) -> Result<(), Error> {
     match &arguments.name {
         Some(name) => terminal::print(Example::named(name)?.text),
         None => {
             let lines =
-                examples::ALL.map(|example| format!("{:12}{}\n", example.name, example.summary()));
+                EXAMPLES.map(|example| format!("{:12}{}\n", example.name, example.summary()));
             terminal::print(&lines.concat())
         }
     }

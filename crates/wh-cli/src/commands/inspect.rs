@@ -7,10 +7,10 @@ use serde::Serialize;
 use serde_json::Value;
 use wh_io::raw::{self, Dtype, Evidence};
 use wh_io::{ArrayFile, ByteOrder, IoError, gmsh, npy, segy};
+use wh_survey::Error;
+use wh_survey::internal::{FileKind, input_error, run_error, wording};
 
-use crate::failure::Failure;
-use crate::file_kind::FileKind;
-use crate::{terminal, wording};
+use crate::terminal;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -50,21 +50,22 @@ struct MeshFacts<'a> {
     warnings: &'a [String],
 }
 
-pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let path = &arguments.file;
     let kind = FileKind::of(path);
     if arguments.npy.is_some() && kind != FileKind::Segy {
-        return Err(Failure::input(
+        return Err(input_error(
             "--npy converts SEG-Y files only, whose names end in .sgy or .segy",
         ));
     }
+
     let facts = match kind {
         FileKind::Gmsh => return mesh(path, arguments.json),
         FileKind::Segy => segy_facts(path, arguments.npy.as_deref())?,
-        FileKind::Npy => npy_facts(path).map_err(Failure::input)?,
-        FileKind::Raw(dtype) => raw_facts(path, dtype).map_err(Failure::input)?,
+        FileKind::Npy => npy_facts(path).map_err(input_error)?,
+        FileKind::Raw(dtype) => raw_facts(path, dtype).map_err(input_error)?,
         FileKind::Archive | FileKind::Unknown => {
-            return Err(Failure::input(format!(
+            return Err(input_error(format!(
                 "cannot tell what {} holds; give a file whose name ends in .sgy, .segy, .npy, .f32, .f64, .bin or .msh, with or without .gz",
                 path.display()
             )));
@@ -73,6 +74,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if arguments.json {
         return terminal::print_json(&facts);
     }
+
     let bound = |value: Option<f64>| value.map_or("none".into(), |x| wording::rounded(x, 7));
     let rows = [
         ("array", path.display().to_string()),
@@ -87,7 +89,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             value.as_str().map_or(value.to_string(), str::to_owned),
         )
     });
-    terminal::print_rows(rows.into_iter().chain(details))
+    let rows: Vec<_> = rows.into_iter().chain(details).collect();
+    terminal::print(&wording::rows(&rows))
 }
 
 impl ArrayFacts {
@@ -158,23 +161,24 @@ fn raw_facts(path: &Path, dtype: Dtype) -> Result<ArrayFacts, IoError> {
     ))
 }
 
-fn segy_facts(path: &Path, copy: Option<&Path>) -> Result<ArrayFacts, Failure> {
-    let file = segy::open(path).map_err(Failure::input)?;
+fn segy_facts(path: &Path, copy: Option<&Path>) -> Result<ArrayFacts, Error> {
+    let file = segy::open(path).map_err(input_error)?;
     if file.doubts_format() {
         terminal::warn(
             "the header claims IBM floats, but the samples look like IEEE ones; a file table can say `dtype = \"f32\"`",
         );
     }
-    let facts = ArrayFacts::of(&file.array()).map_err(Failure::input)?;
+    let facts = ArrayFacts::of(&file.array()).map_err(input_error)?;
+
     if let Some(copy) = copy {
         if copy.metadata().is_ok_and(|found| found.len() > 0) && !npy::is_copy(copy) {
-            return Err(Failure::input(format!(
+            return Err(input_error(format!(
                 "{} is not this program's output, so it will not be overwritten; remove it, or give another name",
                 copy.display()
             )));
         }
         npy::write_copy(copy, &[file.traces(), file.samples()], &file.array())
-            .map_err(Failure::run)?;
+            .map_err(run_error)?;
     }
     let facts = facts
         .with("traces", file.traces())
@@ -184,9 +188,10 @@ fn segy_facts(path: &Path, copy: Option<&Path>) -> Result<ArrayFacts, Failure> {
         .with("byte_order", order_name(file.byte_order())))
 }
 
-fn mesh(path: &Path, json: bool) -> Result<(), Failure> {
-    let file = gmsh::read(path).map_err(Failure::input)?;
+fn mesh(path: &Path, json: bool) -> Result<(), Error> {
+    let file = gmsh::read(path).map_err(input_error)?;
     file.warnings().iter().for_each(terminal::warn);
+
     let mesh = file.mesh();
     let [x, y] = [0, 1].map(|axis| mesh.extent(axis));
     let groups = file.groups().iter();
@@ -212,6 +217,7 @@ fn mesh(path: &Path, json: bool) -> Result<(), Failure> {
     if json {
         return terminal::print_json(&facts);
     }
+
     let encoding = if file.is_binary() { "binary" } else { "text" };
     let rows = [
         ("mesh", path.display().to_string()),
@@ -227,7 +233,8 @@ fn mesh(path: &Path, json: bool) -> Result<(), Failure> {
         ("groups", facts.groups.len().to_string()),
     ];
     let groups = file.groups().iter().map(|group| ("", describe(group)));
-    terminal::print_rows(rows.into_iter().chain(groups))
+    let rows: Vec<_> = rows.into_iter().chain(groups).collect();
+    terminal::print(&wording::rows(&rows))
 }
 
 /// A group as `7 "wall": 15 lines`.

@@ -1,17 +1,14 @@
 //! `waveholtz modes`.
 
 use std::f64::consts::TAU;
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use wh_solve::Spectrum;
+use wh_survey::internal::wording;
+use wh_survey::{Cluster, Error, Observer, Runner, Spectrum};
 
-use super::{Effort, ProblemChoice};
-use crate::failure::Failure;
-use crate::output::ModesFolder;
-use crate::problem::ProblemFile;
-use crate::progress::Meter;
-use crate::{terminal, wording};
+use crate::arguments::{Effort, ProblemChoice};
+use crate::console::Console;
+use crate::terminal;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,62 +27,28 @@ pub struct Arguments {
     effort: Effort,
 }
 
-pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    arguments.effort.start_threads()?;
-    let document = arguments.choice.open()?;
-    let file = ProblemFile::read(&document)?;
-    let &[frequency] = file.frequencies() else {
-        return Err(Failure::input(
-            "modes are sought near one frequency, but the problem has a list; pick one with --set frequency=…",
-        ));
-    };
+pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<(), Error> {
+    let Arguments { choice, effort, .. } = arguments;
+    effort.start_threads(cluster)?;
+    let description = choice.open()?;
+
     let path = arguments
         .out
         .clone()
-        .unwrap_or_else(|| format!("{}-modes", arguments.choice.stem()).into());
-    let count = arguments.count.into();
-    let quiet = arguments.effort.quiet;
-    let mut folder = ModesFolder::open(&path, &file, count)?;
+        .unwrap_or_else(|| choice.default_folder("modes"));
+    let console = Console::new(effort.quiet);
+    let runner = Runner::new().with_observer(&console).with_folder(&path);
+    let modes = runner.modes(&description, arguments.count.into())?;
 
-    let mut meter = Meter::new(quiet, file.tolerance(), true);
-    let found = file.problem(frequency).modes_observed(
-        frequency.omega,
-        count,
-        file.options(),
-        &mut |progress| {
-            meter.update(progress);
-            ControlFlow::Continue(())
-        },
-    );
-    drop(meter);
-    let spectrum = found.map_err(|error| file.blame(frequency, &error))?;
-    spectrum
-        .summary()
-        .warnings()
-        .iter()
-        .for_each(|warning| document.warn(warning));
-    if spectrum.converged() && spectrum.modes().len() < count {
-        document.warn(format!(
-            "the problem has only {}",
-            wording::counted(spectrum.modes().len() as u64, "mode")
-        ));
-    }
-    // Printed first, so that a full disk does not lose the frequencies.
+    // Printed whatever the status, so that a full disk does not lose the frequencies.
     if arguments.json {
-        terminal::print_json(&folder.report(&spectrum))?;
+        terminal::print(&(modes.report_json() + "\n"))?;
     } else {
-        terminal::print(&table(&spectrum))?;
+        terminal::print(&table(modes.spectrum()))?;
     }
-    folder.write(&spectrum)?;
-    if !spectrum.converged() {
-        return Err(Failure::run(format!(
-            "the search did not converge; loosen the tolerance, or ask for fewer modes; the best result is in {}",
-            path.display()
-        )));
-    }
-    if !quiet {
-        terminal::note(format_args!("results are in {}", path.display()));
-    }
+
+    modes.status()?;
+    console.note(&format!("results are in {}", path.display()));
     Ok(())
 }
 

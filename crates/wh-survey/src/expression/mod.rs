@@ -1,0 +1,74 @@
+//! Formulas in position and frequency, such as `omega^2 * exp(-(omega*r)^2)`.
+
+mod evaluate;
+mod operations;
+mod parse;
+#[cfg(test)]
+mod tests;
+mod token;
+mod tree;
+
+use num_complex::Complex64;
+use wh_solve::Point;
+
+use self::operations::Operator;
+pub use self::parse::Scope;
+use self::token::SyntaxError;
+use self::tree::Node;
+
+/// A parsed expression. Where it has no value, such as `0/0` or `i < 1`, it evaluates to NaN.
+#[derive(Debug, Clone)]
+pub struct Expression(Node);
+
+impl Expression {
+    pub fn parse(text: &str, scope: Scope) -> Result<Self, SyntaxError> {
+        parse::parse(text, scope).map(Self)
+    }
+
+    pub fn constant(value: Complex64) -> Self {
+        let binary = |operator, left, right| Node::Binary(operator, Box::new([left, right]));
+        let real = Node::Number(value.re);
+        if value.im == 0.0 {
+            return Self(real);
+        }
+        let imaginary = binary(
+            Operator::Multiply,
+            Node::Number(value.im),
+            Node::ImaginaryUnit,
+        );
+        Self(binary(Operator::Add, real, imaginary))
+    }
+
+    pub fn times(self, factor: Self) -> Self {
+        Self(Node::Binary(
+            Operator::Multiply,
+            Box::new([self.0, factor.0]),
+        ))
+    }
+
+    pub fn uses_position(&self) -> bool {
+        self.0
+            .contains(|node| matches!(node, Node::Coordinate(_) | Node::Radius))
+    }
+
+    pub fn uses_imaginary_unit(&self) -> bool {
+        self.0.contains(|node| matches!(node, Node::ImaginaryUnit))
+    }
+
+    /// The expression in real arithmetic, where `i` and `sqrt(-1)` are NaN.
+    pub fn real(&self, omega: f64) -> impl Fn(Point) -> f64 + Send + Sync + use<> {
+        let compiled = evaluate::compile_real(&self.0, omega);
+        move |point| compiled.at(&point)
+    }
+
+    /// The expression in complex arithmetic.
+    pub fn complex(&self, omega: f64) -> impl Fn(Point) -> Complex64 + Send + Sync + use<> {
+        let real = (!self.uses_imaginary_unit()).then(|| self.real(omega));
+        let root = self.0.clone();
+        // Every real operation passes NaN on, so any other result is also the complex one.
+        move |point| match real.as_ref().map(|real| real(point)) {
+            Some(value) if !value.is_nan() => value.into(),
+            _ => evaluate::complex(&root, omega, &point),
+        }
+    }
+}

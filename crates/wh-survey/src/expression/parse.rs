@@ -1,0 +1,285 @@
+//! Builds an expression's tree by precedence climbing.
+
+use std::f64::consts::{E, PI};
+use std::ops::Range;
+
+use super::operations::{Function, Operator};
+use super::token::{self, SyntaxError, Token};
+use super::tree::Node;
+use crate::wording;
+
+/// Parsing and evaluation recurse, so the depth of the tree is bounded.
+pub const MAX_DEPTH: usize = 256;
+
+/// The variables that an expression may use.
+#[derive(Debug, Clone, Copy)]
+pub struct Scope {
+    /// The number of coordinates.
+    pub dim: usize,
+    pub omega: bool,
+}
+
+impl Scope {
+    pub const CONSTANT: Self = Self {
+        dim: 0,
+        omega: false,
+    };
+
+    pub fn of_field(dim: usize) -> Self {
+        Self { dim, omega: true }
+    }
+}
+
+// How tightly each kind of operator binds.
+const OR: u8 = 1;
+const AND: u8 = 2;
+const COMPARISON: u8 = 3;
+const SUM: u8 = 4;
+const PRODUCT: u8 = 5;
+const POWER: u8 = 6;
+
+const VARIABLES: [&str; 8] = ["x", "y", "z", "r", "omega", "pi", "e", "i"];
+
+fn infix(token: Token) -> Option<(Operator, u8)> {
+    let Token::Symbol(symbol) = token else {
+        return None;
+    };
+    Some(match symbol {
+        "||" => (Operator::Or, OR),
+        "&&" => (Operator::And, AND),
+        "<" => (Operator::Less, COMPARISON),
+        "<=" => (Operator::LessOrEqual, COMPARISON),
+        ">" => (Operator::Greater, COMPARISON),
+        ">=" => (Operator::GreaterOrEqual, COMPARISON),
+        "==" => (Operator::Equal, COMPARISON),
+        "!=" => (Operator::NotEqual, COMPARISON),
+        "+" => (Operator::Add, SUM),
+        "-" => (Operator::Subtract, SUM),
+        "*" => (Operator::Multiply, PRODUCT),
+        "/" => (Operator::Divide, PRODUCT),
+        "^" | "**" => (Operator::Power, POWER),
+        _ => return None,
+    })
+}
+
+pub fn parse(text: &str, scope: Scope) -> Result<Node, SyntaxError> {
+    let mut parser = Parser {
+        tokens: token::split(text)?,
+        next: 0,
+        nesting: 0,
+        scope,
+    };
+    let tree = parser.expression(OR)?;
+    parser.expect(Token::End, "an operator")?;
+    Ok(tree.node)
+}
+
+struct Tree {
+    node: Node,
+    depth: usize,
+}
+
+struct Parser<'a> {
+    tokens: Vec<(Token<'a>, Range<usize>)>,
+    next: usize,
+    nesting: usize,
+    scope: Scope,
+}
+
+impl<'a> Parser<'a> {
+    fn peek(&self) -> Token<'a> {
+        self.tokens[self.next].0
+    }
+
+    fn span(&self) -> Range<usize> {
+        self.tokens[self.next].1.clone()
+    }
+
+    fn error(&self, message: impl Into<String>) -> SyntaxError {
+        SyntaxError {
+            message: message.into(),
+            span: self.span(),
+        }
+    }
+
+    fn accept(&mut self, token: Token) -> bool {
+        let found = self.peek() == token;
+        self.next += usize::from(found);
+        found
+    }
+
+    fn expect(&mut self, token: Token, wanted: &str) -> Result<(), SyntaxError> {
+        if self.accept(token) {
+            return Ok(());
+        }
+        Err(self.error(match self.peek() {
+            Token::End => format!("the expression ends where {wanted} should come"),
+            Token::Symbol(")") => "this `)` closes nothing".to_owned(),
+            Token::Symbol(",") => format!("expected {wanted}; decimals take a point, not a comma"),
+            _ => "expected an operator; a product needs its `*`, as in `2*pi`".to_owned(),
+        }))
+    }
+
+    fn check_depth(&self, depth: usize) -> Result<usize, SyntaxError> {
+        if depth > MAX_DEPTH {
+            return Err(self.error(format!(
+                "the expression is over {MAX_DEPTH} operations deep; give the values in a file instead"
+            )));
+        }
+        Ok(depth)
+    }
+
+    fn joined<const N: usize>(
+        &self,
+        parts: [Tree; N],
+        join: impl FnOnce([Node; N]) -> Node,
+    ) -> Result<Tree, SyntaxError> {
+        let depth = self.check_depth(1 + parts.iter().map(|part| part.depth).max().unwrap_or(0))?;
+        Ok(Tree {
+            node: join(parts.map(|part| part.node)),
+            depth,
+        })
+    }
+
+    fn binary(&self, operator: Operator, operands: [Tree; 2]) -> Result<Tree, SyntaxError> {
+        self.joined(operands, |operands| {
+            Node::Binary(operator, Box::new(operands))
+        })
+    }
+
+    fn unary(&self, function: Function, argument: [Tree; 1]) -> Result<Tree, SyntaxError> {
+        self.joined(argument, |[argument]| {
+            Node::Call(function, Box::new(argument))
+        })
+    }
+
+    /// Parses operands joined by operators that bind at least as tightly as `weakest`.
+    fn expression(&mut self, weakest: u8) -> Result<Tree, SyntaxError> {
+        self.nesting = self.check_depth(self.nesting + 1)?;
+        let mut tree = self.operand()?;
+        let mut previous = None;
+        while let Some((operator, binding)) = infix(self.peek()).filter(|infix| infix.1 >= weakest)
+        {
+            if binding == COMPARISON && previous == Some(COMPARISON) {
+                return Err(self.error("comparisons do not chain; write `a < b && b < c`"));
+            }
+            self.next += 1;
+            // Powers group from the right, and the rest from the left.
+            let right = self.expression((binding + 1).min(POWER))?;
+            tree = self.binary(operator, [tree, right])?;
+            previous = Some(binding);
+        }
+        self.nesting -= 1;
+        Ok(tree)
+    }
+
+    fn operand(&mut self) -> Result<Tree, SyntaxError> {
+        let token = self.peek();
+        let span = self.span();
+        let refuse = |message: String| SyntaxError {
+            message,
+            span: span.clone(),
+        };
+        self.next += 1;
+        match token {
+            Token::Number(value) => Ok(Tree {
+                node: Node::Number(value),
+                depth: 0,
+            }),
+            Token::Name(name) if self.accept(Token::Symbol("(")) => self.call(name, span.clone()),
+            Token::Name(name) => Ok(Tree {
+                node: self.variable(name).map_err(refuse)?,
+                depth: 0,
+            }),
+            Token::Symbol("+") => self.expression(POWER),
+            Token::Symbol("-") => {
+                let operand = self.expression(POWER)?;
+                self.unary(Function::NEGATE, [operand])
+            }
+            Token::Symbol("(") => {
+                let inner = self.expression(OR)?;
+                self.expect(Token::Symbol(")"), "`)`")?;
+                Ok(inner)
+            }
+            Token::Symbol(symbol) => Err(refuse(format!("expected a value, but found `{symbol}`"))),
+            Token::End => Err(refuse(
+                "the expression ends where a value should come".to_owned(),
+            )),
+        }
+    }
+
+    fn variable(&self, name: &str) -> Result<Node, String> {
+        match (name, self.scope.dim) {
+            ("pi", _) => Ok(Node::Number(PI)),
+            ("e", _) => Ok(Node::Number(E)),
+            ("i", _) => Ok(Node::ImaginaryUnit),
+            ("omega", _) if self.scope.omega => Ok(Node::Omega),
+            ("omega" | "x" | "y" | "z" | "r", 0) => Err(format!(
+                "this value is a constant, so it cannot use `{name}`"
+            )),
+            ("x", _) => Ok(Node::Coordinate(0)),
+            ("r", _) => Ok(Node::Radius),
+            ("y" | "z", 1) => Err(format!("a 1D grid has no `{name}`; use `x`")),
+            ("y", _) | ("z", 2) => Ok(Node::Coordinate(1)),
+            ("z", _) => Ok(Node::Coordinate(2)),
+            _ if function_names().contains(&name) => {
+                Err(format!("`{name}` is a function; write `{name}(…)`"))
+            }
+            _ => Err(format!(
+                "unknown name `{name}`; {}",
+                wording::suggestion(name, &VARIABLES)
+            )),
+        }
+    }
+
+    /// Parses a call, from after its opening bracket.
+    fn call(&mut self, name: &str, span: Range<usize>) -> Result<Tree, SyntaxError> {
+        if let Some(function) = Function::named(name) {
+            let argument = self.arguments(name, span)?;
+            self.unary(function, argument)
+        } else if let Some(operator) = Operator::named(name) {
+            let operands = self.arguments(name, span)?;
+            self.binary(operator, operands)
+        } else if name == "if" {
+            let parts = self.arguments(name, span)?;
+            self.joined(parts, |parts| Node::If(Box::new(parts)))
+        } else if VARIABLES.contains(&name) {
+            Err(SyntaxError {
+                message: format!("`{name}` is not a function; write `{name}*(…)`"),
+                span,
+            })
+        } else {
+            let cure = wording::suggestion(name, &function_names());
+            Err(SyntaxError {
+                message: format!("unknown function `{name}`; {cure}"),
+                span,
+            })
+        }
+    }
+
+    fn arguments<const N: usize>(
+        &mut self,
+        name: &str,
+        span: Range<usize>,
+    ) -> Result<[Tree; N], SyntaxError> {
+        let mut arguments = vec![self.expression(OR)?];
+        while self.accept(Token::Symbol(",")) {
+            arguments.push(self.expression(OR)?);
+        }
+        self.expect(Token::Symbol(")"), "`)`")?;
+        arguments.try_into().map_err(|found: Vec<Tree>| {
+            let wanted = wording::counted(N as u64, "argument");
+            SyntaxError {
+                message: format!("`{name}` takes {wanted}, but has {}", found.len()),
+                span,
+            }
+        })
+    }
+}
+
+fn function_names() -> Vec<&'static str> {
+    Function::names()
+        .chain(Operator::names())
+        .chain(["if"])
+        .collect()
+}

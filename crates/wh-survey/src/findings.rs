@@ -1,0 +1,145 @@
+//! What a check of a problem finds.
+
+use std::fmt;
+
+use serde::Serialize;
+use wh_solve::Ranks;
+
+use crate::error::Error;
+use crate::layout::Layout;
+use crate::observer::Observer;
+use crate::problem::{LayoutKeys, ProblemFile};
+use crate::{json, wording};
+
+/// The size of a valid problem, and the doubts about it. Over a sweep, each figure is that of the
+/// worst frequency. It displays as the table of `waveholtz check`.
+pub struct Findings {
+    file: ProblemFile,
+    figures: Figures,
+}
+
+#[derive(Debug, Serialize)]
+struct Figures {
+    unknowns: usize,
+    points_per_wavelength: f64,
+    memory_bytes: u64,
+    warnings: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    #[serde(flatten)]
+    layout: LayoutKeys<'a>,
+    frequencies: Vec<f64>,
+    shots: usize,
+    receivers: usize,
+    #[serde(flatten)]
+    figures: &'a Figures,
+}
+
+impl Findings {
+    /// What is known before any frequency is examined.
+    pub(crate) fn new(file: ProblemFile) -> Self {
+        let figures = Figures {
+            unknowns: 0,
+            points_per_wavelength: f64::INFINITY,
+            memory_bytes: 0,
+            warnings: file.document().warnings(),
+        };
+        Self { file, figures }
+    }
+
+    /// Checks every frequency, as the ranks of `team` would share its solves.
+    pub(crate) fn examine(&mut self, team: &Ranks, observer: &dyn Observer) -> Result<(), Error> {
+        let figures = &mut self.figures;
+        for (index, &frequency) in self.file.frequencies().iter().enumerate() {
+            let summary = self.file.check(index, team)?;
+            figures.unknowns = figures.unknowns.max(summary.unknowns());
+            figures.points_per_wavelength = figures
+                .points_per_wavelength
+                .min(summary.points_per_wavelength());
+            figures.memory_bytes = figures.memory_bytes.max(summary.memory_bytes());
+
+            for warning in summary.warnings() {
+                let warning = self.file.at_frequency(frequency, warning);
+                observer.warning(&warning);
+                figures.warnings.push(warning);
+            }
+        }
+        Ok(())
+    }
+
+    /// Where the values of a field will lie.
+    pub fn layout(&self) -> Layout<'_> {
+        Layout(self.file.domain())
+    }
+
+    /// The unknowns of a solve.
+    pub fn unknowns(&self) -> usize {
+        self.figures.unknowns
+    }
+
+    /// The points that the shortest wave spans.
+    pub fn points_per_wavelength(&self) -> f64 {
+        self.figures.points_per_wavelength
+    }
+
+    /// An estimate of the memory that a solve takes on one rank.
+    pub fn memory_bytes(&self) -> u64 {
+        self.figures.memory_bytes
+    }
+
+    /// The reasons to doubt the input or its resolution.
+    pub fn warnings(&self) -> &[String] {
+        &self.figures.warnings
+    }
+
+    /// The text that `waveholtz check --json` prints.
+    pub fn report_json(&self) -> String {
+        let file = &self.file;
+        json::versioned(&Json {
+            layout: file.domain().layout_keys(),
+            frequencies: file
+                .frequencies()
+                .iter()
+                .map(|frequency| frequency.hertz)
+                .collect(),
+            shots: file.shot_count(),
+            receivers: file.receivers().points.len(),
+            figures: &self.figures,
+        })
+    }
+}
+
+impl fmt::Display for Findings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let file = &self.file;
+        let frequencies: Vec<String> = file.frequencies().iter().map(ToString::to_string).collect();
+        let count = |count: usize| wording::grouped(count as u64);
+
+        f.write_str(&wording::rows(&[
+            ("problem", file.name().to_owned()),
+            file.domain().description(),
+            ("domain", file.domain().extent()),
+            ("frequency", frequencies.join(", ")),
+            ("shots", count(file.shot_count())),
+            ("receivers", count(file.receivers().points.len())),
+            ("unknowns", count(self.unknowns())),
+            (
+                "points a wavelength",
+                wording::rounded(self.points_per_wavelength(), 3),
+            ),
+            (
+                "memory",
+                format!("about {}", wording::bytes(self.memory_bytes())),
+            ),
+            ("warnings", self.warnings().len().to_string()),
+        ]))
+    }
+}
+
+impl fmt::Debug for Findings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Findings").field(&self.figures).finish()
+    }
+}

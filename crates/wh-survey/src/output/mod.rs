@@ -1,0 +1,19 @@
+//! Output folders: their files, and what a later run needs to resume.
+
+mod checkpoint;
+mod claim;
+mod field;
+mod folder;
+mod modes;
+mod names;
+mod pictures;
+mod receivers;
+mod record_file;
+mod solution;
+mod stored;
+mod summary;
+mod together;
+mod write_error;
+
+pub use self::folder::OutputFolder;
+pub use self::modes::ModesFolder;

@@ -1,0 +1,62 @@
+//! `receivers.npy` and `receivers.csv`.
+
+use std::path::Path;
+
+use wh_io::table::csv_cell;
+
+use super::write_error::WriteError;
+use crate::problem::ProblemFile;
+use crate::record::{self, Records};
+
+pub fn write_npy(path: &Path, file: &ProblemFile, records: &Records) -> Result<(), WriteError> {
+    let shape = record::receivers_shape(file);
+    let values = record::receivers(file, records);
+    Ok(wh_io::npy::write_complex(path, &shape, &values)?)
+}
+
+pub fn write_csv(path: &Path, file: &ProblemFile, records: &Records) -> Result<(), WriteError> {
+    let shots = file.shots();
+    let receivers = file.receivers();
+    let axes = ["x", "y", "z"][..file.domain().dim()].join(",");
+    let heading = |names: &[String], heading| if names.is_empty() { "" } else { heading };
+    let name = |names: &[String], index: usize| {
+        names
+            .get(index)
+            .map(|name| format!(",{}", csv_cell(name)))
+            .unwrap_or_default()
+    };
+
+    Ok(wh_io::write_atomically(path, |out| {
+        writeln!(
+            out,
+            "frequency,shot,receiver,{axes},real,imag,converged{}{}",
+            heading(&shots.names, ",shot_name"),
+            heading(&receivers.names, ",receiver_name")
+        )?;
+        for (id, record) in records {
+            for (receiver, (position, value)) in
+                receivers.points.iter().zip(record.samples()).enumerate()
+            {
+                write!(
+                    out,
+                    "{:?},{},{receiver},",
+                    id.frequency_in(file).hertz,
+                    id.shot
+                )?;
+                position
+                    .iter()
+                    .try_for_each(|coordinate| write!(out, "{coordinate:?},"))?;
+                writeln!(
+                    out,
+                    "{:e},{:e},{}{}{}",
+                    value.re,
+                    value.im,
+                    record.solve.converged,
+                    name(&shots.names, id.shot),
+                    name(&receivers.names, receiver)
+                )?;
+            }
+        }
+        Ok(())
+    })?)
+}

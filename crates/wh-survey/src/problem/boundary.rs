@@ -1,0 +1,160 @@
+//! The `[boundary]` table.
+
+use wh_solve::{Boundary, DiscError, Field, Grid, Problem, Side};
+
+use super::domain::{Domain, MeshDomain};
+use super::frequency::Convention;
+use crate::expression::{Expression, Scope};
+use crate::syntax::{Entry, InputError, Keys};
+
+const KEYS: Keys = &[
+    "default", "x_min", "x_max", "y_min", "y_max", "z_min", "z_max",
+];
+
+const CONDITION_KEYS: Keys = &["impedance", "pml", "dirichlet", "neumann"];
+
+/// The conditions that the file names.
+#[derive(Default)]
+pub struct Boundaries {
+    default: Option<Condition>,
+    /// By the name of a grid's side or of a mesh's line group. A later one wins.
+    parts: Vec<(String, Condition)>,
+}
+
+impl Boundaries {
+    pub fn read(entry: &Entry, domain: &Domain) -> Result<Self, InputError> {
+        match domain {
+            Domain::Grid(on) => Self::on_grid(entry, &on.grid),
+            Domain::Mesh(on) => Self::on_mesh(entry, on),
+        }
+    }
+
+    fn on_mesh(entry: &Entry, on: &MeshDomain) -> Result<Self, InputError> {
+        let mut boundaries = Self::default();
+        for (key, span, value) in entry.named_entries()? {
+            let group = (key != "default").then(|| boundary_group(key, on));
+            let group = group
+                .transpose()
+                .map_err(|fault| InputError::new(fault, span).help(on.group_list()))?;
+            let condition = Condition::read(&value, 2)?;
+            if let Condition::Plain(Boundary::Pml(_)) = condition {
+                return Err(value.error(DiscError::PmlOnMesh));
+            }
+            match group {
+                Some(group) => boundaries.parts.push((group.to_owned(), condition)),
+                None => boundaries.default = Some(condition),
+            }
+        }
+        Ok(boundaries)
+    }
+
+    fn on_grid(entry: &Entry, grid: &Grid) -> Result<Self, InputError> {
+        let table = entry.table(KEYS)?;
+        let condition = |entry: &Entry| Condition::read(entry, grid.dim());
+        let mut parts = Vec::new();
+        for (index, named) in Side::ALL.into_iter().enumerate() {
+            let Some(entry) = table.get(&named.to_string()) else {
+                continue;
+            };
+            let side = if grid.dim() == 2 && named.axis() == 2 {
+                let side = Side::ALL[index - 2];
+                table.exclusive(
+                    [&side.to_string(), &named.to_string()],
+                    "in 2D, z is another name for y",
+                )?;
+                side
+            } else {
+                named
+            };
+            if !grid.sides().contains(&side) {
+                return Err(entry
+                    .error(format!("a 1D grid has no side `{named}`"))
+                    .help("use `x_min` or `x_max`"));
+            }
+            parts.push((side.to_string(), condition(entry)?));
+        }
+        Ok(Self {
+            default: table.read("default", condition)?,
+            parts,
+        })
+    }
+
+    pub fn apply(&self, mut problem: Problem, omega: f64, convention: Convention) -> Problem {
+        if let Some(default) = &self.default {
+            problem = problem.default_boundary(default.at(omega, convention));
+        }
+        self.parts
+            .iter()
+            .fold(problem, |problem, (part, condition)| {
+                problem.boundary(part, condition.at(omega, convention))
+            })
+    }
+}
+
+/// The line group that `key` means, or why it can take no condition.
+fn boundary_group<'k>(key: &'k str, on: &MeshDomain) -> Result<&'k str, String> {
+    // In 2D, z is another name for y.
+    let name = match (key, on.mesh.lines(key)) {
+        ("z_min", None) => "y_min",
+        ("z_max", None) => "y_max",
+        _ => key,
+    };
+    match on.mesh.lines(name) {
+        None => Err(format!("the mesh has no line group `{key}`")),
+        Some(faces) if faces.iter().all(|&face| on.mesh.neighbour(face).is_some()) => Err(format!(
+            "the line group `{key}` has no line on the mesh's boundary, so it takes no condition"
+        )),
+        Some(_) => Ok(name),
+    }
+}
+
+/// A boundary condition at any frequency.
+enum Condition {
+    Plain(Boundary),
+    Dirichlet(Expression),
+    Neumann(Expression),
+}
+
+impl Condition {
+    fn read(entry: &Entry, dim: usize) -> Result<Self, InputError> {
+        if !entry.is_table() {
+            return Ok(Self::Plain(entry.choice(&[
+                ("pml", Boundary::pml()),
+                ("impedance", Boundary::Impedance(1.0)),
+                ("dirichlet", Boundary::Dirichlet),
+                ("neumann", Boundary::Neumann),
+            ])?));
+        }
+        let table = entry.table(CONDITION_KEYS)?;
+        let mut given = CONDITION_KEYS
+            .iter()
+            .filter_map(|&key| Some((key, table.get(key)?)));
+        let Some((key, value)) = given.next() else {
+            return Err(table.missing(
+                "condition",
+                "`impedance = 1.0`, `pml = 12` or `dirichlet = \"sin(x)\"`",
+            ));
+        };
+        if let Some((other, _)) = given.next() {
+            table.exclusive([key, other], "a side has one condition")?;
+        }
+        Ok(match key {
+            "impedance" => Self::Plain(Boundary::Impedance(value.number()?)),
+            "pml" => Self::Plain(Boundary::Pml(value.count()?)),
+            "dirichlet" => Self::Dirichlet(value.complex_expression(Scope::of_field(dim))?),
+            _ => Self::Neumann(value.complex_expression(Scope::of_field(dim))?),
+        })
+    }
+
+    fn at(&self, omega: f64, convention: Convention) -> Boundary {
+        match self {
+            Self::Plain(boundary) => boundary.clone(),
+            Self::Dirichlet(data) => {
+                Boundary::DirichletData(Field::function(convention.input(data, omega)))
+            }
+            Self::Neumann(data) => {
+                Boundary::NeumannData(Field::function(convention.input(data, omega)))
+            }
+        }
+    }
+}

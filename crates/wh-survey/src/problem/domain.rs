@@ -1,0 +1,179 @@
+//! Where a problem is solved: on a grid or on a triangle mesh.
+
+use serde::Serialize;
+use wh_solve::{Grid, LagrangeNodes, Medium, Penalty, Problem, RadialGrid, TriangleMesh};
+
+use crate::syntax::{Entry, InputError};
+use crate::wording;
+
+pub enum Domain {
+    Grid(GridDomain),
+    Mesh(MeshDomain),
+}
+
+pub struct GridDomain {
+    pub grid: Grid,
+    /// The same grid, when it runs along a radius.
+    pub radial: Option<RadialGrid>,
+    pub order: Option<usize>,
+}
+
+pub struct MeshDomain {
+    pub mesh: TriangleMesh,
+    pub degree: usize,
+    pub penalty: Penalty,
+}
+
+/// The keys that describe the domain in `report.json` and `check --json`.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum LayoutKeys<'a> {
+    Grid {
+        shape: &'a [usize],
+        spacing: &'a [f64],
+        origin: &'a [f64],
+    },
+    Mesh {
+        shape: Vec<usize>,
+        triangles: usize,
+        degree: usize,
+    },
+}
+
+impl Domain {
+    pub fn dim(&self) -> usize {
+        match self {
+            Self::Grid(on) => on.grid.dim(),
+            Self::Mesh(_) => 2,
+        }
+    }
+
+    /// The nodes along each axis, which a raw file on a grid need not repeat.
+    pub(super) fn grid_shape(&self) -> Option<&[usize]> {
+        match self {
+            Self::Grid(on) => Some(on.grid.shape()),
+            Self::Mesh(_) => None,
+        }
+    }
+
+    /// The shape of a solved field.
+    pub fn field_shape(&self) -> Vec<usize> {
+        match self {
+            Self::Grid(on) => on.grid.shape().to_vec(),
+            Self::Mesh(on) => vec![on.mesh.triangles().len(), nodes_a_triangle(on.degree)],
+        }
+    }
+
+    pub fn layout_keys(&self) -> LayoutKeys<'_> {
+        match self {
+            Self::Grid(on) => LayoutKeys::Grid {
+                shape: on.grid.shape(),
+                spacing: on.grid.spacing(),
+                origin: on.grid.origin(),
+            },
+            Self::Mesh(on) => LayoutKeys::Mesh {
+                shape: self.field_shape(),
+                triangles: on.mesh.triangles().len(),
+                degree: on.degree,
+            },
+        }
+    }
+
+    /// Its kind and its size, as ("grid", "241 × 401 nodes").
+    pub fn description(&self) -> (&'static str, String) {
+        match self {
+            Self::Grid(on) => ("grid", format!("{} nodes", wording::shape(on.grid.shape()))),
+            Self::Mesh(on) => {
+                let triangles = wording::counted(on.mesh.triangles().len() as u64, "triangle");
+                ("mesh", format!("{triangles} of degree {}", on.degree))
+            }
+        }
+    }
+
+    /// Its bounds, as "0 ≤ x ≤ 600, 0 ≤ y ≤ 1000".
+    pub fn extent(&self) -> String {
+        wording::extent((0..self.dim()).map(|axis| match self {
+            Self::Grid(on) => on.grid.extent(axis),
+            Self::Mesh(on) => on.mesh.extent(axis),
+        }))
+    }
+
+    /// The problem on this domain, with the default boundary conditions.
+    pub(super) fn problem(&self, medium: Medium) -> Problem {
+        match self {
+            Self::Grid(on) => {
+                let problem = match &on.radial {
+                    Some(radial) => Problem::on_radial_grid(radial.clone(), medium),
+                    None => Problem::on_grid(on.grid.clone(), medium),
+                };
+                match on.order {
+                    Some(order) => problem.order(order),
+                    None => problem,
+                }
+            }
+            Self::Mesh(on) => Problem::on_mesh(on.mesh.clone(), medium)
+                .degree(on.degree)
+                .penalty(on.penalty),
+        }
+    }
+
+    /// Reads the position of a source or receiver, named by `what`, which must lie inside.
+    pub(super) fn position(&self, entry: &Entry, what: &str) -> Result<Vec<f64>, InputError> {
+        let position = entry.coordinates(self.dim())?;
+        match self.exclusion(&position, what) {
+            Some((fault, cure)) => Err(entry.error(fault).help(cure)),
+            None => Ok(position),
+        }
+    }
+
+    /// The fault and its cure, if `position` lies outside.
+    pub(super) fn exclusion(&self, position: &[f64], what: &str) -> Option<(String, &'static str)> {
+        let (place, cure) = match self {
+            Self::Grid(on) if on.grid.locate(position).is_none() => (
+                "the domain,",
+                "a position is in the unit of `spacing`, not a node's index",
+            ),
+            Self::Mesh(on) if on.mesh.locate([position[0], position[1]]).is_empty() => (
+                "the mesh, which lies within",
+                "move it onto a triangle: a hole is outside, and straight edges cut inside a curve",
+            ),
+            _ => return None,
+        };
+        Some((
+            format!(
+                "the {what} at {position:?} is outside {place} {}",
+                self.extent()
+            ),
+            cure,
+        ))
+    }
+}
+
+impl MeshDomain {
+    /// The positions of the field's values, flattened from `[triangle, node, axis]`.
+    pub fn node_positions(&self) -> Vec<f64> {
+        let nodes = LagrangeNodes::new(self.degree);
+        let in_triangle = |triangle| {
+            nodes
+                .barycentric()
+                .flat_map(move |node| self.mesh.position(triangle, node))
+        };
+        (0..self.mesh.triangles().len())
+            .flat_map(in_triangle)
+            .collect()
+    }
+
+    /// Lists the groups, for someone who named one that is not there.
+    pub(super) fn group_list(&self) -> String {
+        let groups: Vec<String> = self.mesh.groups().iter().map(ToString::to_string).collect();
+        if groups.is_empty() {
+            "the mesh has no groups; add physical groups to it in Gmsh".to_owned()
+        } else {
+            format!("the mesh's groups are: {}", groups.join(", "))
+        }
+    }
+}
+
+pub fn nodes_a_triangle(degree: usize) -> usize {
+    (degree + 1) * (degree + 2) / 2
+}

@@ -1,0 +1,26 @@
+//! What each key of a problem means: TOML in, the solver's types out, and every error at its line.
+
+mod boundary;
+mod domain;
+mod field;
+mod file;
+mod fingerprint;
+mod frequency;
+mod generator;
+mod grid;
+mod medium;
+mod mesh;
+mod model;
+mod model_array;
+mod model_formats;
+mod positions;
+mod regions;
+mod resolution;
+mod role;
+mod settings;
+mod source;
+
+pub use self::domain::{Domain, LayoutKeys};
+pub use self::file::ProblemFile;
+pub use self::fingerprint::Fingerprint;
+pub use self::frequency::Frequency;

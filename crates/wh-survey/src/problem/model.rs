@@ -1,0 +1,307 @@
+//! Models: values on a grid of their own, from a file table such as
+//! `{ file = "vp.f32", shape = [851, 176] }`, or from an array in memory.
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
+
+use num_complex::Complex64;
+use wh_io::{ArrayFile, IoError, Mean};
+use wh_solve::{Field, Grid, Point, TriangleMesh};
+
+use super::domain::Domain;
+use super::model_array::ModelArray;
+use super::model_formats;
+use super::role::Role;
+use crate::lock::locked;
+use crate::syntax::{Entry, InputError, Keys, Span};
+use crate::value::Array;
+use crate::{machine, wording};
+
+const FILE_KEYS: Keys = &[
+    "file",
+    "shape",
+    "axes",
+    "dtype",
+    "byte_order",
+    "scale",
+    "spacing",
+    "origin",
+    // Never read here, but a misspelling of it lands here and deserves the suggestion.
+    "regions",
+];
+
+const ARRAY_KEYS: Keys = &["array", "axes", "scale", "spacing", "origin"];
+
+/// On a mesh a model is held whole, and twice while its axes are put in order.
+const BYTES_A_VALUE_ON_A_MESH: u64 = 16;
+
+type PlaneReader = dyn Fn(Range<usize>) -> Result<Vec<f64>, String> + Send + Sync;
+
+/// A model's values on a domain.
+pub enum ModelValues {
+    AtGridNodes(Vec<f64>),
+    /// Each rank reads only the planes that it holds.
+    ByPlanes(Arc<PlaneReader>),
+    Interpolated(Arc<dyn Fn(Point) -> f64 + Send + Sync>),
+}
+
+impl ModelValues {
+    pub fn into_field(self) -> Field<f64> {
+        match self {
+            Self::AtGridNodes(values) => Field::values(values),
+            Self::ByPlanes(read) => Field::by_planes(move |planes| read(planes)),
+            Self::Interpolated(at) => Field::function(move |point| at(point)),
+        }
+    }
+
+    pub fn times(&self, factor: Complex64) -> Field<Complex64> {
+        match self {
+            Self::AtGridNodes(values) => {
+                Field::values(values.iter().map(|value| factor * value).collect())
+            }
+            Self::ByPlanes(read) => {
+                let read = Arc::clone(read);
+                Field::by_planes(move |planes| {
+                    Ok(read(planes)?.iter().map(|value| factor * value).collect())
+                })
+            }
+            Self::Interpolated(at) => {
+                let at = Arc::clone(at);
+                Field::function(move |point| factor * at(point))
+            }
+        }
+    }
+}
+
+/// Where a model's values are.
+enum Storage {
+    /// Open, but not yet read.
+    File(ArrayFile),
+    Memory(ModelArray),
+}
+
+pub struct Model {
+    storage: Storage,
+    shape: Vec<usize>,
+    mean: Mean,
+    spacing: Option<Vec<f64>>,
+    origin: Option<Vec<f64>>,
+    span: Span,
+}
+
+impl Model {
+    /// Whether `entry` is a table or an array, and so no number or expression.
+    pub fn is_given_by(entry: &Entry) -> bool {
+        entry.is_table() || entry.array().is_some()
+    }
+
+    /// Opens the file, or takes the array. A raw file without its own `shape` takes `grid_shape`.
+    pub fn read(
+        entry: &Entry,
+        role: Role,
+        grid_shape: Option<&[usize]>,
+    ) -> Result<Self, InputError> {
+        let table = match entry.array() {
+            Some(_) => None,
+            None if entry.has_array("array") => Some(entry.table(ARRAY_KEYS)?),
+            None => Some(entry.table(FILE_KEYS)?),
+        };
+        let storage = match &table {
+            Some(table) if table.get("array").is_none() => {
+                let file = model_formats::open(table, grid_shape)?;
+                let scale = table.read("scale", Entry::number)?.unwrap_or(1.0);
+                let (requirement, test) = role.requirement();
+                Storage::File(file.scaled(scale).requiring(requirement, test))
+            }
+            _ => Storage::Memory(ModelArray::read(entry, table.as_ref(), role, grid_shape)?),
+        };
+
+        let shape = match &storage {
+            Storage::File(file) => file.shape(),
+            Storage::Memory(array) => array.shape(),
+        };
+        let dim = shape.len();
+        let given = |key| table.as_ref().and_then(|table| table.get(key));
+        Ok(Self {
+            storage,
+            shape,
+            mean: role.mean(),
+            spacing: given("spacing")
+                .map(|entry| entry.spacing(dim))
+                .transpose()?,
+            origin: given("origin")
+                .map(|entry| entry.coordinates(dim))
+                .transpose()?,
+            span: entry.span(),
+        })
+    }
+
+    /// What messages call it.
+    pub fn noun(&self) -> &'static str {
+        match self.storage {
+            Storage::File(_) => "file",
+            Storage::Memory(_) => "array",
+        }
+    }
+
+    /// Refuses a model that lacks the spacing which is needed in some `circumstance`.
+    pub fn unplaced(&self, circumstance: &str) -> InputError {
+        let subject = match self.storage {
+            Storage::File(_) => "a file",
+            Storage::Memory(_) => "an array",
+        };
+        self.error(format!(
+            "{circumstance}, {subject} must say where its values lie"
+        ))
+    }
+
+    pub fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    pub fn spacing(&self) -> Option<&[f64]> {
+        self.spacing.as_deref()
+    }
+
+    pub fn least_value(&self) -> Result<f64, InputError> {
+        let mut least = f64::INFINITY;
+        let mut visit = |values: &[f64]| least = values.iter().copied().fold(least, f64::min);
+        match &self.storage {
+            Storage::File(file) => file.scan(visit).map_err(|error| self.error(error))?,
+            Storage::Memory(array) => visit(array.stored().values()),
+        }
+        Ok(least)
+    }
+
+    fn error(&self, message: impl std::fmt::Display) -> InputError {
+        InputError::new(message, self.span.clone())
+    }
+
+    pub fn origin(&self) -> Option<Vec<f64>> {
+        self.origin.clone()
+    }
+
+    /// The grid that the values lie on, with `spacing` and `origin` where the table gives none.
+    pub fn own_grid(&self, spacing: &[f64], origin: &[f64]) -> Result<Grid, InputError> {
+        Grid::new(self.shape(), self.spacing.as_deref().unwrap_or(spacing))
+            .and_then(|grid| grid.with_origin(self.origin.as_deref().unwrap_or(origin)))
+            .map_err(|error| self.error(format!("in this {}, {error}", self.noun())))
+    }
+
+    pub fn onto(self, domain: &Domain) -> Result<ModelValues, InputError> {
+        match domain {
+            Domain::Grid(on) => self.onto_grid(&on.grid),
+            Domain::Mesh(on) => self.onto_mesh(&on.mesh),
+        }
+    }
+
+    fn onto_mesh(&self, mesh: &TriangleMesh) -> Result<ModelValues, InputError> {
+        let noun = self.noun();
+        if self.shape.len() != 2 {
+            let shape = &self.shape;
+            return Err(self.error(format!("the {noun} has shape {shape:?}, but a mesh is 2D")));
+        }
+        let Some(spacing) = &self.spacing else {
+            let cure = "add its `spacing`, and its `origin` unless that is zero";
+            return Err(self.unplaced("on a mesh").help(cure));
+        };
+        let own_grid = self.own_grid(spacing, &[0.0; 2])?;
+        if own_grid.node_count() as u64 > machine::memory_bytes() / BYTES_A_VALUE_ON_A_MESH {
+            return Err(self
+                .error(format!("the {noun} is too large to hold in memory"))
+                .help("crop it to the mesh, or thin it out"));
+        }
+
+        let extents = [0, 1].map(|axis| mesh.extent(axis));
+        let values = match &self.storage {
+            Storage::File(file) => file.read(),
+            Storage::Memory(array) => array.arranged(),
+        };
+        match values.and_then(|values| values.into_interpolant(&own_grid, &extents)) {
+            Ok(at) => Ok(ModelValues::Interpolated(Arc::new(at))),
+            Err(IoError::NotCovered { .. }) => {
+                let message = format!(
+                    "the mesh spans {}, but the {noun} covers only {}",
+                    wording::extent(extents),
+                    wording::extent([0, 1].map(|axis| own_grid.extent(axis))),
+                );
+                Err(self
+                    .error(message)
+                    .help(format!("correct the {noun}'s `spacing` and `origin`")))
+            }
+            Err(error) => Err(self.error(error)),
+        }
+    }
+
+    fn onto_grid(&self, grid: &Grid) -> Result<ModelValues, InputError> {
+        if self.spacing.is_none() && self.origin.is_none() && self.shape() != grid.shape() {
+            return Err(self.misfit(grid));
+        }
+
+        let own_grid = self.own_grid(grid.spacing(), grid.origin())?;
+        let at_nodes = |array: wh_io::Array| ModelValues::AtGridNodes(array.into_values());
+        let values = match &self.storage {
+            Storage::Memory(array) if own_grid == *grid && array.is_arranged() => {
+                Ok(array_by_planes(array.stored().clone()))
+            }
+            Storage::Memory(array) if own_grid == *grid => array.arranged().map(at_nodes),
+            Storage::Memory(array) => {
+                let resampled = array.resampled(&own_grid, grid, self.mean);
+                return resampled.map(at_nodes).map_err(|error| self.error(error));
+            }
+            Storage::File(file) if machine::ranks() == 1 => {
+                file.resampled(&own_grid, grid, self.mean).map(at_nodes)
+            }
+            Storage::File(file) => file_by_planes(file.clone(), own_grid, grid.clone(), self.mean),
+        };
+        values.map_err(|error| self.error(error))
+    }
+
+    /// The error for values that should be one for each node of `grid`, but are not.
+    fn misfit(&self, grid: &Grid) -> InputError {
+        let noun = self.noun();
+        let found = wording::shape(self.shape());
+        let wanted = wording::shape(grid.shape());
+        let cure = if self.shape().iter().rev().eq(grid.shape()) {
+            let axes = &"zyx"[3 - grid.dim()..];
+            format!("if its axes are reversed, add `axes = \"{axes}\"`")
+        } else {
+            format!("to resample it, give the {noun}'s own `spacing`")
+        };
+        self.error(format!(
+            "the {noun} has {found} values, but the grid has {wanted} nodes"
+        ))
+        .help(cure)
+    }
+}
+
+/// Hands out planes of an array that fits the grid, so that no lasting copy of it is made.
+fn array_by_planes(array: Array) -> ModelValues {
+    let plane: usize = array.shape()[1..].iter().product();
+    ModelValues::ByPlanes(Arc::new(move |planes| {
+        Ok(array.values()[planes.start * plane..planes.end * plane].to_vec())
+    }))
+}
+
+/// Reads planes of `grid` from a file on `own_grid` as they are asked for.
+fn file_by_planes(
+    file: ArrayFile,
+    own_grid: Grid,
+    grid: Grid,
+    mean: Mean,
+) -> Result<ModelValues, IoError> {
+    file.check_resampling(&own_grid, &grid)?;
+    let plane = grid.node_count() / grid.shape()[0];
+
+    // The last planes are kept, since each frequency and picture asks for the same ones or for fewer.
+    let last = Mutex::new((0..0, Vec::new()));
+    Ok(ModelValues::ByPlanes(Arc::new(move |planes| {
+        let (held, values) = &mut *locked(&last);
+        if planes.start < held.start || planes.end > held.end {
+            let read = file.resampled_planes(&own_grid, &grid, planes.clone(), mean);
+            *values = read.map_err(|error| error.to_string())?.into_values();
+            *held = planes.clone();
+        }
+        Ok(values[(planes.start - held.start) * plane..][..planes.len() * plane].to_vec())
+    })))
+}

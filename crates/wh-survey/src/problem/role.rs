@@ -1,0 +1,37 @@
+//! What a model's values stand for, which decides what they may be and how they are averaged.
+
+use wh_io::Mean;
+
+#[derive(Clone, Copy)]
+pub enum Role {
+    Speed,
+    Density,
+    Damping,
+    Quality,
+    Source,
+}
+
+impl Role {
+    /// What every value must be, in words and as a test.
+    pub fn requirement(self) -> (&'static str, fn(f64) -> bool) {
+        match self {
+            Self::Speed => ("speeds, positive and finite", |x| x > 0.0 && x.is_finite()),
+            Self::Density => ("densities, positive and finite", |x| {
+                x > 0.0 && x.is_finite()
+            }),
+            Self::Damping => ("dampings, finite and not negative", |x| {
+                x >= 0.0 && x.is_finite()
+            }),
+            Self::Quality => ("quality factors, positive", |x| x > 0.0),
+            Self::Source => ("finite", f64::is_finite),
+        }
+    }
+
+    /// Travel time goes with 1/c, and loss with 1/Q.
+    pub fn mean(self) -> Mean {
+        match self {
+            Self::Speed | Self::Quality => Mean::Harmonic,
+            _ => Mean::Arithmetic,
+        }
+    }
+}

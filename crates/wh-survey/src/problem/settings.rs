@@ -1,0 +1,131 @@
+//! The `[solver]` and `[output]` tables.
+
+use wh_solve::{Method, Options, SimdLevel, Stepping};
+
+use crate::machine;
+use crate::syntax::{Entry, InputError, keys};
+
+const DEFAULT_TOLERANCE: f64 = 1e-6;
+
+const METHODS: [(&str, Method); 5] = [
+    ("auto", Method::Auto),
+    ("direct", Method::Direct),
+    ("fixed-point", Method::FixedPoint),
+    ("cg", Method::Cg),
+    ("gmres", Method::Gmres),
+];
+
+const SIMD_LEVELS: [(&str, Option<SimdLevel>); 5] = [
+    ("auto", None),
+    ("avx512", Some(SimdLevel::Avx512)),
+    ("avx2", Some(SimdLevel::Avx2)),
+    ("neon", Some(SimdLevel::Neon)),
+    ("portable", Some(SimdLevel::Portable)),
+];
+
+pub struct SolverSettings {
+    pub options: Options,
+    pub tolerance: f64,
+}
+
+impl Default for SolverSettings {
+    fn default() -> Self {
+        let options = Options::default()
+            .tolerance(DEFAULT_TOLERANCE)
+            .memory_limit(machine::memory_bytes());
+        Self {
+            options,
+            tolerance: DEFAULT_TOLERANCE,
+        }
+    }
+}
+
+impl SolverSettings {
+    pub fn read(entry: &Entry) -> Result<Self, InputError> {
+        let table = entry.table(keys::SOLVER)?;
+        let tolerance = table
+            .read("tolerance", Entry::positive_number)?
+            .unwrap_or(DEFAULT_TOLERANCE);
+        let mut options = Self::default().options.tolerance(tolerance);
+        if let Some(entry) = table.get("method") {
+            options = options.method(entry.choice(&METHODS)?);
+        }
+        if let Some(entry) = table.get("max_iterations") {
+            options = match entry.count()? {
+                0 => {
+                    return Err(entry
+                        .invalid("must be at least 1")
+                        .help("`waveholtz check` validates without solving"));
+                }
+                iterations => options.max_iterations(iterations),
+            };
+        }
+        if let Some(entry) = table.get("stepping") {
+            options = options.stepping(entry.choice(&[
+                ("auto", Stepping::Auto),
+                ("explicit", Stepping::Explicit),
+                ("implicit", Stepping::Implicit),
+            ])?);
+        }
+        if let Some(modes) = table.read("deflation", count_or_auto)?.flatten() {
+            options = options.deflation(modes);
+        }
+        if let Some(count) = table.read("frequencies_at_once", count_or_auto)?.flatten() {
+            options = options.frequencies_at_once(count);
+        }
+        if let Some(steps) = table.read("steps_per_period", Entry::count)? {
+            options = options.steps_per_period(steps);
+        }
+        if let Some(level) = table
+            .read("simd", |entry| entry.choice(&SIMD_LEVELS))?
+            .flatten()
+        {
+            options = options.simd(level);
+        }
+        Ok(Self { options, tolerance })
+    }
+}
+
+fn count_or_auto(entry: &Entry) -> Result<Option<usize>, InputError> {
+    if entry.text().is_ok_and(|text| text == "auto") {
+        Ok(None)
+    } else {
+        entry.count().map(Some)
+    }
+}
+
+/// Which of the optional outputs to write, and how often to save a running solve.
+#[derive(Clone, Copy)]
+pub struct OutputSettings {
+    pub npy: bool,
+    pub png: bool,
+    pub vtk: bool,
+    pub checkpoint_seconds: Option<f64>,
+}
+
+impl Default for OutputSettings {
+    fn default() -> Self {
+        Self {
+            npy: true,
+            png: true,
+            vtk: false,
+            checkpoint_seconds: None,
+        }
+    }
+}
+
+impl OutputSettings {
+    pub fn read(entry: &Entry) -> Result<Self, InputError> {
+        let table = entry.table(keys::OUTPUT)?;
+        let name = |item: &Entry| item.choice(&[("npy", "npy"), ("png", "png"), ("vtk", "vtk")]);
+        let mut settings = Self {
+            checkpoint_seconds: table.read("checkpoint_seconds", Entry::positive_number)?,
+            ..Self::default()
+        };
+        if let Some(names) = table.read("formats", |formats| formats.list(name))? {
+            [settings.npy, settings.png, settings.vtk] =
+                ["npy", "png", "vtk"].map(|name| names.contains(&name));
+        }
+        Ok(settings)
+    }
+}

@@ -1,0 +1,104 @@
+//! The `[[source]]` tables.
+
+use num_complex::Complex64;
+use wh_solve::{Field, Source};
+
+use super::domain::Domain;
+use super::frequency::Convention;
+use super::model::{Model, ModelValues};
+use super::regions::RegionValues;
+use super::role::Role;
+use crate::expression::{Expression, Scope};
+use crate::syntax::{Entry, InputError, Keys, Table};
+
+const KEYS: Keys = &["position", "amplitude", "field"];
+
+/// A source at any frequency.
+pub enum SourceSpec {
+    Point {
+        position: Vec<f64>,
+        amplitude: Expression,
+    },
+    Formula(Expression),
+    Values {
+        values: ModelValues,
+        amplitude: Expression,
+    },
+    Regions {
+        values: RegionValues,
+        amplitude: Expression,
+    },
+}
+
+pub fn read(root: &Table, domain: &Domain) -> Result<Vec<SourceSpec>, InputError> {
+    let sources = root.read("source", |entry| {
+        entry.list(|item| SourceSpec::read(item, domain))
+    })?;
+    Ok(sources.unwrap_or_default())
+}
+
+impl SourceSpec {
+    fn read(entry: &Entry, domain: &Domain) -> Result<Self, InputError> {
+        let table = entry.table(KEYS)?;
+        table.exclusive(
+            ["position", "field"],
+            "a source is a point or a field, and each has its own [[source]]",
+        )?;
+        let has_values = table.get("field").is_some_and(Model::is_given_by);
+        let scope = Scope::of_field(domain.dim());
+        // With a model or regions, the amplitude is one factor for all the values.
+        let amplitude_scope = if has_values {
+            Scope::of_field(0)
+        } else {
+            scope
+        };
+        let amplitude = table.read("amplitude", |entry| {
+            entry.complex_expression(amplitude_scope)
+        })?;
+        let amplitude = amplitude.unwrap_or(Expression::constant(Complex64::ONE));
+
+        Ok(match (table.get("position"), table.get("field")) {
+            (Some(position), _) => Self::Point {
+                position: domain.position(position, "source")?,
+                amplitude,
+            },
+            (None, Some(field)) if field.has_key("regions") => Self::Regions {
+                values: RegionValues::read(field, domain, Entry::complex_expression)?,
+                amplitude,
+            },
+            (None, Some(field)) if has_values => Self::Values {
+                values: Model::read(field, Role::Source, domain.grid_shape())?.onto(domain)?,
+                amplitude,
+            },
+            (None, Some(field)) => Self::Formula(field.complex_expression(scope)?.times(amplitude)),
+            (None, None) => {
+                let example = "`position` for a point source, or `field` for a distributed one";
+                return Err(table.missing("`position` or `field`", example));
+            }
+        })
+    }
+
+    pub fn at(&self, omega: f64, convention: Convention) -> Source {
+        match self {
+            Self::Point {
+                position,
+                amplitude,
+            } => {
+                let point = std::array::from_fn(|axis| position.get(axis).copied().unwrap_or(0.0));
+                Source::point(position, convention.input(amplitude, omega)(point))
+            }
+            Self::Formula(formula) => {
+                Source::distributed(Field::function(convention.input(formula, omega)))
+            }
+            Self::Values { values, amplitude } => {
+                let amplitude = convention.input(amplitude, omega)([0.0; 3]);
+                Source::distributed(values.times(amplitude))
+            }
+            Self::Regions { values, amplitude } => {
+                let constant =
+                    |expression: &Expression| convention.input(expression, omega)([0.0; 3]);
+                Source::distributed(values.field(|value| constant(amplitude) * constant(value)))
+            }
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! A description as keys and values that know their places, whatever the keys mean.
+
+mod document;
+mod entry;
+mod input_error;
+pub mod keys;
+mod literal;
+mod overrides;
+mod places;
+mod table;
+
+pub use self::document::Document;
+pub use self::entry::Entry;
+pub use self::input_error::{InputError, Span};
+pub use self::keys::Keys;
+pub use self::places::Places;
+pub use self::table::Table;
