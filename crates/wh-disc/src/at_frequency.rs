@@ -1,5 +1,6 @@
 use num_complex::{Complex, Complex64};
 
+use crate::lengths::assert_len;
 use crate::{Helmholtz, Real, WaveOperator};
 
 /// The Helmholtz matrix `H = ω²M + iωC - K` of any [`WaveOperator`] that has no memory variables.
@@ -31,16 +32,22 @@ impl<O: WaveOperator> Helmholtz for AtFrequency<O> {
         u: &[Complex<T>],
         finish: impl Fn(usize, Complex64) -> P + Sync,
     ) {
+        let size = self.size();
+        assert_len("out", out.len(), size);
+        assert_len("u", u.len(), size);
+
+        // The real part of `(K - iωC) u` is `K re + ωC im`, and the imaginary one `K im - ωC re`.
         let (re, im): (Vec<f64>, Vec<f64>) = u.iter().map(|u| (u.re.widen(), u.im.widen())).unzip();
-        let forces =
-            [(&re, &im, self.omega), (&im, &re, -self.omega)].map(|(part, other, factor)| {
-                let mut force = vec![0.0; u.len()];
-                self.operator.apply_stiffness(&mut force, part);
-                self.operator
-                    .damping()
-                    .add_product(&mut force, factor, other);
-                force
-            });
+        let force = |part: &[f64], other: &[f64], factor: f64| {
+            let mut force = vec![0.0; size];
+            self.operator.apply_stiffness(&mut force, part);
+            self.operator
+                .damping()
+                .add_product(&mut force, factor, other);
+            force
+        };
+        let forces = [force(&re, &im, self.omega), force(&im, &re, -self.omega)];
+
         for (i, (out, mass)) in out.iter_mut().zip(self.operator.mass()).enumerate() {
             let inertia = Complex64::new(re[i], im[i]) * (self.omega * self.omega * mass);
             *out = finish(i, inertia - Complex64::new(forces[0][i], forces[1][i]));

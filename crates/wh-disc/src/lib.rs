@@ -4,8 +4,10 @@ mod at_frequency;
 mod boundary;
 mod damping;
 mod dense;
+mod dynamic;
 mod energy_dg;
 mod error;
+mod extent;
 mod fd;
 mod field;
 mod first_order;
@@ -13,7 +15,8 @@ pub mod kernel;
 mod lengths;
 mod limits;
 mod medium;
-mod mode;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod operator;
 mod part;
 mod polynomial;
@@ -21,11 +24,14 @@ mod radial;
 mod ranks;
 mod real;
 mod regions;
+mod resolution;
 mod samples;
+mod scales;
 mod sipdg;
 mod slab;
 mod source;
 mod spectrum;
+mod supplied;
 mod undamped;
 mod window;
 
@@ -40,11 +46,15 @@ pub use first_order::{FirstOrderForm, FirstOrderSystem};
 pub use medium::Medium;
 
 pub use num_complex::Complex64;
-pub use operator::{Discretisation, Helmholtz, Memory, Sampler, Scales, WaveOperator};
+/// The earlier name of [`MemoryVariables`].
+#[deprecated(note = "use `MemoryVariables`")]
+pub use operator::MemoryVariables as Memory;
+pub use operator::{Discretisation, Helmholtz, MemoryVariables, Sampler, WaveOperator};
 pub use part::Part;
 pub use radial::RadialOperator;
 pub use ranks::{Communicator, Ranks};
 pub use real::Real;
+pub use scales::Scales;
 pub use sipdg::{MeshBoundaries, Penalty, Sipdg, SipdgKernel};
 pub use source::Source;
 pub use undamped::Undamped;
@@ -53,7 +63,15 @@ pub use wh_mesh as mesh;
 /// For the workspace's other crates. It is no part of the API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    /// The fewest entries of a vector that repay handing them to another thread.
+    pub const SMALLEST_TASK: usize = 1 << 15;
+
+    pub use crate::dynamic::{Combination, DynDiscretisation, DynHelmholtz};
+    pub use crate::extent::Extent;
     pub use crate::fd::Slabs;
-    pub use crate::mode::ModeEstimate;
+    #[cfg(feature = "mpi")]
+    pub use crate::mpi::mpi_ranks;
+    pub use crate::resolution::{PhaseError, Scheme};
+    pub use crate::supplied::SuppliedOperator;
     pub use crate::window::kaiser;
 }

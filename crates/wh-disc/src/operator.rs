@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use num_complex::{Complex, Complex64};
 
-use crate::{Damping, DiscError, Part, Real, Source};
+use crate::{Damping, DiscError, Part, Real, Scales, Source};
 
 /// The wave equation `M w'' + C w' + K w = -Re(b exp(-iωt))`.
 ///
@@ -14,6 +14,9 @@ pub trait WaveOperator: Sync {
     fn mass(&self) -> &[f64];
 
     /// Sets `out = K w`, where K is symmetric and positive semi-definite.
+    ///
+    /// # Panics
+    /// It may, unless both slices have one entry for each unknown.
     fn apply_stiffness(&self, out: &mut [f64], w: &[f64]);
 
     /// Calls `visit(row, column, value)` for the entries of K. Repeated entries add up.
@@ -41,7 +44,7 @@ pub trait WaveOperator: Sync {
     }
 
     /// The memory variables that add to `K w`, such as a PML's.
-    fn memory(&self) -> Option<&dyn Memory> {
+    fn memory(&self) -> Option<&dyn MemoryVariables> {
         None
     }
 
@@ -79,7 +82,7 @@ macro_rules! forward_wave_operator {
                 (**self).damping()
             }
 
-            fn memory(&self) -> Option<&dyn Memory> {
+            fn memory(&self) -> Option<&dyn MemoryVariables> {
                 (**self).memory()
             }
 
@@ -97,7 +100,7 @@ macro_rules! forward_wave_operator {
 forward_wave_operator!(&O, Arc<O>);
 
 /// Variables that follow linear equations driven by the wave, and push back on it. Each has the unit of w.
-pub trait Memory {
+pub trait MemoryVariables {
     /// How many there are.
     fn variables(&self) -> usize;
 
@@ -117,6 +120,9 @@ pub trait Helmholtz: Sync {
     fn size(&self) -> usize;
 
     /// Sets `out[i] = finish(i, (H u)[i])`. The product is formed in `f64`, whatever `u` is stored in.
+    ///
+    /// # Panics
+    /// Unless both slices have one entry for each unknown.
     fn apply_with<T: Real, O: Send>(
         &self,
         out: &mut [O],
@@ -143,9 +149,15 @@ pub trait Discretisation: WaveOperator + Helmholtz {
     }
 
     /// The right-hand side b for the sum of `sources` and the boundary data.
+    ///
+    /// # Errors
+    /// A source lies outside the domain, or it or the data has the wrong size or is not finite.
     fn load(&self, sources: &[Source]) -> Result<Vec<Complex64>, DiscError>;
 
     /// Turns the unknowns into values at the output nodes, boundary nodes included.
+    ///
+    /// # Panics
+    /// Unless there is one value for each unknown.
     fn field(&self, unknowns: Vec<Complex64>) -> Vec<Complex64>;
 
     /// Reads such fields between the output nodes. It can outlive the operator.
@@ -160,40 +172,14 @@ pub trait Sampler: std::fmt::Debug + Send + Sync {
     /// The value at `position` of `field`, which has one entry for each output node.
     ///
     /// If the problem is split, `field` holds the rank's own nodes, and every rank must call this.
+    ///
+    /// # Errors
+    /// The position lies outside the domain, or has the wrong number of coordinates.
     fn sample(&self, field: &[Complex64], position: &[f64]) -> Result<Complex64, DiscError>;
 
     /// The first output node that is this rank's own.
     fn first_node(&self) -> usize {
         0
-    }
-}
-
-/// The physical scales of a discretised problem, from which a solver plans its work.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Scales {
-    /// The time that a wave takes to cross the domain, corner to corner, at the mean slowness.
-    pub crossing_time: f64,
-    /// The mean of the damping η.
-    pub mean_damping: f64,
-    /// The fewest nodes that any wavelength spans.
-    pub points_per_wavelength: f64,
-    /// The number of axes along which the unknowns lie.
-    pub dim: usize,
-    /// The entries in a typical row of H.
-    pub entries_in_a_row: usize,
-    /// The rough cost of a time step for each unknown, in that of the five-point stencil.
-    pub step_cost: f64,
-    /// About how many eigenfrequencies lie below ω, by Weyl's law.
-    pub modes_below: f64,
-    /// Whether nothing absorbs: H is then real and symmetric.
-    pub conserves_energy: bool,
-}
-
-impl Scales {
-    /// The mean gap between eigenfrequencies near ω, relative to ω.
-    pub fn mode_spacing(&self) -> f64 {
-        1.0 / (self.dim as f64 * self.modes_below).max(1.0)
     }
 }
 

@@ -63,6 +63,9 @@ impl Part {
     }
 
     /// Overwrites the halo of `values` with the neighbours' own entries. Every rank must call it.
+    ///
+    /// # Panics
+    /// Unless `values` has the same number of entries for each plane held.
     pub fn refresh<T: Pod>(&self, values: &mut [T]) {
         let own = self.own(values.len());
         let rank = self.ranks.rank();

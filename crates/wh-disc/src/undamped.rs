@@ -1,7 +1,7 @@
 use std::ops::Deref;
 
 use crate::kernel::Sweepable;
-use crate::{Memory, Part, Real, WaveOperator};
+use crate::{MemoryVariables, Part, Real, WaveOperator};
 
 /// The operator that a reference or an `Arc` points to, with `C = 0`. Impedance sides become rigid.
 #[derive(Debug, Clone)]
@@ -27,7 +27,7 @@ impl<P: Deref<Target: WaveOperator> + Sync> WaveOperator for Undamped<P> {
         self.0.for_each_stiffness_entry(visit);
     }
 
-    fn memory(&self) -> Option<&dyn Memory> {
+    fn memory(&self) -> Option<&dyn MemoryVariables> {
         self.0.memory()
     }
 

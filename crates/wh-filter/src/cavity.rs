@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use num_complex::Complex;
 use rayon::prelude::*;
+use wh_time::disc::internal::SMALLEST_TASK;
 use wh_time::{DrivenStepper, Real};
 
 use crate::{Deflation, PolynomialFilter};
@@ -12,9 +13,11 @@ use crate::{Deflation, PolynomialFilter};
 /// A filter's coefficients take a time in the square of its steps to find.
 const MOST_STEPS: f64 = 40_000.0;
 
+/// A shorter filter does not tell the modes below ω from those above it.
 const FEWEST_PERIODS: f64 = 2.0;
 
-/// A filter of P periods leaves about `beat/P` modes for the outer iteration to find one by one.
+/// A filter of P periods leaves about `beat/P` modes for the outer iteration to find one by one. MINRES loses
+/// orthogonality over many, so P is long enough to leave at most this many.
 const MODES_LEFT: f64 = 60.0;
 
 /// The periods that resolve a relative gap of one.
@@ -27,11 +30,19 @@ const ITERATIONS: f64 = 20.0;
 const BEATS_IN_A_SOLVE: f64 = 1.3;
 const BEATS_IN_A_SEARCH: f64 = 9.0;
 
+/// The modes found are the lowest of all if they reach under this share as far below ω as above it, and reach
+/// above this multiple of ω. A search takes the nearest ones, so it would have gone lower if it could.
+const LOPSIDED: f64 = 0.25;
+const FAR_ABOVE: f64 = 1.5;
+
+/// `|ω² - λ²|` counts as at least this share of ω², so that a resonance has a finite weight.
+const LEAST_DETUNING: f64 = 1e-8;
+
 /// Plans the work on a closed problem, in periods of true waves.
 ///
 /// Its scale is the beat of two neighbouring modes: no wave solve tells them apart in less time.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct CavityPlanner {
+pub(crate) struct CavityPlanner {
     crossing: f64,
     beat: f64,
 }
@@ -73,7 +84,7 @@ impl CavityPlanner {
 ///
 /// It is [`PolynomialFilter::absolute_inverse`], plus what that misses of each deflated mode.
 #[derive(Debug, Clone)]
-pub struct CavityInverse<T> {
+pub(crate) struct CavityInverse<T> {
     filter: Arc<PolynomialFilter>,
     deflation: Option<Arc<Deflation>>,
     weights: Vec<f64>,
@@ -94,26 +105,17 @@ impl<T: Real> CavityInverse<T> {
         let frequencies = deflation
             .as_ref()
             .map_or(&[][..], |deflation| deflation.omegas());
-        let gap = match frequencies {
-            // Nothing lies below the lowest modes, and a band that is lopsided has reached them.
-            [lowest, .., highest]
-                if omega - lowest < 0.25 * (highest - omega) && *highest > 1.5 * omega =>
-            {
-                highest / omega - 1.0
-            }
-            [lowest, .., highest] => (1.0 - lowest / omega).min(highest / omega - 1.0).max(0.0),
-            _ => 0.0,
-        };
+        let gap = deflated_gap(frequencies, omega);
         let periods =
             (slowdown * planner.filter_periods(gap)).min(MOST_STEPS / period.steps() as f64);
         let filter = PolynomialFilter::absolute_inverse(period, periods);
+
+        // Each weight is the share of `1/|ω² - λ²|` that the filter misses.
         let weight = |frequency: &f64| {
             let phase = theta * (1.0 + (frequency / omega - 1.0) / slowdown);
             let filtered = 2.0 * (phase.cos() - theta.cos()).abs() * filter.value(phase);
-            (1.0 - filtered).max(0.0)
-                / (omega * omega - frequency * frequency)
-                    .abs()
-                    .max(1e-8 * omega * omega)
+            let detuning = (omega * omega - frequency * frequency).abs();
+            (1.0 - filtered).max(0.0) / detuning.max(LEAST_DETUNING * omega * omega)
         };
         Self {
             weights: frequencies.iter().map(weight).collect(),
@@ -136,31 +138,41 @@ impl<T: Real> CavityInverse<T> {
         stepper: &mut (impl DrivenStepper<T> + ?Sized),
         out: &mut [f64],
         load: &[f64],
-        [scale, size]: [f64; 2],
+        scale: f64,
+        size: f64,
         observer: impl FnMut(usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let unit = size.max(f64::MIN_POSITIVE).recip();
         load.par_iter()
-            .with_min_len(1 << 15)
+            .with_min_len(SMALLEST_TASK)
             .map(|b| Complex::new(T::narrow(b * unit), T::default()))
             .collect_into_vec(&mut self.scratch);
         self.filter
             .apply(stepper, &mut self.scratch, scale, observer)?;
         out.par_iter_mut()
             .zip(&self.scratch)
-            .with_min_len(1 << 15)
+            .with_min_len(SMALLEST_TASK)
             .for_each(|(out, value)| *out = value.re.widen() * size);
+
         if let Some(deflation) = &self.deflation {
-            deflation.add_to(
-                out,
-                load,
-                &self
-                    .weights
-                    .iter()
-                    .map(|weight| weight * scale)
-                    .collect::<Vec<_>>(),
-            );
+            let weights: Vec<f64> = self.weights.iter().map(|weight| weight * scale).collect();
+            deflation.add_to(out, load, &weights);
         }
         ControlFlow::Continue(())
+    }
+}
+
+/// The relative distance from `omega` to the nearest mode that is not among the deflated `frequencies`.
+fn deflated_gap(frequencies: &[f64], omega: f64) -> f64 {
+    let &[lowest, .., highest] = frequencies else {
+        return 0.0;
+    };
+    let above = highest / omega - 1.0;
+    let has_all_below =
+        omega - lowest < LOPSIDED * (highest - omega) && highest > FAR_ABOVE * omega;
+    if has_all_below {
+        above
+    } else {
+        (1.0 - lowest / omega).min(above).max(0.0)
     }
 }

@@ -18,6 +18,9 @@ pub struct ComplexWaveHoltz<S> {
 
 impl<S: Stepper> ComplexWaveHoltz<S> {
     /// The operator that filters the waves of `stepper` over `periods` periods, at least one.
+    ///
+    /// # Errors
+    /// The stepper has the modified forcing.
     pub fn new(stepper: S, periods: usize) -> Result<Self, FilterError> {
         let period = stepper.period();
         if stepper.forcing_step() != period.theta() {
@@ -37,6 +40,11 @@ impl<S: Stepper> ComplexWaveHoltz<S> {
     }
 
     fn filter(&mut self, out: &mut [Complex64], z: &[Complex64], load: Option<&[Complex64]>) {
+        assert_eq!(
+            out.len(),
+            self.size(),
+            "the result needs one entry for each of the state"
+        );
         let period = self.stepper.period();
         let steps = self.steps;
         out.fill(Complex64::ZERO);
@@ -62,22 +70,34 @@ impl<S: Stepper> ComplexWaveHoltz<S> {
     }
 
     /// Sets `out = Π z` for the discretisation's `load`.
+    ///
+    /// # Panics
+    /// Unless `out` and `z` have [`size`](Self::size) entries, and the load one for each unknown.
     pub fn apply_pi(&mut self, out: &mut [Complex64], z: &[Complex64], load: &[Complex64]) {
         self.filter(out, z, Some(load));
     }
 
     /// Sets `out = S z`, which is `Π z` with no forcing.
+    ///
+    /// # Panics
+    /// Unless `out` and `z` have [`size`](Self::size) entries.
     pub fn apply_s(&mut self, out: &mut [Complex64], z: &[Complex64]) {
         self.filter(out, z, None);
     }
 
     /// Sets `out = A z = z - S z`.
+    ///
+    /// # Panics
+    /// Unless `out` and `z` have [`size`](Self::size) entries.
     pub fn apply_a(&mut self, out: &mut [Complex64], z: &[Complex64]) {
         self.apply_s(out, z);
         out.iter_mut().zip(z).for_each(|(out, z)| *out = z - *out);
     }
 
     /// `Π 0`, the right-hand side of `A z = Π 0`.
+    ///
+    /// # Panics
+    /// Unless the load has one entry for each unknown.
     pub fn right_side(&mut self, load: &[Complex64]) -> Vec<Complex64> {
         let mut out = vec![Complex64::ZERO; self.size()];
         self.apply_pi(&mut out, &vec![Complex64::ZERO; self.size()], load);
@@ -85,6 +105,9 @@ impl<S: Stepper> ComplexWaveHoltz<S> {
     }
 
     /// The Helmholtz solution at the fixed point `z`.
+    ///
+    /// # Panics
+    /// If `z` is shorter than the wave.
     pub fn solution(&self, z: &[Complex64]) -> Vec<Complex64> {
         z[..self.stepper.wave_len()].to_vec()
     }

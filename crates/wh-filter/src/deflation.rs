@@ -2,6 +2,9 @@ use rayon::prelude::*;
 
 use crate::Modes;
 
+/// Entries of the result that stay in the first-level cache while every mode adds to them.
+const CHUNK: usize = 2048;
+
 /// Known modes, whose part of `|H|⁻¹` is added exactly, so that a short filter does for the rest.
 ///
 /// It serves any load, and any frequency inside its band. As part of a preconditioner, modes that are
@@ -38,8 +41,22 @@ impl Deflation {
     }
 
     /// Adds `Σ weightⱼ (φⱼ · load) φⱼ` to `out`. The weights `1/(ω² - λⱼ²)` give the modes' part of `H⁻¹`.
+    ///
+    /// # Panics
+    /// Unless `out` and `load` are as long as a mode, and each mode has a weight.
     pub fn add_to(&self, out: &mut [f64], load: &[f64], weights: &[f64]) {
-        const CHUNK: usize = 2048;
+        let fits =
+            |(vector, _): &(Vec<f32>, f64)| vector.len() == out.len() && vector.len() == load.len();
+        assert!(
+            self.vectors.iter().all(fits),
+            "the vectors must be as long as the modes"
+        );
+        assert_eq!(
+            weights.len(),
+            self.vectors.len(),
+            "each mode needs one weight"
+        );
+
         let factor = |((vector, size), weight): (&(Vec<f32>, f64), &f64)| {
             dot(vector, load) * size * weight * size
         };
@@ -48,7 +65,7 @@ impl Deflation {
             .enumerate()
             .for_each(|(chunk, out)| {
                 for ((vector, _), factor) in self.vectors.iter().zip(&factors) {
-                    let values = vector.get(chunk * CHUNK..).unwrap_or_default();
+                    let values = &vector[chunk * CHUNK..];
                     out.iter_mut()
                         .zip(values)
                         .for_each(|(out, &value)| *out += factor * f64::from(value));

@@ -2,6 +2,12 @@ use wh_time::{Period, Stepper};
 
 use crate::FilterError;
 
+/// With fewer steps a period `tan θ` is not positive.
+const FEWEST_STEPS_FOR_A_PEAK: usize = 5;
+
+/// Dividing by a smaller cosine would cost the modified quadrature half its digits.
+const LEAST_COSINE: f64 = 1e-8;
+
 /// How the filter's integral becomes a sum.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
@@ -69,20 +75,24 @@ impl Filter {
     }
 
     /// The weight of each of the `PN + 1` time levels of `stepper`.
+    ///
+    /// # Errors
+    /// The quadrature does not suit the stepper's forcing or is singular, or the steps are too few for a peak at ω.
     pub fn weights(&self, stepper: &impl Stepper) -> Result<Vec<f64>, FilterError> {
         let period = stepper.period();
-        if self.peak_at_omega && period.steps() < 5 {
+        if self.peak_at_omega && period.steps() < FEWEST_STEPS_FOR_A_PEAK {
             return Err(FilterError::TooFewSteps(period.steps()));
         }
         let modified = stepper.forcing_step() != period.theta();
         if modified && self.quadrature != Quadrature::Modified {
             return Err(FilterError::ModifiedForcing);
         }
+
         let steps = self.periods * period.steps();
         let weight = |n: usize| {
             let cosine = period.phase(n).re;
             let forcing = (stepper.forcing_step() * n as f64).cos();
-            if modified && forcing.abs() < 1e-8 {
+            if modified && forcing.abs() < LEAST_COSINE {
                 return Err(FilterError::SingularQuadrature(n));
             }
             Ok(2.0

@@ -27,6 +27,9 @@ pub struct WaveHoltz<S> {
 
 impl<S: Stepper> WaveHoltz<S> {
     /// The operator that applies `filter` to the waves of `stepper`.
+    ///
+    /// # Errors
+    /// As [`Filter::weights`], or the general form is given a stepper with the modified forcing.
     pub fn new(stepper: S, form: Form, filter: Filter) -> Result<Self, FilterError> {
         if form == Form::General && stepper.forcing_step() != stepper.period().theta() {
             return Err(FilterError::ModifiedForcing);
@@ -61,6 +64,11 @@ impl<S: Stepper> WaveHoltz<S> {
     }
 
     fn filter(&mut self, out: &mut [f64], z: &[f64], load: Option<&[Complex64]>) {
+        assert!(
+            out.len() == self.len && z.len() == self.len,
+            "the vectors need {} entries",
+            self.len
+        );
         let weights = &self.weights;
         let steps = self.weights.len() - 1;
         self.start[..self.len].copy_from_slice(z);
@@ -75,22 +83,34 @@ impl<S: Stepper> WaveHoltz<S> {
     }
 
     /// Sets `out = Π z` for the discretisation's `load`.
+    ///
+    /// # Panics
+    /// Unless `out` and `z` have [`size`](Self::size) entries, and the load one for each unknown.
     pub fn apply_pi(&mut self, out: &mut [f64], z: &[f64], load: &[Complex64]) {
         self.filter(out, z, Some(load));
     }
 
     /// Sets `out = S z`, which is `Π z` with no forcing.
+    ///
+    /// # Panics
+    /// Unless `out` and `z` have [`size`](Self::size) entries.
     pub fn apply_s(&mut self, out: &mut [f64], z: &[f64]) {
         self.filter(out, z, None);
     }
 
     /// Sets `out = A z = z - S z`.
+    ///
+    /// # Panics
+    /// Unless `out` and `z` have [`size`](Self::size) entries.
     pub fn apply_a(&mut self, out: &mut [f64], z: &[f64]) {
         self.apply_s(out, z);
         out.iter_mut().zip(z).for_each(|(out, z)| *out = z - *out);
     }
 
     /// `Π 0`, the right-hand side of `A z = Π 0`.
+    ///
+    /// # Panics
+    /// Unless the load has one entry for each unknown.
     pub fn right_side(&mut self, load: &[Complex64]) -> Vec<f64> {
         let mut out = vec![0.0; self.len];
         self.apply_pi(&mut out, &vec![0.0; self.len], load);
@@ -100,6 +120,9 @@ impl<S: Stepper> WaveHoltz<S> {
     /// The Helmholtz solution at the fixed point `z`: `w + i w'/ω`, or w itself if simplified.
     ///
     /// Under energy DG, `w'` is the velocity only to the discretisation error, and so is `Im u`.
+    ///
+    /// # Panics
+    /// If `z` is shorter than the wave.
     pub fn solution(&self, z: &[f64]) -> Vec<Complex64> {
         let len = self.stepper.wave_len();
         let omega = self.stepper.period().omega();

@@ -12,7 +12,11 @@ mod multi_frequency;
 mod passes;
 mod polynomial;
 mod smooth;
+/// Whole solves, for `wh-solve`. They are no part of the API, and may change in any release.
+#[doc(hidden)]
+pub mod strategy;
 mod subspace;
+mod time_filter;
 pub mod transfer;
 
 pub use complex::ComplexWaveHoltz;
@@ -22,14 +26,7 @@ pub use filter::{Filter, Quadrature};
 pub use iteration::{Form, WaveHoltz};
 pub use modes::{ModeSearch, Modes};
 pub use multi_frequency::MultiFrequencyFilter;
-
 pub use polynomial::PolynomialFilter;
 pub use smooth::SmoothFilter;
+pub use time_filter::TimeFilter;
 pub use wh_time as time;
-
-/// The tuning of `wh-solve`'s automatic method. It is no part of the API, and may change in any release.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::cavity::{CavityInverse, CavityPlanner};
-    pub use crate::passes::{Pass, PassPlanner};
-}

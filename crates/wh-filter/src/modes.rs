@@ -8,7 +8,40 @@ use wh_time::{DrivenStepper, Real, WaveOperator};
 use crate::PolynomialFilter;
 use crate::subspace::{RitzPair, Subspace};
 
+/// A search that converges takes under ten iterations.
 const MOST_ITERATIONS: usize = 40;
+
+/// The factors of e by which a filter lifts its band, in `f32` and in `f64`. More would drown the band's edges in
+/// the rounding of its middle.
+const CONTRASTS: [f64; 2] = [9.0, 12.0];
+
+/// The fewest vectors beyond those wanted, and the fewest by which the subspace grows.
+const FEWEST_SPARE: usize = 8;
+
+/// A vector whose residual is this share of the tolerance is filtered no more.
+const SETTLED: f64 = 0.1;
+
+/// Gains that differ by less than this factor count as equal.
+const EQUAL_GAIN: f64 = 0.99;
+
+/// The subspace grows if, after so many iterations, one leaves over this share of the residual. It stops at
+/// this many times its first width.
+const ITERATIONS_BEFORE_GROWTH: usize = 2;
+const SLOW: f64 = 0.3;
+const MOST_GROWTH: usize = 4;
+
+/// Rounding has ended a search if, after so many iterations, one leaves over this share of a residual under this.
+const ITERATIONS_BEFORE_ROUND_OFF: usize = 8;
+const STALLED: f64 = 0.5;
+const ROUND_OFF: f64 = 1e-9;
+
+/// The band reaches at least this many times as far as the last wanted mode, which must still gain well.
+const BAND_MARGIN: f64 = 1.25;
+
+/// The band changes by at most this factor in an iteration. After the first, whose Ritz values are rough, it
+/// widens by at most the second.
+const BAND_CHANGE: f64 = 2.0;
+const FIRST_WIDENING: f64 = 1.3;
 
 /// Finds the eigenpairs `K φ = λ² M φ` with λ nearest a given frequency, repeated ones included.
 ///
@@ -90,13 +123,18 @@ impl ModeSearch {
 
     /// The vectors that the search starts with.
     pub fn vectors(&self) -> usize {
-        self.count.saturating_add((self.count / 2).max(8))
+        self.count
+            .saturating_add((self.count / 2).max(FEWEST_SPARE))
     }
 
     /// Runs the search with an undamped `stepper` that raises no mass.
     ///
     /// `observer` is told of each batch of steps taken, and of the largest residual so far. If it
     /// breaks, the best pairs so far come back unconverged. An operator with too few modes gives all.
+    /// A frequency or a spacing that is not finite gives none, unconverged.
+    ///
+    /// # Panics
+    /// If `stepper` has not the operator's number of unknowns.
     pub fn run<T: Real>(
         &self,
         operator: &dyn WaveOperator,
@@ -104,18 +142,24 @@ impl ModeSearch {
         mut observer: impl FnMut(usize, f64) -> ControlFlow<()>,
     ) -> Modes {
         let omega = self.omega;
-        let mut space = Subspace::new(operator);
         let mut modes = Modes::default();
+        if !(omega + self.spacing).is_finite() {
+            return modes;
+        }
+
+        let mut space = Subspace::new(operator);
         let freedoms = space.freedoms();
-        let contrast = if size_of::<T>() == 4 { 9.0 } else { 12.0 };
+        let contrast = CONTRASTS[usize::from(size_of::<T>() == size_of::<f64>())];
         let count = self.count.min(freedoms);
         let mut width = self.vectors().min(freedoms);
+        // The filter passes the frequencies within this of ω.
         let mut reach = 0.5 * width as f64 * self.spacing;
         let mut worst = 1.0;
         let mut pairs = Vec::<RitzPair>::new();
         let mut nearest = Vec::new();
         let mut unit = omega * omega;
         modes.converged = count == 0;
+
         for iteration in 0..if count == 0 { 0 } else { MOST_ITERATIONS } {
             let edges =
                 [(omega - reach).max(0.0), omega + reach].map(|edge| stepper.phase_step(edge));
@@ -126,7 +170,7 @@ impl ModeSearch {
                 width == freedoms
                     || pairs
                         .get(j)
-                        .is_some_and(|pair| pair.residual < 0.1 * self.tolerance * unit)
+                        .is_some_and(|pair| pair.residual < SETTLED * self.tolerance * unit)
             };
             let flow = (0..width).filter(|&j| !is_settled(j)).try_for_each(|j| {
                 filter_column(&mut space, j, &filter, stepper, |steps| {
@@ -134,6 +178,7 @@ impl ModeSearch {
                     observer(steps, worst)
                 })
             });
+
             let Some(found) = space
                 .rayleigh_ritz()
                 .filter(|found| found.iter().all(|pair| pair.residual.is_finite()))
@@ -152,9 +197,10 @@ impl ModeSearch {
                 break;
             }
             if pairs.len() < count {
-                reach *= 2.0;
+                reach *= BAND_CHANGE;
                 continue;
             }
+
             let wanted = || nearest[..count].iter().map(|&j| pairs[j]);
             unit = wanted()
                 .map(|pair| pair.square)
@@ -165,6 +211,7 @@ impl ModeSearch {
                     .map(|pair| pair.residual / unit)
                     .fold(0.0, f64::max),
             );
+
             // A mode that is nearer than these would have gained more than the weakest vector did.
             let needed = pairs[nearest[count - 1]].distance(omega);
             let gain = |at: f64| filter.value(stepper.phase_step(at.max(0.0)));
@@ -173,41 +220,39 @@ impl ModeSearch {
                 .map(|pair| gain(pair.frequency()))
                 .fold(f64::INFINITY, f64::min);
             let is_complete = pairs.len() == freedoms
-                || gain(omega - needed).min(gain(omega + needed)) >= 0.99 * weakest;
+                || gain(omega - needed).min(gain(omega + needed)) >= EQUAL_GAIN * weakest;
             modes.converged = worst <= self.tolerance && is_complete;
-            let at_round_off = iteration > 8 && worst > 0.5 * before && worst < 1e-9;
+            let at_round_off = iteration > ITERATIONS_BEFORE_ROUND_OFF
+                && worst > STALLED * before
+                && worst < ROUND_OFF;
             if modes.converged || at_round_off {
                 break;
             }
-            if iteration > 2 && worst > 0.3 * before && width < 4 * self.vectors() {
-                width = (width + (width / 2).max(8)).min(freedoms);
+
+            if iteration > ITERATIONS_BEFORE_GROWTH
+                && worst > SLOW * before
+                && width < MOST_GROWTH * self.vectors()
+            {
+                width = (width + (width / 2).max(FEWEST_SPARE)).min(freedoms);
             }
             // The outermost vectors are the last to settle, so the band is judged from further in.
             let probe = (count + pairs.len()) / 2;
             let filled = pairs[nearest[probe - 1]].distance(omega) * width as f64 / probe as f64;
+            let widening = if iteration == 0 {
+                FIRST_WIDENING
+            } else {
+                BAND_CHANGE
+            };
             reach = filled
-                .max(1.25 * needed)
-                .clamp(0.5 * reach, if iteration == 0 { 1.3 } else { 2.0 } * reach);
+                .max(BAND_MARGIN * needed)
+                .max(reach / BAND_CHANGE)
+                .min(widening * reach);
         }
+
         nearest.truncate(count);
         nearest.sort_by(|&i, &j| pairs[i].square.total_cmp(&pairs[j].square));
         for j in nearest {
-            let mut vector: Vec<f64> = space
-                .columns
-                .col_as_slice(j)
-                .iter()
-                .zip(&space.roots)
-                .map(|(z, root)| z / root)
-                .collect();
-            let sign = vector
-                .iter()
-                .fold(
-                    0.0f64,
-                    |most, &v| if v.abs() > most.abs() { v } else { most },
-                )
-                .signum();
-            vector.iter_mut().for_each(|value| *value *= sign);
-            modes.vectors.push(vector);
+            modes.vectors.push(space.mode(j));
             modes.omegas.push(pairs[j].frequency());
             modes.residuals.push(pairs[j].residual / unit);
         }

@@ -5,10 +5,17 @@ use faer::Mat;
 use faer::linalg::solvers::SolveLstsq;
 use num_complex::{Complex, Complex64};
 use rayon::prelude::*;
+use wh_time::disc::internal::SMALLEST_TASK;
 use wh_time::{DrivenStepper, Period, Real, Step, Tone};
 
-use crate::smooth::drive;
+use crate::time_filter::record;
 use crate::{FilterError, SmoothFilter};
+
+/// A frequency may lie this share of the stepper's own away from it. The error in C grows with the distance.
+const FARTHEST: f64 = 0.4;
+
+/// Two frequencies must differ by 0.01%, less a little for rounding. Unmixing them takes 10,000 periods.
+const CLOSEST: f64 = 0.99e-4;
 
 /// A [`SmoothFilter`] for several frequencies in one wave solve (compare arXiv 2507.23613).
 ///
@@ -27,6 +34,9 @@ pub struct MultiFrequencyFilter {
 
 impl MultiFrequencyFilter {
     /// The filter for these angular frequencies, which lie around the stepper's own.
+    ///
+    /// # Errors
+    /// There are none, two are within 0.01% of each other, or one is over 40% from the stepper's own.
     pub fn new<T: Real>(
         stepper: &(impl DrivenStepper<T> + ?Sized),
         omegas: &[f64],
@@ -42,10 +52,12 @@ impl MultiFrequencyFilter {
             .windows(2)
             .map(|pair| pair[1] - pair[0])
             .fold(period.theta(), f64::min);
-        let is_near = |omega: &f64| (omega / period.omega() - 1.0).abs() <= 0.4;
-        if omegas.is_empty() || !omegas.iter().all(is_near) || beat < 0.99e-4 * period.theta() {
+        let is_near = |omega: &f64| (omega / period.omega() - 1.0).abs() <= FARTHEST;
+        if omegas.is_empty() || !omegas.iter().all(is_near) || beat < CLOSEST * period.theta() {
             return Err(FilterError::Inseparable);
         }
+
+        // Windows a beat of the whole band apart, over a beat of the closest pair, tell all of them apart.
         let band = sorted[sorted.len() - 1] - sorted[0] + beat;
         let stride = ((TAU / band) as usize).max(period.steps());
         let windows = ((TAU / (beat * stride as f64)).round() as usize).max(phases.len());
@@ -65,6 +77,9 @@ impl MultiFrequencyFilter {
     /// Replaces each of `values` by the response at its frequency to `b = scale · values`.
     ///
     /// `observer` is told of each batch of steps taken. If it breaks, the values are meaningless.
+    ///
+    /// # Panics
+    /// Unless there is one vector for each frequency, with one entry for each unknown.
     pub fn apply<T: Real>(
         &self,
         settling: &SmoothFilter,
@@ -73,6 +88,11 @@ impl MultiFrequencyFilter {
         scale: f64,
         mut observer: impl FnMut(usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
+        assert_eq!(
+            values.len(),
+            self.phases.len(),
+            "each frequency needs one load"
+        );
         let period = self.period;
         let steps = self.period.steps();
         let tones: Vec<_> = values
@@ -81,6 +101,7 @@ impl MultiFrequencyFilter {
             .map(|(load, phase)| Tone::new(load, scale, phase - period.theta()))
             .collect();
         stepper.start_tones(&tones);
+
         let settled = (settling.periods() - 1) * steps;
         let window =
             |index: usize| settled + index * self.stride..settled + index * self.stride + steps;
@@ -114,16 +135,21 @@ impl MultiFrequencyFilter {
                 step if recorded.contains(&n) => step,
                 step => Step::new(step.drive(), Complex64::ZERO),
             };
-            drive(stepper, (taken..recorded.end).map(step), &mut observer)?;
+            record(
+                stepper,
+                (taken..recorded.end).map(step),
+                &mut response,
+                &mut observer,
+            )?;
             taken = recorded.end;
-            stepper.take_response(&mut response);
+
             for (tone, values) in values.iter_mut().enumerate() {
                 let [a, b, c, d] = [(0, 0), (0, 1), (1, 0), (1, 1)]
                     .map(|(i, j)| T::narrow(unmixing[(2 * tone + i, 2 * index + j)]));
                 values
                     .par_iter_mut()
                     .zip(&response)
-                    .with_min_len(1 << 15)
+                    .with_min_len(SMALLEST_TASK)
                     .for_each(|(u, y)| {
                         *u = Complex::new(u.re + a * y.re + b * y.im, u.im + c * y.re + d * y.im);
                     });

@@ -5,7 +5,10 @@ use num_complex::{Complex, Complex64};
 use wh_time::disc::internal::kaiser;
 use wh_time::{DrivenStepper, Period, Real, Step};
 
-use crate::smooth::drive;
+use crate::time_filter::{TimeFilter, record};
+
+/// The narrowest half of a band, in radians a step. It keeps a filter under a few hundred million steps.
+const NARROWEST_BAND: f64 = 1e-7;
 
 /// A real, symmetric filter for problems that conserve energy.
 ///
@@ -23,8 +26,12 @@ impl PolynomialFilter {
     ///
     /// It is `g = |Σ (1 - k/K) Pₖ(cos φ) exp(ikθ)|²`. The Legendre polynomials' generating function
     /// makes the unwindowed sum `1/|2 (cos φ - cos θ)|`, and the square keeps it positive.
+    ///
+    /// # Panics
+    /// If `periods` is infinite.
     pub fn absolute_inverse(period: Period, periods: f64) -> Self {
         let terms = (0.5 * periods * period.steps() as f64).ceil().max(2.0) as usize;
+
         // Pₖ(cos φ) = Σ aⱼ aₖ₋ⱼ exp(i (k - 2j) φ).
         let mut a = vec![1.0; terms];
         (1..terms).for_each(|j| a[j] = a[j - 1] * (1.0 - 0.5 / j as f64));
@@ -33,6 +40,8 @@ impl PolynomialFilter {
             let factor = period.phase(k) * (1.0 - k as f64 / terms as f64);
             (0..=k).for_each(|j| root[terms - 1 + k - 2 * j] += factor * (a[j] * a[k - j]));
         }
+
+        // The coefficients of a squared modulus are the autocorrelation of those of its root.
         let correlation = |lag: usize| {
             let sum: f64 = root
                 .iter()
@@ -50,7 +59,7 @@ impl PolynomialFilter {
     /// `exp(contrast)` on the rest. A band from zero has its middle there.
     pub fn band_pass(low: f64, high: f64, contrast: f64) -> Self {
         let centre = if low > 0.0 { 0.5 * (low + high) } else { 0.0 };
-        let degree = (contrast / (high - centre).clamp(1e-7, FRAC_PI_2))
+        let degree = (contrast / (high - centre).clamp(NARROWEST_BAND, FRAC_PI_2))
             .ceil()
             .max(1.0);
         let coefficient = |k: usize| {
@@ -79,6 +88,9 @@ impl PolynomialFilter {
     /// Replaces the real parts of `values` by the filtered response to `b = scale · Re(values)`.
     ///
     /// `stepper` must be undamped. `observer` is told of each batch of steps taken, and may break.
+    ///
+    /// # Panics
+    /// Unless `values` has one entry for each unknown.
     pub fn apply<T: Real>(
         &self,
         stepper: &mut (impl DrivenStepper<T> + ?Sized),
@@ -86,25 +98,26 @@ impl PolynomialFilter {
         scale: f64,
         observer: impl FnMut(usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
+        stepper.start(values, scale);
+        let steps = self.schedule(stepper.drive_period());
+        record(stepper, steps, values, observer)
+    }
+}
+
+impl TimeFilter for PolynomialFilter {
+    fn schedule(&self, _: Period) -> impl Iterator<Item = Step> {
         // A kick k steps before the end leaves the Chebyshev polynomial Uₖ, and 2Tₖ = Uₖ - Uₖ₋₂.
         let at = |k: usize| self.coefficients.get(k).copied().unwrap_or(0.0);
-        let kick = |k: usize| {
+        let kick = move |k: usize| {
             if k == 0 {
                 at(0) - 0.5 * at(2)
             } else {
                 0.5 * (at(k) - at(k + 2))
             }
         };
-        let kicks = (0..self.coefficients.len())
+        (0..self.coefficients.len())
             .rev()
-            .map(|k| Step::new((-kick(k)).into(), Complex64::ZERO));
-        stepper.start(values, scale);
-        drive(
-            stepper,
-            kicks.chain([Step::new(Complex64::ZERO, Complex64::ONE)]),
-            observer,
-        )?;
-        stepper.take_response(values);
-        ControlFlow::Continue(())
+            .map(move |k| Step::new((-kick(k)).into(), Complex64::ZERO))
+            .chain([Step::new(Complex64::ZERO, Complex64::ONE)])
     }
 }

@@ -4,8 +4,10 @@ use std::ops::ControlFlow;
 use num_complex::{Complex, Complex64};
 use wh_time::{DrivenStepper, Period, Real, Step};
 
-/// Steps between two reports of progress.
-const STEPS_AT_ONCE: usize = 1024;
+use crate::time_filter::{TimeFilter, record};
+
+/// The ramp's share of a filter, unless it is set.
+const DEFAULT_RAMP: f64 = 0.2;
 
 /// One long WaveHoltz step from rest, which approximates `H⁻¹b`.
 ///
@@ -23,7 +25,7 @@ impl SmoothFilter {
     pub fn new(periods: usize) -> Self {
         Self {
             periods: periods.max(2),
-            ramp: 0.2,
+            ramp: DEFAULT_RAMP,
         }
     }
 
@@ -56,6 +58,9 @@ impl SmoothFilter {
     /// Sets `out` to the filtered response to `b = scale · load`.
     ///
     /// `observer` is told of each batch of steps taken. If it breaks, `out` is left as it was.
+    ///
+    /// # Panics
+    /// Unless `out` and `load` have one entry for each unknown.
     pub fn apply<T: Real>(
         &self,
         stepper: &mut (impl DrivenStepper<T> + ?Sized),
@@ -64,51 +69,27 @@ impl SmoothFilter {
         scale: f64,
         observer: impl FnMut(usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        stepper.start(load, scale);
-        self.run(stepper, out, observer)
+        self.respond(stepper, out, load, scale, observer)
     }
 
     /// Goes on for `periods` more after [`apply`](Self::apply), and sets `out` to the later response.
+    ///
+    /// # Panics
+    /// Unless `out` has one entry for each unknown.
     pub fn prolong<T: Real>(
         stepper: &mut (impl DrivenStepper<T> + ?Sized),
         out: &mut [Complex<T>],
         periods: usize,
         observer: impl FnMut(usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        Self::new(periods)
-            .with_ramp(0.0)
-            .run(stepper, out, observer)
-    }
-
-    fn run<T: Real>(
-        &self,
-        stepper: &mut (impl DrivenStepper<T> + ?Sized),
-        out: &mut [Complex<T>],
-        observer: impl FnMut(usize) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
-        let period = stepper.drive_period();
-        drive(
-            stepper,
-            (0..self.periods * period.steps()).map(|n| self.step(&period, n)),
-            observer,
-        )?;
-        stepper.take_response(out);
-        ControlFlow::Continue(())
+        let steady = Self::new(periods).with_ramp(0.0);
+        let steps = steady.schedule(stepper.drive_period());
+        record(stepper, steps, out, observer)
     }
 }
 
-/// Takes `steps` in batches, and tells `observer` the length of each.
-pub(crate) fn drive<T: Real>(
-    stepper: &mut (impl DrivenStepper<T> + ?Sized),
-    mut steps: impl Iterator<Item = Step>,
-    mut observer: impl FnMut(usize) -> ControlFlow<()>,
-) -> ControlFlow<()> {
-    loop {
-        let batch: Vec<Step> = steps.by_ref().take(STEPS_AT_ONCE).collect();
-        if batch.is_empty() {
-            return ControlFlow::Continue(());
-        }
-        stepper.advance(&batch);
-        observer(batch.len())?;
+impl TimeFilter for SmoothFilter {
+    fn schedule(&self, period: Period) -> impl Iterator<Item = Step> {
+        (0..self.periods * period.steps()).map(move |n| self.step(&period, n))
     }
 }

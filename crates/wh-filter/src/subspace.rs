@@ -8,6 +8,9 @@ use wh_time::WaveOperator;
 /// Rows that one thread takes at a time. It is fixed, so no sum depends on the thread count.
 const ROWS: usize = 4096;
 
+/// The most partial sums of one product that are held at once.
+const MOST_PARTS: usize = 16;
+
 /// Columns whose products with K are held at once.
 const COLUMNS: usize = 32;
 
@@ -31,6 +34,7 @@ pub(crate) struct RitzPair {
     pub residual: f64,
 }
 
+/// A number from -1 to 1 with no pattern in `seed`, by the mixer of SplitMix64.
 fn noise(seed: u64) -> f64 {
     let mixed = seed.wrapping_mul(0x9E37_79B9_7F4A_7C15);
     let mixed = (mixed ^ mixed >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
@@ -45,7 +49,7 @@ fn product(left: MatRef<f64>, right: MatRef<f64>) -> Mat<f64> {
 
 /// `leftᵀ right`.
 fn overlaps(left: MatRef<f64>, right: MatRef<f64>) -> Mat<f64> {
-    let rows = left.nrows().div_ceil(16).max(ROWS);
+    let rows = left.nrows().div_ceil(MOST_PARTS).max(ROWS);
     let parts: Vec<_> = left
         .par_row_chunks(rows)
         .zip(right.par_row_chunks(rows))
@@ -69,8 +73,8 @@ fn eigen(matrix: &Mat<f64>) -> Option<(Vec<f64>, Mat<f64>)> {
 impl<'a> Subspace<'a> {
     pub fn new(operator: &'a dyn WaveOperator) -> Self {
         let len = operator.mass().len();
-        let (probe, mut force): (Vec<f64>, _) =
-            ((1..=len as u64).map(noise).collect(), vec![0.0; len]);
+        let probe: Vec<f64> = (1..=len as u64).map(noise).collect();
+        let mut force = vec![0.0; len];
         operator.apply_stiffness(&mut force, &probe);
         Self {
             operator,
@@ -101,15 +105,29 @@ impl<'a> Subspace<'a> {
         self.draws += (len * count) as u64;
     }
 
+    /// The φ of a column, with its largest entry positive.
+    pub fn mode(&self, column: usize) -> Vec<f64> {
+        let mut mode = self.unweighted(column);
+        let larger = |most: f64, &value: &f64| {
+            if value.abs() > most.abs() {
+                value
+            } else {
+                most
+            }
+        };
+        let sign = mode.iter().fold(0.0, larger).signum();
+        mode.iter_mut().for_each(|value| *value *= sign);
+        mode
+    }
+
+    fn unweighted(&self, column: usize) -> Vec<f64> {
+        let values = self.columns.col_as_slice(column).iter();
+        values.zip(&self.roots).map(|(z, root)| z / root).collect()
+    }
+
+    /// Sets `out = M^(-1/2) K M^(-1/2) z` for a column z.
     fn apply(&self, out: &mut [f64], column: usize) {
-        let mode: Vec<f64> = self
-            .columns
-            .col_as_slice(column)
-            .iter()
-            .zip(&self.roots)
-            .map(|(z, root)| z / root)
-            .collect();
-        self.operator.apply_stiffness(out, &mode);
+        self.operator.apply_stiffness(out, &self.unweighted(column));
         out.iter_mut()
             .zip(&self.roots)
             .for_each(|(out, root)| *out /= root);
@@ -125,6 +143,8 @@ impl<'a> Subspace<'a> {
                 let norm = column.norm_l2().max(f64::MIN_POSITIVE);
                 column *= 1.0 / norm;
             });
+
+        // Whitening by the Gram matrix makes the columns orthonormal.
         let (sizes, axes) = eigen(&overlaps(self.columns.as_ref(), self.columns.as_ref()))?;
         let lost = sizes
             .iter()
@@ -133,6 +153,8 @@ impl<'a> Subspace<'a> {
         let whitening = Mat::from_fn(count, count - lost, |i, j| {
             axes[(i, lost + j)] / sizes[lost + j].sqrt()
         });
+
+        // The eigenvectors of K on their span give the Ritz vectors.
         let mut stiffness = Mat::zeros(count, count);
         let mut forces = Mat::zeros(len, COLUMNS.min(count));
         for first in (0..count).step_by(COLUMNS) {
@@ -159,6 +181,7 @@ impl<'a> Subspace<'a> {
                 rows.subcols_mut(0, count - lost).copy_from(rotated);
             });
         self.columns.truncate(len, count - lost);
+
         let pair = |j: usize| {
             self.apply(forces.col_as_slice_mut(0), j);
             let terms = self

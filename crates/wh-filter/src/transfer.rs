@@ -77,6 +77,7 @@ pub fn damped_mu(lambda: f64, omega: f64, eta: f64) -> [Complex64; 2] {
     let alpha = Complex64::from(lambda * lambda - 0.25 * eta * eta).sqrt();
     [alpha, -alpha].map(|alpha| {
         let x = (Complex64::new(-0.5 * eta, omega) + Complex64::I * alpha) * (TAU / omega);
+        // Under this, the closed form cancels and four terms of its series are exact.
         if x.norm() < 1e-4 {
             1.0 + x / 2.0 * (1.0 + x / 3.0 * (1.0 + x / 4.0))
         } else {

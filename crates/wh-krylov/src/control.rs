@@ -3,11 +3,14 @@
 use std::fmt;
 use std::ops::ControlFlow;
 
+/// A residual has made a real gain once it is under this share of an earlier one.
+pub(crate) const LEAST_GAIN: f64 = 0.99;
+
 /// When an iteration ends.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Limits {
     pub(crate) tolerance: f64,
-    max_iterations: usize,
+    pub(crate) max_iterations: usize,
     patience: Option<usize>,
 }
 
@@ -56,6 +59,9 @@ pub enum Stop {
     Cancelled,
     /// The solution, the right-hand side and the weights differ in length. Nothing was done.
     LengthMismatch,
+    /// The preconditioner gave up in favour of another method; see
+    /// [`Preconditioner::gives_up`](crate::Preconditioner::gives_up).
+    Abandoned,
 }
 
 impl fmt::Display for Stop {
@@ -67,6 +73,7 @@ impl fmt::Display for Stop {
             Self::Breakdown => "the method broke down; the problem is singular or does not suit it",
             Self::NotFinite => "a value became infinite or NaN; check the size of the inputs",
             Self::Cancelled => "the solve was cancelled",
+            Self::Abandoned => "the preconditioner gave up; go on from this solution by another method",
             Self::LengthMismatch => "the solution, the right-hand side and the weights differ in length; give each one entry for each unknown",
         })
     }
@@ -176,7 +183,7 @@ impl Statistics {
         observer: &mut impl Observer,
     ) -> ControlFlow<Stop> {
         self.history.push(residual);
-        if residual < 0.99 * self.mark.0 {
+        if residual < LEAST_GAIN * self.mark.0 {
             self.mark = (residual, self.iterations());
         }
         let cancelled = observer.observe(&self.progress()).is_break();

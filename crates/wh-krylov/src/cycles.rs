@@ -150,7 +150,8 @@ impl<T: Wide, I: InnerProduct<T>> Cycles<T, I> {
                 f64::NAN
             };
             if norm < best_norm {
-                (best_norm, fruitless) = (norm, 0);
+                best_norm = norm;
+                fruitless = 0;
                 self.best.copy_from_slice(x);
             } else if matches!(end, End::Claim) {
                 fruitless += 1;

@@ -73,6 +73,10 @@ impl<T: Scalar, I: InnerProduct<T>> Gcr<T, I> {
                 system.residual(&mut self.residual, x);
                 let residual = relative(self.inner.norm(&self.residual), system.right_side_norm());
                 self.statistics.record(residual, limits, &mut observer)?;
+                if preconditioner.gives_up(&self.statistics.progress()) {
+                    return ControlFlow::Break(Stop::Abandoned);
+                }
+
                 let full = self.directions.len() == self.capacity;
                 let mut new = if full {
                     self.directions.pop_front()
@@ -109,6 +113,8 @@ impl<T: Scalar, I: InnerProduct<T>> Gcr<T, I> {
             )
             .map_break(|()| Stop::Cancelled)?;
         system.apply(&mut new.image, &new.step);
+
+        // Gram–Schmidt on the images, and the same combination of the steps.
         for old in &mut self.directions {
             old.factor = self.inner.dot(&old.image, &new.image) * -old.inverse_square;
         }
@@ -132,6 +138,7 @@ impl<T: Scalar, I: InnerProduct<T>> Gcr<T, I> {
         if !new.inverse_square.is_finite() {
             return ControlFlow::Break(Stop::Breakdown);
         }
+
         // Rounding leaves a little of the residual along the old images, which only they can remove.
         for direction in self.directions.iter_mut().chain([&mut *new]) {
             direction.factor =

@@ -10,6 +10,8 @@ mod hessenberg;
 mod inner;
 mod minres;
 mod operator;
+mod real_form;
+mod refine;
 mod scalar;
 mod vector;
 
@@ -23,3 +25,10 @@ pub use minres::Minres;
 pub use num_complex::{Complex32, Complex64};
 pub use operator::{Iterate, Operator, Preconditioner, System};
 pub use scalar::{Scalar, Wide};
+
+/// For the workspace's other crates. It is no part of the API, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::real_form::RealForm;
+    pub use crate::refine::{Round, refine};
+}

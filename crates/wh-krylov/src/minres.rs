@@ -112,6 +112,7 @@ impl<T: Wide> Vectors<T> {
         let mut norm = self.precondition(&cycle, preconditioner)?;
         let mut older_norm = 1.0;
         let mut coupling = 0.0;
+        // `±√⟨r, B r⟩`.
         let mut left = norm;
         let mut least = cycle.start_norm;
         // The last two Givens rotations, as cosine and sine.
@@ -120,6 +121,8 @@ impl<T: Wide> Vectors<T> {
             if norm == 0.0 {
                 return ControlFlow::Break(End::Stopped(Stop::Breakdown));
             }
+
+            // The Lanczos recurrence gives the next column of the tridiagonal matrix.
             std::mem::swap(&mut self.image, &mut self.scratch);
             cycle.operator.apply(&mut self.scratch, &self.image);
             let [newer, older] = &mut self.lanczos;
@@ -131,6 +134,7 @@ impl<T: Wide> Vectors<T> {
             self.lanczos.swap(0, 1);
             let next_norm = self.precondition(&cycle, preconditioner)?;
 
+            // The last two rotations act on that column, and a new one makes it upper triangular.
             let (c, s) = rotation;
             let far = older_rotation.1 * coupling;
             let near = c * older_rotation.0 * coupling + s * diagonal;
@@ -140,6 +144,8 @@ impl<T: Wide> Vectors<T> {
                 return ControlFlow::Break(End::Stopped(Stop::Breakdown));
             }
             (older_rotation, rotation) = (rotation, (unrotated / pivot, next_norm / pivot));
+
+            // The next direction, the iterate and its residual.
             let (c, s) = rotation;
             let [newer, older] = &mut self.directions;
             update(older, &self.image, |w, z| {
@@ -151,7 +157,10 @@ impl<T: Wide> Vectors<T> {
             update(cycle.residual, &self.lanczos[0], |r, v| {
                 *r = *r * (s * s) - v * (c * left / pivot)
             });
-            (older_norm, norm, coupling, left) = (norm, next_norm, next_norm, -s * left);
+            older_norm = norm;
+            norm = next_norm;
+            coupling = next_norm;
+            left *= -s;
 
             let residual = cycle.inner.norm(cycle.residual);
             if residual < least {

@@ -52,6 +52,12 @@ impl<'a, T: Scalar> Iterate<'a, T> {
 pub trait Preconditioner<T: Scalar> {
     /// Sets `out ≈ A⁻¹ r` for the iterate's residual r, up to any factor. Breaking cancels the solve.
     fn apply(&mut self, out: &mut [T], iterate: &Iterate<T>) -> ControlFlow<()>;
+
+    /// Whether another method would now be faster. [`Gcr`](crate::Gcr) asks before each application, and
+    /// stops with [`Stop::Abandoned`](crate::Stop::Abandoned) if so.
+    fn gives_up(&self, _progress: &Progress) -> bool {
+        false
+    }
 }
 
 impl<T: Scalar, F: FnMut(&mut [T], &Iterate<T>) -> ControlFlow<()>> Preconditioner<T> for F {

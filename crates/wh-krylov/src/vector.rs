@@ -73,7 +73,7 @@ pub(crate) fn dot<T: Scalar>(x: &[T], y: &[T]) -> T::Wide {
 }
 
 /// Calls `work(first index, chunk)` on the chunks of `out`.
-fn for_chunks<A: Send>(out: &mut [A], work: impl Fn(usize, &mut [A]) + Sync) {
+pub(crate) fn for_chunks<A: Send>(out: &mut [A], work: impl Fn(usize, &mut [A]) + Sync) {
     let serial = |(index, chunk): (usize, &mut [A])| work(index * CHUNK, chunk);
     if out.len() <= 4 * CHUNK {
         out.chunks_mut(CHUNK).enumerate().for_each(serial);

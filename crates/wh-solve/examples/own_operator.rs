@@ -1,16 +1,14 @@
-//! Your own discretisation: two methods give it every stepper, filter and Krylov method.
+//! Your own discretisation: two methods give it the fast path, and every other way to solve.
 //!
 //! A damped ring of unit masses and springs, `u[j-1] - 2u[j] + u[j+1] + (ω² + iηω) u[j] = b[j]`, is
-//! solved by the paper's iteration under GMRES and checked against its Fourier series.
+//! solved for a load on one mass, and checked against its Fourier series.
 //!
 //!     cargo run --release -p wh-solve --example own_operator
 
 use std::f64::consts::TAU;
+use std::ops::ControlFlow;
 
-use wh_disc::{Complex64, Damping, WaveOperator};
-use wh_filter::{Filter, Form, WaveHoltz};
-use wh_krylov::{Gmres, Limits};
-use wh_time::{Correction, Leapfrog, Period};
+use wh_solve::{Complex64, Damping, Options, Scales, Solver, WaveOperator};
 
 const MASSES: usize = 200;
 const OMEGA: f64 = 0.4;
@@ -36,17 +34,15 @@ impl WaveOperator for Ring {
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let ring = Ring(Damping::from_diagonal(vec![ETA; MASSES]));
+    // Waves pass one mass in a unit of time, and no two masses are over half the ring apart.
+    let scales = Scales::guess(&ring, OMEGA, 1, 0.5 * MASSES as f64);
+    let mut solver =
+        Solver::from_operator(ring, OMEGA, scales, &Options::default().tolerance(1e-11))?;
+    println!("{}", solver.plan());
+
     let mut load = vec![Complex64::ZERO; MASSES];
     load[0] = Complex64::ONE;
-
-    let stepper = Leapfrog::new(ring, Period::new(OMEGA, 20)?, Correction::Exact)?;
-    let mut iteration = WaveHoltz::new(stepper, Form::General, Filter::default().periods(4))?;
-    let right = iteration.right_side(&load);
-    let mut z = vec![0.0; iteration.size()];
-    let mut a = |out: &mut [f64], z: &[f64]| iteration.apply_a(out, z);
-    let iterations = Gmres::new()
-        .solve(&mut z, &mut a, &right, &Limits::new(1e-12), ())
-        .iterations();
+    let solution = solver.solve_load(&load, &mut |_| ControlFlow::Continue(()))?;
 
     let mode = |k: usize| {
         Complex64::new(
@@ -56,8 +52,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .inv()
     };
     let exact = (0..MASSES).map(mode).sum::<Complex64>() / MASSES as f64;
-    let error = (iteration.solution(&z)[0] - exact).norm();
-    println!("{iterations} iterations, error {error:.1e}");
+    let error = (solution.field()[0] - exact).norm();
+    println!(
+        "{} iterations, error {error:.1e}",
+        solution.report().iterations()
+    );
     if error < 1e-9 {
         Ok(())
     } else {

@@ -1,18 +1,14 @@
 use std::borrow::Cow;
 
 use num_complex::Complex64;
+use wh_filter::strategy::State;
 
 /// An unfinished solve, from which [`Solver::resume`](crate::Solver::resume) goes on.
 ///
 /// It is only a starting guess. One that does not fit the problem is ignored, so a stale or damaged
 /// checkpoint can cost time but never change the answer.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Checkpoint<'a> {
-    values: Cow<'a, [Complex64]>,
-    scale: f64,
-    history: Cow<'a, [f64]>,
-    time_steps: u64,
-}
+pub struct Checkpoint<'a>(pub(crate) State<'a>);
 
 impl<'a> Checkpoint<'a> {
     /// Puts a checkpoint together from its four stored parts.
@@ -22,42 +18,42 @@ impl<'a> Checkpoint<'a> {
         history: impl Into<Cow<'a, [f64]>>,
         time_steps: u64,
     ) -> Self {
-        Self {
+        Self(State {
             values: values.into(),
             scale,
             history: history.into(),
             time_steps,
-        }
+        })
     }
 
     /// The discretisation's unknowns, over [`scale`](Self::scale). They include any PML.
     /// A rank has those in its [`Solver::checkpoint_range`](crate::Solver::checkpoint_range).
     pub fn values(&self) -> &[Complex64] {
-        &self.values
+        &self.0.values
     }
 
     /// The factor that turns the values into the unknowns.
     pub fn scale(&self) -> f64 {
-        self.scale
+        self.0.scale
     }
 
     /// The relative residual before each iteration that is done.
     pub fn history(&self) -> &[f64] {
-        &self.history
+        &self.0.history
     }
 
     /// The time steps that those iterations took.
     pub fn time_steps(&self) -> u64 {
-        self.time_steps
+        self.0.time_steps
     }
 
     /// A copy that outlives the solve.
     pub fn into_owned(self) -> Checkpoint<'static> {
         Checkpoint::new(
-            self.values.into_owned(),
-            self.scale,
-            self.history.into_owned(),
-            self.time_steps,
+            self.0.values.into_owned(),
+            self.0.scale,
+            self.0.history.into_owned(),
+            self.0.time_steps,
         )
     }
 }

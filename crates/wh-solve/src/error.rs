@@ -1,5 +1,6 @@
 use wh_disc::kernel::SimdLevel;
 use wh_disc::{DiscError, Quantity};
+use wh_filter::strategy::BuildError;
 use wh_time::TimeError;
 
 /// Why a problem was refused. A solve that does not converge is no error: see its report.
@@ -11,7 +12,7 @@ pub enum Error {
     Discretisation(#[from] DiscError),
     /// No time step fits the problem and the options.
     #[error(transparent)]
-    Time(#[from] TimeError),
+    Time(TimeError),
     /// The filter does not fit the time step.
     #[error(transparent)]
     Filter(#[from] wh_filter::FilterError),
@@ -60,7 +61,9 @@ pub enum Error {
     )]
     NoSource,
     /// The right-hand side is beyond the range of `f64`.
-    #[error("the sources are too large or too small for f64; rescale their amplitudes")]
+    #[error(
+        "the sources are too large or too small for f64, or not finite; rescale their amplitudes"
+    )]
     SourceRange,
     /// One of several shots was refused.
     #[error("shot {index}: {source}")]
@@ -89,6 +92,41 @@ pub enum Error {
         "the direct method failed ({0}); use the automatic method, which needs far less memory"
     )]
     Factorisation(String),
+    /// A load has the wrong length.
+    #[error("the load has {given} entries; give it one for each of the {needed} unknowns")]
+    #[non_exhaustive]
+    LoadLength {
+        /// Its length.
+        given: usize,
+        /// The number of unknowns, on this rank.
+        needed: usize,
+    },
+    /// An operator of the user's is invalid.
+    #[error("the operator cannot be solved for: {0}")]
+    Operator(&'static str),
+    /// An operator of the user's was given a source or a position.
+    #[error(
+        "your own operator knows no positions; solve for a load, and read the field by its index"
+    )]
+    NoPositions,
+}
+
+impl From<TimeError> for Error {
+    fn from(error: TimeError) -> Self {
+        match error {
+            TimeError::OverBudget { needed, limit } => Self::Memory { needed, limit },
+            other => Self::Time(other),
+        }
+    }
+}
+
+impl From<BuildError> for Error {
+    fn from(error: BuildError) -> Self {
+        match error {
+            BuildError::Stepper(error) => error.into(),
+            BuildError::Filter(error) => error.into(),
+        }
+    }
 }
 
 /// The input that an [`Error`] is about.
@@ -141,7 +179,9 @@ impl Error {
             Self::Tolerance(_) => Subject::Tolerance,
             Self::Simd(_) => Subject::Simd,
             Self::Unresolved { .. } => Subject::Speed,
-            Self::NoSource | Self::SourceRange => Subject::Source(0),
+            Self::NoSource | Self::SourceRange | Self::LoadLength { .. } => Subject::Source(0),
+            Self::Operator(_) => Subject::Grid,
+            Self::NoPositions => Subject::Position,
             Self::Shot { index, .. } => Subject::Shot(*index),
             Self::Memory { .. } => Subject::Memory,
             Self::Factorisation(_) | Self::NotSymmetric | Self::NotSplittable(_) => Subject::Method,

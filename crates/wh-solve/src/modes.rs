@@ -1,10 +1,10 @@
 //! The resonances of a closed problem.
 
-use std::ops::ControlFlow;
+use wh_filter::strategy::{Status, deflating};
 
-use num_complex::Complex64;
-
-use crate::{Error, Options, Problem, Progress, Summary};
+use crate::report::{ProgressObserver, keep_going};
+use crate::setup::Setup;
+use crate::{Error, Method, Options, Problem, Progress, Summary};
 
 /// The modes nearest a frequency, in rising order.
 #[derive(Debug, Clone)]
@@ -66,50 +66,45 @@ impl Spectrum {
 impl Problem {
     /// The `count` modes nearest the angular frequency `omega`, or all if there are fewer. The problem
     /// must conserve energy. Boundary data counts as zero.
+    ///
+    /// # Errors
+    /// The problem loses energy or is split over ranks, or as for [`Solver::new`](crate::Solver::new).
     pub fn modes(&self, omega: f64, count: usize, options: &Options) -> Result<Spectrum, Error> {
-        self.modes_observed(omega, count, options, &mut |_| ControlFlow::Continue(()))
+        self.modes_observed(omega, count, options, &mut keep_going)
     }
 
     /// As [`modes`](Self::modes), telling `observer` of the progress. It cancels by breaking.
+    ///
+    /// # Errors
+    /// As there.
     pub fn modes_observed(
         &self,
         omega: f64,
         count: usize,
         options: &Options,
-        observer: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
+        observer: ProgressObserver,
     ) -> Result<Spectrum, Error> {
         if self.is_split() {
             return Err(Error::NotSplittable("the search for modes"));
         }
-        let (operator, summary) =
-            self.discretise(omega, &options.clone().method(crate::Method::Auto))?;
-        let found = operator.modes(options, count, observer)?;
-        let boundary_data = operator.field(vec![Complex64::ZERO; operator.size()]).0;
-        let mode = |((&omega, &residual), vector): ((&f64, &f64), &Vec<f64>)| {
-            let values = operator
-                .field(vector.iter().map(Complex64::from).collect())
-                .0;
-            Mode {
-                omega,
-                residual,
-                field: values
-                    .iter()
-                    .zip(&boundary_data)
-                    .map(|(value, data)| value.re - data.re)
-                    .collect(),
-            }
+        let setup = Setup::new(self, omega, &options.clone().method(Method::Auto))?;
+        let discretisation = setup.discretisation.as_ref().ok_or(Error::NoPositions)?;
+        if !discretisation.scales().conserves_energy {
+            return Err(Error::NotClosed);
+        }
+
+        let tell = &mut |status: Status| observer(&Progress::of(status));
+        let found = deflating::search(&setup.steppers, omega, count, options.tolerance, tell)?;
+        let mode = |index: usize| Mode {
+            omega: found.omegas()[index],
+            residual: found.residuals()[index],
+            field: discretisation.mode_field(&found.vectors()[index]),
         };
         Ok(Spectrum {
-            modes: found
-                .omegas()
-                .iter()
-                .zip(found.residuals())
-                .zip(found.vectors())
-                .map(mode)
-                .collect(),
+            modes: (0..found.omegas().len()).map(mode).collect(),
             converged: found.converged(),
             time_steps: found.time_steps(),
-            summary,
+            summary: setup.summary,
         })
     }
 }

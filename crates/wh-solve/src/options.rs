@@ -1,4 +1,7 @@
 use wh_disc::kernel::SimdLevel;
+use wh_filter::strategy::paper::Acceleration;
+use wh_filter::strategy::{Footprint, Goal};
+use wh_time::internal::{Budget, StepKind, StepOptions};
 
 use crate::Error;
 
@@ -6,7 +9,7 @@ use crate::Error;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Method {
-    /// The fastest method for the problem.
+    /// The way that a rough model of the costs expects to be fastest; see [`Plan`](crate::Plan).
     #[default]
     Auto,
     /// A sparse LU factorisation.
@@ -112,14 +115,7 @@ impl Options {
         }
     }
 
-    /// Whether the caller has asked for wave solves of some kind, which a factorisation must not replace.
-    pub(crate) fn names_a_tool(&self) -> bool {
-        self.stepping != Stepping::Auto
-            || self.deflation.is_some()
-            || self.frequencies_at_once.is_some()
-    }
-
-    /// Fixes the instruction set. This changes the speed, not the answer.
+    /// Fixes the instruction set. This changes the speed, and the answer only within the tolerance.
     pub fn simd(self, level: SimdLevel) -> Self {
         Self {
             simd: Some(level),
@@ -132,6 +128,46 @@ impl Options {
         Self {
             memory_limit: Some(bytes),
             ..self
+        }
+    }
+
+    /// Whether the caller has asked for wave solves of some kind, which a factorisation must not replace.
+    pub(crate) fn asks_for_waves(&self) -> bool {
+        self.stepping != Stepping::Auto
+            || self.deflation.is_some()
+            || self.frequencies_at_once.is_some()
+    }
+
+    pub(crate) fn goal(&self) -> Goal {
+        Goal {
+            tolerance: self.tolerance,
+            max_iterations: self.max_iterations,
+        }
+    }
+
+    pub(crate) fn footprint(&self) -> Footprint {
+        match self.method {
+            Method::Auto => Footprint::Waves,
+            Method::Direct => Footprint::Lu,
+            Method::FixedPoint => Footprint::Paper(Acceleration::None, self.max_iterations),
+            Method::Cg => Footprint::Paper(Acceleration::Cg, self.max_iterations),
+            Method::Gmres => Footprint::Paper(Acceleration::Gmres, self.max_iterations),
+        }
+    }
+
+    pub(crate) fn step_options(&self) -> StepOptions {
+        StepOptions {
+            kind: match self.stepping {
+                Stepping::Auto => None,
+                Stepping::Explicit => Some(StepKind::Explicit),
+                Stepping::Implicit => Some(StepKind::Implicit),
+            },
+            steps_per_period: self.steps_per_period,
+            simd: self.simd,
+            prefers_taylor: false,
+            budget: Budget {
+                limit: self.memory_limit,
+            },
         }
     }
 

@@ -1,5 +1,11 @@
-use wh_disc::{Boundary, Medium, Penalty, Ranks};
-use wh_mesh::{Grid, RadialGrid, TriangleMesh};
+use wh_disc::internal::{Extent, Slabs};
+use wh_disc::{Boundary, Medium, MeshBoundaries, Penalty, Ranks, Sides};
+use wh_mesh::{Grid, RadialGrid, Side, TriangleMesh};
+
+use crate::{Error, Method, Options, Stepping};
+
+const DEFAULT_ORDER: usize = 8;
+const DEFAULT_DEGREE: usize = 4;
 
 /// A domain, its medium and its boundary conditions. The frequency and the sources come later.
 #[derive(Debug, Clone)]
@@ -75,7 +81,7 @@ impl Problem {
         }
     }
 
-    /// Sets the condition on a grid's [`Side`](crate::Side), or on a mesh's line group by its name or number.
+    /// Sets the condition on a grid's [`Side`], or on a mesh's line group by its name or number.
     pub fn boundary(mut self, part: impl ToString, boundary: Boundary) -> Self {
         self.boundaries.push((part.to_string(), boundary));
         self
@@ -91,5 +97,84 @@ impl Problem {
             ranks: ranks.clone(),
             ..self
         }
+    }
+
+    pub(crate) fn is_split(&self) -> bool {
+        self.ranks.size() > 1
+    }
+
+    pub(crate) fn extent(&self) -> Extent {
+        match &self.domain {
+            Domain::Grid(grid) => Extent::of_grid(
+                grid,
+                self.grid_order(),
+                &self.medium,
+                &self.sides().unwrap_or_default(),
+            ),
+            Domain::Radial(grid) => Extent::Plain(grid.radii().node_count()),
+            Domain::Mesh(mesh) => Extent::of_mesh(mesh, self.mesh_degree()),
+        }
+    }
+
+    pub(crate) fn slabs(&self) -> Option<Slabs> {
+        let Domain::Grid(grid) = &self.domain else {
+            return None;
+        };
+        Some(Slabs::new(
+            grid,
+            self.grid_order(),
+            &self.medium,
+            &self.sides().ok()?,
+        ))
+    }
+
+    pub(crate) fn obstacle_to_splitting(&self, options: &Options) -> Option<&'static str> {
+        match &self.domain {
+            Domain::Mesh(_) => Some("a mesh"),
+            Domain::Radial(_) => Some("a 1D grid"),
+            Domain::Grid(grid) if grid.dim() == 1 => Some("a 1D grid"),
+            _ if options.method != Method::Auto => Some("a method other than the automatic one"),
+            _ if options.stepping == Stepping::Implicit => Some("the implicit stepper"),
+            _ if options.deflation > Some(0) => Some("deflation"),
+            _ if options.frequencies_at_once > Some(1) => {
+                Some("a wave solve of several frequencies")
+            }
+            _ => None,
+        }
+    }
+
+    pub(crate) fn grid_order(&self) -> usize {
+        self.order.unwrap_or(DEFAULT_ORDER)
+    }
+
+    pub(crate) fn mesh_degree(&self) -> usize {
+        self.order
+            .map_or(DEFAULT_DEGREE, |order| order.saturating_sub(1))
+    }
+
+    pub(crate) fn sides(&self) -> Result<Sides, Error> {
+        let start = self
+            .default_boundary
+            .clone()
+            .map_or_else(Sides::default, Sides::all);
+        self.boundaries
+            .iter()
+            .try_fold(start, |sides, (name, boundary)| {
+                let side = Side::ALL.into_iter().find(|side| side.to_string() == *name);
+                Ok(sides.with(
+                    side.ok_or_else(|| Error::NoSuchSide(name.clone()))?,
+                    boundary.clone(),
+                ))
+            })
+    }
+
+    pub(crate) fn mesh_boundaries(&self) -> MeshBoundaries {
+        let start = self
+            .default_boundary
+            .clone()
+            .map_or_else(MeshBoundaries::default, MeshBoundaries::all);
+        self.boundaries.iter().fold(start, |all, (name, boundary)| {
+            all.with(name, boundary.clone())
+        })
     }
 }

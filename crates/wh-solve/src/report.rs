@@ -1,6 +1,21 @@
-use wh_krylov::{Statistics, Stop};
+use std::ops::ControlFlow;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::{Checkpoint, Warning};
+use wh_filter::strategy::Status;
+use wh_krylov::Stop;
+
+use crate::{Algorithm, Checkpoint, Warning};
+
+pub(crate) type ProgressObserver<'a> = &'a mut dyn FnMut(&Progress) -> ControlFlow<()>;
+
+pub(crate) fn keep_going(_: &Progress) -> ControlFlow<()> {
+    ControlFlow::Continue(())
+}
+
+/// A panic elsewhere is reported when its thread is joined, so a poisoned lock needs no second one.
+pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Where a running solve stands.
 #[derive(Debug, Clone, PartialEq)]
@@ -8,16 +23,16 @@ pub struct Progress<'a> {
     iteration: usize,
     residual: f64,
     time_steps: u64,
-    pub(crate) checkpoint: Option<Checkpoint<'a>>,
+    checkpoint: Option<Checkpoint<'a>>,
 }
 
 impl<'a> Progress<'a> {
-    pub(crate) fn new(iteration: usize, residual: f64, time_steps: u64) -> Self {
+    pub(crate) fn of(status: Status<'a>) -> Self {
         Self {
-            iteration,
-            residual,
-            time_steps,
-            checkpoint: None,
+            iteration: status.iteration,
+            residual: status.residual,
+            time_steps: status.time_steps,
+            checkpoint: status.state.map(Checkpoint),
         }
     }
 
@@ -46,6 +61,7 @@ impl<'a> Progress<'a> {
 /// What a solve did, and how far to trust it.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Report {
+    pub(crate) algorithm: Algorithm,
     pub(crate) stop: Stop,
     pub(crate) history: Vec<f64>,
     pub(crate) time_steps: u64,
@@ -54,14 +70,9 @@ pub struct Report {
 }
 
 impl Report {
-    pub(crate) fn new(statistics: &Statistics, time_steps: u64) -> Self {
-        Self {
-            stop: statistics.stop(),
-            history: statistics.history().to_vec(),
-            time_steps,
-            seconds: 0.0,
-            warnings: Vec::new(),
-        }
+    /// The way in which the solve ended. Its [`Plan`](crate::Plan) may have begun in another.
+    pub fn algorithm(&self) -> Algorithm {
+        self.algorithm
     }
 
     /// Whether the recomputed residual met the tolerance.

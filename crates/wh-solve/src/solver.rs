@@ -1,163 +1,272 @@
 use std::ops::{ControlFlow, Range};
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use num_complex::Complex64;
-use wh_disc::{Ranks, Sampler, Source};
+use wh_disc::internal::SuppliedOperator;
+use wh_disc::kernel::Sweepable;
+use wh_disc::{Complex64, Scales, Source, WaveOperator};
+use wh_filter::strategy::{self, Load, Prepared, Share, Solved, State, Status, Strategy};
+use wh_time::internal::Steppers;
 
-use crate::discretised::Discretised;
-use crate::engine::{Engine, Observer};
-use crate::{Checkpoint, Error, Options, Problem, Progress, Report, Summary};
+use crate::plan::{Circumstances, prepare};
+use crate::report::{ProgressObserver, keep_going, locked};
+use crate::setup::Setup;
+use crate::{
+    Algorithm, Checkpoint, Error, Options, Plan, Problem, Progress, Report, Solution, Summary,
+    Warning,
+};
 
 /// A problem set up at one frequency, ready for any number of sources.
 pub struct Solver {
     pub(crate) shared: Shared,
-    pub(crate) engine: Box<dyn Engine>,
-    pub(crate) summary: Summary,
+    pub(crate) strategy: Box<dyn Strategy>,
 }
 
 /// What all the solves of a [`Solver`] have in common.
 pub(crate) struct Shared {
-    operator: Box<dyn Discretised>,
-    pub options: Options,
-    /// Set-up work that no report has counted yet.
-    setup_micros: AtomicU64,
-    setup_steps: AtomicU64,
+    pub setup: Setup,
+    pub prepared: Prepared,
+    plan: Plan,
+    /// The time and the steps of set-up work that no report has counted yet.
+    uncounted: Mutex<(Duration, u64)>,
     /// By shot, what a [`Sweep`](crate::Sweep) has done already.
-    pub head_starts: Mutex<Vec<Option<Checkpoint<'static>>>>,
+    pub head_starts: Mutex<Vec<Option<State<'static>>>>,
 }
 
 impl Solver {
     /// Sets `problem` up at the angular frequency `omega`.
+    ///
+    /// # Errors
+    /// The problem or the options are invalid, do not suit each other, or need too much memory.
     pub fn new(problem: &Problem, omega: f64, options: &Options) -> Result<Self, Error> {
         let start = Instant::now();
-        let solver = Self::around(problem.discretise(omega, options)?, options)?;
-        solver.shared.charge(start.elapsed(), 0);
-        Ok(solver)
+        Self::around(
+            Setup::new(problem, omega, options)?,
+            Share::default(),
+            start,
+        )
     }
 
-    pub(crate) fn around(
-        (operator, summary): (Box<dyn Discretised>, Summary),
+    /// Sets your own `operator` up at `omega`, for [`solve_load`](Self::solve_load). It gets every method that
+    /// a [`Problem`] does, on the plain leapfrog. Start `scales` from [`Scales::guess`].
+    ///
+    /// # Errors
+    /// M, C or the scales are invalid, the operator has memory variables, or as for [`new`](Self::new).
+    pub fn from_operator(
+        operator: impl WaveOperator + Send + 'static,
+        omega: f64,
+        scales: Scales,
         options: &Options,
     ) -> Result<Self, Error> {
-        let engine = operator.engine(options)?;
-        let shared = Shared {
-            operator,
-            options: options.clone(),
-            setup_micros: 0.into(),
-            setup_steps: 0.into(),
-            head_starts: Mutex::default(),
-        };
+        let start = Instant::now();
+        let supplied =
+            SuppliedOperator::new(Arc::new(operator), omega, scales).map_err(Error::Operator)?;
+        let steppers = Steppers::plain(Arc::new(supplied), options.step_options());
+        Self::around(Setup::around(steppers, options)?, Share::default(), start)
+    }
+
+    /// As [`from_operator`](Self::from_operator), on the tuned leapfrog: SIMD, tiles, `f32` and mass scaling.
+    ///
+    /// # Errors
+    /// As there.
+    pub fn from_sweepable(
+        operator: impl Sweepable + Send + 'static,
+        omega: f64,
+        scales: Scales,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let start = Instant::now();
+        let operator = Arc::new(operator);
+        let supplied =
+            SuppliedOperator::new(operator.clone(), omega, scales).map_err(Error::Operator)?;
+        let steppers = Steppers::tuned(Arc::new(supplied), operator, options.step_options());
+        Self::around(Setup::around(steppers, options)?, Share::default(), start)
+    }
+
+    /// Makes what any number of solves would need. The work began at `start`.
+    pub(crate) fn around(setup: Setup, share: Share, start: Instant) -> Result<Self, Error> {
+        let go_on = &mut |_: Status| ControlFlow::Continue(());
+        let (plan, prepared, _) = prepare(&setup, Circumstances::default(), share.modes, go_on)?;
         Ok(Self {
-            shared,
-            engine,
-            summary,
+            strategy: prepared.strategy(&setup.steppers)?,
+            shared: Shared {
+                setup,
+                prepared,
+                plan,
+                uncounted: Mutex::new((start.elapsed(), share.time_steps)),
+                head_starts: Mutex::new(share.head_starts),
+            },
         })
     }
 
     /// The problem's size and resolution, and any warnings.
     pub fn summary(&self) -> &Summary {
-        &self.summary
+        &self.shared.setup.summary
+    }
+
+    /// The plan so far. It is made again when a solve starts and the number of shots is known.
+    pub fn plan(&self) -> &Plan {
+        &self.shared.plan
     }
 
     /// The unknowns that this rank's [`Checkpoint`]s hold, among those of all ranks. Their order does
     /// not depend on the number of ranks.
     pub fn checkpoint_range(&self) -> Range<usize> {
-        self.shared
-            .operator
-            .part()
-            .place(self.shared.operator.size())
+        let operator = self.shared.setup.operator();
+        operator.part().place(operator.size())
     }
 
-    /// Refuses sources that a solve would refuse.
+    /// Checks `sources` without solving for them.
+    ///
+    /// # Errors
+    /// As [`solve`](Self::solve).
     pub fn check(&self, sources: &[Source]) -> Result<(), Error> {
-        self.shared.operator.load(sources).map(drop)
+        self.shared.setup.load_of(sources).map(drop)
     }
 
     /// Solves for the sum of `sources`. A solve that does not converge still gives its best field,
     /// so look at [`Report::converged`].
+    ///
+    /// # Errors
+    /// A source is outside the domain or not finite, or nothing drives the field.
     pub fn solve(&mut self, sources: &[Source]) -> Result<Solution, Error> {
-        self.solve_observed(sources, &mut |_| ControlFlow::Continue(()))
+        self.solve_observed(sources, &mut keep_going)
     }
 
     /// As [`solve`](Self::solve), telling `observer` of the progress. It cancels by breaking.
+    ///
+    /// # Errors
+    /// As there.
     pub fn solve_observed(
         &mut self,
         sources: &[Source],
-        observer: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
+        observer: ProgressObserver,
     ) -> Result<Solution, Error> {
-        self.prepare_for(1, observer);
-        self.shared
-            .solve(&mut *self.engine, sources, None, observer)
+        self.solve_one(|setup| setup.load_of(sources), None, observer)
     }
 
     /// As [`solve_observed`](Self::solve_observed), going on from a [`Progress::checkpoint`].
+    ///
+    /// # Errors
+    /// As there.
     pub fn resume(
         &mut self,
         sources: &[Source],
         checkpoint: Checkpoint,
-        observer: &mut dyn FnMut(&Progress) -> ControlFlow<()>,
+        observer: ProgressObserver,
     ) -> Result<Solution, Error> {
-        self.prepare_for(1, observer);
-        self.shared
-            .solve(&mut *self.engine, sources, Some(checkpoint), observer)
+        self.solve_one(|setup| setup.load_of(sources), Some(checkpoint.0), observer)
     }
 
-    /// Does whatever set-up pays over so many solves.
-    pub(crate) fn prepare_for(&mut self, solves: usize, observer: Observer) {
-        // A factor or a set of modes cannot be split.
-        if self.shared.ranks().size() > 1 {
-            return;
-        }
+    /// As [`solve_observed`](Self::solve_observed), for the right-hand side b itself. For a [`Problem`] it is laid
+    /// out as [`Discretisation::load`](wh_disc::Discretisation::load) gives it, with any PML and boundary data.
+    ///
+    /// # Errors
+    /// The load has not one entry for each unknown, is zero, or is not finite.
+    pub fn solve_load(
+        &mut self,
+        load: &[Complex64],
+        observer: ProgressObserver,
+    ) -> Result<Solution, Error> {
+        self.solve_one(|setup| setup.load(load.to_vec()), None, observer)
+    }
+
+    fn solve_one(
+        &mut self,
+        load: impl FnOnce(&Setup) -> Result<Load, Error>,
+        start: Option<State>,
+        observer: ProgressObserver,
+    ) -> Result<Solution, Error> {
+        self.prepare_for(1, observer)?;
+        self.shared
+            .solve(&mut *self.strategy, load, start, observer)
+    }
+
+    /// Plans again for so many solves, and does whatever dearer set-up pays over them.
+    pub(crate) fn prepare_for(
+        &mut self,
+        solves: usize,
+        observer: ProgressObserver,
+    ) -> Result<(), Error> {
         let start = Instant::now();
-        let preparation = self.engine.prepare_for(solves, observer);
-        if let Some(better) = preparation.replacement {
-            self.engine = better;
+        let shared = &mut self.shared;
+        let Some((stepper, modes)) = shared.prepared.waves() else {
+            return Ok(());
+        };
+        let given = Circumstances {
+            solves,
+            stepper: Some(stepper),
+            ..Circumstances::default()
+        };
+        let tell = &mut |status: Status| observer(&Progress::of(status));
+        let (plan, prepared, time_steps) = prepare(&shared.setup, given, modes, tell)?;
+        if plan.algorithm != shared.plan.algorithm {
+            self.strategy = prepared.strategy(&shared.setup.steppers)?;
+            shared.prepared = prepared;
+            shared.plan = plan;
         }
-        self.shared.charge(start.elapsed(), preparation.time_steps);
+        let mut uncounted = locked(&shared.uncounted);
+        *uncounted = (uncounted.0 + start.elapsed(), uncounted.1 + time_steps);
+        Ok(())
     }
 }
 
 impl Shared {
-    pub fn ranks(&self) -> &Ranks {
-        self.operator.part().ranks()
-    }
-
     /// Breaks on every rank if it breaks on one.
     pub fn agreed(&self, flow: ControlFlow<()>) -> ControlFlow<()> {
-        if self.ranks().any(flow.is_break()) {
+        if self.setup.operator().part().ranks().any(flow.is_break()) {
             ControlFlow::Break(())
         } else {
             flow
         }
     }
 
-    /// Adds set-up work to the next report.
-    pub fn charge(&self, time: Duration, time_steps: u64) {
-        self.setup_micros
-            .fetch_add(time.as_micros() as u64, Ordering::Relaxed);
-        self.setup_steps.fetch_add(time_steps, Ordering::Relaxed);
-    }
-
     pub fn solve(
         &self,
-        engine: &mut dyn Engine,
-        sources: &[Source],
-        checkpoint: Option<Checkpoint>,
-        observer: Observer,
+        strategy: &mut dyn Strategy,
+        load: impl FnOnce(&Setup) -> Result<Load, Error>,
+        start: Option<State>,
+        observer: ProgressObserver,
     ) -> Result<Solution, Error> {
-        let start = Instant::now();
-        let load = self.operator.load(sources)?;
-        let (unknowns, mut report) = engine.solve(&load, checkpoint, &mut |progress| {
-            self.agreed(observer(progress))
-        });
-        self.operator
-            .look_for_resonance(engine, &load, &unknowns, &mut report);
-        let (field, sampler) = self.operator.field(unknowns);
-        report.time_steps += self.setup_steps.swap(0, Ordering::Relaxed);
-        report.seconds = 1e-6 * self.setup_micros.swap(0, Ordering::Relaxed) as f64
-            + start.elapsed().as_secs_f64();
+        let began = Instant::now();
+        let setup = &self.setup;
+        let load = load(setup)?;
+        let tell = &mut |status: Status| self.agreed(observer(&Progress::of(status)));
+        let solved = strategy::solve(
+            &setup.steppers,
+            strategy,
+            &load,
+            start,
+            setup.options.goal(),
+            tell,
+        );
+        let Solved {
+            unknowns, outcome, ..
+        } = solved;
+
+        let (field, sampler) = match &setup.discretisation {
+            Some(discretisation) => (
+                discretisation.field(unknowns),
+                Some(discretisation.sampler()),
+            ),
+            None => (unknowns, None),
+        };
+        let (setup_time, setup_steps) = std::mem::take(&mut *locked(&self.uncounted));
+        let report = Report {
+            algorithm: if solved.was_trapped {
+                Algorithm::WavesMinres
+            } else {
+                self.plan.algorithm
+            },
+            stop: outcome.stop,
+            history: outcome.history,
+            time_steps: outcome.time_steps + setup_steps,
+            seconds: (setup_time + began.elapsed()).as_secs_f64(),
+            warnings: Vec::from_iter(solved.resonance.map(|found| Warning::NearResonance {
+                omega: found.omega,
+                gap: found.gap,
+            })),
+        };
         Ok(Solution {
             field,
             sampler,
@@ -169,54 +278,7 @@ impl Shared {
 impl std::fmt::Debug for Solver {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Solver")
-            .field("summary", &self.summary)
+            .field("summary", self.summary())
             .finish_non_exhaustive()
-    }
-}
-
-/// A field and its report.
-#[derive(Debug, Clone)]
-pub struct Solution {
-    field: Vec<Complex64>,
-    sampler: Arc<dyn Sampler>,
-    report: Report,
-}
-
-impl Solution {
-    /// The value at each node of a grid, in C order, boundary nodes included. On a mesh the values go
-    /// by `[triangle, node]`, at the [`LagrangeNodes`](wh_mesh::LagrangeNodes) of the degree.
-    ///
-    /// If the problem is split over ranks, these are the rank's own planes along x.
-    pub fn field(&self) -> &[Complex64] {
-        &self.field
-    }
-
-    /// Where [`field`](Self::field) starts in the whole field. It is zero unless the problem is split.
-    pub fn first_node(&self) -> usize {
-        self.sampler.first_node()
-    }
-
-    /// The same values, without a copy.
-    pub fn into_field(self) -> Vec<Complex64> {
-        self.field
-    }
-
-    /// The complex conjugate, which is the field under the time dependence `exp(+iωt)` if the sources
-    /// and the boundary data were conjugated too.
-    pub fn conjugated(mut self) -> Self {
-        self.field
-            .iter_mut()
-            .for_each(|value| *value = value.conj());
-        self
-    }
-
-    /// The value anywhere in the domain. If the problem is split, every rank must ask for it.
-    pub fn sample(&self, position: &[f64]) -> Result<Complex64, Error> {
-        Ok(self.sampler.sample(&self.field, position)?)
-    }
-
-    /// What the solve did, and how far to trust it.
-    pub fn report(&self) -> &Report {
-        &self.report
     }
 }

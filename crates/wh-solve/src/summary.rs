@@ -1,12 +1,13 @@
 use std::fmt;
 
-use wh_disc::{Discretisation, GridOperator, Sipdg};
-use wh_mesh::{Grid, TriangleMesh};
+use wh_disc::Scales;
+use wh_disc::internal::{DynDiscretisation, Scheme};
 
-use crate::Error;
+use crate::problem::Domain;
+use crate::{Error, Problem};
 
-/// The phase error across the domain, in radians, past which a field is in doubt.
-const PHASE_ERROR_LIMIT: f64 = 0.5;
+/// Nyquist's limit: with fewer points a wavelength, no wave exists.
+const FEWEST_POINTS: f64 = 2.0;
 
 /// The size and the resolution of a problem at one frequency.
 #[derive(Debug, Clone, PartialEq)]
@@ -55,117 +56,55 @@ pub enum Warning {
     },
 }
 
-/// What the phase error depends on.
-struct Scheme<'a> {
-    order: usize,
-    other_orders: &'a [usize],
-    spacing: f64,
-    /// Of the order, and of the cells that a wavelength spans.
-    dispersion_error: fn(usize, f64) -> f64,
-    is_mesh: bool,
-}
-
 impl Summary {
-    /// `other_orders` are those that a warning may suggest.
-    pub(crate) fn on_grid(
-        operator: &impl Discretisation,
-        grid: &Grid,
-        order: usize,
-        other_orders: &[usize],
-        memory_bytes: u64,
-    ) -> Result<Self, Error> {
-        let spacing = grid.spacing().iter().copied().fold(0.0, f64::max);
-        let scheme = Scheme {
-            order,
-            other_orders,
-            spacing,
-            dispersion_error: GridOperator::dispersion_error,
-            is_mesh: false,
-        };
-        Self::new(operator, &scheme, grid.node_count(), memory_bytes)
-    }
-
-    pub(crate) fn on_mesh(
-        operator: &Sipdg,
-        mesh: &TriangleMesh,
-        degree: usize,
-        memory_bytes: u64,
-    ) -> Result<Self, Error> {
-        let dispersion_error =
-            |order, resolution| Sipdg::dispersion_error(order - 1, resolution * (order - 1) as f64);
-        let scheme = Scheme {
-            order: degree + 1,
-            other_orders: &[3, 4, 5, 6, 7, 8, 9],
-            spacing: 1.0,
-            dispersion_error,
-            is_mesh: true,
-        };
-        Self::new(
-            operator,
-            &scheme,
-            mesh.triangles().len() * (degree + 1) * (degree + 2) / 2,
-            memory_bytes,
-        )
-    }
-
-    fn new(
-        operator: &impl Discretisation,
-        scheme: &Scheme,
-        unknowns: usize,
+    pub(crate) fn new(
+        problem: &Problem,
+        operator: &dyn DynDiscretisation,
+        scheme: Scheme,
         memory_bytes: u64,
     ) -> Result<Self, Error> {
         let scales = operator.scales();
         let points_per_wavelength = scales.points_per_wavelength;
-        if points_per_wavelength < 2.0 {
+        if points_per_wavelength < FEWEST_POINTS {
             return Err(Error::Unresolved {
                 points_per_wavelength,
             });
         }
-        let cells = points_per_wavelength
-            / if scheme.is_mesh {
-                (scheme.order - 1) as f64
-            } else {
-                1.0
-            };
-        let drift = |order, refinement: f64| {
-            operator.omega()
-                * scales.crossing_time
-                * (scheme.dispersion_error)(order, refinement * cells)
+
+        let (unknowns, spacing) = match &problem.domain {
+            Domain::Grid(grid) => (grid.node_count(), grid.spacing()),
+            Domain::Radial(grid) => (grid.radii().node_count(), grid.radii().spacing()),
+            Domain::Mesh(_) => (problem.extent().unknowns() as usize, &[][..]),
         };
-        let cures = |order, refinement| drift(order, refinement) <= PHASE_ERROR_LIMIT;
-        let warning = (!cures(scheme.order, 1.0)).then(|| {
-            let refinement = (1..400)
-                .map(|k| 1.02f64.powi(k))
-                .find(|&r| cures(scheme.order, r))
-                .unwrap_or(f64::INFINITY);
-            let radians = drift(scheme.order, 1.0);
-            let order = scheme
-                .other_orders
-                .iter()
-                .copied()
-                .find(|&order| cures(order, 1.0));
-            if scheme.is_mesh {
-                Warning::MeshPhaseError {
-                    radians,
+        let warning = scheme
+            .phase_error(&scales, operator.omega())
+            .map(|error| match scheme {
+                Scheme::Mesh(_) => Warning::MeshPhaseError {
+                    radians: error.radians,
                     points_per_wavelength,
-                    refinements: refinement.log2().ceil() as usize,
-                    degree: order.map(|order| order - 1),
-                }
-            } else {
-                Warning::PhaseError {
-                    radians,
+                    refinements: error.refinement.log2().ceil() as usize,
+                    degree: error.higher,
+                },
+                _ => Warning::PhaseError {
+                    radians: error.radians,
                     points_per_wavelength,
-                    spacing: scheme.spacing / refinement,
-                    order,
-                }
-            }
-        });
+                    spacing: spacing.iter().copied().fold(0.0, f64::max) / error.refinement,
+                    order: error.higher,
+                },
+            });
         Ok(Self {
-            unknowns,
-            points_per_wavelength,
-            memory_bytes,
-            warnings: warning.into_iter().collect(),
+            warnings: Vec::from_iter(warning),
+            ..Self::bare(unknowns, &scales, memory_bytes)
         })
+    }
+
+    pub(crate) fn bare(unknowns: usize, scales: &Scales, memory_bytes: u64) -> Self {
+        Self {
+            unknowns,
+            points_per_wavelength: scales.points_per_wavelength,
+            memory_bytes,
+            warnings: Vec::new(),
+        }
     }
 
     /// The number of values in the field. A PML adds work, but is not counted.
@@ -205,7 +144,7 @@ impl fmt::Display for Warning {
                 order,
             } => {
                 drift(f, radians, points_per_wavelength)?;
-                let decimals = (2.0 - spacing.log10().floor()).clamp(0.0, 30.0) as usize;
+                let decimals = decimals_for(3, *spacing);
                 write!(f, "use a spacing of {spacing:.decimals$} or less")?;
                 order.map_or(Ok(()), |order| write!(f, ", or order {order}"))
             }
@@ -223,7 +162,7 @@ impl fmt::Display for Warning {
                 omega: eigenfrequency,
                 gap,
             } => {
-                let decimals = (8.0 - eigenfrequency.log10().floor()).clamp(0.0, 30.0) as usize;
+                let decimals = decimals_for(9, *eigenfrequency);
                 write!(
                     f,
                     "the frequency is at or near a resonance: the nearest eigenfrequency is omega = {eigenfrequency:.decimals$} \
@@ -233,4 +172,9 @@ impl fmt::Display for Warning {
             }
         }
     }
+}
+
+/// The decimals that show so many significant `digits` of `value`, up to thirty.
+fn decimals_for(digits: u8, value: f64) -> usize {
+    (f64::from(digits - 1) - value.log10().floor()).clamp(0.0, 30.0) as usize
 }

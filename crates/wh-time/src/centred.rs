@@ -4,6 +4,7 @@ use num_complex::Complex64;
 use wh_disc::WaveOperator;
 
 use crate::search::{fewest_steps, require_stable};
+use crate::stepper::check_lengths;
 use crate::{Correction, MeSymbol, Period, TimeError};
 
 /// `(I + Γ)(wⁿ⁺¹ - wⁿ⁻¹) = 2(wⁿ - wⁿ⁻¹) - 4P(L)wⁿ + Re(drive · G f)`, with `L = M⁻¹K`, `f = M⁻¹b`
@@ -77,6 +78,7 @@ impl<O: WaveOperator> Centred<O> {
             dt
         };
         let scale: Vec<f64> = operator.mass().iter().map(|mass| dt * dt / mass).collect();
+
         let damping = operator.damping();
         let len = scale.len();
         let friction = |i: usize| scale[i] / (2.0 * sigma);
@@ -93,6 +95,7 @@ impl<O: WaveOperator> Centred<O> {
             .iter()
             .map(|block| block.resolvent(friction, |i| damping.diagonal_at(i)))
             .collect();
+
         let zeros = || vec![0.0; len];
         Ok(Self {
             forcing_step: period.theta(),
@@ -179,6 +182,7 @@ impl<O: WaveOperator> Centred<O> {
                     .sum();
             }
         }
+
         let to_velocity = 0.5 / self.sigma;
         self.state[leap.len()..]
             .iter_mut()
@@ -208,11 +212,13 @@ impl<O: WaveOperator> Centred<O> {
         steps: usize,
         visit: &mut dyn FnMut(usize, &[f64]),
     ) {
+        check_lengths(state, self.state.len(), load, self.len());
         match load {
             Some(load) => self.set_load(|i| load[i]),
             None => self.forcing.iter_mut().for_each(|part| part.fill(0.0)),
         }
         self.state.copy_from_slice(state);
+
         // w⁻¹ follows from the scheme at n = 0 and from w¹ - w⁻¹ = 2σ v.
         self.accelerate(Complex64::ONE);
         let (wave, velocity) = state.split_at(self.len());

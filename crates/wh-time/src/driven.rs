@@ -77,16 +77,25 @@ pub trait DrivenStepper<T: Real> {
     }
 
     /// Returns to rest, clears the response, and takes `b = scale · load`.
+    ///
+    /// # Panics
+    /// Unless the load has one entry for each unknown.
     fn start(&mut self, load: &[Complex<T>], scale: f64) {
         self.start_tones(&[Tone::new(load, scale, 0.0)]);
     }
 
     /// As [`start`](Self::start), for the sum of several loads.
+    ///
+    /// # Panics
+    /// Unless each has one entry for each unknown.
     fn start_tones(&mut self, tones: &[Tone<T>]);
 
     /// Takes the next steps.
     fn advance(&mut self, steps: &[Step]);
 
     /// Writes the weighted sum of the waves so far, and clears it.
+    ///
+    /// # Panics
+    /// Unless `out` has one entry for each unknown.
     fn take_response(&mut self, out: &mut [Complex<T>]);
 }

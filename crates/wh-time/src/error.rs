@@ -45,4 +45,10 @@ pub enum TimeError {
         "the modified quadrature is singular at {0} steps a period; take one more step, or use the exact correction"
     )]
     SingularQuadrature(usize),
+    /// A plan is over its memory budget. `wh-solve` reports it as an error of its own.
+    #[doc(hidden)]
+    #[error(
+        "{needed} bytes are needed, but the limit is {limit}; use coarser cells or a smaller domain"
+    )]
+    OverBudget { needed: u64, limit: u64 },
 }

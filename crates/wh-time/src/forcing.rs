@@ -2,9 +2,10 @@
 
 use num_complex::Complex64;
 
+use crate::stepper::check_length;
 use crate::{Step, Tone};
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub(crate) struct Forcing {
     /// Each load, and its detuning.
     tones: Vec<(Vec<Complex64>, f64)>,
@@ -15,6 +16,7 @@ pub(crate) struct Forcing {
 impl Forcing {
     pub fn new(tones: &[Tone<f64>], len: usize) -> Self {
         let own = |tone: &Tone<f64>| {
+            check_length("a load", tone.load().len(), len);
             (
                 tone.load().iter().map(|b| b * tone.scale()).collect(),
                 tone.detuning(),
@@ -47,6 +49,7 @@ impl Forcing {
     }
 
     pub fn take_response(&mut self, out: &mut [Complex64]) {
+        check_length("the response", out.len(), self.response.len());
         out.iter_mut()
             .zip(&mut self.response)
             .for_each(|(out, sum)| *out = std::mem::take(sum));

@@ -1,11 +1,15 @@
 use std::sync::{Arc, OnceLock};
 
 use num_complex::Complex64;
+use wh_direct::{Cholesky, CholeskyAnalysis};
 use wh_disc::WaveOperator;
 
-use crate::cholesky::{Lower, Pattern, assemble};
 use crate::forcing::Forcing;
+use crate::stepper::check_lengths;
 use crate::{DrivenStepper, Period, Step, Stepper, TimeError, Tone};
+
+/// With fewer steps a period `cos θ` is not positive, and no Δt exists.
+const FEWEST_STEPS: usize = 5;
 
 /// The implicit stepper of CgWave, which has no time error and is stable at any step:
 ///
@@ -28,18 +32,16 @@ pub struct Implicit<O> {
 
 #[derive(Debug)]
 struct Factors {
-    pattern: Pattern,
-    stepping: Vec<f64>,
+    stepping: Cholesky,
     /// Without C. Only a start from a given velocity needs it.
-    starting: OnceLock<Result<Vec<f64>, TimeError>>,
+    starting: OnceLock<Result<Cholesky, TimeError>>,
 }
 
 /// The matrix of an [`Implicit`] stepper, ordered but not yet factorised, so that its cost is known.
 #[derive(Debug)]
 pub struct ImplicitPlan {
     period: Period,
-    matrix: Lower,
-    pattern: Pattern,
+    analysis: CholeskyAnalysis,
 }
 
 /// `Δt²`.
@@ -52,10 +54,15 @@ fn friction(period: Period) -> f64 {
     period.theta().cos() / (2.0 * period.sigma())
 }
 
-fn matrix(operator: &impl WaveOperator, period: Period, friction: f64) -> Result<Lower, TimeError> {
+/// Orders `M/Δt² + friction · C + K/2`.
+fn analyse(
+    operator: &dyn WaveOperator,
+    period: Period,
+    friction: f64,
+) -> Result<CholeskyAnalysis, TimeError> {
     let mass = operator.mass();
     let damping = operator.damping();
-    assemble(mass.len(), |add| {
+    CholeskyAnalysis::new(mass.len(), &|add| {
         operator.for_each_stiffness_entry(&mut |row, column, value| add(row, column, 0.5 * value));
         for (i, mass) in mass.iter().enumerate() {
             add(
@@ -68,34 +75,38 @@ fn matrix(operator: &impl WaveOperator, period: Period, friction: f64) -> Result
             add(row, column, friction * value);
         }
     })
+    .map_err(|_| TimeError::Factorisation)
+}
+
+fn factorise(analysis: CholeskyAnalysis) -> Result<Cholesky, TimeError> {
+    analysis.factorise().map_err(|_| TimeError::Factorisation)
 }
 
 impl ImplicitPlan {
     /// The steps a period at which waves near ω travel furthest in a step.
     pub const BEST_STEPS: usize = 7;
 
-    /// Assembles and orders the matrix. A period needs at least 5 steps, and a PML is refused.
+    /// Assembles and orders the matrix.
+    ///
+    /// # Errors
+    /// The period has under 5 steps, the operator has a PML, or the matrix does not fit in memory.
     pub fn new(operator: &impl WaveOperator, period: Period) -> Result<Self, TimeError> {
         if operator.memory().is_some() {
             return Err(TimeError::Memory);
         }
-        if period.steps() < 5 {
+        if period.steps() < FEWEST_STEPS {
             return Err(TimeError::TooFewSteps {
                 steps: period.steps(),
-                needed: 5,
+                needed: FEWEST_STEPS,
             });
         }
-        let matrix = matrix(operator, period, friction(period))?;
-        Ok(Self {
-            period,
-            pattern: Pattern::of(&matrix)?,
-            matrix,
-        })
+        let analysis = analyse(operator, period, friction(period))?;
+        Ok(Self { period, analysis })
     }
 
     /// The `f64` entries of the factor. Each step reads them twice.
     pub fn factor_entries(&self) -> usize {
-        self.pattern.entries()
+        self.analysis.factor_entries()
     }
 
     /// How many times more periods than true waves the stepper's waves near ω need to travel.
@@ -107,27 +118,32 @@ impl ImplicitPlan {
 
 impl<O: WaveOperator> Implicit<O> {
     /// A stepper for `operator`, or for a reference to one.
+    ///
+    /// # Errors
+    /// As [`ImplicitPlan::new`] and [`with_plan`](Self::with_plan).
     pub fn new(operator: O, period: Period) -> Result<Self, TimeError> {
         let plan = ImplicitPlan::new(&operator, period)?;
         Self::with_plan(operator, plan)
     }
 
     /// Factorises the matrix of `plan`, which was made for `operator`.
+    ///
+    /// # Errors
+    /// The matrix is indefinite, or its factor does not fit in memory.
     pub fn with_plan(operator: O, plan: ImplicitPlan) -> Result<Self, TimeError> {
         let len = operator.mass().len();
-        let stepping = plan.pattern.factorise(&plan.matrix)?;
+        let stepping = factorise(plan.analysis)?;
         Ok(Self {
             operator,
             period: plan.period,
             factors: Arc::new(Factors {
-                pattern: plan.pattern,
                 stepping,
                 starting: OnceLock::new(),
             }),
             state: vec![0.0; 2 * len],
             previous: vec![0.0; len],
             force: vec![0.0; len],
-            forcing: Forcing::default(),
+            forcing: Forcing::new(&[], len),
         })
     }
 
@@ -154,9 +170,8 @@ impl<O: WaveOperator> Implicit<O> {
             2.0 * friction(self.period),
             &self.previous,
         );
-        self.factors
-            .pattern
-            .substitute(&self.factors.stepping, &mut self.force);
+        self.factors.stepping.solve(&mut self.force);
+
         let len = self.force.len();
         let sigma = self.period.sigma();
         for ((velocity, sum), previous) in self.state[len..]
@@ -201,6 +216,8 @@ impl<O: WaveOperator> Stepper for Implicit<O> {
         steps: usize,
         visit: &mut dyn FnMut(usize, &[f64]),
     ) {
+        check_lengths(state, self.state.len(), load, self.force.len());
+
         // w⁻¹ follows from the scheme at n = 0 and from w¹ - w⁻¹ = 2σ v.
         let velocity = &state[self.force.len()..];
         self.state.copy_from_slice(state);
@@ -209,22 +226,19 @@ impl<O: WaveOperator> Stepper for Implicit<O> {
             .damping()
             .add_product(&mut self.force, 1.0, velocity);
         self.add_inertia();
-        let Factors {
-            pattern,
-            stepping,
-            starting,
-        } = &*self.factors;
-        let undamped = || pattern.factorise(&matrix(&self.operator, self.period, 0.0)?);
+        let Factors { stepping, starting } = &*self.factors;
+        let undamped = || factorise(analyse(&self.operator, self.period, 0.0)?);
         if self.operator.damping().is_zero() {
-            pattern.substitute(stepping, &mut self.force);
+            stepping.solve(&mut self.force);
         } else if let Ok(factor) = starting.get_or_init(undamped) {
-            pattern.substitute(factor, &mut self.force);
+            factor.solve(&mut self.force);
         } else {
             self.force.fill(f64::NAN);
         }
         for ((previous, sum), v) in self.previous.iter_mut().zip(&self.force).zip(velocity) {
             *previous = 0.5 * sum - self.period.sigma() * v;
         }
+
         for n in 0..=steps {
             self.set_force(load, n);
             self.step(|state| visit(n, state));

@@ -18,15 +18,20 @@ pub struct Leapfrog<O> {
 }
 
 impl<O: WaveOperator> Leapfrog<O> {
-    /// A stepper for `operator`, or for a reference to one. An unstable step is refused.
+    /// A stepper for `operator`, or for a reference to one.
+    ///
+    /// # Errors
+    /// The step is unstable, or the operator has a PML.
     pub fn new(operator: O, period: Period, correction: Correction) -> Result<Self, TimeError> {
-        Ok(Self {
-            scheme: Centred::new(operator, 2, period, correction)?,
-            forcing: Forcing::default(),
-        })
+        let scheme = Centred::new(operator, 2, period, correction)?;
+        let forcing = Forcing::new(&[], scheme.len());
+        Ok(Self { scheme, forcing })
     }
 
     /// The period in the fewest stable steps.
+    ///
+    /// # Errors
+    /// `omega` is not positive and finite, or a period would take too many steps.
     pub fn stable_period(
         operator: &O,
         omega: f64,

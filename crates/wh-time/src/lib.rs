@@ -1,7 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod centred;
-mod cholesky;
+mod choice;
 mod driven;
 mod error;
 mod forcing;
@@ -27,3 +27,11 @@ pub use taylor::{Taylor, TaylorSymbol};
 pub use tiled::{StepPlan, TiledLeapfrog, Tiling};
 pub use wh_disc as disc;
 pub use wh_disc::{Real, WaveOperator};
+
+/// The tuning of `wh-solve`'s plans. It is no part of the API, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::choice::{
+        AnyStepper, BoxedStepper, Budget, Purpose, StepKind, StepOptions, StepperPlan, Steppers,
+    };
+}

@@ -4,6 +4,9 @@ use wh_disc::WaveOperator;
 use crate::centred::{Centred, stable_period};
 use crate::{Correction, Period, Stepper, TimeError};
 
+/// Dividing by a smaller cosine would cost the modified quadrature half its digits.
+const LEAST_COSINE: f64 = 1e-8;
+
 /// The centred modified-equation (ME) stepper of any even order 2m, for undamped problems.
 ///
 /// With `L = M⁻¹K`, `f = M⁻¹b`, and P the [`MeSymbol`](crate::MeSymbol) of `Δt√L`:
@@ -16,7 +19,10 @@ use crate::{Correction, Period, Stepper, TimeError};
 pub struct ModifiedEquation<O>(Centred<O>);
 
 impl<O: WaveOperator> ModifiedEquation<O> {
-    /// A stepper for `operator`, or for a reference to one. An unstable step is refused.
+    /// A stepper for `operator`, or for a reference to one.
+    ///
+    /// # Errors
+    /// There is no scheme of this order, the step is unstable, or the operator has damping or a PML.
     pub fn new(
         operator: O,
         order: usize,
@@ -34,6 +40,9 @@ impl<O: WaveOperator> ModifiedEquation<O> {
     /// It needs the modified quadrature, which divides by `cos(ω̄tₙ)`. A step at which that is zero
     /// is refused, and so is any N that 4 divides, where it is zero but for the time error.
     /// [`Correction::Exact`] has no such limit.
+    ///
+    /// # Errors
+    /// That, and as [`new`](Self::new).
     pub fn with_modified_forcing(
         operator: O,
         order: usize,
@@ -43,7 +52,8 @@ impl<O: WaveOperator> ModifiedEquation<O> {
         let steps = period.steps();
         let omega_bar = scheme.symbol.omega_bar(period.omega(), scheme.dt);
         scheme.forcing_step = omega_bar.unwrap_or(f64::NAN) * scheme.dt;
-        let regular = (0..=steps).all(|n| (scheme.forcing_step * n as f64).cos().abs() > 1e-8);
+        let regular =
+            (0..=steps).all(|n| (scheme.forcing_step * n as f64).cos().abs() > LEAST_COSINE);
         if regular && !steps.is_multiple_of(4) {
             Ok(Self(scheme))
         } else {
@@ -52,6 +62,10 @@ impl<O: WaveOperator> ModifiedEquation<O> {
     }
 
     /// The period in the fewest stable steps.
+    ///
+    /// # Errors
+    /// There is no scheme of this order, `omega` is not positive and finite, or a period would take too many
+    /// steps.
     pub fn stable_period(
         operator: &O,
         order: usize,

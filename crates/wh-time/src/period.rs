@@ -19,6 +19,10 @@ impl Period {
     pub const MAX_STEPS: usize = 10_000_000;
 
     /// The period `2π/omega` in `steps` steps.
+    ///
+    /// # Errors
+    /// `omega` is not positive and finite, or the steps are outside [`MIN_STEPS`](Self::MIN_STEPS) to
+    /// [`MAX_STEPS`](Self::MAX_STEPS).
     pub fn new(omega: f64, steps: usize) -> Result<Self, TimeError> {
         if !(omega > 0.0 && omega.is_finite()) {
             Err(TimeError::Frequency(omega))

@@ -2,14 +2,19 @@
 
 use crate::{Period, TimeError};
 
+/// Even probes that bracket the first failure. They are far closer than the symbols' wiggles.
+const PROBES: u32 = 2000;
+
+/// More than enough to shrink that bracket to one `f64`.
+const BISECTIONS: usize = 100;
+
 /// The first point of `(0, end]` at which `holds` fails, or `None` if it holds throughout.
 pub(crate) fn first_failure(end: f64, holds: impl Fn(f64) -> bool) -> Option<f64> {
-    const PROBES: u32 = 2000;
     let probe = |k: u32| end * f64::from(k) / f64::from(PROBES);
     let failed = (1..=PROBES).find(|&k| !holds(probe(k)))?;
     let mut low = probe(failed - 1);
     let mut high = probe(failed);
-    for _ in 0..100 {
+    for _ in 0..BISECTIONS {
         let middle = 0.5 * (low + high);
         if holds(middle) {
             low = middle

@@ -36,6 +36,9 @@ pub trait Stepper {
 
     /// Takes `steps` steps from `state`, forced by `load` if there is one, and calls `visit(n, state)`
     /// for `n = 0, …, steps`.
+    ///
+    /// # Panics
+    /// If the state or the load has the wrong length.
     fn evolve(
         &mut self,
         state: &[f64],
@@ -71,4 +74,23 @@ impl<S: Stepper + ?Sized> Stepper for Box<S> {
     ) {
         (**self).evolve(state, load, steps, visit);
     }
+}
+
+/// Panics, with the cause, unless a state and a load have the given lengths.
+pub(crate) fn check_lengths(
+    state: &[f64],
+    state_len: usize,
+    load: Option<&[Complex64]>,
+    load_len: usize,
+) {
+    check_length("a state", state.len(), state_len);
+    check_length("a load", load.map_or(load_len, <[_]>::len), load_len);
+}
+
+/// Panics unless `what` has the `needed` length. A longer or shorter one would be cut silently.
+pub(crate) fn check_length(what: &str, len: usize, needed: usize) {
+    assert!(
+        len == needed,
+        "{what} has {len} entries, but this stepper needs {needed}"
+    );
 }

@@ -17,6 +17,9 @@ impl MeSymbol {
     pub const MAX_ORDER: usize = 40;
 
     /// The symbol of the scheme of this even order.
+    ///
+    /// # Errors
+    /// The order is odd, or not from 2 to [`MAX_ORDER`](Self::MAX_ORDER).
     pub fn new(order: usize) -> Result<Self, TimeError> {
         if !order.is_multiple_of(2) || !(2..=Self::MAX_ORDER).contains(&order) {
             return Err(TimeError::Order(order));
@@ -45,6 +48,7 @@ impl MeSymbol {
 
     /// The scheme is stable while `λ_max Δt` is under this: 2, √12 and 2.75 at orders 2, 4 and 6.
     pub fn stability_limit(&self) -> f64 {
+        // No order on offer is stable as far as this.
         const END: f64 = 20.0;
         // P comes near 1 at π, and near 0 at 2π, so a high order may leave the range for a moment only.
         let touches = [std::f64::consts::PI, std::f64::consts::TAU]

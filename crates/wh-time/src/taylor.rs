@@ -4,7 +4,23 @@ use num_complex::Complex64;
 use wh_disc::FirstOrderSystem;
 
 use crate::search::{fewest_steps, first_failure, require_stable};
+use crate::stepper::check_length;
 use crate::{Correction, Period, Stepper, TimeError};
+
+/// Every series on offer is unstable beyond this `|ζ|`.
+const FARTHEST: f64 = 30.0;
+
+/// `|R|` is within rounding of 1 for small imaginary ζ, which must not count as growth.
+const ROUND_OFF: f64 = 1e-14;
+
+/// Points on each part of a half disc's edge, at which growth is looked for.
+const EDGE_POINTS: u32 = 64;
+
+/// Far more than Newton's method needs from `-iθ`.
+const NEWTON_STEPS: usize = 50;
+
+/// The growth in a period that counts as stable. A series with no imaginary limit always has some.
+const MOST_GROWTH: f64 = 0.01;
 
 /// The exponential's Taylor series `R(ζ) = Σ_{k≤terms} ζ^k/k!`, by which a step multiplies a mode.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,6 +33,9 @@ impl TaylorSymbol {
     pub const MAX_TERMS: usize = 40;
 
     /// The series up to the time derivative number `terms`, which is the stepper's order.
+    ///
+    /// # Errors
+    /// The terms are not from 1 to [`MAX_TERMS`](Self::MAX_TERMS).
     pub fn new(terms: usize) -> Result<Self, TimeError> {
         if (1..=Self::MAX_TERMS).contains(&terms) {
             Ok(Self { terms })
@@ -48,16 +67,16 @@ impl TaylorSymbol {
     }
 
     fn limit(&self, direction: Complex64) -> f64 {
-        first_failure(30.0, |radius| {
-            self.value(direction * radius).norm() <= 1.0 + 1e-14
+        first_failure(FARTHEST, |radius| {
+            self.value(direction * radius).norm() <= 1.0 + ROUND_OFF
         })
-        .unwrap_or(30.0)
+        .unwrap_or(FARTHEST)
     }
 
     /// The largest `|R|` on the left half disc of this radius, which is reached on its edge.
     fn growth(&self, radius: f64) -> f64 {
-        let edge = (1..=64)
-            .map(|k| f64::from(k) / 64.0)
+        let edge = (1..=EDGE_POINTS)
+            .map(|k| f64::from(k) / f64::from(EDGE_POINTS))
             .flat_map(|s| [Complex64::I * s, Complex64::cis(FRAC_PI_2 * (1.0 + s))]);
         edge.map(|zeta| self.value(zeta * radius).norm())
             .fold(1.0, f64::max)
@@ -76,7 +95,7 @@ impl TaylorSymbol {
                 .rev()
                 .fold(Complex64::ONE, |sum, k| 1.0 + sum * zeta / k as f64)
         };
-        (0..50).fold(start, |zeta, _| {
+        (0..NEWTON_STEPS).fold(start, |zeta, _| {
             zeta - (rise(zeta) - target)
                 / Self {
                     terms: self.terms - 1,
@@ -107,6 +126,9 @@ impl<S: FirstOrderSystem> Taylor<S> {
     ///
     /// A step past [`TaylorSymbol::real_limit`] is refused. Between that and
     /// [`stable_period`](Self::stable_period), stability depends on the system's dissipation.
+    ///
+    /// # Errors
+    /// That refusal, and as [`TaylorSymbol::new`].
     pub fn new(
         system: S,
         terms: usize,
@@ -134,6 +156,9 @@ impl<S: FirstOrderSystem> Taylor<S> {
     }
 
     /// The period in the fewest steps at which no mode, whatever its damping, grows by 1% in a period.
+    ///
+    /// # Errors
+    /// As [`TaylorSymbol::new`], or `omega` is not positive and finite, or a period would take too many steps.
     pub fn stable_period(
         system: &S,
         terms: usize,
@@ -145,7 +170,7 @@ impl<S: FirstOrderSystem> Taylor<S> {
         fewest_steps(omega, |period| {
             let zeta = symbol.exponent(period, correction);
             (symbol.growth(-zeta.im / omega * rate).ln() + zeta.re.abs()) * period.steps() as f64
-                <= 0.01
+                <= MOST_GROWTH
         })
     }
 
@@ -175,6 +200,7 @@ impl<S: FirstOrderSystem> Stepper for Taylor<S> {
         steps: usize,
         visit: &mut dyn FnMut(usize, &[f64]),
     ) {
+        check_length("a state", state.len(), self.state.len());
         if let Some(load) = load {
             self.system.forcing(&mut self.forcing, load);
         }

@@ -7,7 +7,7 @@ use wh_disc::{
     WaveOperator,
 };
 use wh_mesh::{Grid, Side};
-use wh_time::{DrivenStepper, Period, Step, StepPlan, TiledLeapfrog, Tiling};
+use wh_time::{Correction, DrivenStepper, Leapfrog, Period, Step, StepPlan, TiledLeapfrog, Tiling};
 
 const OMEGA: f64 = 0.8;
 
@@ -224,6 +224,29 @@ fn a_pml_stays_stable_for_thousands_of_periods() {
         assert!(
             echo(3000 * plan.period().steps()) < 0.1 * echo(3),
             "{order} {varying}"
+        );
+    }
+}
+
+#[test]
+fn a_short_load_is_refused_by_the_tuned_and_the_plain_leapfrog() {
+    let (operator, load) = operator(&[12, 10], 2, false, &Sides::all(Boundary::Neumann), 0.0);
+    let period = Period::new(OMEGA, 60).unwrap();
+    let steppers: [Box<dyn DrivenStepper<f64>>; 2] = [
+        Box::new(TiledLeapfrog::new(
+            &operator,
+            &StepPlan::with_period(&operator, period),
+        )),
+        Box::new(Leapfrog::new(&operator, period, Correction::Exact).unwrap()),
+    ];
+    for mut stepper in steppers {
+        let start = std::panic::AssertUnwindSafe(|| stepper.start(&load[1..], 1.0));
+        let message = std::panic::catch_unwind(start).unwrap_err();
+        assert!(
+            message
+                .downcast_ref::<String>()
+                .unwrap()
+                .contains("119 entries")
         );
     }
 }

@@ -12,7 +12,7 @@ use super::operator::GridOperator;
 use super::stiffness::Stiffness;
 use crate::kernel::{SimdJob, SimdLevel};
 use crate::lengths::assert_len;
-use crate::{Damping, Helmholtz, Memory, Part, Real, WaveOperator};
+use crate::{Damping, Helmholtz, MemoryVariables, Part, Real, WaveOperator};
 
 impl GridOperator {
     /// Calls `visit(other unknown, whether it is fixed along this axis, c)` for each term
@@ -214,7 +214,7 @@ impl WaveOperator for GridOperator {
         &self.damping
     }
 
-    fn memory(&self) -> Option<&dyn Memory> {
+    fn memory(&self) -> Option<&dyn MemoryVariables> {
         self.grid
             .sides()
             .iter()

@@ -14,7 +14,7 @@ use std::ops::Range;
 use super::axes::{nodes_in, stride};
 use super::operator::GridOperator;
 use super::stencil;
-use crate::Memory;
+use crate::MemoryVariables;
 use crate::lengths::assert_len;
 
 impl GridOperator {
@@ -32,7 +32,7 @@ impl GridOperator {
     }
 }
 
-impl Memory for GridOperator {
+impl MemoryVariables for GridOperator {
     fn variables(&self) -> usize {
         let in_zones = |slot: usize| {
             self.layers[slot]

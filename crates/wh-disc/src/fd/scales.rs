@@ -1,11 +1,10 @@
 //! The physical scales of a problem on a grid.
 
-use std::f64::consts::PI;
-
 use wh_mesh::Grid;
 
 use super::axes::extended_shape;
 use super::overview::Overview;
+use crate::scales::WEYL_DIVISORS;
 use crate::{Scales, Sides};
 
 // A rough model of the tuned kernel's time for one unknown and one step. Its unit is that time for
@@ -22,9 +21,6 @@ const VARYING_LINKS_FACTOR: f64 = 2.5;
 
 /// What a node adds to that factor for each PML that it lies in, with its two memory variables.
 const LAYER_FACTOR: f64 = 4.0;
-
-/// Weyl's law in d = 1, 2 and 3 dimensions: `∫ kᵈ` over this is the number of modes below ω.
-const WEYL_DIVISORS: [f64; 3] = [PI, 4.0 * PI, 6.0 * PI * PI];
 
 pub(crate) fn scales(
     grid: &Grid,

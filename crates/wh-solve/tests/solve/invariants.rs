@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use wh_solve::{
     Boundary, Field, Grid, Medium, Method, Options, Problem, Side, SimdLevel, Solver, Source, Stop,
+    TriangleMesh,
 };
 
 use crate::{distance, solve};
@@ -38,7 +39,7 @@ fn precise() -> Options {
 }
 
 #[test]
-fn steps_threads_and_simd_levels_give_the_direct_solution() {
+fn steps_and_simd_levels_give_the_direct_solution() {
     let field = |options: Options| {
         solve(
             &layered(1.0),
@@ -59,14 +60,52 @@ fn steps_threads_and_simd_levels_give_the_direct_solution() {
             "{options:?}"
         );
     }
-    let on = |threads| {
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .build()
-            .unwrap()
-            .install(|| field(precise()))
+}
+
+/// Each problem has over 32,768 unknowns, so that the tiles, the products and the sums are all split.
+#[test]
+fn the_thread_count_changes_no_bit() {
+    let density = || Field::function(|[x, y, z]| 2.0 + (0.2 * x + 0.1 * y + 0.3 * z).sin());
+    let on_grid = |shape: &[usize]| {
+        let grid = Grid::new(shape, &vec![1.0; shape.len()]).unwrap();
+        Problem::on_grid(grid, Medium::acoustic(1.0, density()))
     };
-    assert!(on(1) == on(3));
+    let mesh = TriangleMesh::rectangle([0.0, 80.0], [0.0, 80.0], [44, 44]).unwrap();
+    let cases = [
+        (on_grid(&[230, 190]), 2),
+        (
+            on_grid(&[36, 35, 34])
+                .order(4)
+                .default_boundary(Boundary::Impedance(1.0)),
+            3,
+        ),
+        (
+            on_grid(&[230, 190])
+                .order(2)
+                .default_boundary(Boundary::Dirichlet),
+            2,
+        ),
+        (Problem::on_mesh(mesh, Medium::divergence(1.0)).degree(3), 2),
+    ];
+    for (problem, dim) in cases {
+        let on = |threads| {
+            let pool = rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .unwrap();
+            pool.install(|| {
+                let mut solver =
+                    Solver::new(&problem, 0.7, &Options::default().max_iterations(3)).unwrap();
+                assert!(solver.summary().unknowns() > 1 << 15);
+                solver
+                    .solve(&[Source::point(&[21.3, 14.6, 15.2][..dim], 1.0)])
+                    .unwrap()
+            })
+        };
+        let alone = on(1);
+        assert!(alone.report().residual() < 1.0);
+        assert!(alone.field() == on(3).field(), "{dim}D");
+    }
 }
 
 #[test]

@@ -16,7 +16,7 @@ fn unstructured(cells: usize, moved: impl Fn(usize, [f64; 2]) -> [f64; 2]) -> Tr
         let i = k % (cells + 1);
         let j = k / (cells + 1);
         let noise = |salt: f64| 0.25 * (salt * (k * k + 1) as f64).sin();
-        let free = [i % cells != 0, (2 * j) % cells != 0].map(f64::from);
+        let free = [i, 2 * j].map(|index| f64::from(!index.is_multiple_of(cells)));
         moved(
             k,
             [

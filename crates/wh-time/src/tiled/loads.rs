@@ -2,6 +2,7 @@
 
 use num_complex::{Complex, Complex64};
 use rayon::prelude::*;
+use wh_disc::internal::SMALLEST_TASK;
 use wh_disc::kernel::{Buffer, Layout};
 use wh_disc::{Ranks, Real};
 
@@ -19,7 +20,10 @@ pub(super) struct Loads<T> {
     detunings: Vec<f64>,
 }
 
-/// The largest `|re| + |im|`.
+/// A zero load counts as this large, so that the inverse fits `f32`.
+const SMALLEST_LOAD: f64 = 1e-30;
+
+/// The largest `|re| + |im|`. Positive numbers sort as their bits do, and those compare in vectors.
 fn largest<T: Real>(load: &[Complex<T>]) -> f64 {
     let largest_in = |chunk: &[Complex<T>]| {
         chunk
@@ -28,7 +32,13 @@ fn largest<T: Real>(load: &[Complex<T>]) -> f64 {
             .max()
             .unwrap_or(0)
     };
-    f64::from_bits(load.par_chunks(1 << 15).map(largest_in).max().unwrap_or(0)).max(1e-30)
+    f64::from_bits(
+        load.par_chunks(SMALLEST_TASK)
+            .map(largest_in)
+            .max()
+            .unwrap_or(0),
+    )
+    .max(SMALLEST_LOAD)
 }
 
 impl<T: Real> Loads<T> {
@@ -38,7 +48,7 @@ impl<T: Real> Loads<T> {
         scales
             .par_iter_mut()
             .zip(bounds)
-            .with_min_len(1 << 15)
+            .with_min_len(SMALLEST_TASK)
             .for_each(|(scale, bound)| *scale = T::narrow(typical_bound / bound));
         Self {
             scales,

@@ -5,11 +5,12 @@ mod blocks;
 mod loads;
 mod plan;
 mod schedule;
-mod sweep;
+mod steps;
 mod update;
 
 use num_complex::Complex;
 use rayon::prelude::*;
+use wh_disc::internal::SMALLEST_TASK;
 use wh_disc::kernel::{Buffer, Kernel, LANES, Layout, SimdLevel, Sweepable};
 use wh_disc::{Part, Real};
 
@@ -18,6 +19,7 @@ use self::loads::Loads;
 pub use self::plan::StepPlan;
 pub use self::schedule::Tiling;
 use self::update::{DAMPED, FORCED};
+use crate::stepper::check_length;
 use crate::{DrivenStepper, Period, Step, Tone};
 
 /// The leapfrog with no time error and with mass scaling, vectorised, threaded and tiled in space
@@ -45,6 +47,7 @@ pub struct TiledLeapfrog<T, K> {
     loads: Loads<T>,
     /// What each run of `LANES` slots needs beyond the bare step.
     flags: Vec<u8>,
+    /// Whether over a quarter of the runs are forced, so that the loads take their share of the cache.
     densely_forced: bool,
     /// The current wave, then the one before.
     waves: [Buffer<T>; 2],
@@ -59,6 +62,9 @@ pub struct TiledLeapfrog<T, K> {
 
 impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
     /// A stepper at rest, for the operator that `plan` was made for.
+    ///
+    /// # Panics
+    /// If a dense block of C spans more than one row of the kernel's layout.
     pub fn new<O: Sweepable<Kernel<T> = K>>(operator: &O, plan: &StepPlan) -> Self {
         let period = plan.period();
         let bounds = operator.stiffness_bounds();
@@ -69,6 +75,8 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
         let damping = operator.damping();
         let tau_squared = period.tau().powi(2);
         let sigma = period.sigma();
+
+        // Where `τ²B/M` is over the limit, D is the mass that brings it down to the limit.
         let unscaled = |i: usize| tau_squared * bounds[i] / mass[i];
         let courant = layout.spread(|i| {
             let courant = unscaled(i);
@@ -78,6 +86,7 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
                 limit + tau_squared * period.omega().powi(2) * (1.0 - limit / courant)
             }
         });
+
         let zeros = || Buffer::<T>::zeroed(layout.slots());
         let mut flags = vec![0; layout.slots() / LANES];
         let friction = |i: usize| unscaled(i).min(limit) / (2.0 * sigma * bounds[i]);
@@ -95,6 +104,7 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
             });
             set_flags(&mut flags, DAMPED, &[&loss]);
         }
+
         Self {
             period,
             simd: SimdLevel::best(),
@@ -109,7 +119,6 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
             densely_forced: false,
             waves: [zeros(), zeros()],
             memory: Buffer::zeroed(kernel.memory_slots()),
-
             response: [zeros(), zeros()],
             response_scale: 0.0,
             has_response: false,
@@ -144,6 +153,10 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
         }
     }
 
+    fn unknowns(&self) -> usize {
+        self.layout().shape().iter().product()
+    }
+
     fn layout(&self) -> Layout {
         self.kernel.layout()
     }
@@ -154,7 +167,7 @@ fn set_flags<T: Real>(flags: &mut [u8], flag: u8, arrays: &[&[T]]) {
     flags
         .par_iter_mut()
         .enumerate()
-        .with_min_len(4096)
+        .with_min_len(2 * SMALLEST_TASK / LANES)
         .for_each(|(run, flags)| {
             let set = |array: &&[T]| {
                 array[run * LANES..][..LANES]
@@ -175,6 +188,9 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
     }
 
     fn start_tones(&mut self, tones: &[Tone<T>]) {
+        for tone in tones {
+            check_length("a load", tone.load().len(), self.unknowns());
+        }
         self.response_scale = self.loads.set(&self.kernel.layout(), tones);
         self.steps_taken = 0;
         set_flags(&mut self.flags, FORCED, &self.loads.arrays());
@@ -184,6 +200,7 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
             .filter(|&&flags| flags & FORCED != 0)
             .count()
             > self.flags.len();
+
         let response = self.response.iter_mut().filter(|_| self.has_response);
         for array in self
             .waves
@@ -192,19 +209,20 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
             .chain([&mut self.memory])
         {
             array
-                .par_chunks_mut(1 << 16)
+                .par_chunks_mut(2 * SMALLEST_TASK)
                 .for_each(|chunk| chunk.fill(T::default()));
         }
     }
 
     fn advance(&mut self, steps: &[Step]) {
         for steps in steps.chunks(self.part.steps()) {
-            self.sweep(steps);
+            self.take_steps(steps);
             self.refresh_halos();
         }
     }
 
     fn take_response(&mut self, out: &mut [Complex<T>]) {
+        check_length("the response", out.len(), self.unknowns());
         let layout = self.layout();
         let scale = T::narrow(self.response_scale);
         let [_, rows, row_len] = layout.shape();
@@ -216,7 +234,7 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
             .map(|part| part[origin..].par_chunks_mut(stride));
         out.par_chunks_mut(rows * row_len)
             .zip(re.zip(im))
-            .with_min_len(1 + 16384 / stride)
+            .with_min_len(1 + SMALLEST_TASK / (2 * stride))
             .for_each(|(out, (re, im))| {
                 for (row, out) in out.chunks_mut(row_len).enumerate() {
                     let start = row * layout.row_stride();

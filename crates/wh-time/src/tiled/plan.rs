@@ -5,13 +5,21 @@ use std::f64::consts::PI;
 use rayon::prelude::*;
 use wh_disc::kernel::Sweepable;
 
+use wh_disc::internal::SMALLEST_TASK;
+
 use crate::{Period, TimeError};
 
-/// The leapfrog is stable while `τ²λ² < 4`.
+/// The leapfrog is stable while `τ²λ² < 4`. This leaves 1% for rounding.
 const COURANT_LIMIT: f64 = 3.96;
 
 /// Fewer steps leave no gap between ω and the highest frequency that the leapfrog can carry.
 const FEWEST_STEPS: usize = 5;
+
+/// Unknowns from which the slowdown is estimated, to a few per cent.
+const SAMPLES: usize = 2048;
+
+/// Strides of this share of the unknowns do not fall into step with the rows of a grid.
+const GOLDEN_SECTION: f64 = 0.618_033_988_749_895;
 
 /// The steps a period for a [`TiledLeapfrog`](super::TiledLeapfrog). Every count is stable, because
 /// the mass is raised wherever the step is too long for it.
@@ -26,17 +34,21 @@ impl StepPlan {
     /// The step at which waves cross the domain in the fewest steps.
     ///
     /// A longer step raises the mass of more unknowns, and energy lingers in proportion to the mass.
+    ///
+    /// # Errors
+    /// `omega` is not positive and finite, or a period would take too many steps.
     pub fn new(operator: &impl Sweepable, omega: f64) -> Result<Self, TimeError> {
         Period::new(omega, FEWEST_STEPS)?;
-        let spectrum = Spectrum::of(operator);
-        let mut best = spectrum.plan(Period::new(omega, FEWEST_STEPS)?);
-        let mut steps = spectrum.stable_steps(omega);
+        let frequencies = LocalFrequencies::of(operator);
+        let mut best = frequencies.plan(Period::new(omega, FEWEST_STEPS)?);
+        let mut steps = frequencies.stable_steps(omega);
         let cost = |plan: &Self| plan.period.steps() as f64 * plan.slowdown;
         while steps > FEWEST_STEPS {
-            let plan = spectrum.plan(Period::new(omega, steps.min(Period::MAX_STEPS))?);
+            let plan = frequencies.plan(Period::new(omega, steps.min(Period::MAX_STEPS))?);
             if cost(&plan) < cost(&best) {
                 best = plan;
             }
+            // The cost is flat near its least, so steps of 3% will find it.
             steps -= 1 + steps / 32;
         }
         if best.period.steps() == Period::MAX_STEPS {
@@ -46,17 +58,20 @@ impl StepPlan {
     }
 
     /// The longest step at which no mass is raised, so that waves of every frequency are true.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new).
     pub fn with_true_mass(operator: &impl Sweepable, omega: f64) -> Result<Self, TimeError> {
-        let spectrum = Spectrum::of(operator);
-        Ok(spectrum.plan(Period::new(
+        let frequencies = LocalFrequencies::of(operator);
+        Ok(frequencies.plan(Period::new(
             omega,
-            spectrum.stable_steps(omega).max(FEWEST_STEPS),
+            frequencies.stable_steps(omega).max(FEWEST_STEPS),
         )?))
     }
 
     /// The plan for the given steps a period.
     pub fn with_period(operator: &impl Sweepable, period: Period) -> Self {
-        Spectrum::of(operator).plan(period)
+        LocalFrequencies::of(operator).plan(period)
     }
 
     /// The steps of one period.
@@ -76,14 +91,13 @@ impl StepPlan {
 }
 
 /// The squared frequencies `B/M` that the unknowns can carry.
-struct Spectrum {
+struct LocalFrequencies {
     highest: f64,
     sample: Vec<f64>,
 }
 
-impl Spectrum {
+impl LocalFrequencies {
     fn of(operator: &impl Sweepable) -> Self {
-        const SAMPLES: usize = 2048;
         let bounds = operator.stiffness_bounds();
         let mass = operator.mass();
         let part = operator.part();
@@ -95,11 +109,10 @@ impl Spectrum {
         let ratios = bounds
             .par_iter()
             .zip(mass)
-            .with_min_len(1 << 15)
+            .with_min_len(SMALLEST_TASK)
             .map(|(bound, mass)| bound / mass);
         let pick = |k: usize| {
-            // Golden-ratio strides do not fall into step with the rows of a grid.
-            let i = ((k as f64 * 0.618_033_988_749_895).fract() * total as f64) as usize;
+            let i = ((k as f64 * GOLDEN_SECTION).fract() * total as f64) as usize;
             if place.contains(&i) {
                 bounds[i - place.start] / mass[i - place.start]
             } else {

@@ -6,9 +6,18 @@
 //! through the bands and blocks, and each waits only for the fronts that it depends on.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use wh_disc::kernel::Layout;
+
+/// The bytes of a core's own cache that a tile may fill: five eighths of the usual megabyte.
+const CACHE: usize = 640 << 10;
+
+/// A thread with fewer unknowns than this spends more time waiting than it saves.
+const FEWEST_UNKNOWNS_A_THREAD: usize = 8192;
+
+/// Spins before a waiting thread yields its core. They last about as long as a small front.
+const SPINS: usize = 200;
 
 /// The shape of a space-time tile.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,7 +30,7 @@ pub struct Tiling {
 /// How many fronts of one band in one block are done. Each has a cache line to itself.
 #[derive(Default)]
 #[repr(align(128))]
-struct Progress(AtomicUsize);
+struct FrontsDone(AtomicUsize);
 
 impl Tiling {
     /// Tiles of this many time levels, planes and rows, each at least one.
@@ -34,9 +43,9 @@ impl Tiling {
         }
     }
 
-    /// Tiles whose data, at `bytes` an unknown, fit a core's own cache.
+    /// Tiles whose data, at `bytes` an unknown, fit a core's own cache. The shapes are the fastest that
+    /// were found with `cargo bench -p wh-benches`.
     pub(super) fn automatic(layout: &Layout, bytes: usize) -> Self {
-        const CACHE: usize = 640 << 10;
         let [planes, rows, _] = layout.shape();
         let reach = layout.reach().max(1);
         let cached_rows = CACHE / (layout.row_stride() * bytes);
@@ -59,7 +68,7 @@ impl Tiling {
     /// Calls `sweep(level, planes, rows)` so as to cover every row at each of `levels` levels.
     ///
     /// A row is swept after all rows within reach have had the level before, and after the earlier
-    /// rows and planes have had this level.
+    /// rows and planes have had this level. A panic in `sweep` stops every thread, and reaches the caller.
     pub(super) fn run(
         &self,
         layout: &Layout,
@@ -75,9 +84,9 @@ impl Tiling {
             (skew[0] * self.levels).div_ceil(self.planes),
             (skew[1] * self.levels).div_ceil(self.rows),
         ];
-        // A thread pays only if it has a few cache lines' worth of waiting to hide.
+
         let threads = rayon::current_num_threads()
-            .min(planes * rows * row_len / 8192)
+            .min(planes * rows * row_len / FEWEST_UNKNOWNS_A_THREAD)
             .min(fronts * bands)
             .max(1);
         // Whole blocks are equal in work, so they make the best tasks if enough of them can overlap.
@@ -87,19 +96,23 @@ impl Tiling {
             1
         };
 
-        let progress: Vec<Progress> = (0..blocks * bands).map(|_| Progress::default()).collect();
+        let progress: Vec<FrontsDone> =
+            (0..blocks * bands).map(|_| FrontsDone::default()).collect();
+        let has_panicked = AtomicBool::new(false);
+        let wait = |index: usize, fronts: usize| progress[index].wait_for(fronts, &has_panicked);
         let band = |index: usize| {
             let block = index / bands;
             let band = index % bands;
             for front in 0..fronts {
                 if band > 0 {
-                    wait(&progress[index - 1], front + 1);
+                    wait(index - 1, front + 1)?;
                 }
                 if block > 0 {
+                    let band_ahead = (band + lead[1]).min(bands - 1);
                     wait(
-                        &progress[(block - 1) * bands + (band + lead[1]).min(bands - 1)],
+                        (block - 1) * bands + band_ahead,
                         (front + 1 + lead[0]).min(fronts),
-                    );
+                    )?;
                 }
                 for (lag, level) in (block * self.levels..levels).take(self.levels).enumerate() {
                     let span = |tile: usize, size: usize, skew: usize, count: usize| {
@@ -115,16 +128,20 @@ impl Tiling {
                 }
                 progress[index].0.store(front + 1, Ordering::Release);
             }
+            Some(())
         };
+
         // Tasks are taken in order, so the oldest unfinished one always runs and none can deadlock.
         let next = AtomicUsize::new(0);
         let work = || {
+            let _alarm = PanicAlarm(&has_panicked);
             loop {
                 let first = next.fetch_add(bands_in_task, Ordering::Relaxed);
-                if first >= progress.len() {
+                if first >= progress.len()
+                    || (first..first + bands_in_task).try_for_each(band).is_none()
+                {
                     break;
                 }
-                (first..first + bands_in_task).for_each(band);
             }
         };
         rayon::in_place_scope(|scope| {
@@ -134,14 +151,31 @@ impl Tiling {
     }
 }
 
-fn wait(progress: &Progress, fronts: usize) {
-    let mut spins = 0;
-    while progress.0.load(Ordering::Acquire) < fronts {
-        if spins < 200 {
-            spins += 1;
-            std::hint::spin_loop();
-        } else {
-            std::thread::yield_now();
+impl FrontsDone {
+    /// Waits until so many `fronts` are done, or gives `None` if a panic means that they never will be.
+    fn wait_for(&self, fronts: usize, has_panicked: &AtomicBool) -> Option<()> {
+        let mut spins = 0;
+        while self.0.load(Ordering::Acquire) < fronts {
+            if spins < SPINS {
+                spins += 1;
+                std::hint::spin_loop();
+            } else if has_panicked.load(Ordering::Relaxed) {
+                return None;
+            } else {
+                std::thread::yield_now();
+            }
+        }
+        Some(())
+    }
+}
+
+/// Sets its flag if the thread that holds it panics.
+struct PanicAlarm<'a>(&'a AtomicBool);
+
+impl Drop for PanicAlarm<'_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.store(true, Ordering::Relaxed);
         }
     }
 }
@@ -152,6 +186,20 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
+
+    #[test]
+    #[should_panic(expected = "in a tile")]
+    fn a_panic_in_a_tile_reaches_the_caller() {
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(4)
+            .build()
+            .unwrap();
+        let layout = Layout::new([64, 64, 1 << 10], 1, true);
+        let sweep = |level: usize, planes: Range<usize>, _: Range<usize>| {
+            assert!(level != 2 || !planes.contains(&30), "in a tile");
+        };
+        pool.install(|| Tiling::new(2, 4, 8).run(&layout, 16, &sweep));
+    }
 
     proptest! {
         #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]

@@ -5,6 +5,7 @@ use fearless_simd::{Simd, SimdBase, SimdFloat};
 use wh_disc::Real;
 use wh_disc::kernel::{LANES, Update, Vector, load, prefetch, splat, store};
 
+/// What a run of slots needs beyond the bare step: damping, forcing, adding to the response, and zeroing tiny values.
 pub(super) const DAMPED: u8 = 1;
 pub(super) const FORCED: u8 = 2;
 pub(super) const RECORDED: u8 = 4;

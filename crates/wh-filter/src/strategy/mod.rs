@@ -1,0 +1,35 @@
+//! Whole solves of `H u = b`: a filter or a factor as the preconditioner of a Krylov method.
+//!
+//! | Strategy | Problem | Krylov method | Preconditioner |
+//! | --- | --- | --- | --- |
+//! | [`open`] | Waves leave or decay | GCR | [`SmoothFilter`](crate::SmoothFilter) |
+//! | [`closed`] | They stay, or nearly | MINRES | [`PolynomialFilter`](crate::PolynomialFilter), and [`deflating`] |
+//! | [`paper`] | Any | Fixed point, CG or GMRES | The paper's one-period filter |
+//! | [`factored`] | Any | GCR | A factor that the caller brings |
+//!
+//! A [`Route`] names one of them, and [`solve`] runs it. [`SharedWork`] lets nearby frequencies share modes or wave
+//! solves.
+
+pub mod closed;
+mod contract;
+pub mod deflating;
+pub mod factored;
+mod footprint;
+mod mode_estimate;
+pub mod open;
+pub mod paper;
+mod resonance;
+mod route;
+mod shared_work;
+mod sharing;
+mod side_by_side;
+mod system;
+mod together;
+
+pub use contract::{Goal, Load, LoadFault, Observer, Outcome, State, Status, Strategy};
+pub use footprint::Footprint;
+pub use resonance::Resonance;
+pub use route::{BuildError, Prepared, Route, Setback, Solved, solve};
+pub use shared_work::{Member, Members, Share, SharedWork};
+pub use sharing::Wishes;
+pub use side_by_side::Workers;

@@ -1,0 +1,69 @@
+//! What can be said of a problem without solving it.
+
+use wh_disc::Source;
+
+use crate::plan::{Circumstances, plan};
+use crate::setup::Setup;
+use crate::{Error, Options, Plan, Problem, Summary};
+
+impl Problem {
+    /// The most ranks that can share one solve. Meshes, and all methods but explicit wave solves under
+    /// [`Method::Auto`](crate::Method::Auto), take one.
+    pub fn most_ranks(&self, options: &Options) -> usize {
+        self.slabs()
+            .filter(|_| self.obstacle_to_splitting(options).is_none())
+            .map_or(1, |slabs| slabs.most_ranks())
+    }
+
+    /// An estimate of the peak memory on each of so many `ranks`, made without reading the medium.
+    pub fn memory_bytes(&self, options: &Options, ranks: usize) -> u64 {
+        let share = self.slabs().map_or(1.0, |slabs| slabs.largest_share(ranks));
+        (options.footprint().bytes(&self.extent()) * share) as u64
+    }
+
+    /// Checks the inputs of a solve and describes it, without setting the method up.
+    ///
+    /// # Errors
+    /// Whatever [`Solver::new`](crate::Solver::new) or [`Solver::solve`](crate::Solver::solve) would refuse in them.
+    pub fn check(
+        &self,
+        omega: f64,
+        sources: &[Source],
+        options: &Options,
+    ) -> Result<Summary, Error> {
+        let setup = Setup::new(self, omega, options)?;
+        setup.load_of(sources).map(|_| setup.summary)
+    }
+
+    /// As [`check`](Self::check), for each of `shots`.
+    ///
+    /// # Errors
+    /// As there. [`Error::Shot`] names the first shot that is refused.
+    pub fn check_shots(
+        &self,
+        omega: f64,
+        shots: &[Vec<Source>],
+        options: &Options,
+    ) -> Result<Summary, Error> {
+        let setup = Setup::new(self, omega, options)?;
+        for (index, sources) in shots.iter().enumerate() {
+            setup.load_of(sources).map_err(|error| Error::Shot {
+                index,
+                source: Box::new(error),
+            })?;
+        }
+        Ok(setup.summary)
+    }
+
+    /// How so many `shots` would be solved at `omega`, and why. It may order H, but factorises nothing.
+    ///
+    /// # Errors
+    /// As [`Solver::new`](crate::Solver::new).
+    pub fn plan(&self, omega: f64, shots: usize, options: &Options) -> Result<Plan, Error> {
+        let given = Circumstances {
+            solves: shots,
+            ..Circumstances::default()
+        };
+        Ok(plan(&Setup::new(self, omega, options)?, &given)?.0)
+    }
+}

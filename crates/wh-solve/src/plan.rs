@@ -1,0 +1,184 @@
+//! Which way a problem is solved, and why. Every such choice is made here.
+
+use std::fmt;
+use std::sync::Arc;
+
+use wh_filter::Deflation;
+use wh_filter::strategy::paper::Acceleration;
+use wh_filter::strategy::{Observer, Prepared, Route, Setback, closed, deflating, factored, open};
+use wh_time::internal::StepperPlan;
+
+use crate::setup::Setup;
+use crate::{Error, Method};
+
+/// A way to solve `H u = b`. It prints as its name in `report.json`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// `waves-gcr`: GCR, preconditioned by filtered wave solves.
+    WavesGcr,
+    /// `waves-minres`: MINRES, preconditioned by undamped wave solves.
+    WavesMinres,
+    /// `waves-minres-deflated`: the same, with the nearest modes deflated.
+    WavesMinresDeflated,
+    /// `lblt`: a symmetric factorisation.
+    Lblt,
+    /// `lu`: an LU factorisation.
+    Lu,
+    /// `fixed-point`: the paper's iteration.
+    FixedPoint,
+    /// `cg`: the paper's iteration under conjugate gradients.
+    Cg,
+    /// `gmres`: the paper's iteration under GMRES.
+    Gmres,
+}
+
+impl fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::WavesGcr => "waves-gcr",
+            Self::WavesMinres => "waves-minres",
+            Self::WavesMinresDeflated => "waves-minres-deflated",
+            Self::Lblt => "lblt",
+            Self::Lu => "lu",
+            Self::FixedPoint => "fixed-point",
+            Self::Cg => "cg",
+            Self::Gmres => "gmres",
+        })
+    }
+}
+
+/// How a problem will be solved, and why.
+///
+/// A solve leaves its plan in two cases, and [`Report::algorithm`](crate::Report::algorithm) then says so: waves
+/// that prove to be trapped go on under MINRES, and a symmetric factor that proves inaccurate gives way to waves.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Plan {
+    pub(crate) algorithm: Algorithm,
+    pub(crate) reason: String,
+}
+
+impl Plan {
+    /// The way to solve.
+    pub fn algorithm(&self) -> Algorithm {
+        self.algorithm
+    }
+
+    /// Why, in words that may change.
+    pub fn reason(&self) -> &str {
+        &self.reason
+    }
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.algorithm, self.reason)
+    }
+}
+
+/// What a plan depends on, beside the problem and its options.
+#[derive(Clone, Default)]
+pub(crate) struct Circumstances {
+    pub solves: usize,
+    /// The modes that are in hand already, or will be.
+    pub modes: Option<usize>,
+    pub factor_has_failed: bool,
+    /// The stepper of an earlier plan, which no circumstance changes.
+    pub stepper: Option<StepperPlan>,
+}
+
+/// The plan, and the route that carries it out.
+pub(crate) fn plan(setup: &Setup, given: &Circumstances) -> Result<(Plan, Route), Error> {
+    let Setup {
+        steppers, options, ..
+    } = setup;
+    let made = |algorithm, reason: String, route| Ok((Plan { algorithm, reason }, route));
+    let asked = |algorithm, route| made(algorithm, "it was asked for".into(), route);
+    match options.method {
+        Method::Auto => {}
+        Method::Direct => return asked(Algorithm::Lu, Route::Lu),
+        Method::FixedPoint => {
+            return asked(Algorithm::FixedPoint, Route::Paper(Acceleration::None));
+        }
+        Method::Cg => return asked(Algorithm::Cg, Route::Paper(Acceleration::Cg)),
+        Method::Gmres => return asked(Algorithm::Gmres, Route::Paper(Acceleration::Gmres)),
+    }
+
+    let operator = setup.operator();
+    let is_closed = operator.scales().conserves_energy;
+    let stepper = match &given.stepper {
+        Some(stepper) => stepper.clone(),
+        None if is_closed => steppers.choose(closed::purpose(operator))?,
+        None => steppers.choose(open::purpose(operator, options.tolerance))?,
+    };
+    let one_solve = if is_closed {
+        closed::solve_cost(operator, &stepper, given.modes.unwrap_or(0))
+    } else {
+        open::solve_cost(operator, &stepper, options.tolerance)
+    };
+
+    // Neither a factor nor a set of modes can be split over ranks.
+    let solves = if operator.part().is_split() {
+        0
+    } else {
+        given.solves
+    };
+    let waves = solves as f64 * one_solve;
+    if solves > 1
+        && !options.asks_for_waves()
+        && !given.factor_has_failed
+        && let Some((analysis, time)) = factored::factor_that_pays(steppers, solves, waves)
+    {
+        let gain = waves / time;
+        let reason =
+            format!("one factor for {solves} shots should be {gain:.1} times as fast as waves");
+        return made(Algorithm::Lblt, reason, Route::Lblt(analysis.into()));
+    }
+
+    if !is_closed {
+        let reason = format!("waves leave the domain or decay; {stepper}");
+        return made(Algorithm::WavesGcr, reason, Route::Open(stepper));
+    }
+    let (modes, why) = match (given.modes, options.deflation) {
+        (Some(modes), _) => (modes, "are shared with other solves"),
+        (None, Some(modes)) if solves > 0 => (modes, "were asked for"),
+        _ => (
+            deflating::count_that_pays(steppers, solves, 0.0),
+            "should repay their search",
+        ),
+    };
+    if modes == 0 {
+        made(
+            Algorithm::WavesMinres,
+            format!("nothing absorbs; {stepper}"),
+            Route::Closed(stepper, 0),
+        )
+    } else {
+        let reason = format!("nothing absorbs, and {modes} modes {why}; {stepper}");
+        made(
+            Algorithm::WavesMinresDeflated,
+            reason,
+            Route::Closed(stepper, modes),
+        )
+    }
+}
+
+/// Plans, and makes what the plan needs unless that is `modes`. A setback that waves can get round makes a new plan.
+/// Also gives the time steps of any search for modes.
+pub(crate) fn prepare(
+    setup: &Setup,
+    mut given: Circumstances,
+    modes: Option<Arc<Deflation>>,
+    observer: Observer,
+) -> Result<(Plan, Prepared, u64), Error> {
+    given.modes = modes.as_ref().map(|modes| modes.omegas().len());
+    loop {
+        let (plan, route) = plan(setup, &given)?;
+        match route.prepare(&setup.steppers, modes.clone(), observer) {
+            Ok((prepared, time_steps)) => return Ok((plan, prepared, time_steps)),
+            Err(Setback::NoModes) => given.modes = Some(0),
+            Err(Setback::Lblt) => given.factor_has_failed = true,
+            Err(Setback::Lu(error)) => return Err(Error::Factorisation(error.to_string())),
+        }
+    }
+}

@@ -1,0 +1,63 @@
+use std::sync::Arc;
+
+use num_complex::Complex64;
+use wh_disc::Sampler;
+
+use crate::{Error, Report};
+
+/// A field and its report.
+#[derive(Debug, Clone)]
+pub struct Solution {
+    pub(crate) field: Vec<Complex64>,
+    pub(crate) sampler: Option<Arc<dyn Sampler>>,
+    pub(crate) report: Report,
+}
+
+impl Solution {
+    /// The value at each node of a grid, in C order, boundary nodes included. On a mesh the values go
+    /// by `[triangle, node]`, at the [`LagrangeNodes`](wh_mesh::LagrangeNodes) of the degree. For your own
+    /// operator they are its unknowns.
+    ///
+    /// If the problem is split over ranks, these are the rank's own planes along x.
+    pub fn field(&self) -> &[Complex64] {
+        &self.field
+    }
+
+    /// Where [`field`](Self::field) starts in the whole field. It is zero unless the problem is split.
+    pub fn first_node(&self) -> usize {
+        self.sampler
+            .as_ref()
+            .map_or(0, |sampler| sampler.first_node())
+    }
+
+    /// The same values, without a copy.
+    pub fn into_field(self) -> Vec<Complex64> {
+        self.field
+    }
+
+    /// The complex conjugate, which is the field under the time dependence `exp(+iωt)` if the sources
+    /// and the boundary data were conjugated too.
+    pub fn conjugated(mut self) -> Self {
+        self.field
+            .iter_mut()
+            .for_each(|value| *value = value.conj());
+        self
+    }
+
+    /// The value anywhere in the domain. If the problem is split, every rank must ask for it.
+    ///
+    /// # Errors
+    /// The position is outside the domain, or the operator is your own and so knows no positions.
+    pub fn sample(&self, position: &[f64]) -> Result<Complex64, Error> {
+        Ok(self
+            .sampler
+            .as_ref()
+            .ok_or(Error::NoPositions)?
+            .sample(&self.field, position)?)
+    }
+
+    /// What the solve did, and how far to trust it.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+}

@@ -1,0 +1,89 @@
+//! Plans for the two leapfrogs.
+
+use std::sync::Arc;
+
+use wh_disc::internal::DynHelmholtz;
+use wh_disc::kernel::{SimdLevel, Sweepable};
+use wh_disc::{Real, Undamped};
+
+use super::plan::{AnyStepper, BoxedStepper, Purpose, StepKind, StepOptions, StepperPlan};
+use crate::{Correction, Leapfrog, Period, StepPlan, TiledLeapfrog, TimeError};
+
+/// Nanoseconds on one core for one unknown in a tuned `f32` step of the five-point stencil, and in a step of the
+/// plain leapfrog. `cargo bench -p wh-benches` measures the first. They are constants, so that a plan does not
+/// depend on the machine's speed.
+const TUNED_STEP_TIME: f64 = 0.35;
+const PLAIN_STEP_TIME: f64 = 6.0;
+
+/// Rounding in the leapfrog grows with the square of the steps a period; past this, `f32` drowns.
+const MOST_SINGLE_PRECISION_STEPS: usize = 300;
+
+pub(super) fn tuned<O: Sweepable + Send + 'static>(
+    operator: &dyn DynHelmholtz,
+    kernels: &Arc<O>,
+    options: &StepOptions,
+    purpose: Purpose,
+) -> Result<StepperPlan, TimeError> {
+    let omega = purpose.omega.unwrap_or(operator.omega());
+    let steps = match options.steps_per_period {
+        _ if purpose.true_mass => StepPlan::with_true_mass(&**kernels, omega)?,
+        Some(steps) => StepPlan::with_period(&**kernels, Period::new(omega, steps)?),
+        None => StepPlan::new(&**kernels, omega)?,
+    };
+    let is_double =
+        purpose.double_precision || steps.period().steps() > MOST_SINGLE_PRECISION_STEPS;
+    let single_cost = TUNED_STEP_TIME * operator.scales().step_cost * operator.size() as f64;
+
+    let simd = options.simd.unwrap_or_else(SimdLevel::best);
+    let kernels = kernels.clone();
+    let build = move || {
+        Ok(if is_double {
+            AnyStepper::Double(tiled(&*kernels, &steps, simd, purpose))
+        } else {
+            AnyStepper::Single(tiled(&*kernels, &steps, simd, purpose))
+        })
+    };
+    Ok(StepperPlan {
+        kind: StepKind::Explicit,
+        is_double,
+        period: steps.period(),
+        slowdown: steps.slowdown(),
+        step_cost: single_cost * if is_double { 2.0 } else { 1.0 },
+        build: Arc::new(build),
+    })
+}
+
+fn tiled<T: Real, O: Sweepable + 'static>(
+    kernels: &O,
+    steps: &StepPlan,
+    simd: SimdLevel,
+    purpose: Purpose,
+) -> BoxedStepper<T> {
+    let stepper: TiledLeapfrog<T, O::Kernel<T>> = if purpose.undamped {
+        TiledLeapfrog::new(&Undamped::new(kernels), steps)
+    } else {
+        TiledLeapfrog::new(kernels, steps)
+    };
+    Box::new(stepper.with_simd(simd))
+}
+
+pub(super) fn plain(
+    operator: &Arc<dyn DynHelmholtz>,
+    options: &StepOptions,
+    purpose: Purpose,
+) -> Result<StepperPlan, TimeError> {
+    let waves = purpose.waves_of(operator);
+    let period = match options.steps_per_period {
+        Some(steps) => Period::new(operator.omega(), steps)?,
+        None => Leapfrog::stable_period(&waves, operator.omega(), Correction::Exact)?,
+    };
+    let stepper = Leapfrog::new(waves, period, Correction::Exact)?;
+    Ok(StepperPlan {
+        kind: StepKind::Explicit,
+        is_double: true,
+        period,
+        slowdown: 1.0,
+        step_cost: PLAIN_STEP_TIME * operator.size() as f64,
+        build: Arc::new(move || Ok(AnyStepper::Double(Box::new(stepper.clone())))),
+    })
+}
