@@ -1,5 +1,6 @@
 //! What a check of a problem finds.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use serde::Serialize;
@@ -23,7 +24,18 @@ struct Figures {
     unknowns: usize,
     points_per_wavelength: f64,
     memory_bytes: u64,
+    plans: Vec<Planned>,
     warnings: Vec<String>,
+}
+
+/// The plan at one frequency.
+#[derive(Debug, Serialize)]
+struct Planned {
+    frequency: f64,
+    method: String,
+    reason: String,
+    #[serde(skip)]
+    text: String,
 }
 
 #[derive(Serialize)]
@@ -44,6 +56,7 @@ impl Findings {
             unknowns: 0,
             points_per_wavelength: f64::INFINITY,
             memory_bytes: 0,
+            plans: Vec::new(),
             warnings: file.document().warnings(),
         };
         Self { file, figures }
@@ -65,6 +78,25 @@ impl Findings {
                 observer.warning(&warning);
                 figures.warnings.push(warning);
             }
+        }
+        self.plan(team)
+    }
+
+    /// A plan may order H, which is dear, so only the first and the last frequency get one.
+    fn plan(&mut self, team: &Ranks) -> Result<(), Error> {
+        let file = &self.file;
+        let mut sweep = file.sweep(team);
+        for index in BTreeSet::from([0, file.frequencies().len() - 1]) {
+            let frequency = file.frequencies()[index];
+            let plan = sweep
+                .plan(index)
+                .map_err(|error| file.blame(frequency, &error))?;
+            self.figures.plans.push(Planned {
+                frequency: frequency.hertz,
+                method: plan.algorithm().to_string(),
+                reason: plan.reason().to_owned(),
+                text: file.at_frequency(frequency, plan),
+            });
         }
         Ok(())
     }
@@ -117,7 +149,7 @@ impl fmt::Display for Findings {
         let frequencies: Vec<String> = file.frequencies().iter().map(ToString::to_string).collect();
         let count = |count: usize| wording::grouped(count as u64);
 
-        f.write_str(&wording::rows(&[
+        let mut rows = vec![
             ("problem", file.name().to_owned()),
             file.domain().description(),
             ("domain", file.domain().extent()),
@@ -133,8 +165,15 @@ impl fmt::Display for Findings {
                 "memory",
                 format!("about {}", wording::bytes(self.memory_bytes())),
             ),
-            ("warnings", self.warnings().len().to_string()),
-        ]))
+        ];
+        rows.extend(
+            self.figures
+                .plans
+                .iter()
+                .map(|plan| ("plan", plan.text.clone())),
+        );
+        rows.push(("warnings", self.warnings().len().to_string()));
+        f.write_str(&wording::rows(&rows))
     }
 }
 

@@ -29,6 +29,9 @@ pub struct Solve {
     frequency: f64,
     omega: f64,
     shot: usize,
+    /// The records of the first release have none.
+    #[serde(default)]
+    method: Option<String>,
     pub converged: bool,
     stop: String,
     residual: Number,
@@ -53,6 +56,7 @@ impl Record {
                 frequency: frequency.hertz,
                 omega: frequency.omega,
                 shot: id.shot,
+                method: Some(report.algorithm().to_string()),
                 converged: report.converged(),
                 stop: report.stop().to_string(),
                 residual: Some(report.residual()),

@@ -69,17 +69,7 @@ impl<'a> Survey<'a> {
             }
         }
 
-        let frequencies = self.file.frequencies();
-        let omegas: Vec<f64> = frequencies
-            .iter()
-            .map(|frequency| frequency.omega)
-            .collect();
-        let mut sweep = Sweep::new(&omegas, self.file.options(), |index| {
-            let problem = self.file.problem(frequencies[index]);
-            let shots = self.file.sources(frequencies[index]);
-            (problem.split_over(self.teams.own()), shots)
-        });
-
+        let mut sweep = self.file.sweep(self.teams.own());
         for solves in self
             .own_solves()
             .chunk_by(|a, b| a.frequency == b.frequency)

@@ -57,7 +57,23 @@ fn check_gives_the_worst_frequency_and_writes_nothing() {
     assert_eq!(found["unknowns"], 41 * 31);
     assert!((found["points_per_wavelength"].as_f64().unwrap() - 10.0).abs() < 1e-9);
     assert!(found["memory_bytes"].as_u64().unwrap() > 16 * 41 * 31);
+    assert_eq!(found["plans"][1]["frequency"], 10.0);
+    assert_eq!(found["plans"][1]["method"], "waves-gcr");
     assert_eq!(folder.listing(""), ["p.toml"]);
+}
+
+#[test]
+fn the_report_names_the_method_that_check_plans() {
+    let folder = Folder::new();
+    folder.write("p.toml", format!("{BASE}[boundary]\ndefault = 'dirichlet'"));
+    let checked = folder.run(&["check", "p.toml"]).ends(0, &[]);
+    assert!(checked.stdout.contains("waves-minres: nothing absorbs"));
+
+    folder.run(&["solve", "p.toml"]).ends(0, &[]);
+    assert_eq!(
+        folder.report("p-out")["solves"][0]["method"],
+        "waves-minres"
+    );
 }
 
 #[test]

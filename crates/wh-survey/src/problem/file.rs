@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use wh_solve::{DiscError, Medium, Options, Problem, Ranks, Source, Subject, Summary};
+use wh_solve::{DiscError, Medium, Options, Problem, Ranks, Source, Subject, Summary, Sweep};
 
 use super::boundary::Boundaries;
 use super::domain::Domain;
@@ -202,6 +202,22 @@ impl ProblemFile {
             .iter()
             .map(|position| vec![Source::point(position, 1.0)])
             .collect()
+    }
+
+    /// All the frequencies, with each solve split over `ranks`.
+    pub fn sweep<'a>(&'a self, ranks: &'a Ranks) -> Sweep<'a> {
+        let omegas: Vec<f64> = self
+            .frequencies
+            .iter()
+            .map(|frequency| frequency.omega)
+            .collect();
+        Sweep::new(&omegas, self.options(), |index| {
+            let frequency = self.frequencies[index];
+            (
+                self.problem(frequency).split_over(ranks),
+                self.sources(frequency),
+            )
+        })
     }
 
     /// Validates the problem at one frequency, without solving it. Shots are the same at every
