@@ -71,7 +71,7 @@ fn the_report_names_the_method_that_check_plans() {
 
     folder.run(&["solve", "p.toml"]).ends(0, &[]);
     assert_eq!(
-        folder.report("p-out")["solves"][0]["method"],
+        folder.json("p-out/report.json")["solves"][0]["method"],
         "waves-minres"
     );
 }
