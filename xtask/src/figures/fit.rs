@@ -27,3 +27,12 @@ pub fn smallest(values: impl IntoIterator<Item = f64>) -> f64 {
 pub fn norm(values: &[f64]) -> f64 {
     values.iter().map(|value| value * value).sum::<f64>().sqrt()
 }
+
+/// The middle value, or the mean of the middle two.
+pub fn median(mut values: Vec<f64>) -> f64 {
+    if largest(values.iter().copied()).is_nan() {
+        return f64::NAN;
+    }
+    values.sort_by(f64::total_cmp);
+    0.5 * (values[(values.len() - 1) / 2] + values[values.len() / 2])
+}

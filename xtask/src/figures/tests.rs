@@ -153,6 +153,8 @@ fn missing_data_meets_no_claim() {
         fit::slope(&[]),
         fit::slope(&[(2.0, 3.0)]),
         fit::largest([]),
+        fit::median(vec![]),
+        fit::median(vec![0.0, 0.5, f64::NAN]),
         fit::largest([0.0, f64::NAN, 0.5]),
         fit::smallest([f64::NAN, 0.5]),
     ];

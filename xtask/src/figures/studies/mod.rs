@@ -1,5 +1,6 @@
 //! The studies, one to a file.
 
+mod accuracy;
 mod cavity;
 mod damped_1d;
 mod filter;
@@ -25,4 +26,5 @@ pub const ALL: &[Study] = &[
     wedge_iterations::STUDY,
     wedge_field::STUDY,
     cavity::STUDY,
+    accuracy::STUDY,
 ];
