@@ -2,8 +2,9 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 use wh_disc::Sampler;
+use wh_filter::strategy::NoiseFloor;
 
-use crate::{Error, Report};
+use crate::{Error, Report, Warning};
 
 /// A field and its report.
 #[derive(Debug, Clone)]
@@ -11,6 +12,7 @@ pub struct Solution {
     pub(crate) field: Vec<Complex64>,
     pub(crate) sampler: Option<Arc<dyn Sampler>>,
     pub(crate) report: Report,
+    pub(crate) noise_floor: NoiseFloor,
 }
 
 impl Solution {
@@ -54,6 +56,25 @@ impl Solution {
             .as_ref()
             .ok_or(Error::NoPositions)?
             .sample(&self.field, position)?)
+    }
+
+    /// A [`Warning::UnderNoiseFloor`] if the field about any of the `receivers` is so weak that the iteration's
+    /// error may pass 1% of it. A receiver that merely sits on a zero of the field is not at fault. If the problem is
+    /// split, every rank must ask.
+    ///
+    /// # Errors
+    /// As [`sample`](Self::sample).
+    pub fn noise_warning(&self, receivers: &[impl AsRef<[f64]>]) -> Result<Option<Warning>, Error> {
+        let sampler = self.sampler.as_deref().ok_or(Error::NoPositions)?;
+        let receivers: Vec<&[f64]> = receivers.iter().map(AsRef::as_ref).collect();
+        let drowned = self.noise_floor.drowned(sampler, &self.field, &receivers)?;
+        Ok(drowned.map(|drowned| Warning::UnderNoiseFloor {
+            receivers: drowned.count,
+            position: receivers[drowned.weakest].to_vec(),
+            level: drowned.level,
+            floor: self.noise_floor.level,
+            tolerance: drowned.tolerance,
+        }))
     }
 
     /// What the solve did, and how far to trust it.

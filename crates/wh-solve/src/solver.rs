@@ -5,15 +5,17 @@ use std::time::{Duration, Instant};
 use wh_disc::internal::SuppliedOperator;
 use wh_disc::kernel::Sweepable;
 use wh_disc::{Complex64, Scales, Source, WaveOperator};
-use wh_filter::strategy::{self, Load, Prepared, Share, Solved, State, Status, Strategy};
+use wh_filter::strategy::{
+    self, Load, NoiseFloor, Prepared, Share, Solved, State, Status, Strategy,
+};
 use wh_time::internal::Steppers;
 
 use crate::plan::{Circumstances, prepare};
 use crate::report::{ProgressObserver, keep_going, locked};
 use crate::setup::Setup;
 use crate::{
-    Algorithm, Checkpoint, Error, Options, Plan, Problem, Progress, Report, Solution, Summary,
-    Warning,
+    Algorithm, Checkpoint, Error, Options, Plan, Problem, Progress, Report, Solution, Stop,
+    Summary, Warning,
 };
 
 /// A problem set up at one frequency, ready for any number of sources.
@@ -241,7 +243,10 @@ impl Shared {
             tell,
         );
         let Solved {
-            unknowns, outcome, ..
+            unknowns,
+            outcome,
+            backward_error,
+            ..
         } = solved;
 
         let (field, sampler) = match &setup.discretisation {
@@ -251,6 +256,19 @@ impl Shared {
             ),
             None => (unknowns, None),
         };
+        let noise_floor =
+            NoiseFloor::new(setup.operator(), &field, backward_error, outcome.residual());
+
+        let resonance = solved.resonance.map(|found| Warning::NearResonance {
+            omega: found.omega,
+            gap: found.gap,
+        });
+        let is_unsettled = outcome.stop == Stop::Converged && backward_error.is_too_large();
+        let unsettled = is_unsettled.then_some(Warning::Unsettled {
+            backward_error: backward_error.reached,
+            wanted: backward_error.wanted,
+            ran_out: outcome.history.len() > setup.options.goal().max_iterations,
+        });
         let (setup_time, setup_steps) = std::mem::take(&mut *locked(&self.uncounted));
         let report = Report {
             algorithm: if solved.was_trapped {
@@ -262,15 +280,13 @@ impl Shared {
             history: outcome.history,
             time_steps: outcome.time_steps + setup_steps,
             seconds: (setup_time + began.elapsed()).as_secs_f64(),
-            warnings: Vec::from_iter(solved.resonance.map(|found| Warning::NearResonance {
-                omega: found.omega,
-                gap: found.gap,
-            })),
+            warnings: resonance.into_iter().chain(unsettled).collect(),
         };
         Ok(Solution {
             field,
             sampler,
             report,
+            noise_floor,
         })
     }
 }

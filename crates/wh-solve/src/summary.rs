@@ -42,6 +42,31 @@ pub enum Warning {
         /// Its relative distance from ω.
         gap: f64,
     },
+    /// The residual meets the tolerance, but b is so badly scaled that this proves little, and the solve could not
+    /// go on as far as it had to.
+    #[non_exhaustive]
+    Unsettled {
+        /// The residual beside the field's inertia `ω²Mu`, with each row divided by its stiffness.
+        backward_error: f64,
+        /// The most that the tolerance allows.
+        wanted: f64,
+        /// Whether the iterations ran out. If not, round-off stopped them.
+        ran_out: bool,
+    },
+    /// The field about some receivers is so weak that the iteration's error may pass 1% of it.
+    #[non_exhaustive]
+    UnderNoiseFloor {
+        /// How many they are.
+        receivers: usize,
+        /// The one where the field is weakest.
+        position: Vec<f64>,
+        /// The size of the field about it.
+        level: f64,
+        /// The least size that can be trusted.
+        floor: f64,
+        /// A tolerance that should cure it, unless the residual is at round-off already.
+        tolerance: Option<f64>,
+    },
     /// The triangles are so large that waves drift out of phase.
     #[non_exhaustive]
     MeshPhaseError {
@@ -157,6 +182,42 @@ impl fmt::Display for Warning {
                 drift(f, radians, points_per_wavelength)?;
                 write!(f, "refine the mesh {refinements} more time(s)")?;
                 degree.map_or(Ok(()), |degree| write!(f, ", or use degree {degree}"))
+            }
+            Self::Unsettled {
+                backward_error,
+                wanted,
+                ran_out,
+            } => {
+                let cure = if *ran_out {
+                    "the iterations ran out, so raise max_iterations"
+                } else {
+                    "round-off allows no less, so widen the thinnest cells or lower the largest contrast"
+                };
+                write!(
+                    f,
+                    "the residual meets the tolerance, but the field may still be wrong: beside the field the residual \
+                     is {backward_error:.1e}, and should be under {wanted:.1e}; {cure}"
+                )
+            }
+            Self::UnderNoiseFloor {
+                receivers,
+                position,
+                level,
+                floor,
+                tolerance,
+            } => {
+                write!(
+                    f,
+                    "{receivers} receiver(s) lie under the solve's noise floor of {floor:.1e}, and may be wrong: the \
+                     weakest is at {position:?}, where the field came out as {level:.1e}; "
+                )?;
+                match tolerance {
+                    Some(tolerance) => write!(f, "set the tolerance to {tolerance:.0e} or less"),
+                    None => write!(
+                        f,
+                        "round-off allows no lower floor, so move it nearer to a source"
+                    ),
+                }
             }
             Self::NearResonance {
                 omega: eigenfrequency,

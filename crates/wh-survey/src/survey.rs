@@ -188,9 +188,10 @@ impl<'a> Survey<'a> {
     }
 
     /// Tells how a solve went, and gives its warnings.
-    fn announce(&self, id: SolveId, report: &Report) -> Vec<String> {
+    fn announce(&self, id: SolveId, solution: &Solution) -> Vec<String> {
         let file = self.file;
         let frequency = id.frequency_in(file);
+        let report = solution.report();
         let warnings = report.warnings().iter();
         let mut warnings: Vec<String> = warnings
             .map(|warning| file.at_frequency(frequency, warning))
@@ -209,6 +210,10 @@ impl<'a> Survey<'a> {
             let seconds = wording::rounded(report.seconds(), 3);
             self.team_observer()
                 .note(&format!("  {which}converged: {work}, in {seconds} s"));
+            // A receiver that cannot be read is reported when the solve is kept.
+            if let Ok(Some(noise)) = solution.noise_warning(&file.receivers().points) {
+                warnings.push(format!("at {label}: {noise}"));
+            }
         } else {
             warnings.push(format!(
                 "not converged at {label}, with {work}: {}",
@@ -352,7 +357,7 @@ impl ShotObserver for AtFrequency<'_> {
 
         let id = self.id(shot);
         let mut warnings = self.warnings.clone();
-        warnings.extend(survey.announce(id, solution.report()));
+        warnings.extend(survey.announce(id, &solution));
         survey.keep(id, survey.file.convention().output(solution), warnings);
         survey.flow()
     }

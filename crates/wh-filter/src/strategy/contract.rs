@@ -184,6 +184,11 @@ impl Outcome {
         (OverRanks::of(system.operator).norm(&residual) < 1.0).then_some(resumed)
     }
 
+    /// The last `‖b - Hu‖/‖b‖`.
+    pub fn residual(&self) -> f64 {
+        self.history.last().copied().unwrap_or(f64::NAN)
+    }
+
     /// Takes u out.
     pub(super) fn take_unknowns(&mut self) -> Vec<Complex64> {
         let mut unknowns = std::mem::take(&mut self.x);
@@ -211,7 +216,7 @@ impl Outcome {
 
 /// A way to solve `H u = b` that is set up for one operator.
 pub trait Strategy: Send {
-    /// Solves for `load`. A strategy that cannot resume ignores `start`, as any does if it does not fit.
+    /// Solves for `load`, from `start` if that fits.
     fn solve(
         &mut self,
         load: &Load,

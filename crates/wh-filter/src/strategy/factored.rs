@@ -64,21 +64,36 @@ struct Factored {
 }
 
 impl Strategy for Factored {
-    fn solve(&mut self, load: &Load, _: Option<State>, goal: Goal, observer: Observer) -> Outcome {
+    fn solve(
+        &mut self,
+        load: &Load,
+        start: Option<State>,
+        goal: Goal,
+        observer: Observer,
+    ) -> Outcome {
         let mut substitute = |out: &mut [Complex64], iterate: &Iterate<Complex64>| {
             out.copy_from_slice(iterate.residual());
             (self.substitute)(out);
             ControlFlow::Continue(())
         };
-        let tell = |at: &Progress| observer(Status::new(at.iteration(), at.residual(), 0));
 
         let mut system = load.system(&*self.operator, 1.0);
-        let mut outcome = Outcome::at_zero(system);
+        let mut outcome = Outcome::starting(system, start);
+        let done = outcome.history.len();
+        let time_steps = outcome.time_steps;
+        let tell = |at: &Progress| {
+            observer(Status::new(
+                done + at.iteration(),
+                at.residual(),
+                time_steps,
+            ))
+        };
+
         let mut gcr = Gcr::new(DIRECTIONS);
-        let limits = goal.limits(0).patience(PATIENCE);
+        let limits = goal.limits(done).patience(PATIENCE);
         let statistics = gcr.solve(&mut outcome.x, &mut system, &mut substitute, &limits, tell);
         outcome.stop = statistics.stop();
-        outcome.history = statistics.history().to_vec();
+        outcome.history.extend(statistics.history());
         outcome
     }
 

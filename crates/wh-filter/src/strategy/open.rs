@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use num_complex::{Complex, Complex64};
 use rayon::prelude::*;
-use wh_krylov::{Gcr, InnerProduct, Iterate, Preconditioner, Progress, Scalar, Stop, System};
+use wh_krylov::{Gcr, InnerProduct, Iterate, Preconditioner, Progress, Scalar, System};
 use wh_time::disc::internal::{DynHelmholtz, SMALLEST_TASK};
 use wh_time::internal::{AnyStepper, BoxedStepper, Budget, Purpose, StepperPlan};
 use wh_time::{Real, TimeError};
@@ -180,10 +180,8 @@ where
         outcome.history.extend(statistics.history());
         outcome.stop = statistics.stop();
 
-        if outcome.stop == Stop::Abandoned {
-            // The next strategy needs the memory of the directions.
-            self.gcr = workspace(operator);
-        }
+        // What follows needs the memory of the directions: the backward error, or the next strategy.
+        self.gcr = workspace(operator);
         outcome
     }
 }

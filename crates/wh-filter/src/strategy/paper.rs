@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use wh_krylov::internal::{Round, refine};
 use wh_krylov::{Cg, Euclidean, FixedPoint, Gmres, Limits, Progress, Statistics, Weighted};
 use wh_time::disc::FirstOrderForm;
-use wh_time::disc::internal::DynHelmholtz;
+use wh_time::disc::internal::{Combination, DynHelmholtz};
 use wh_time::internal::{StepKind, StepOptions};
 use wh_time::{Correction, Implicit, Leapfrog, Period, Stepper, Taylor, TimeError};
 
@@ -196,10 +196,30 @@ impl Paper {
 }
 
 impl Strategy for Paper {
-    fn solve(&mut self, load: &Load, _: Option<State>, goal: Goal, observer: Observer) -> Outcome {
+    fn solve(
+        &mut self,
+        load: &Load,
+        start: Option<State>,
+        goal: Goal,
+        observer: Observer,
+    ) -> Outcome {
         let operator = self.operator.clone();
+        // With this unit, x is u itself.
+        let mut system = load.system(&*operator, load.norm);
+        let mut outcome = Outcome::starting(system, start);
+        let steps_done = outcome.time_steps;
         let steps_before = self.iteration.time_steps();
-        let right_side = self.right_side(&load.values);
+
+        // The iteration finds the correction to the guess, which is usually zero.
+        let guess = outcome.x.clone();
+        let mut remainder = system.zeros();
+        let terms = Combination {
+            load: Some((&load.values, 1.0)),
+            product_factor: -1.0,
+        };
+        operator.combine(&mut remainder, &guess, terms);
+        let right_side = self.right_side(&remainder);
+        drop(remainder);
         let mut z = vec![0.0; right_side.len()];
         let mut own_residual = 1.0;
 
@@ -212,7 +232,7 @@ impl Strategy for Paper {
                 observer(Status::new(
                     done + at.iteration(),
                     at.residual(),
-                    time_steps - steps_before,
+                    steps_done + time_steps - steps_before,
                 ))
             });
             own_residual = statistics.residual();
@@ -222,13 +242,12 @@ impl Strategy for Paper {
             round
                 .history
                 .extend(before_each.take(statistics.iterations()));
-            round.x.copy_from_slice(&self.solution(&z));
+            for ((x, guess), correction) in round.x.iter_mut().zip(&guess).zip(self.solution(&z)) {
+                *x = guess + correction;
+            }
             statistics.stop()
         };
 
-        // With this unit, x is u itself.
-        let mut system = load.system(&*operator, load.norm);
-        let mut outcome = Outcome::at_zero(system);
         outcome.stop = refine(
             &mut outcome.x,
             &mut system,
@@ -237,7 +256,7 @@ impl Strategy for Paper {
             &mut outcome.history,
             improve,
         );
-        outcome.time_steps = self.iteration.time_steps() - steps_before;
+        outcome.time_steps += self.iteration.time_steps() - steps_before;
         outcome
     }
 }

@@ -9,6 +9,7 @@ use wh_krylov::Stop;
 use wh_time::TimeError;
 use wh_time::internal::{StepperPlan, Steppers};
 
+use super::backward_error::{self, BackwardError};
 use super::contract::{Goal, Load, Observer, Outcome, State, Strategy};
 use super::factored::{self, Substitution};
 use super::paper::{self, Acceleration};
@@ -138,13 +139,16 @@ pub struct Solved {
     pub unknowns: Vec<Complex64>,
     /// How it ended.
     pub outcome: Outcome,
+    /// The residual beside the field.
+    pub backward_error: BackwardError,
     /// Whether open waves proved to be trapped, so that [`closed`] took over.
     pub was_trapped: bool,
     /// An eigenfrequency that puts the field in doubt.
     pub resonance: Option<Resonance>,
 }
 
-/// Runs `strategy`, hands trapped waves over to [`closed`], and looks for a resonance.
+/// Runs `strategy` until both measures of the residual are small, hands trapped waves over to [`closed`], and
+/// looks for a resonance.
 pub fn solve(
     steppers: &Steppers,
     strategy: &mut dyn Strategy,
@@ -154,27 +158,37 @@ pub fn solve(
     observer: Observer,
 ) -> Solved {
     let operator = steppers.operator();
-    let mut outcome = strategy.solve(load, start, goal, observer);
-
-    let mut was_trapped = false;
-    if outcome.stop == Stop::Abandoned {
-        let stepper = steppers.choose(closed::purpose(&**operator));
-        if let Ok(mut closed) =
-            stepper.and_then(|stepper| closed::strategy(operator, &stepper, None))
-        {
-            was_trapped = true;
-            outcome = closed.solve(load, Some(outcome.into_state(&**operator)), goal, observer);
-        } else {
+    let mut successor: Option<Box<dyn Strategy>> = None;
+    let mut run = |start: Option<State>, goal: Goal| {
+        if let Some(closed) = &mut successor {
+            return closed.solve(load, start, goal, observer);
+        }
+        let mut outcome = strategy.solve(load, start, goal, observer);
+        if outcome.stop == Stop::Abandoned {
+            let stepper = steppers.choose(closed::purpose(&**operator));
+            successor = stepper
+                .and_then(|stepper| closed::strategy(operator, &stepper, None))
+                .ok();
+            if let Some(closed) = &mut successor {
+                return closed.solve(load, Some(outcome.into_state(&**operator)), goal, observer);
+            }
             outcome.stop = Stop::Stagnated;
         }
-    }
+        outcome
+    };
+
+    let first = run(start, goal);
+    let resume = |outcome: Outcome, goal| run(Some(outcome.into_state(&**operator)), goal);
+    let (mut outcome, backward_error) =
+        backward_error::tighten(steppers, load, goal, first, resume);
 
     let unknowns = outcome.take_unknowns();
     let resonance = resonance::look_for(&**operator, strategy, load, &unknowns, &mut outcome);
     Solved {
         unknowns,
         outcome,
-        was_trapped,
+        backward_error,
+        was_trapped: successor.is_some(),
         resonance,
     }
 }

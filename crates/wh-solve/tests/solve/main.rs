@@ -14,6 +14,7 @@ mod promises;
 mod radial;
 mod ranks;
 mod refusals;
+mod stopping;
 mod surveys;
 mod sweeps;
 mod work;

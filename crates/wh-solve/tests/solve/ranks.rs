@@ -39,7 +39,7 @@ impl Communicator for Threads {
 }
 
 /// Each rank's result. One that leaves early makes the others panic, where MPI would hang.
-fn on_ranks<T: Send>(size: usize, work: impl Fn(&Ranks) -> T + Sync) -> Vec<T> {
+pub fn on_ranks<T: Send>(size: usize, work: impl Fn(&Ranks) -> T + Sync) -> Vec<T> {
     let mut outboxes = vec![Vec::new(); size];
     let mut connect = |from: usize| {
         let (outbox, inbox) = channel();

@@ -5,6 +5,7 @@ mod explicit;
 mod implicit;
 mod plan;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use wh_direct::cost::analysis_bytes;
@@ -17,11 +18,14 @@ use crate::TimeError;
 
 type PlanExplicit = dyn Fn(&StepOptions, Purpose) -> Result<StepperPlan, TimeError> + Send + Sync;
 
+type StiffnessBounds = dyn Fn() -> Vec<f64> + Send + Sync;
+
 /// The steppers that one operator can have.
 #[derive(Clone)]
 pub struct Steppers {
     operator: Arc<dyn DynHelmholtz>,
     explicit: Arc<PlanExplicit>,
+    stiffness_bounds: Option<Arc<StiffnessBounds>>,
     options: StepOptions,
 }
 
@@ -33,7 +37,9 @@ impl Steppers {
         options: StepOptions,
     ) -> Self {
         let own = operator.clone();
+        let bounded = kernels.clone();
         Self {
+            stiffness_bounds: Some(Arc::new(move || bounded.stiffness_bounds())),
             explicit: Arc::new(move |options, purpose| {
                 explicit::tuned(&*own, &kernels, options, purpose)
             }),
@@ -47,6 +53,7 @@ impl Steppers {
         let own = operator.clone();
         Self {
             explicit: Arc::new(move |options, purpose| explicit::plain(&own, options, purpose)),
+            stiffness_bounds: None,
             operator,
             options,
         }
@@ -55,6 +62,14 @@ impl Steppers {
     /// The operator that they step.
     pub fn operator(&self) -> &Arc<dyn DynHelmholtz> {
         &self.operator
+    }
+
+    /// The size of each row of K, up to a common factor: its own bound if the operator has one, or else its mass.
+    pub fn row_scales(&self) -> Cow<'_, [f64]> {
+        match &self.stiffness_bounds {
+            Some(bounds) => bounds().into(),
+            None => self.operator.mass().into(),
+        }
     }
 
     /// What the caller has fixed.
