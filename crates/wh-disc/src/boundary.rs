@@ -1,7 +1,7 @@
 use num_complex::Complex64;
 use wh_mesh::Side;
 
-use crate::limits::{DEFAULT_PML_CELLS, PML_CELLS};
+use crate::limits::{PML_CELLS, TYPICAL_PML_CELLS};
 use crate::{DiscError, Field};
 
 /// The condition on one part of the boundary. The normal n points outwards.
@@ -21,12 +21,14 @@ pub enum Boundary {
     DirichletData(Field<Complex64>),
     /// `∂u/∂n = g`.
     NeumannData(Field<Complex64>),
+    /// A [`Pml`](Self::Pml) whose width follows from the side's length, speeds and neighbours.
+    FittedPml,
 }
 
 impl Boundary {
-    /// A perfectly matched layer of the default width, 12 cells.
+    /// A perfectly matched layer as wide as the problem needs.
     pub const fn pml() -> Self {
-        Self::Pml(DEFAULT_PML_CELLS)
+        Self::FittedPml
     }
 
     /// The paper's condition `α w_t + β c ∂w/∂n = 0`: Dirichlet if `β = 0`, Neumann if `α = 0`.
@@ -43,18 +45,24 @@ impl Boundary {
 
     /// Whether waves lose energy here.
     pub fn absorbs(&self) -> bool {
-        matches!(self, Self::Pml(_)) || matches!(self, Self::Impedance(z) if *z > 0.0)
+        self.is_pml() || matches!(self, Self::Impedance(z) if *z > 0.0)
     }
 
     pub(crate) fn is_dirichlet(&self) -> bool {
         matches!(self, Self::Dirichlet | Self::DirichletData(_))
     }
 
+    /// Whether this is a perfectly matched layer, of any width.
+    pub fn is_pml(&self) -> bool {
+        matches!(self, Self::Pml(_) | Self::FittedPml)
+    }
+
+    /// The layer's width. Until the medium has been read, a fitted one counts as typical.
     pub(crate) fn pml_cells(&self) -> usize {
-        if let Self::Pml(cells) = self {
-            *cells
-        } else {
-            0
+        match self {
+            Self::Pml(cells) => *cells,
+            Self::FittedPml => TYPICAL_PML_CELLS,
+            _ => 0,
         }
     }
 

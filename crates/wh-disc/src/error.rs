@@ -2,7 +2,7 @@ use std::fmt;
 
 use wh_mesh::Side;
 
-use crate::limits::{DEFAULT_PML_CELLS, MAX_INTERVAL_DEGREE, MAX_TRIANGLE_DEGREE, PML_CELLS};
+use crate::limits::{MAX_INTERVAL_DEGREE, MAX_TRIANGLE_DEGREE, PML_CELLS, PML_ERRORS};
 
 /// An input that varies in space.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -105,7 +105,7 @@ pub enum DiscError {
     )]
     Impedance(f64),
     /// A PML is too thin or too thick.
-    #[error("a PML of {0} cells is not possible; use {least} to {most} cells ({DEFAULT_PML_CELLS} is the default)",
+    #[error("a PML of {0} cells is not possible; use {least} to {most} cells, or leave the width to the solver",
         least = PML_CELLS.start(), most = PML_CELLS.end())]
     PmlCells(usize),
     /// The inner end of a radial grid has a condition that makes no sense there.
@@ -238,4 +238,7 @@ pub enum DiscError {
         /// The element's centre.
         position: Vec<f64>,
     },
+    /// A PML cannot aim at this error.
+    #[error("a PML cannot aim at an error of {0}; use {least:e} to {most}", least = PML_ERRORS.start(), most = PML_ERRORS.end())]
+    PmlError(f64),
 }

@@ -40,7 +40,7 @@ pub use boundary::{Boundary, Sides};
 pub use damping::{Damping, DampingBlock};
 pub use energy_dg::{EnergyDg, Flux};
 pub use error::{DiscError, Quantity};
-pub use fd::{GridKernel, GridOperator};
+pub use fd::{GridKernel, GridOperator, GridScheme, Stencil};
 pub use field::Field;
 pub use first_order::{FirstOrderForm, FirstOrderSystem};
 pub use medium::Medium;

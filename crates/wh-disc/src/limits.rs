@@ -12,8 +12,11 @@ pub(crate) const MAX_TRIANGLE_DEGREE: usize = 8;
 /// very wide one is a slip, such as a length given for a count.
 pub(crate) const PML_CELLS: RangeInclusive<usize> = 4..=1000;
 
-/// The default width in cells, which reflects about 1e-4 at 8 to 100 points a wavelength.
-pub(crate) const DEFAULT_PML_CELLS: usize = 12;
+/// About the width that a PML is given, for estimates that are made before the medium is read.
+pub(crate) const TYPICAL_PML_CELLS: usize = 14;
+
+/// The errors that a PML can aim at. Round-off in `f32` waves lies at the low end.
+pub(crate) const PML_ERRORS: RangeInclusive<f64> = 1e-6..=0.1;
 
 /// The range of an entry of `ω²M`, within which its square neither overflows nor vanishes in `f64`.
 pub(crate) const INERTIA: Range<f64> = 1e-150..1e150;

@@ -103,7 +103,7 @@ impl RadialOperator {
 
             match boundary {
                 Boundary::Impedance(z) => damping[node] += z * flux / speed,
-                Boundary::Pml(_) => {
+                Boundary::Pml(_) | Boundary::FittedPml => {
                     // The outgoing wave has ∂u/∂r = slope · u. Its real part goes to K, the rest to C.
                     let wavenumber = Complex64::new(omega * omega, omega * medium.damping.at(node))
                         .sqrt()
@@ -164,9 +164,7 @@ fn with_inner_condition(sides: &Sides, on_axis: bool) -> Result<Sides, DiscError
         _ if on_axis && !sides.is_named(Side::XMin) => {
             Ok(sides.clone().with(Side::XMin, Boundary::Neumann))
         }
-        inner if on_axis || matches!(inner, Boundary::Pml(_)) => {
-            Err(DiscError::InnerRadius { on_axis })
-        }
+        inner if on_axis || inner.is_pml() => Err(DiscError::InnerRadius { on_axis }),
         _ => Ok(sides.clone()),
     }
 }

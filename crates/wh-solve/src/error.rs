@@ -215,6 +215,7 @@ fn subject_of(error: &DiscError) -> Subject {
         | DiscError::PmlOnMesh
         | DiscError::InnerRadius { .. }
         | DiscError::Impedance(_)
+        | DiscError::PmlError(_)
         | DiscError::PmlCells(_) => Subject::Boundary,
         DiscError::Outside { index, .. } => index.map_or(Subject::Position, Subject::Source),
         _ => Subject::Grid,

@@ -31,7 +31,7 @@ pub use sweep::Sweep;
 pub use wh_disc::kernel::SimdLevel;
 pub use wh_disc::{
     Boundary, Communicator, Damping, DiscError, Field, Medium, Penalty, Quantity, Ranks, Scales,
-    Source, WaveOperator,
+    Source, Stencil, WaveOperator,
 };
 pub use wh_filter::FilterError;
 pub use wh_krylov::Stop;

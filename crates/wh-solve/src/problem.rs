@@ -1,5 +1,5 @@
 use wh_disc::internal::{Extent, Slabs};
-use wh_disc::{Boundary, Medium, MeshBoundaries, Penalty, Ranks, Sides};
+use wh_disc::{Boundary, GridScheme, Medium, MeshBoundaries, Penalty, Ranks, Sides, Stencil};
 use wh_mesh::{Grid, RadialGrid, Side, TriangleMesh};
 
 use crate::{Error, Method, Options, Stepping};
@@ -12,6 +12,8 @@ const DEFAULT_DEGREE: usize = 4;
 pub struct Problem {
     pub(crate) domain: Domain,
     pub(crate) order: Option<usize>,
+    /// Its order is set from the one above.
+    pub(crate) scheme: GridScheme,
     pub(crate) medium: Medium,
     pub(crate) penalty: Penalty,
     pub(crate) default_boundary: Option<Boundary>,
@@ -47,6 +49,7 @@ impl Problem {
         Self {
             domain,
             order: None,
+            scheme: GridScheme::new(DEFAULT_ORDER),
             medium,
             penalty: Penalty::default(),
             default_boundary: None,
@@ -66,6 +69,18 @@ impl Problem {
     /// Sets the polynomial degree on a mesh, from 1 to 8. It is the order less one.
     pub fn degree(self, degree: usize) -> Self {
         self.order(degree.saturating_add(1))
+    }
+
+    /// Sets the weights of a grid's stencil. The default is [`Stencil::Fitted`].
+    pub fn stencil(mut self, stencil: Stencil) -> Self {
+        self.scheme = self.scheme.stencil(stencil);
+        self
+    }
+
+    /// Sets the relative error, from 1e-6 to 0.1, by which [`Boundary::pml`] chooses its width. The default is 1e-3.
+    pub fn pml_error(mut self, error: f64) -> Self {
+        self.scheme = self.scheme.pml_error(error);
+        self
     }
 
     /// Sets the interior penalty, which only a mesh has.

@@ -41,10 +41,10 @@ impl Setup {
         let (discretisation, steppers, scheme): (Arc<dyn DynDiscretisation>, _, _) =
             match &problem.domain {
                 Domain::Grid(grid) => {
-                    let order = problem.grid_order();
-                    let operator = GridOperator::split(
+                    let scheme = problem.scheme.order(problem.grid_order());
+                    let operator = GridOperator::with_scheme(
                         grid,
-                        order,
+                        scheme,
                         medium,
                         &problem.sides()?,
                         omega,
@@ -54,7 +54,7 @@ impl Setup {
                     (
                         operator.clone(),
                         Steppers::tuned(operator.clone(), operator, stepping),
-                        Scheme::Grid(order),
+                        Scheme::Grid(scheme),
                     )
                 }
                 Domain::Mesh(mesh) => {

@@ -3,8 +3,8 @@
 use num_complex::{Complex, Complex64};
 use wh_disc::kernel::SimdLevel;
 use wh_disc::{
-    Boundary, Discretisation, Field, GridOperator, Helmholtz, Medium, Real, Sides, Source,
-    WaveOperator,
+    Boundary, Discretisation, Field, GridOperator, GridScheme, Helmholtz, Medium, Ranks, Real,
+    Sides, Source, WaveOperator,
 };
 use wh_mesh::{Grid, Side};
 use wh_time::{Correction, DrivenStepper, Leapfrog, Period, Step, StepPlan, TiledLeapfrog, Tiling};
@@ -224,6 +224,69 @@ fn a_pml_stays_stable_for_thousands_of_periods() {
         assert!(
             echo(3000 * plan.period().steps()) < 0.1 * echo(3),
             "{order} {varying}"
+        );
+    }
+}
+
+/// Sides of 3 to 40 wavelengths, a duct, corners of two and three layers, and a medium that varies along them.
+#[test]
+fn a_fitted_pml_stays_stable_on_long_sides_in_ducts_and_in_corners() {
+    let open = Sides::default();
+    let duct = Sides::default()
+        .with(Side::YMin, Boundary::Dirichlet)
+        .with(Side::YMax, Boundary::Neumann);
+    let cases = [
+        (&[300, 6][..], &open, 1.0, 0.8),
+        (&[24, 22], &open, 1.0, 1.5),
+        (&[24, 22], &open, 3.0, 0.8),
+        (&[24, 22], &open, 3.0, 0.1),
+        (&[20, 14], &duct, 2.0, 0.8),
+        (&[7, 6, 8], &open, 2.0, 1.0),
+    ];
+    for (shape, sides, contrast, omega) in cases {
+        let grid = Grid::new(shape, &[1.0; 3][..shape.len()]).unwrap();
+        let layered = move |[x, y, _]: [f64; 3]| if y + 0.3 * x > 5.5 { contrast } else { 1.0 };
+        let at_nodes = Field::function(layered)
+            .on_grid(&grid)
+            .unwrap()
+            .into_owned();
+        let medium = Medium::acoustic(at_nodes.clone(), at_nodes);
+        let operator = GridOperator::with_scheme(
+            &grid,
+            GridScheme::new(8),
+            &medium,
+            sides,
+            omega,
+            &Ranks::ALONE,
+        )
+        .unwrap();
+        let plan = StepPlan::new(&operator, omega).unwrap();
+
+        // A kick on every unknown, in the layers too, holds every frequency.
+        let load: Vec<_> = (0..operator.size())
+            .map(|i| Complex::new(((i * i % 101) as f32).sin(), 0.0))
+            .collect();
+        let mut stepper = TiledLeapfrog::<f32, _>::new(&operator, &plan);
+        stepper.start(&load, 1.0);
+        stepper.advance(&[Step::new(Complex64::ONE, Complex64::ZERO)]);
+        let mut size_after = |periods: usize| {
+            let mut wave = load.clone();
+            stepper.advance(&vec![
+                Step::new(Complex64::ZERO, Complex64::ZERO);
+                periods * plan.period().steps()
+            ]);
+            stepper.advance(&[Step::new(Complex64::ZERO, Complex64::ONE)]);
+            stepper.take_response(&mut wave);
+            wave.iter()
+                .map(|w| f64::from(w.norm_sqr()))
+                .sum::<f64>()
+                .sqrt()
+        };
+        let sizes = [10, 300, 1000, 2000].map(&mut size_after);
+        println!("{shape:?} {contrast} {omega}: {sizes:?}");
+        assert!(
+            sizes[3] < sizes[0].max(sizes[1]) && sizes[3] < 1.1 * sizes[2],
+            "{shape:?}: {sizes:?}"
         );
     }
 }

@@ -60,7 +60,9 @@ impl EnergyDg {
                 finite(Quantity::BoundaryData, samples.at(0), &[x])
             };
             let data = match boundary {
-                Boundary::Pml(_) => return Err(DiscError::PmlOnElements(side)),
+                Boundary::Pml(_) | Boundary::FittedPml => {
+                    return Err(DiscError::PmlOnElements(side));
+                }
                 Boundary::DirichletData(data) => -Complex64::I * omega * value(data)?,
                 Boundary::NeumannData(data) => medium.stiffness(point) * value(data)?,
                 Boundary::Dirichlet | Boundary::Neumann | Boundary::Impedance(_) => Complex64::ZERO,

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use wh_mesh::{Grid, Side};
 
 use super::axis::{Axis, End};
+use super::central::Central;
 use crate::kernel::Buffer;
 use crate::slab::Slab;
 use crate::{Boundary, Sides};
@@ -14,7 +15,7 @@ use crate::{Boundary, Sides};
 pub(super) const NODES_IN_A_JOB: usize = 8192;
 
 /// The axes of `slab`. A cut between ranks is a rigid wall, whose error stays in the halo.
-pub(super) fn axes_of(grid: &Grid, slab: &Slab, order: usize, sides: &Sides) -> [Axis; 3] {
+pub(super) fn axes_of(grid: &Grid, slab: &Slab, stencils: &[Central], sides: &Sides) -> [Axis; 3] {
     std::array::from_fn(|slot| {
         let Some(axis) = grid_axis(grid, slot) else {
             return Axis::absent();
@@ -31,7 +32,7 @@ pub(super) fn axes_of(grid: &Grid, slab: &Slab, order: usize, sides: &Sides) -> 
                 sides.get(Side::ALL[2 * axis + end])
             })
         };
-        Axis::new(nodes, grid.spacing()[axis], order / 2, [0, 1].map(end))
+        Axis::new(nodes, grid.spacing()[axis], stencils[axis], [0, 1].map(end))
     })
 }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::central::Central;
 use super::stencil::{self, Links, MAX_REACH};
 use crate::Boundary;
 
@@ -38,7 +39,7 @@ pub(super) struct End {
 impl End {
     pub fn new(boundary: &Boundary) -> Self {
         let ending = match boundary {
-            Boundary::Dirichlet | Boundary::Pml(_) => Ending::Odd,
+            Boundary::Dirichlet | Boundary::Pml(_) | Boundary::FittedPml => Ending::Odd,
             Boundary::Neumann => Ending::Even,
             _ => Ending::Closure,
         };
@@ -58,6 +59,7 @@ pub(super) struct Axis {
     pub spacing: f64,
     /// Half the order; zero on an axis that the grid does not have.
     pub reach: usize,
+    pub central: Central,
     pub ends: [End; 2],
     /// Quadrature weights, in cells.
     pub weights: Vec<f64>,
@@ -66,12 +68,14 @@ pub(super) struct Axis {
 }
 
 impl Axis {
-    pub fn new(domain_nodes: usize, spacing: f64, reach: usize, ends: [End; 2]) -> Self {
+    pub fn new(domain_nodes: usize, spacing: f64, central: Central, ends: [End; 2]) -> Self {
+        let reach = central.reach;
         let nodes = domain_nodes + ends[0].layer + ends[1].layer;
         let mut axis = Self {
             nodes,
             spacing,
             reach,
+            central,
             ends,
             weights: vec![1.0; nodes],
             links: Vec::new(),
@@ -100,6 +104,7 @@ impl Axis {
             nodes: 1,
             spacing: 1.0,
             reach: 0,
+            central: Central::taylor(0),
             ends,
             weights: vec![1.0],
             links: vec![[0.0; MAX_REACH]],
@@ -178,7 +183,7 @@ impl Axis {
     /// order for a smooth `a`. For any `a`, by Cauchy–Schwarz, the negative links cannot outweigh
     /// the links between next neighbours, so K stays positive semi-definite.
     pub fn links_for(&self, resistances: &[f64]) -> Vec<Links<f64>> {
-        let central = stencil::central(self.reach);
+        let central = self.central.links();
         let mut links = vec![[0.0; MAX_REACH]; self.nodes];
         for (node, links) in links.iter_mut().enumerate() {
             let mut total = 0.0;
@@ -205,7 +210,7 @@ impl Axis {
                 }
             };
             if self.ends[end].ending == Ending::Closure {
-                for &(i, j, change) in stencil::closure(self.reach).links {
+                for (i, j, change) in self.central.closure() {
                     add(i, j, change * (j - i) as f64 / total(i..j));
                 }
                 continue;
@@ -279,7 +284,12 @@ impl Axis {
         }
 
         let ends = self.ends.map(|end| End { layer: 0, ..end });
-        let axis = Self::new(self.nodes.min(BOUND_NODES), self.spacing, self.reach, ends);
+        let axis = Self::new(
+            self.nodes.min(BOUND_NODES),
+            self.spacing,
+            self.central,
+            ends,
+        );
 
         let mut scaling = vec![1.0; axis.nodes];
         let mut bound = f64::INFINITY;

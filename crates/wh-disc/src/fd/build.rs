@@ -2,7 +2,7 @@
 
 use wh_mesh::Grid;
 
-use super::axes::{axes_of, domain_node, face, fill_nodal, nodal};
+use super::axes::{axes_of, domain_node, face, fill_nodal, grid_axis, nodal};
 use super::axis::Axis;
 use super::band::Band;
 use super::checks::checked_medium;
@@ -10,15 +10,18 @@ use super::layer::Layers;
 use super::operator::GridOperator;
 use super::overview::Overview;
 use super::scales::scales;
+use super::scheme::{GridScheme, Stencil};
 use super::slabs::Slabs;
 use super::stiffness::Stiffness;
+use super::tuning::Tuning;
 use crate::limits::INERTIA;
 use crate::medium::SampledMedium;
 use crate::slab::{Slab, nodes_of};
 use crate::{Boundary, Damping, DiscError, Medium, Ranks, Sides};
 
 impl GridOperator {
-    /// Discretises `medium` on `grid` at the angular frequency `omega`.
+    /// Discretises `medium` on `grid` at the angular frequency `omega`, with Taylor's weights. For the
+    /// fitted ones, see [`with_scheme`](Self::with_scheme).
     ///
     /// # Errors
     /// If the order is not 2, 4, 6 or 8, or needs more nodes than an axis has; if `omega`, the medium or a
@@ -47,7 +50,33 @@ impl GridOperator {
         omega: f64,
         ranks: &Ranks,
     ) -> Result<Self, DiscError> {
-        let slab = Slabs::new(grid, order, medium, sides).slab(ranks)?;
+        Self::with_scheme(
+            grid,
+            GridScheme::new(order).stencil(Stencil::Taylor),
+            medium,
+            sides,
+            omega,
+            ranks,
+        )
+    }
+
+    /// As [`split`](Self::split), with a choice of stencil and of the layers' error. For one process, pass
+    /// [`Ranks::ALONE`].
+    ///
+    /// # Errors
+    /// As there, and if the layers' error is out of range.
+    pub fn with_scheme(
+        grid: &Grid,
+        scheme: GridScheme,
+        medium: &Medium,
+        sides: &Sides,
+        omega: f64,
+        ranks: &Ranks,
+    ) -> Result<Self, DiscError> {
+        scheme.check()?;
+        let order = scheme.order;
+        let slabs = Slabs::new(grid, order, medium, sides);
+        let slab = slabs.slab(ranks)?;
         let medium = slab.agree(checked_medium(grid, &slab, order, medium, sides, omega))?;
 
         let [own, held] = [&slab.own, &slab.held].map(|planes| nodes_of(grid, planes));
@@ -58,22 +87,31 @@ impl GridOperator {
             ranks,
         );
 
+        let tuning = Tuning::new(
+            grid,
+            scheme,
+            sides,
+            omega,
+            &slab,
+            &medium.speed,
+            overview.slowest_speed,
+        );
+        let sides = &tuning.sides;
+        let slab = slabs.with_layers(slab, sides);
+
         // It comes from the whole grid, so that every rank has the same.
-        let unit_bound = axes_of(grid, &Slab::whole(grid), order, sides)
+        let unit_bound = axes_of(grid, &Slab::whole(grid), &tuning.stencils, sides)
             .iter()
             .map(Axis::eigenvalue_bound)
             .sum();
-        let axes = axes_of(grid, &slab, order, sides);
-
-        // Each layer is tuned to the fastest speed on its side, over all ranks.
+        let axes = axes_of(grid, &slab, &tuning.stencils, sides);
         let layers: [Layers; 3] = std::array::from_fn(|slot| {
-            let fastest = |end: usize| {
-                let nodes = face(&axes, slot, end).filter(|_| axes[slot].ends[end].layer > 0);
-                nodes
-                    .map(|at| medium.speed.at(domain_node(&axes, at)))
-                    .fold(0.0, f64::max)
-            };
-            Layers::new(&axes[slot], ranks.max([0, 1].map(fastest)), omega)
+            let first_side = 2 * grid_axis(grid, slot).unwrap_or(0);
+            Layers::new(
+                &axes[slot],
+                [0, 1].map(|end| tuning.profiles[first_side + end]),
+                omega,
+            )
         });
 
         let mut operator = Self {

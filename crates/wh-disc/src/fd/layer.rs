@@ -9,14 +9,12 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::axis::Axis;
+use super::profile::{Profile, SHIFT};
 use super::stencil::{self, Links, MAX_REACH};
 
-/// `-ln` of the continuous layer's reflection at normal incidence. It is set far below what the grid
-/// can deliver, because a wave at angle φ to the normal gets only its `cos φ`-th part.
-const ATTENUATION: f64 = 27.6;
-
-/// `κ/ω`. The shift keeps static fields from growing, and stretches evanescent ones.
-const SHIFT: f64 = 0.2;
+/// The power of `|1/s|` by which the unstretched part of the stencil fades, at order 4 and above it. Its second
+/// differences at order 4 see the stretching's own curvature, and have to go sooner.
+const FADING: [i32; 2] = [4, 2];
 
 /// The layers at the two ends of an axis.
 #[derive(Debug, Clone)]
@@ -37,8 +35,7 @@ pub(super) struct Layers {
 }
 
 impl Layers {
-    /// `speeds` holds the fastest speed on each end's side.
-    pub fn new(axis: &Axis, speeds: [f64; 2], omega: f64) -> Self {
+    pub fn new(axis: &Axis, profiles: [Profile; 2], omega: f64) -> Self {
         let difference = stencil::staggered(axis.reach);
         let mut layers = Self {
             zones: [0..0, axis.nodes..axis.nodes],
@@ -56,17 +53,7 @@ impl Layers {
             } else {
                 edge..axis.nodes
             };
-
-            // The cubic profile keeps clear of both ends, so that each difference stays in the zone.
-            let margin = (difference.len() / 2 - 1) as f64;
-            let width = cells as f64 - 2.0 * margin;
-            // The mean of a cubic is a quarter of its peak, so `2∫d/c` is `ATTENUATION`.
-            let peak = 2.0 * ATTENUATION * speeds[end] / (width * axis.spacing);
-            let rate = |x: f64| {
-                peak * (((x - edge as f64).abs() - margin) / width)
-                    .clamp(0.0, 1.0)
-                    .powi(3)
-            };
+            let rate = |x: f64| omega * profiles[end].at((x - edge as f64).abs());
 
             // Each difference of `len` taps that fits in the zone: its first node, and its middle.
             let middles = |len: usize| {
@@ -80,10 +67,13 @@ impl Layers {
                 layers.cell_rates[first + difference.len() - 1] = rate(middle);
             }
 
-            // `D₂ - D₁D₁` is a sum of squared differences, each of which fades by `|1/s|²`.
-            for &(weight, high_difference) in stencil::remainder(axis.reach) {
+            // `D₂ - D₁D₁` is a sum of squared differences, each of which fades.
+            let remainder = axis.central.remainder();
+            for &(weight, high_difference) in &remainder {
                 for (first, middle) in middles(high_difference.len()) {
-                    let kept = (1.0 + layers.response(rate(middle), omega)).norm_sqr();
+                    let kept = layers
+                        .inverse_stretch(rate(middle), omega)
+                        .powi(FADING[usize::from(axis.reach > 2)]);
                     stencil::add_square(
                         &mut layers.fade,
                         first,
@@ -92,9 +82,39 @@ impl Layers {
                     );
                 }
             }
+
+            // Those that cross the outer end have no memory. Left whole, they would pin the last nodes, where
+            // most of the stretching is.
+            let kept = layers.inverse_stretch(rate(axis.inward(end, 0) as f64), omega);
+            for (weight, crossing) in remainder.into_iter().chain([(1.0, difference)]) {
+                layers.add_mirrored_squares(axis, end, crossing, weight * (kept - 1.0));
+            }
             layers.zones[end] = zone;
         }
         layers
+    }
+
+    /// Adds this side's half of each square of `difference` that crosses the outer `end`, where the field is odd.
+    fn add_mirrored_squares(&mut self, axis: &Axis, end: usize, difference: &[f64], weight: f64) {
+        for outside in 1..difference.len() - 1 {
+            let mut folded = vec![0.0; difference.len() - 1];
+            for (k, tap) in difference.iter().enumerate() {
+                folded[k.abs_diff(outside)] += if k < outside { -tap } else { *tap };
+            }
+            // The outermost node is held at zero, so its tap is free to make the sum vanish.
+            folded[0] = -folded[1..].iter().sum::<f64>();
+
+            if end == 1 {
+                folded.reverse();
+            }
+            let first = axis.inward(end, 0).min(axis.inward(end, folded.len() - 1));
+            stencil::add_square(&mut self.fade, first, &folded, 0.5 * weight);
+        }
+    }
+
+    /// `|1/s|` where the rate is `rate`.
+    fn inverse_stretch(&self, rate: f64, omega: f64) -> f64 {
+        (1.0 + self.response(rate, omega)).norm()
     }
 
     /// `1/s - 1` where the rate is `rate`.

@@ -1,7 +1,7 @@
 //! Finite differences on box grids.
 //!
-//! `stencil`, `axis`, `layer` and `band` give the operator along one axis, and `axes` joins three.
-//! `build` makes the `GridOperator` from them. `apply` has its plain products; `tables` and `sweep`
+//! `stencil`, `central`, `axis`, `profile`, `layer` and `band` give the operator along one axis, `tuning` fits them to
+//! the medium, and `axes` joins three. `build` makes the `GridOperator`. `apply` has its plain products; `tables` and `sweep`
 //! have its tuned kernel.
 
 mod apply;
@@ -10,6 +10,7 @@ mod axis;
 mod band;
 mod bounds;
 mod build;
+mod central;
 mod checks;
 mod kernel;
 mod layer;
@@ -17,18 +18,23 @@ mod load;
 mod memory;
 mod operator;
 mod overview;
+mod profile;
 mod sampler;
 mod scales;
+mod scheme;
 mod slabs;
 mod stencil;
 mod stiffness;
 mod sweep;
 mod tables;
+mod tuning;
 
+pub(crate) use self::central::Central;
 pub(crate) use self::checks::checked_medium;
 pub use self::kernel::GridKernel;
 pub use self::operator::GridOperator;
 pub(crate) use self::overview::Overview;
 pub(crate) use self::sampler::GridSampler;
 pub(crate) use self::scales::scales;
+pub use self::scheme::{GridScheme, Stencil};
 pub use self::slabs::Slabs;

@@ -6,8 +6,8 @@ use wh_mesh::{Grid, Side};
 use super::axes::{extended_shape, grid_axis};
 use super::axis::Axis;
 use super::band::Band;
+use super::central::Central;
 use super::layer::Layers;
-use super::stencil;
 use super::stiffness::Stiffness;
 use crate::kernel::Buffer;
 use crate::slab::Slab;
@@ -27,6 +27,7 @@ use crate::{Boundary, Damping, Scales, Sides};
 #[derive(Debug)]
 pub struct GridOperator {
     pub(super) grid: Grid,
+    /// Every PML has its width here.
     pub(super) sides: Sides,
     pub(super) omega: f64,
     pub(super) slab: Slab,
@@ -45,15 +46,9 @@ pub struct GridOperator {
 }
 
 impl GridOperator {
-    /// The relative error in the wavenumber of a wave along an axis, for a stencil of `order`.
+    /// The relative error in the wavenumber of a wave along an axis, for Taylor's stencil of `order`.
     pub fn dispersion_error(order: usize, points_per_wavelength: f64) -> f64 {
-        // The stencil turns (kh)² into its symbol, Σ 4 cⱼ sin²(j kh/2).
-        let kh = std::f64::consts::TAU / points_per_wavelength;
-        let links = stencil::central(order / 2).into_iter().zip(1..);
-        let symbol: f64 = links
-            .map(|(c, k)| 4.0 * c * (0.5 * kh * f64::from(k)).sin().powi(2))
-            .sum();
-        (kh / symbol.sqrt() - 1.0).abs()
+        Central::taylor(order / 2).dispersion_error(std::f64::consts::TAU / points_per_wavelength)
     }
 
     /// The number of nodes along each axis once the PML is added.

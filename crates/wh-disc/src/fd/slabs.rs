@@ -129,6 +129,24 @@ impl Slabs {
             },
         })
     }
+
+    /// `slab` with the same planes of the grid, once the medium has settled the widths of the layers in `sides`.
+    pub(super) fn with_layers(&self, mut slab: Slab, sides: &Sides) -> Slab {
+        if slab.part.is_split() {
+            let [low, high] = [Side::XMin, Side::XMax].map(|side| sides.get(side).pml_cells());
+            let planes = low + self.nodes + high;
+            let moved = |plane: usize| match plane {
+                0 => 0,
+                _ if plane == self.planes() => planes,
+                _ => plane - self.layers[0] + low,
+            };
+            let part = &mut slab.part;
+            part.own = moved(part.own.start)..moved(part.own.end);
+            part.held = moved(part.held.start)..moved(part.held.end);
+            part.planes = planes;
+        }
+        slab
+    }
 }
 
 #[cfg(test)]

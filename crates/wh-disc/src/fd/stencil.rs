@@ -9,8 +9,8 @@ pub(super) const MAX_REACH: usize = 4;
 /// The strengths of the links from one node to the next `MAX_REACH`.
 pub(super) type Links<V> = [V; MAX_REACH];
 
-/// The central second difference of order `2 · reach`.
-pub(super) fn central(reach: usize) -> Links<f64> {
+/// Taylor's central second difference of order `2 · reach`.
+pub(super) fn taylor(reach: usize) -> Links<f64> {
     match reach {
         1 => [1.0, 0.0, 0.0, 0.0],
         2 => [4.0 / 3.0, -1.0 / 12.0, 0.0, 0.0],
@@ -19,7 +19,7 @@ pub(super) fn central(reach: usize) -> Links<f64> {
     }
 }
 
-/// What makes the central stencil, cut off at a side, sum by parts.
+/// What makes Taylor's stencil, cut off at a side, sum by parts.
 ///
 /// These are the unique changes on the first nodes that keep the stencil's reach and make it exact
 /// for quadratics (reach 2) or cubics (reach 3 and 4). The weights are those of Gregory's rule.
@@ -90,17 +90,6 @@ pub(super) const fn staggered(reach: usize) -> &'static [f64] {
     }
 }
 
-/// The central stencil less the square of the staggered one, as `(weight, difference to square)`.
-pub(super) fn remainder(reach: usize) -> &'static [(f64, &'static [f64])] {
-    const THIRD: (f64, &[f64]) = (1.0 / 90.0 - 1.0 / 576.0, &[-1.0, 3.0, -3.0, 1.0]);
-    match reach {
-        1 => &[],
-        2 => &[(1.0 / 12.0, &[1.0, -2.0, 1.0])],
-        3 => &[THIRD],
-        _ => &[THIRD, (1.0 / 560.0, &[1.0, -4.0, 6.0, -4.0, 1.0])],
-    }
-}
-
 /// Adds `weight · (Σ difference[k] u[first + k])²` to the energy. The difference must sum to zero.
 pub(super) fn add_square<V>(links: &mut [Links<V>], first: usize, difference: &[f64], weight: V)
 where
@@ -116,22 +105,6 @@ where
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn staggered_square_and_remainder_make_the_central_stencil() {
-        for reach in 1..=MAX_REACH {
-            let mut links = vec![[0.0; MAX_REACH]; 20];
-            for first in 0..15 {
-                add_square(&mut links, first, staggered(reach), 1.0);
-                for &(weight, difference) in remainder(reach) {
-                    add_square(&mut links, first, difference, weight);
-                }
-            }
-            for (found, expected) in links[8].iter().zip(central(reach)) {
-                assert!((found - expected).abs() < 1e-14);
-            }
-        }
-    }
 
     #[test]
     fn cell_means_are_exact_for_polynomials() {

@@ -70,7 +70,10 @@ impl Sweepable for GridOperator {
 
         let pairs = [0, 1, 2].map(|slot| {
             let present = if self.axes[slot].reach > 0 { 1.0 } else { 0.0 };
-            stencil::central(self.reach()).map(|c| T::narrow(c * units[slot] * present))
+            self.axes[slot]
+                .central
+                .links()
+                .map(|c| T::narrow(c * units[slot] * present))
         });
         let centre = T::narrow(-2.0 * pairs.as_flattened().iter().map(|c| c.widen()).sum::<f64>());
 

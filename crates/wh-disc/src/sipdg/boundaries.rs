@@ -56,7 +56,7 @@ impl MeshBoundaries {
             .map(|(_, boundary)| boundary)
             .chain([&self.default])
         {
-            if matches!(boundary, Boundary::Pml(_)) {
+            if boundary.is_pml() {
                 return Err(DiscError::PmlOnMesh);
             }
             boundary.check()?;

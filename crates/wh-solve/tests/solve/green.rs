@@ -16,8 +16,8 @@ fn separation(a: &[f64], b: &[f64]) -> f64 {
         .sqrt()
 }
 
-fn green(source: &[f64], at: &[f64]) -> Complex64 {
-    let k = TAU / WAVELENGTH;
+/// The field of a unit source in free space, at the wavenumber `k`.
+pub fn green(k: f64, source: &[f64], at: &[f64]) -> Complex64 {
     let r = separation(source, at);
     match source.len() {
         1 => Complex64::cis(k * r) / Complex64::new(0.0, 2.0 * k),
@@ -50,6 +50,7 @@ fn worst_error(shape: &[usize], source: &[f64], image: f64) -> f64 {
     );
     let mut mirrored = source.to_vec();
     mirrored[dim - 1] *= -1.0;
+    let green = |source: &[f64], at: &[f64]| green(TAU / WAVELENGTH, source, at);
     let error = |at: &[f64], found: Complex64| {
         let exact = green(source, at) + image * green(&mirrored, at);
         let envelope = green(source, at).norm() + (image * green(&mirrored, at)).norm();

@@ -3,6 +3,7 @@
 mod cavities;
 mod green;
 mod invariants;
+mod layers;
 mod marmousi;
 mod meshes;
 mod modes;

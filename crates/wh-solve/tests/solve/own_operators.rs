@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::ControlFlow;
 
-use wh_disc::{Discretisation, GridOperator, Sides};
+use wh_disc::{Discretisation, GridOperator, GridScheme, Ranks, Sides};
 use wh_solve::{
     Algorithm, Boundary, Complex64, Damping, Error, Grid, Medium, Method, Options, Problem,
     Progress, Scales, Solver, Source, Stepping, WaveOperator,
@@ -99,7 +99,15 @@ fn a_tuned_operator_and_a_load_repeat_the_built_in_solve() {
     let problem = Problem::on_grid(grid.clone(), medium.clone()).default_boundary(side.clone());
     let built_in = solve(&problem, OMEGA, &options, source.clone());
 
-    let operator = GridOperator::new(&grid, 8, &medium, &Sides::all(side), OMEGA).unwrap();
+    let operator = GridOperator::with_scheme(
+        &grid,
+        GridScheme::new(8),
+        &medium,
+        &Sides::all(side),
+        OMEGA,
+        &Ranks::ALONE,
+    )
+    .unwrap();
     let load = operator.load(&[source]).unwrap();
     let scales = operator.scales();
     let solvers = [

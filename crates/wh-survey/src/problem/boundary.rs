@@ -37,7 +37,7 @@ impl Boundaries {
                 .transpose()
                 .map_err(|fault| InputError::new(fault, span).help(on.group_list()))?;
             let condition = Condition::read(&value, 2)?;
-            if let Condition::Plain(Boundary::Pml(_)) = condition {
+            if matches!(&condition, Condition::Plain(boundary) if boundary.is_pml()) {
                 return Err(value.error(DiscError::PmlOnMesh));
             }
             match group {
