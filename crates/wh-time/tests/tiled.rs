@@ -262,10 +262,16 @@ fn a_fitted_pml_stays_stable_on_long_sides_in_ducts_and_in_corners() {
         .unwrap();
         let plan = StepPlan::new(&operator, omega).unwrap();
 
-        // A kick on every unknown, in the layers too, holds every frequency.
-        let load: Vec<_> = (0..operator.size())
-            .map(|i| Complex::new(((i * i % 101) as f32).sin(), 0.0))
+        // A kick on every unknown that is free, in the layers too, holds every frequency.
+        let noise: Vec<f64> = (0..operator.size())
+            .map(|i| ((i * i % 101) as f64).sin())
             .collect();
+        let mut force = noise.clone();
+        operator.apply_stiffness(&mut force, &noise);
+        let kick = |(&noise, &force): (&f64, &f64)| {
+            Complex::from(if force == 0.0 { 0.0 } else { noise as f32 })
+        };
+        let load: Vec<_> = noise.iter().zip(&force).map(kick).collect();
         let mut stepper = TiledLeapfrog::<f32, _>::new(&operator, &plan);
         stepper.start(&load, 1.0);
         stepper.advance(&[Step::new(Complex64::ONE, Complex64::ZERO)]);
