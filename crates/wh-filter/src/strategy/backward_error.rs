@@ -20,16 +20,16 @@ use wh_time::internal::Steppers;
 
 use super::contract::{Goal, Load, Outcome};
 
-/// The bound on ε, in tolerances. A point source in a well scaled problem meets it unaided, as its ε is near
-/// `‖r‖/‖b‖`.
-const ALLOWANCE: f64 = 10.0;
+/// The bound on ε, in tolerances. A well scaled problem meets it unaided: its ε is near `‖r‖/‖b‖` on a grid, and
+/// up to this many times that on a mesh.
+const ALLOWANCE: f64 = 30.0;
 
 /// No tolerance asks for less than this. It leaves the field far better than any grid does, and is clear of the
 /// round-off in ε on all but extreme meshes.
 const FINEST: f64 = 1e-9;
 
 /// The two measures do not fall quite in step, so a further round aims this much lower than it has to.
-const MARGIN: f64 = 0.3;
+const MARGIN: f64 = 0.1;
 
 /// No round aims under this `‖r‖/‖b‖`, which is a few roundings of b.
 const ROUND_OFF: f64 = 4.0 * f64::EPSILON;

@@ -72,13 +72,13 @@ fn a_solve_that_is_stopped_short_says_so() {
 
 #[test]
 fn every_method_goes_on_under_dirichlet_data_on_a_fine_grid() {
-    let grid = Grid::new(&[1001], &[0.002]).unwrap();
+    let grid = Grid::new(&[2001], &[0.001]).unwrap();
     let problem = Problem::on_grid(grid, Medium::acoustic(1.0, 1.0))
         .order(4)
         .boundary(Side::XMin, unit_data())
         .boundary(Side::XMax, Boundary::Impedance(1.0));
-    let exact: Vec<_> = (0..=1000)
-        .map(|node| Complex64::cis(TAU * 0.002 * f64::from(node)))
+    let exact: Vec<_> = (0..=2000)
+        .map(|node| Complex64::cis(TAU * 0.001 * f64::from(node)))
         .collect();
     for method in [Method::Auto, Method::Gmres, Method::Direct] {
         let mut solver = Solver::new(
@@ -90,9 +90,10 @@ fn every_method_goes_on_under_dirichlet_data_on_a_fine_grid() {
         let solution = solver.solve(&[]).unwrap();
         let error = distance(solution.field(), &exact);
         assert!(
-            solution.report().converged() && error < 5e-3,
+            solution.report().converged() && error < 1e-3,
             "{method:?}: {error}"
         );
+        assert_eq!(solution.report().warnings(), []);
     }
 }
 
