@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod accuracy;
 mod at_frequency;
 mod boundary;
 mod damping;
@@ -66,6 +67,7 @@ pub mod internal {
     /// The fewest entries of a vector that repay handing them to another thread.
     pub const SMALLEST_TASK: usize = 1 << 15;
 
+    pub use crate::accuracy::{Cells, Gauge, Ladder, Level, Step};
     pub use crate::dynamic::{Combination, DynDiscretisation, DynHelmholtz};
     pub use crate::extent::Extent;
     pub use crate::fd::Slabs;
