@@ -90,8 +90,10 @@ fn the_tools_change_the_work_but_not_the_field() {
         "stepping = 'implicit'",
     ]
     .map(|setting| {
+        // At 10 Hz the box is two wavelengths high, which is a resonance.
+        let base = BASE.replace("frequency = 10.0", "frequency = 10.4");
         let field = folder.field_of(&format!(
-            "{BASE}[boundary]\ndefault = 'neumann'\n[solver]\ntolerance = 1e-9\n{setting}"
+            "{base}[boundary]\ndefault = 'neumann'\n[solver]\ntolerance = 1e-9\n{setting}"
         ));
         (
             field,
