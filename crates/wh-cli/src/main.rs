@@ -33,7 +33,12 @@ Your own problem:
   waveholtz check my.toml              its size, memory and warnings
   waveholtz solve my.toml              writes my-out/field.npy, field.png and report.json
 
-Exit status: 0 converged; 1 a solve did not converge, or output could not be written; 2 bad input.";
+How far the field is from the true one:
+  waveholtz solve my.toml --verify             estimates the error on your grid or mesh
+  waveholtz solve my.toml --set accuracy=0.01  refines it until the error is under 1%
+
+Exit status: 0 converged; 1 a solve did not converge, the accuracy was not met, or output could not be
+written; 2 bad input.";
 
 /// Solves the Helmholtz equation by filtering waves in time.
 #[derive(Parser)]

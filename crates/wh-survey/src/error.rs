@@ -10,7 +10,7 @@ pub enum ErrorKind {
     Input,
     /// The run could not be carried out, as when its output could not be written.
     Run,
-    /// A solve or a search for modes ended short of its tolerance.
+    /// A solve or a search for modes ended short of its tolerance, or a field short of its accuracy.
     NotConverged,
     /// The observer asked for a stop.
     Cancelled,

@@ -45,6 +45,8 @@ struct Json<'a> {
     frequencies: Vec<f64>,
     shots: usize,
     receivers: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    accuracy: Option<f64>,
     #[serde(flatten)]
     figures: &'a Figures,
 }
@@ -73,8 +75,7 @@ impl Findings {
                 .min(summary.points_per_wavelength());
             figures.memory_bytes = figures.memory_bytes.max(summary.memory_bytes());
 
-            for warning in summary.warnings() {
-                let warning = self.file.at_frequency(frequency, warning);
+            for warning in self.file.doubts(frequency, &summary) {
                 observer.warning(&warning);
                 figures.warnings.push(warning);
             }
@@ -85,7 +86,8 @@ impl Findings {
     /// A plan may order H, which is dear, so only the first and the last frequency get one.
     fn plan(&mut self, team: &Ranks) -> Result<(), Error> {
         let file = &self.file;
-        let mut sweep = file.sweep(team);
+        let shots = file.all_shots();
+        let mut sweep = file.sweep(team, &shots);
         for index in BTreeSet::from([0, file.frequencies().len() - 1]) {
             let frequency = file.frequencies()[index];
             let plan = sweep
@@ -138,6 +140,7 @@ impl Findings {
                 .collect(),
             shots: file.shot_count(),
             receivers: file.receivers().points.len(),
+            accuracy: file.accuracy(),
             figures: &self.figures,
         })
     }
@@ -172,6 +175,16 @@ impl fmt::Display for Findings {
                 .iter()
                 .map(|plan| ("plan", plan.text.clone())),
         );
+        if let Some(accuracy) = file.accuracy() {
+            let (kind, _) = file.domain().description();
+            let accuracy = wording::percentage(accuracy);
+            rows.push((
+                "accuracy",
+                format!(
+                    "{accuracy}: it starts from this {kind}, and goes on to at least one finer"
+                ),
+            ));
+        }
         rows.push(("warnings", self.warnings().len().to_string()));
         f.write_str(&wording::rows(&rows))
     }

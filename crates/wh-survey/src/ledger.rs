@@ -6,6 +6,7 @@ use std::mem::take;
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
+use crate::estimate::Estimates;
 use crate::record::{Record, Records};
 use crate::report::Resources;
 use crate::solve_id::SolveId;
@@ -18,6 +19,9 @@ pub struct Ledger {
     pub fields: Option<BTreeMap<SolveId, Vec<Complex64>>>,
     /// The solves of this run.
     pub solved: usize,
+    /// The solves that it has left undone. It counts on the first rank.
+    pub left: usize,
+    pub estimates: Estimates,
     /// Why files could not be written.
     pub failures: Vec<String>,
     pub resources: Resources,
@@ -37,6 +41,8 @@ impl Ledger {
             records: earlier,
             fields: keeps_fields.then(BTreeMap::new),
             solved: 0,
+            left: 0,
+            estimates: Estimates::default(),
             failures: Vec::new(),
             resources: Resources {
                 threads: rayon::current_num_threads(),
@@ -44,6 +50,13 @@ impl Ledger {
                 ranks_per_solve: teams.size(),
             },
         }
+    }
+
+    /// Takes over what an `earlier` part of the same run has found.
+    pub fn inherit(&mut self, earlier: Self) {
+        self.records.extend(earlier.records);
+        self.fields = earlier.fields;
+        self.estimates = earlier.estimates;
     }
 
     pub fn add(&mut self, id: SolveId, record: Record) {

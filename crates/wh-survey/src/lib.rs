@@ -3,6 +3,7 @@
 mod cluster;
 mod description;
 mod error;
+mod estimate;
 mod examples;
 mod expression;
 mod file_kind;
@@ -23,6 +24,7 @@ mod report;
 mod results;
 mod runner;
 mod solve_id;
+mod stage;
 mod survey;
 mod syntax;
 mod teams;

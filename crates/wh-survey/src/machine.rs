@@ -106,7 +106,7 @@ fn installed() -> Option<u64> {
 }
 
 /// The limit that `ulimit -v` sets, on Linux.
-fn address_space() -> Option<u64> {
+pub fn address_space() -> Option<u64> {
     number_after("/proc/self/limits", "Max address space")
 }
 

@@ -60,6 +60,11 @@ impl Modes {
                 "modes are sought near one frequency, but the problem has a list; pick one with --set frequency=…",
             ));
         }
+        if file.accuracy().is_some() || file.verifies() {
+            return Err(Error::input(
+                "`accuracy` and `solver.verify` judge the field of a source, so they cannot go with modes; leave them out, and compare the modes of two grids or degrees",
+            ));
+        }
         if count == 0 {
             return Err(Error::input("no mode is asked for; ask for at least 1"));
         }

@@ -6,19 +6,56 @@ use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 use wh_solve::Report;
 
+use crate::estimate::StoredLevel;
 use crate::problem::ProblemFile;
 use crate::solve_id::SolveId;
 
 pub type Records = BTreeMap<SolveId, Record>;
 
+/// Raised when the fields of a problem change by more than the tolerance. What the first release stored
+/// has no such number, and reads as 0.
+pub const SCHEME: u32 = 1;
+
 /// JSON writes a number that is not finite as `null`.
 type Number = Option<f64>;
 
+/// Complex values as they are stored.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Values(Vec<[Number; 2]>);
+
+impl Values {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Complex64> {
+        self.0
+            .iter()
+            .map(|parts| parts.map(|part| part.unwrap_or(f64::NAN)))
+            .map(|[re, im]| Complex64::new(re, im))
+    }
+
+    fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+impl FromIterator<Complex64> for Values {
+    fn from_iter<I: IntoIterator<Item = Complex64>>(values: I) -> Self {
+        let parts = |value: Complex64| [Some(value.re), Some(value.im)];
+        Self(values.into_iter().map(parts).collect())
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 pub struct Record {
+    #[serde(default)]
+    scheme: u32,
+    /// The level that `accuracy` had chosen.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    level: Option<StoredLevel>,
     pub solve: Solve,
     pub warnings: Vec<String>,
-    receivers: Vec<[Number; 2]>,
+    receivers: Values,
+    /// The field at the probes, if its error is to be estimated.
+    #[serde(default, skip_serializing_if = "Values::is_empty")]
+    probes: Values,
     /// The size of each of its files.
     pub files: BTreeMap<String, u64>,
 }
@@ -34,7 +71,7 @@ pub struct Solve {
     method: Option<String>,
     pub converged: bool,
     stop: String,
-    residual: Number,
+    pub residual: Number,
     iterations: usize,
     time_steps: u64,
     seconds: f64,
@@ -47,11 +84,13 @@ impl Record {
         file: &ProblemFile,
         id: SolveId,
         report: &Report,
-        samples: &[Complex64],
+        [receivers, probes]: [Values; 2],
         warnings: Vec<String>,
     ) -> Self {
         let frequency = id.frequency_in(file);
         Self {
+            scheme: SCHEME,
+            level: chosen_level(file),
             solve: Solve {
                 frequency: frequency.hertz,
                 omega: frequency.omega,
@@ -67,20 +106,35 @@ impl Record {
                 history: report.history().iter().copied().map(Some).collect(),
             },
             warnings,
-            receivers: samples
-                .iter()
-                .map(|value| [Some(value.re), Some(value.im)])
-                .collect(),
+            receivers,
+            probes,
             files: BTreeMap::new(),
         }
     }
 
     pub fn samples(&self) -> impl ExactSizeIterator<Item = Complex64> {
-        self.receivers
-            .iter()
-            .map(|parts| parts.map(|part| part.unwrap_or(f64::NAN)))
-            .map(|[re, im]| Complex64::new(re, im))
+        self.receivers.iter()
     }
+
+    /// The values at the receivers and then at the probes, if it has both.
+    pub fn readings(&self) -> Option<Values> {
+        let has_probes = !self.probes.is_empty() && !self.is_older();
+        has_probes.then(|| self.samples().chain(self.probes.iter()).collect())
+    }
+
+    /// Whether an older scheme made it.
+    pub fn is_older(&self) -> bool {
+        self.scheme < SCHEME
+    }
+
+    /// Whether it was solved on the level that `file` has.
+    pub fn is_on_level_of(&self, file: &ProblemFile) -> bool {
+        self.level == chosen_level(file)
+    }
+}
+
+fn chosen_level(file: &ProblemFile) -> Option<StoredLevel> {
+    file.accuracy().map(|_| StoredLevel(file.level().clone()))
 }
 
 /// The numbers of frequencies, shots and receivers.

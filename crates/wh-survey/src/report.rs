@@ -4,9 +4,10 @@ use std::collections::HashSet;
 
 use serde::Serialize;
 
-use crate::json;
+use crate::ledger::Ledger;
 use crate::problem::{LayoutKeys, ProblemFile};
 use crate::record::{Records, Solve};
+use crate::{json, wording};
 
 /// What a run has to work with.
 #[derive(Clone, Copy, Serialize)]
@@ -25,6 +26,8 @@ struct RunReport<'a> {
     unknowns: usize,
     time_convention: &'static str,
     tolerance: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    accuracy: Option<f64>,
     #[serde(flatten)]
     resources: Resources,
     complete: bool,
@@ -35,36 +38,73 @@ struct RunReport<'a> {
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     receiver_names: &'a [String],
     warnings: Vec<String>,
-    solves: Vec<&'a Solve>,
+    solves: Vec<Entry<'a>>,
 }
 
-/// The warnings about the problem and then about each solve, each once.
-pub fn warnings(file: &ProblemFile, records: &Records) -> Vec<String> {
-    let general = file.document().warnings();
-    let particular = records.values().flat_map(|record| &record.warnings);
+#[derive(Serialize)]
+struct Entry<'a> {
+    #[serde(flatten)]
+    solve: &'a Solve,
+    error_estimate: Option<f64>,
+    /// The shots whose errors were measured for it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    error_estimate_shots: Vec<usize>,
+}
+
+/// The warning about finished solves of an older scheme, if there are any.
+pub fn older_scheme(records: &Records) -> Option<String> {
+    let older = records.values();
+    let count = older
+        .filter(|record| record.is_older() && record.solve.converged)
+        .count();
+    (count > 0).then(|| {
+        format!(
+            "the results include {} from an older scheme, whose error may be several per cent and is not estimated; leave --resume out to solve everything again",
+            wording::counted(count as u64, "solve")
+        )
+    })
+}
+
+/// The warnings about the problem, about each solve and about the error, each once.
+pub fn warnings(file: &ProblemFile, ledger: &Ledger) -> Vec<String> {
+    let mut general = file.document().warnings();
+    general.extend(older_scheme(&ledger.records));
+    let particular = ledger.records.values().flat_map(|record| &record.warnings);
     let mut seen = HashSet::new();
     general
         .iter()
         .chain(particular)
+        .chain(&ledger.estimates.shortfall)
         .filter(|warning| seen.insert(*warning))
         .cloned()
         .collect()
 }
 
-pub fn to_json(file: &ProblemFile, records: &Records, resources: Resources) -> String {
+pub fn to_json(file: &ProblemFile, ledger: &Ledger) -> String {
+    let records = &ledger.records;
+    let entries = records.iter().map(|(&id, record)| {
+        let is_covered = record.solve.converged && !record.is_older();
+        let (error_estimate, shots) = ledger.estimates.of(id).filter(|_| is_covered).unzip();
+        Entry {
+            solve: &record.solve,
+            error_estimate,
+            error_estimate_shots: shots.unwrap_or_default(),
+        }
+    });
     let report = RunReport {
         version: env!("CARGO_PKG_VERSION"),
         layout: file.domain().layout_keys(),
         unknowns: file.domain().field_shape().iter().product(),
         time_convention: file.convention().name(),
         tolerance: file.tolerance(),
-        resources,
+        accuracy: file.accuracy(),
+        resources: ledger.resources,
         complete: records.len() == file.solve_count(),
         shots: &file.shots().points,
         shot_names: &file.shots().names,
         receiver_names: &file.receivers().names,
-        warnings: warnings(file, records),
-        solves: records.values().map(|record| &record.solve).collect(),
+        warnings: warnings(file, ledger),
+        solves: entries.collect(),
     };
     json::versioned(&report)
 }

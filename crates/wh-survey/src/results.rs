@@ -27,7 +27,8 @@ pub struct Results {
 }
 
 impl Results {
-    /// Whether every solve was done, has converged, and was written if there is an output folder.
+    /// Whether every solve was done, has converged, and was written if there is an output folder; and
+    /// whether the `accuracy` was met and the error estimated, if they were asked for.
     ///
     /// # Errors
     ///
@@ -70,12 +71,12 @@ impl Results {
 
     /// The reasons to doubt the input or a solve.
     pub fn warnings(&self) -> Vec<String> {
-        report::warnings(&self.file, &self.ledger.records)
+        report::warnings(&self.file, &self.ledger)
     }
 
-    /// The text of `report.json`, which has the residual and the cost of each solve.
+    /// The text of `report.json`, which has the residual, the cost and any error estimate of each solve.
     pub fn report_json(&self) -> String {
-        report::to_json(&self.file, &self.ledger.records, self.ledger.resources)
+        report::to_json(&self.file, &self.ledger)
     }
 }
 
@@ -137,6 +138,18 @@ pub fn check_converged(
     }
     let fault = format!("the solve did not converge at {}", labels.join("; "));
     Err(not_converged(&fault, folder))
+}
+
+/// Fails if an accuracy was not met, or an error not estimated.
+pub fn check_estimated(ledger: &Ledger, folder: Option<&Path>) -> Result<(), Error> {
+    let estimates = &ledger.estimates;
+    if estimates.was_interrupted {
+        let cure = folder.map_or("", |_| "; add --resume to go on");
+        let message = format!("interrupted before the error was known{cure}");
+        return Err(Error::new(ErrorKind::Cancelled, message));
+    }
+    let shortfall = estimates.shortfall.as_ref();
+    shortfall.map_or(Ok(()), |fault| Err(not_converged(fault, folder)))
 }
 
 /// The error for a `fault` of convergence, which says where the best result is.

@@ -3,21 +3,16 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use num_complex::Complex64;
-
 use crate::cluster::{self, Cluster, on_first_rank};
 use crate::description::Description;
 use crate::error::Error;
+use crate::estimate::{self, Pilots};
 use crate::findings::Findings;
-use crate::ledger::Ledger;
 use crate::modes::Modes;
 use crate::observer::{Observer, Silent, heard_on_first_rank};
-use crate::output::OutputFolder;
 use crate::problem::ProblemFile;
 use crate::results::{self, Results};
-use crate::survey::Survey;
-use crate::teams::Teams;
-use crate::{machine, wording};
+use crate::stage::{Run, Stage, Told};
 
 /// Checks problems, solves them and finds their modes.
 ///
@@ -86,14 +81,20 @@ impl<'a> Runner<'a> {
     }
 
     /// Validates a problem without solving it, and writes nothing. Among ranks, only the first one's
-    /// findings count.
+    /// findings count. With an `accuracy`, they are those of the grid or the mesh that it starts from.
     ///
     /// # Errors
     ///
     /// [`ErrorKind::Input`](crate::ErrorKind::Input), for any fault that would keep it from being solved.
     pub fn check(&self, description: &Description) -> Result<Findings, Error> {
+        let run = self.run(false);
         let file = self.read(description)?;
-        let teams = self.form_teams(&file, 1)?;
+        let (teams, file) = if file.accuracy().is_some() {
+            let file = estimate::first_level(&run, file)?;
+            (run.trial_teams(&file, 1)?, file)
+        } else {
+            (run.teams(&file, 1)?, file)
+        };
 
         let mut findings = Findings::new(file);
         let is_in_the_team = self.cluster.ranks().rank() < teams.size();
@@ -107,7 +108,7 @@ impl<'a> Runner<'a> {
     /// # Errors
     ///
     /// If the input is bad, or the output folder cannot be used. Once the solves have begun, a stop, a
-    /// file that cannot be written or a failure to converge is in [`Results::status`] instead.
+    /// file that cannot be written, a failure to converge or a missed accuracy is in [`Results::status`] instead.
     pub fn solve(&self, description: &Description) -> Result<Results, Error> {
         if self.resumes && self.folder.is_none() {
             return Err(Error::input(
@@ -115,17 +116,36 @@ impl<'a> Runner<'a> {
             ));
         }
         let file = self.read(description)?;
-        let teams = self.form_teams(&file, file.solve_count())?;
-        let keeps_fields = self.keeps_fields_of(&file)?;
-        self.check_ahead(&file, &teams)?;
-
-        let (ledger, left) = self.run_survey(&file, &teams, keeps_fields)?;
-
+        let mut run = self.run(self.keeps_fields()?);
         let path = self.folder.as_deref();
-        let status = on_first_rank(teams.world(), || {
+
+        let (file, mut ledger, pilots) = if file.accuracy().is_some() {
+            run.occupy(path, &file, self.resumes)?;
+            let (file, ledger, pilots) = estimate::refine(&run, file)?;
+            (file, ledger, Some(pilots))
+        } else {
+            let teams = run.teams(&file, file.solve_count())?;
+            run.admit_fields(&file)?;
+            // A lone shot's first frequency is checked as it is set up.
+            let first = usize::from(file.shot_count() == 1 && teams.are_one());
+            run.check(&file, &teams, first)?;
+            run.occupy(path, &file, self.resumes)?;
+
+            let pilots = file.verifies().then(|| Pilots::new(&file, file.domain()));
+            let shots = file.all_shots();
+            let stage = Stage::new(&file, &shots, pilots.as_ref(), Told::All);
+            let ledger = run.solve(&stage, &teams, None)?;
+            (file, ledger, pilots)
+        };
+        if let Some(pilots) = pilots {
+            estimate::conclude(&run, &file, &pilots, &mut ledger);
+        }
+
+        let status = on_first_rank(self.cluster.ranks(), || {
             results::check_written(&ledger)?;
-            results::check_complete(&file, left, path)?;
-            results::check_converged(&file, &ledger, path)
+            results::check_complete(&file, ledger.left, path)?;
+            results::check_converged(&file, &ledger, path)?;
+            results::check_estimated(&ledger, path)
         });
         Ok(Results {
             file,
@@ -165,78 +185,29 @@ impl<'a> Runner<'a> {
         }
     }
 
-    fn form_teams(&self, file: &ProblemFile, solves: usize) -> Result<Teams, Error> {
-        Teams::form(
-            self.cluster,
-            file,
-            solves,
-            self.ranks_per_solve,
-            self.world_observer(),
-        )
+    fn run(&self, keeps_fields: bool) -> Run<'a> {
+        Run {
+            observer: self.observer,
+            cluster: self.cluster,
+            ranks_per_solve: self.ranks_per_solve,
+            keeps_fields,
+            tenancy: None,
+            has_started: false.into(),
+        }
     }
 
-    /// Whether the fields stay in memory. It refuses to keep what could not be held.
-    fn keeps_fields_of(&self, file: &ProblemFile) -> Result<bool, Error> {
+    /// Whether the fields stay in memory.
+    fn keeps_fields(&self) -> Result<bool, Error> {
         let is_alone = self.cluster.ranks().size() == 1;
-        if !self
+        let keeps_fields = self
             .keeps_fields
-            .unwrap_or(is_alone && self.folder.is_none())
-        {
-            return Ok(false);
-        }
-        if !is_alone {
+            .unwrap_or(is_alone && self.folder.is_none());
+        if keeps_fields && !is_alone {
             return Err(Error::input(
                 "fields cannot be kept in memory on several ranks; write them to an output folder",
             ));
         }
-
-        let values: usize = file.domain().field_shape().iter().product();
-        let needed = (size_of::<Complex64>() * values) as f64 * file.solve_count() as f64;
-        if needed > machine::memory_bytes() as f64 {
-            let needed = wording::bytes(needed as u64);
-            let limit = wording::bytes(machine::memory_bytes());
-            return Err(Error::input(format!(
-                "the fields of the survey need {needed} of memory, but the limit is {limit}; write them to an output folder, or keep only the receivers"
-            )));
-        }
-        Ok(true)
-    }
-
-    /// Checks every frequency first, since a survey must not fail hours in.
-    fn check_ahead(&self, file: &ProblemFile, teams: &Teams) -> Result<(), Error> {
-        // A lone shot's first frequency is checked as it is set up.
-        let first = usize::from(file.shot_count() == 1 && teams.are_one());
-        let unchecked: Vec<usize> = (first..file.frequencies().len()).collect();
-
-        let mut own = teams.share_of(&unchecked).iter();
-        let checked = own.try_for_each(|&index| file.check(index, teams.own()).map(drop));
-        self.cluster.agree(checked)
-    }
-
-    /// The results, and the number of solves that are still to do.
-    fn run_survey(
-        &self,
-        file: &ProblemFile,
-        teams: &Teams,
-        keeps_fields: bool,
-    ) -> Result<(Ledger, usize), Error> {
-        let open = |path| OutputFolder::open(path, file, teams, self.resumes);
-        let (folder, earlier) = self.folder.as_deref().map(open).transpose()?.unzip();
-        let ledger = Ledger::new(earlier.unwrap_or_default(), teams, keeps_fields);
-        let survey = Survey::new(file, teams, folder.as_ref(), ledger, self.observer);
-
-        self.observer.started();
-        let surveyed = survey.run();
-        let has_failed = surveyed.is_err() || survey.has_failed();
-        if has_failed && teams.own().rank() == 0 && !teams.are_one() {
-            self.cluster.call_off();
-        }
-
-        let surveyed = self.cluster.agree(surveyed);
-        let (ledger, left) = survey.finish();
-        // A file that could not be written is the more urgent news.
-        surveyed.map_err(|error| results::check_written(&ledger).err().unwrap_or(error))?;
-        Ok((ledger, left))
+        Ok(keeps_fields)
     }
 }
 

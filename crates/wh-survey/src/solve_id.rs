@@ -18,6 +18,12 @@ impl SolveId {
             .flat_map(move |frequency| (0..shots).map(move |shot| Self { frequency, shot }))
     }
 
+    /// Those of some `shots`.
+    pub fn of_shots(file: &ProblemFile, shots: &[usize]) -> impl Iterator<Item = Self> {
+        (0..file.frequencies().len())
+            .flat_map(move |frequency| shots.iter().map(move |&shot| Self { frequency, shot }))
+    }
+
     pub fn frequency_in(self, file: &ProblemFile) -> Frequency {
         file.frequencies()[self.frequency]
     }

@@ -13,8 +13,9 @@ use crate::lock::locked;
 use crate::observer::{Observer, Task, heard_on_first_rank};
 use crate::output::OutputFolder;
 use crate::problem::ProblemFile;
-use crate::record::Record;
+use crate::record::{Record, Values};
 use crate::solve_id::SolveId;
+use crate::stage::{Stage, Told};
 use crate::teams::Teams;
 use crate::{cluster, wording};
 
@@ -29,6 +30,7 @@ const LONGEST_INTERVAL_SECONDS: f64 = 1e9;
 
 /// One team's part of a survey. All its ranks make the same calls, and the first speaks for them.
 pub struct Survey<'a> {
+    stage: &'a Stage<'a>,
     file: &'a ProblemFile,
     teams: &'a Teams,
     folder: Option<&'a OutputFolder<'a>>,
@@ -40,7 +42,7 @@ pub struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     pub fn new(
-        file: &'a ProblemFile,
+        stage: &'a Stage<'a>,
         teams: &'a Teams,
         folder: Option<&'a OutputFolder<'a>>,
         ledger: Ledger,
@@ -48,28 +50,24 @@ impl<'a> Survey<'a> {
     ) -> Self {
         let is_done = |id| folder.is_some_and(|folder| folder.is_done(id));
         Self {
-            file,
+            stage,
+            file: stage.file,
             teams,
             folder,
             observer,
-            pending: SolveId::all(file).filter(|&id| !is_done(id)).collect(),
+            pending: stage.solves().filter(|&id| !is_done(id)).collect(),
             ledger: Mutex::new(ledger),
         }
     }
 
     /// Solves for as long as the folder takes files and nobody cancels.
     pub fn run(&self) -> Result<(), Error> {
-        if let Some(folder) = self.folder {
-            if let Some(notice) = folder.notice() {
-                self.world_observer().note(&notice);
-            }
-            // Teams do not wait for each other once they have started.
-            if !self.teams.are_one() {
-                folder.begin()?;
-            }
+        // Teams do not wait for each other once they have started.
+        if let Some(folder) = self.folder.filter(|_| !self.teams.are_one()) {
+            folder.begin()?;
         }
 
-        let mut sweep = self.file.sweep(self.teams.own());
+        let mut sweep = self.file.sweep(self.teams.own(), self.stage.shots);
         for solves in self
             .own_solves()
             .chunk_by(|a, b| a.frequency == b.frequency)
@@ -87,8 +85,8 @@ impl<'a> Survey<'a> {
     }
 
     /// Brings every team's results to the first rank, and writes what is still due. Every rank must
-    /// call it. Also gives the number of solves that are still to do, which counts on the first rank.
-    pub fn finish(self) -> (Ledger, usize) {
+    /// call it.
+    pub fn finish(self) -> Ledger {
         let mut ledger = self
             .ledger
             .into_inner()
@@ -98,8 +96,8 @@ impl<'a> Survey<'a> {
             folder.summarise(&mut ledger);
         }
 
-        let left = self.pending.len().saturating_sub(ledger.solved);
-        (ledger, left)
+        ledger.left = self.pending.len().saturating_sub(ledger.solved);
+        ledger
     }
 
     fn own_solves(&self) -> &[SolveId] {
@@ -142,7 +140,7 @@ impl<'a> Survey<'a> {
         let file = self.file;
         let index = first.frequency;
         let frequency = first.frequency_in(file);
-        let shots = file.sources(frequency);
+        let shots = file.sources_of(frequency, self.stage.shots);
         let blame = |error| file.blame(frequency, &error);
 
         let set_up = self.task(index, None);
@@ -161,16 +159,13 @@ impl<'a> Survey<'a> {
             folder.begin()?;
         }
 
-        let warnings = solver.summary().warnings().iter();
-        let warnings: Vec<String> = warnings
-            .map(|warning| file.at_frequency(frequency, warning))
-            .collect();
+        let warnings = file.doubts(frequency, solver.summary());
         let is_first_team = self.pending.iter().find(|id| id.frequency == index) == Some(&first);
         if is_first_team {
             let size = size(solver.summary(), self.teams.size());
             self.team_observer()
                 .note(&format!("{} at {frequency}: {size}", file.name()));
-            for warning in &warnings {
+            for warning in warnings.iter().filter(|_| self.stage.told == Told::All) {
                 self.team_observer().warning(warning);
             }
         }
@@ -221,7 +216,7 @@ impl<'a> Survey<'a> {
             ));
         }
 
-        for warning in &warnings {
+        for warning in warnings.iter().filter(|_| self.stage.told != Told::Nothing) {
             self.team_observer().warning(warning);
         }
         warnings
@@ -229,14 +224,18 @@ impl<'a> Survey<'a> {
 
     /// Samples a solve, writes it if there is a folder, and enters it in the ledger.
     fn keep(&self, id: SolveId, solution: Solution, warnings: Vec<String>) {
-        let receivers = self.file.receivers().points.iter();
-        let samples: Result<Vec<_>, _> = receivers.map(|point| solution.sample(point)).collect();
-        let samples = match samples {
-            Ok(samples) => samples,
-            Err(error) => return locked(&self.ledger).failures.push(error.to_string()),
+        let sample = |points: &[Vec<f64>]| -> Result<Values, _> {
+            points.iter().map(|point| solution.sample(point)).collect()
+        };
+        let receivers = sample(&self.file.receivers().points);
+        let samples = match (receivers, sample(self.stage.probes_of(id.shot))) {
+            (Ok(receivers), Ok(probes)) => [receivers, probes],
+            (Err(error), _) | (_, Err(error)) => {
+                return locked(&self.ledger).failures.push(error.to_string());
+            }
         };
 
-        let mut record = Record::new(self.file, id, solution.report(), &samples, warnings);
+        let mut record = Record::new(self.file, id, solution.report(), samples, warnings);
         let failures = self
             .folder
             .map(|folder| folder.write_solve(id, &solution, &mut record));
@@ -256,7 +255,7 @@ impl<'a> Survey<'a> {
     }
 }
 
-/// Follows the shots of one frequency.
+/// Follows the shots of one frequency. The solver numbers them by their place in the stage.
 struct AtFrequency<'a> {
     survey: &'a Survey<'a>,
     frequency: usize,
@@ -279,7 +278,7 @@ impl AtFrequency<'_> {
     fn id(&self, shot: usize) -> SolveId {
         SolveId {
             frequency: self.frequency,
-            shot,
+            shot: self.survey.stage.shots[shot],
         }
     }
 
@@ -337,7 +336,7 @@ impl ShotObserver for AtFrequency<'_> {
     }
 
     fn progress(&self, shot: usize, progress: &Progress) -> ControlFlow<()> {
-        let task = self.survey.task(self.frequency, Some(shot));
+        let task = self.survey.task(self.frequency, Some(self.id(shot).shot));
         self.survey.world_observer().progress(&task, progress);
 
         let flow = self.survey.flow();
@@ -349,7 +348,7 @@ impl ShotObserver for AtFrequency<'_> {
         let survey = self.survey;
         survey
             .world_observer()
-            .ended(&survey.task(self.frequency, Some(shot)));
+            .ended(&survey.task(self.frequency, Some(self.id(shot).shot)));
         locked(&self.saves).remove(&shot);
         if solution.report().stop() == Stop::Cancelled {
             return ControlFlow::Break(());

@@ -42,6 +42,14 @@ pub fn rounded(value: f64, digits: usize) -> String {
     }
 }
 
+/// A relative error, as "0.25%", or as "1e-6" where that is plainer.
+pub fn percentage(fraction: f64) -> String {
+    if fraction < 1e-5 {
+        return rounded(fraction, 3);
+    }
+    format!("{}%", rounded(100.0 * fraction, 3))
+}
+
 /// A count and its noun: "1 iteration", "1,200 time steps".
 pub fn counted(count: u64, noun: &str) -> String {
     format!(

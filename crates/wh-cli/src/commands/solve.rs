@@ -17,6 +17,9 @@ pub struct Arguments {
     /// Keep the finished solves in the output folder, and go on with the rest
     #[arg(long)]
     resume: bool,
+    /// Estimate the error by solving again on a finer grid or mesh; the results stay as they are
+    #[arg(long)]
+    verify: bool,
     /// Under MPI, how many ranks share each solve [default: the fastest number that has the memory]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     ranks_per_solve: Option<u32>,
@@ -27,7 +30,10 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<(), Error> {
     let Arguments { choice, effort, .. } = arguments;
     let opened = effort.start_threads(cluster).and_then(|()| choice.open());
-    let description = internal::agree(cluster, opened)?;
+    let mut description = internal::agree(cluster, opened)?;
+    if arguments.verify {
+        description = description.with("solver.verify", true);
+    }
 
     let path = arguments
         .out

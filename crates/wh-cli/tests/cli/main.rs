@@ -1,5 +1,6 @@
 //! The program, run as its users run it.
 
+mod accuracy;
 mod bad_input;
 mod commands;
 mod faults;

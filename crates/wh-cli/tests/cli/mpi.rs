@@ -306,3 +306,44 @@ fn an_error_on_one_rank_ends_all_with_one_message() {
             < 30
     );
 }
+
+#[test]
+fn ranks_choose_the_same_grid_and_find_the_same_errors() {
+    let folder = Folder::new();
+    folder.write("p.toml", crate::accuracy::SURVEY);
+    let errors = |out: &str| -> Vec<f64> {
+        let report = folder.json(&format!("{out}/report.json"));
+        let solves = report["solves"].as_array().unwrap().iter();
+        solves
+            .map(|solve| solve["error_estimate"].as_f64().unwrap())
+            .collect()
+    };
+    folder
+        .run(&["solve", "p.toml", "--verify", "--out", "alone"])
+        .ends(0, &[]);
+
+    // Teams of one; a team of two and an idle rank; and that again with nothing left to do.
+    for (out, flags) in [
+        ("teams", "--ranks-per-solve 1"),
+        ("split", "--ranks-per-solve 2"),
+        ("split", "--resume"),
+    ] {
+        mpirun(
+            &folder,
+            3,
+            &format!("solve p.toml --verify --out {out} {flags}"),
+        )
+        .ends(0, &["estimated error"]);
+        for name in ["field_f001_s0003.npy", "receivers.npy"] {
+            assert!(difference(&folder, &format!("{out}/{name}"), &format!("alone/{name}")) < 1e-5);
+        }
+        let [found, expected] = [out, "alone"].map(errors);
+        assert_eq!(found.len(), 10);
+        assert!(
+            found
+                .iter()
+                .zip(expected)
+                .all(|(a, b)| (a - b).abs() < 2e-5)
+        );
+    }
+}

@@ -191,3 +191,21 @@ fn boundary_data_alone_drives_a_sphere_under_each_of_the_papers_methods() {
         assert!(relative_difference(&Folder::new().field_of(&problem), &expected) < 1e-4);
     }
 }
+
+#[test]
+fn the_stencil_is_fitted_unless_taylor_is_named() {
+    let folder = Folder::new();
+    let [default, fitted, taylor] =
+        ["", ", stencil = 'fitted'", ", stencil = 'taylor'"].map(|key| {
+            let field = folder.field_of(&format!(
+            "equation = 'acoustic'\nfrequency = 1\nmedium.speed = 1\nsource = [{{ position = [1] }}]
+            grid = {{ size = [30], spacing = 0.25{key} }}"
+        ));
+            // The phase error over 20 wavelengths.
+            (field[100] / field[20]).arg().abs()
+        });
+    assert!(
+        default == fitted && fitted < 0.02 && taylor > 0.3,
+        "{fitted} {taylor}"
+    );
+}

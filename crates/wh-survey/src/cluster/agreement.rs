@@ -1,5 +1,7 @@
 //! Makes ranks fail together, so that none is left waiting. Every rank must call these.
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use wh_solve::Ranks;
 
 use crate::error::{Error, ErrorKind};
@@ -19,4 +21,10 @@ pub fn on_first_rank<T>(
     work: impl FnOnce() -> Result<T, Error>,
 ) -> Result<Option<T>, Error> {
     agree(ranks, (ranks.rank() == 0).then(work).transpose())
+}
+
+/// Gives every rank the first one's `own`.
+pub fn of_first_rank<T: Serialize + DeserializeOwned>(ranks: &Ranks, own: T) -> T {
+    let message = serde_json::to_vec(&own).expect("this crate's structs have only text for keys");
+    serde_json::from_slice(&ranks.broadcast(0, message)).expect("every rank runs the same program")
 }

@@ -5,6 +5,6 @@ mod agreement;
 mod job;
 mod processes;
 
-pub use self::agreement::{agree, on_first_rank};
+pub use self::agreement::{agree, of_first_rank, on_first_rank};
 pub use self::job::is_called_off;
 pub use self::processes::{ALONE, Cluster};

@@ -14,10 +14,14 @@ use super::write_error::WriteError;
 use super::{stored, together};
 use crate::cluster::on_first_rank;
 use crate::error::Error;
+use crate::problem::ProblemFile;
+use crate::record::SCHEME;
 use crate::solve_id::SolveId;
 
 #[derive(Serialize, Deserialize)]
 struct Metadata {
+    #[serde(default)]
+    scheme: u32,
     scale: f64,
     history: Vec<f64>,
     time_steps: u64,
@@ -42,6 +46,7 @@ pub fn save(
     let [values, metadata] = paths(folder, id);
     together::write_npy(ranks, &values, &[unknowns], first, checkpoint.values())?;
     let contents = Metadata {
+        scheme: SCHEME,
         scale: checkpoint.scale(),
         history: checkpoint.history().to_vec(),
         time_steps: checkpoint.time_steps(),
@@ -55,16 +60,22 @@ pub fn save(
 /// Loads the `range` of a solve of so many `unknowns`.
 pub fn load(
     folder: &Path,
+    file: &ProblemFile,
     id: SolveId,
     range: Range<usize>,
     unknowns: usize,
 ) -> Option<Checkpoint<'static>> {
     let [values, metadata] = paths(folder, id);
     let Metadata {
+        scheme,
         scale,
         history,
         time_steps,
     } = stored::read(&metadata).ok()??;
+    // Another scheme gave such layers other widths, and so put the unknowns elsewhere.
+    if scheme != SCHEME && file.has_fitted_layers() {
+        return None;
+    }
     let array = npy::open_complex(values)
         .ok()
         .filter(|array| array.shape() == [unknowns, 2])?;

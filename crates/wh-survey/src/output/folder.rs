@@ -3,21 +3,17 @@
 use std::collections::BTreeSet;
 use std::fs;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::path::Path;
 
 use wh_solve::{Checkpoint, Solution};
 
-use super::claim::Claim;
 use super::solution::SolutionFiles;
 use super::summary::SummaryFiles;
+use super::tenancy::Tenancy;
 use super::write_error::WriteError;
 use super::{checkpoint, names, record_file, stored};
-use crate::cluster::on_first_rank;
 use crate::error::Error;
 use crate::ledger::Ledger;
-use crate::lock::locked;
 use crate::problem::ProblemFile;
 use crate::record::{Record, Records};
 use crate::solve_id::SolveId;
@@ -28,80 +24,37 @@ use crate::wording;
 ///
 /// All ranks open it, begin and finish together, and the ranks of a team write a solve together.
 pub struct OutputFolder<'a> {
-    path: PathBuf,
+    tenancy: &'a Tenancy,
+    path: &'a Path,
     file: &'a ProblemFile,
     teams: &'a Teams,
-    /// The first rank holds it for all.
-    claim: Option<Mutex<Claim>>,
-    holds_another_problem: bool,
-    has_begun: AtomicBool,
-    resumes: bool,
     /// The solves that an earlier run left converged.
     earlier: BTreeSet<SolveId>,
     summary: SummaryFiles<'a>,
 }
 
-/// Claims the folder for `file`, and reads what it holds of that problem.
-fn claim(path: &Path, file: &ProblemFile, resumes: bool) -> Result<(Claim, Records), Error> {
-    let claim = Claim::stake(
-        path,
-        file.fingerprint()?,
-        names::planned(file),
-        &file.document().inputs(),
-    )?;
-    if let Some(parts) = claim
-        .differences()
-        .filter(|parts| resumes && !parts.is_empty())
-    {
-        return Err(Error::input(format!(
-            "cannot resume: {} holds a different problem, which differs in `{}`; undo the change, use another --out, or leave --resume out to replace its results",
-            path.display(),
-            parts.join("`, `")
-        )));
-    }
-
-    let kept = SolveId::all(file).filter(|_| claim.holds_this_problem());
-    let records = kept
-        .filter_map(|id| Some((id, record_file::load(path, file, id)?)))
-        .collect();
-    Ok((claim, records))
-}
-
 impl<'a> OutputFolder<'a> {
-    /// Makes the folder, and proves that it takes the outputs before any time goes into a solve.
-    /// The first rank also gets the records that the folder holds of this problem.
-    pub fn open(
-        path: &Path,
-        file: &'a ProblemFile,
-        teams: &'a Teams,
-        resumes: bool,
-    ) -> Result<(Self, Records), Error> {
-        let world = teams.world();
-        let (claim, records) = on_first_rank(world, || claim(path, file, resumes))?.unzip();
-        let records = records.unwrap_or_default();
-
+    /// The first rank also gets the records that the folder holds of `file`.
+    pub fn open(tenancy: &'a Tenancy, file: &'a ProblemFile, teams: &'a Teams) -> (Self, Records) {
+        let records = tenancy.records(file);
         let converged = records.iter().filter(|(_, record)| record.solve.converged);
-        let earlier = world.broadcast(
+        let earlier = teams.world().broadcast(
             0,
             converged.map(|(id, _)| [id.frequency, id.shot]).collect(),
         );
-        let differences = claim.as_ref().and_then(Claim::differences);
 
         let folder = Self {
-            path: path.to_owned(),
+            tenancy,
+            path: tenancy.path(),
             file,
             teams,
-            holds_another_problem: world.any(differences.is_some_and(|parts| !parts.is_empty())),
-            claim: claim.map(Mutex::new),
-            has_begun: false.into(),
-            resumes,
             earlier: earlier
                 .into_iter()
                 .map(|[frequency, shot]| SolveId { frequency, shot })
                 .collect(),
-            summary: SummaryFiles::new(path, file, teams, &records),
+            summary: SummaryFiles::new(tenancy.path(), file, teams, &records),
         };
-        Ok((folder, records))
+        (folder, records)
     }
 
     /// What there is to say of an earlier run.
@@ -113,7 +66,7 @@ impl<'a> OutputFolder<'a> {
             self.path.display(),
             wording::counted(total as u64, "solve")
         );
-        if self.resumes {
+        if self.tenancy.resumes() {
             Some(format!("resuming: {held}"))
         } else {
             (0 < done && done < total)
@@ -122,21 +75,16 @@ impl<'a> OutputFolder<'a> {
     }
 
     pub fn holds_another_problem(&self) -> bool {
-        self.holds_another_problem && !self.has_begun.load(Ordering::Relaxed)
+        self.tenancy.holds_another_problem()
     }
 
     /// Clears the way for the first solve.
     pub fn begin(&self) -> Result<(), Error> {
-        if !self.has_begun.swap(true, Ordering::Relaxed) {
-            on_first_rank(self.teams.world(), || {
-                self.claim.iter().try_for_each(|claim| locked(claim).take())
-            })?;
-        }
-        Ok(())
+        self.tenancy.begin()
     }
 
     pub fn is_done(&self, id: SolveId) -> bool {
-        self.resumes && self.earlier.contains(&id)
+        self.tenancy.resumes() && self.earlier.contains(&id)
     }
 
     /// This rank's `range` of a saved solve of so many `unknowns`.
@@ -146,8 +94,9 @@ impl<'a> OutputFolder<'a> {
         range: Range<usize>,
         unknowns: usize,
     ) -> Option<Checkpoint<'static>> {
-        self.resumes
-            .then(|| checkpoint::load(&self.path, id, range, unknowns))
+        self.tenancy
+            .resumes()
+            .then(|| checkpoint::load(self.path, self.file, id, range, unknowns))
             .flatten()
     }
 
@@ -160,7 +109,7 @@ impl<'a> OutputFolder<'a> {
         unknowns: usize,
     ) -> Result<(), WriteError> {
         checkpoint::save(
-            &self.path,
+            self.path,
             id,
             checkpoint,
             self.teams.own(),
@@ -178,7 +127,7 @@ impl<'a> OutputFolder<'a> {
     ) -> Vec<String> {
         let ranks = self.teams.own();
         let is_first = ranks.rank() == 0;
-        let record_path = record_file::path(&self.path, id);
+        let record_path = record_file::path(self.path, id);
 
         // The record goes first and comes back last, so that it never vouches for another run's files.
         if is_first {
@@ -214,7 +163,7 @@ impl<'a> OutputFolder<'a> {
             let [npy, ..] = names;
             record.solve.field = npy.filter(|name| record.files.contains_key(name));
             match stored::write(&record_path, record) {
-                Ok(()) if record.solve.converged => checkpoint::remove(&self.path, id),
+                Ok(()) if record.solve.converged => checkpoint::remove(self.path, id),
                 Ok(()) => {}
                 Err(error) => failures.push(error.to_string()),
             }
@@ -224,14 +173,14 @@ impl<'a> OutputFolder<'a> {
 
     /// Rewrites the files that cover the whole survey, unless that was done a moment ago.
     pub fn summarise_if_due(&self, ledger: &mut Ledger) {
-        if self.claim.is_some() {
+        if self.tenancy.is_holder() {
             self.summary.write_if_due(ledger);
         }
     }
 
     /// Rewrites them if they lack a result.
     pub fn summarise(&self, ledger: &mut Ledger) {
-        if self.claim.is_some() {
+        if self.tenancy.is_holder() {
             self.summary.write(ledger);
         }
     }

@@ -12,8 +12,10 @@ mod record_file;
 mod solution;
 mod stored;
 mod summary;
+mod tenancy;
 mod together;
 mod write_error;
 
 pub use self::folder::OutputFolder;
 pub use self::modes::ModesFolder;
+pub use self::tenancy::Tenancy;

@@ -14,7 +14,7 @@ pub fn path(folder: &Path, id: SolveId) -> PathBuf {
         .join(format!("solve_{}.json", names::tag(id)))
 }
 
-/// The record in `folder`, if it and all its files are whole.
+/// The record in `folder`, if it is of the level of `file`, and it and all its files are whole.
 pub fn load(folder: &Path, file: &ProblemFile, id: SolveId) -> Option<Record> {
     let record: Record = stored::read(&path(folder, id)).ok()??;
     let is_whole = |name: &String| {
@@ -24,5 +24,5 @@ pub fn load(folder: &Path, file: &ProblemFile, id: SolveId) -> Option<Record> {
 
     let has_receivers = record.samples().len() == file.receivers().points.len();
     let has_files = names::field_files(file, id).iter().flatten().all(is_whole);
-    (has_receivers && has_files).then_some(record)
+    (has_receivers && has_files && record.is_on_level_of(file)).then_some(record)
 }

@@ -59,11 +59,13 @@ impl<'a> SummaryFiles<'a> {
 
     /// Rewrites the files, if they lack a result. One that fails does not hold up the others.
     pub fn write(&self, ledger: &mut Ledger) {
-        if locked(&self.covered).replace(ledger.solved) == Some(ledger.solved) {
+        let covered = locked(&self.covered).replace(ledger.solved);
+        if covered == Some(ledger.solved) {
             return;
         }
 
         let file = self.file;
+        let report = report::to_json(file, ledger);
         let records = &ledger.records;
         let at = |name| self.folder.join(name);
         let mut attempt = |written: Result<(), WriteError>| {
@@ -72,7 +74,9 @@ impl<'a> SummaryFiles<'a> {
                 .extend(written.err().map(|error| error.to_string()));
         };
 
-        if file.output().npy && !at(names::POINTS).exists() {
+        // With an accuracy, the points may be those of another mesh.
+        let may_be_stale = file.accuracy().is_some() && covered.unwrap_or(0) == 0;
+        if file.output().npy && (may_be_stale || !at(names::POINTS).exists()) {
             attempt(field::write_points(&at(names::POINTS), file.domain()));
         }
         if !file.receivers().points.is_empty() {
@@ -87,7 +91,6 @@ impl<'a> SummaryFiles<'a> {
                 records,
             ));
         }
-        let report = report::to_json(file, records, ledger.resources);
         attempt(stored::write_text(&at(names::REPORT), &report));
         if file.output().png {
             attempt(pictures::draw_convergence(

@@ -1,5 +1,6 @@
 //! The `[boundary]` table.
 
+use wh_disc::internal::Level;
 use wh_solve::{Boundary, DiscError, Field, Grid, Problem, Side};
 
 use super::domain::{Domain, MeshDomain};
@@ -37,7 +38,7 @@ impl Boundaries {
                 .transpose()
                 .map_err(|fault| InputError::new(fault, span).help(on.group_list()))?;
             let condition = Condition::read(&value, 2)?;
-            if matches!(&condition, Condition::Plain(boundary) if boundary.is_pml()) {
+            if let Condition::Layer(_) = condition {
                 return Err(value.error(DiscError::PmlOnMesh));
             }
             match group {
@@ -79,15 +80,43 @@ impl Boundaries {
         })
     }
 
-    pub fn apply(&self, mut problem: Problem, omega: f64, convention: Convention) -> Problem {
+    /// Sets the conditions, with the layers of `level`.
+    pub fn apply(
+        &self,
+        mut problem: Problem,
+        omega: f64,
+        convention: Convention,
+        level: &Level,
+    ) -> Problem {
+        let boundary = |condition: &Condition| condition.at(omega, convention, level);
+        if let Some(error) = level.layer_error {
+            problem = problem.pml_error(error);
+        }
         if let Some(default) = &self.default {
-            problem = problem.default_boundary(default.at(omega, convention));
+            problem = problem.default_boundary(boundary(default));
         }
         self.parts
             .iter()
             .fold(problem, |problem, (part, condition)| {
-                problem.boundary(part, condition.at(omega, convention))
+                problem.boundary(part, boundary(condition))
             })
+    }
+
+    /// The sides of `domain` that have a layer, each with its cells if they are fixed.
+    pub fn layers(&self, domain: &Domain) -> Vec<(Side, Option<usize>)> {
+        let sides = match domain {
+            Domain::Grid(on) if on.radial.is_none() => on.grid.sides(),
+            _ => &[],
+        };
+        let layer = |&side: &Side| {
+            let named = self.parts.iter().find(|part| part.0 == side.to_string());
+            match named.map(|part| &part.1).or(self.default.as_ref()) {
+                None => Some((side, None)),
+                Some(Condition::Layer(cells)) => Some((side, *cells)),
+                Some(_) => None,
+            }
+        };
+        sides.iter().filter_map(layer).collect()
     }
 }
 
@@ -109,8 +138,11 @@ fn boundary_group<'k>(key: &'k str, on: &MeshDomain) -> Result<&'k str, String> 
 }
 
 /// A boundary condition at any frequency.
+#[derive(Clone)]
 enum Condition {
     Plain(Boundary),
+    /// A PML, with its cells if they are fixed.
+    Layer(Option<usize>),
     Dirichlet(Expression),
     Neumann(Expression),
 }
@@ -118,12 +150,12 @@ enum Condition {
 impl Condition {
     fn read(entry: &Entry, dim: usize) -> Result<Self, InputError> {
         if !entry.is_table() {
-            return Ok(Self::Plain(entry.choice(&[
-                ("pml", Boundary::pml()),
-                ("impedance", Boundary::Impedance(1.0)),
-                ("dirichlet", Boundary::Dirichlet),
-                ("neumann", Boundary::Neumann),
-            ])?));
+            return entry.choice(&[
+                ("pml", Self::Layer(None)),
+                ("impedance", Self::Plain(Boundary::Impedance(1.0))),
+                ("dirichlet", Self::Plain(Boundary::Dirichlet)),
+                ("neumann", Self::Plain(Boundary::Neumann)),
+            ]);
         }
         let table = entry.table(CONDITION_KEYS)?;
         let mut given = CONDITION_KEYS
@@ -140,14 +172,16 @@ impl Condition {
         }
         Ok(match key {
             "impedance" => Self::Plain(Boundary::Impedance(value.number()?)),
-            "pml" => Self::Plain(Boundary::Pml(value.count()?)),
+            "pml" => Self::Layer(Some(value.count()?)),
             "dirichlet" => Self::Dirichlet(value.complex_expression(Scope::of_field(dim))?),
             _ => Self::Neumann(value.complex_expression(Scope::of_field(dim))?),
         })
     }
 
-    fn at(&self, omega: f64, convention: Convention) -> Boundary {
+    fn at(&self, omega: f64, convention: Convention, level: &Level) -> Boundary {
         match self {
+            Self::Layer(None) => Boundary::pml(),
+            Self::Layer(Some(cells)) => Boundary::Pml(level.layer_cells(*cells)),
             Self::Plain(boundary) => boundary.clone(),
             Self::Dirichlet(data) => {
                 Boundary::DirichletData(Field::function(convention.input(data, omega)))

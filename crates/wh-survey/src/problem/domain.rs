@@ -1,25 +1,35 @@
 //! Where a problem is solved: on a grid or on a triangle mesh.
 
 use serde::Serialize;
-use wh_solve::{Grid, LagrangeNodes, Medium, Penalty, Problem, RadialGrid, TriangleMesh};
+use wh_solve::{Grid, LagrangeNodes, Medium, Penalty, Problem, RadialGrid, Stencil, TriangleMesh};
 
 use crate::syntax::{Entry, InputError};
 use crate::wording;
 
+#[derive(Clone)]
 pub enum Domain {
-    Grid(GridDomain),
+    Grid(Box<GridDomain>),
     Mesh(MeshDomain),
 }
 
+#[derive(Clone)]
 pub struct GridDomain {
     pub grid: Grid,
+    /// The grid of the `[grid]` table. A model without a spacing of its own lies on this one.
+    pub stated: Grid,
+    /// Whether that table gives the spacing. If not, it is the coarsest that `accuracy` starts from.
+    pub is_spaced: bool,
     /// The same grid, when it runs along a radius.
     pub radial: Option<RadialGrid>,
     pub order: Option<usize>,
+    pub stencil: Stencil,
 }
 
+#[derive(Clone)]
 pub struct MeshDomain {
     pub mesh: TriangleMesh,
+    /// Those beyond what the `[mesh]` table asks for.
+    pub refinements: usize,
     pub degree: usize,
     pub penalty: Penalty,
 }
@@ -51,7 +61,7 @@ impl Domain {
     /// The nodes along each axis, which a raw file on a grid need not repeat.
     pub(super) fn grid_shape(&self) -> Option<&[usize]> {
         match self {
-            Self::Grid(on) => Some(on.grid.shape()),
+            Self::Grid(on) => Some(on.stated.shape()),
             Self::Mesh(_) => None,
         }
     }
@@ -104,7 +114,7 @@ impl Domain {
             Self::Grid(on) => {
                 let problem = match &on.radial {
                     Some(radial) => Problem::on_radial_grid(radial.clone(), medium),
-                    None => Problem::on_grid(on.grid.clone(), medium),
+                    None => Problem::on_grid(on.grid.clone(), medium).stencil(on.stencil),
                 };
                 match on.order {
                     Some(order) => problem.order(order),

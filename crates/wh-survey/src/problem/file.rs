@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
-use wh_solve::{DiscError, Medium, Options, Problem, Ranks, Source, Subject, Summary, Sweep};
+use wh_disc::internal::{Ladder, Level};
+use wh_solve::{
+    Boundary, DiscError, Medium, Options, Problem, Ranks, Side, Source, Subject, Summary, Sweep,
+    Warning,
+};
 
 use super::boundary::Boundaries;
 use super::domain::Domain;
@@ -13,7 +17,7 @@ use super::medium::{Equation, MediumSpec};
 use super::mesh;
 use super::positions::Positions;
 use super::role::Role;
-use super::settings::{OutputSettings, SolverSettings};
+use super::settings::{self, DEFAULT_TOLERANCE, OutputSettings, SolverSettings};
 use super::source::{self, SourceSpec};
 use crate::description::Description;
 use crate::error::Error;
@@ -39,6 +43,11 @@ pub struct ProblemFile {
     receivers: Positions,
     solver: SolverSettings,
     output: OutputSettings,
+    accuracy: Option<f64>,
+    /// Its cells are those of `domain`.
+    level: Level,
+    /// The solver's, with the tolerance of `level`.
+    options: Options,
 }
 
 impl ProblemFile {
@@ -46,7 +55,7 @@ impl ProblemFile {
     /// as it was, so a changed copy can be read beside it.
     pub fn read(description: &Description, observer: &dyn Observer) -> Result<Self, Error> {
         let document = Arc::new(Document::new(description)?);
-        let file = Self::parse(&document);
+        let file = Self::parse(&document, None);
 
         // A warning may explain the error that follows it.
         for warning in document.warnings() {
@@ -55,7 +64,32 @@ impl ProblemFile {
         file.map_err(|error| document.render(error))
     }
 
-    fn parse(document: &Arc<Document>) -> Result<Self, InputError> {
+    /// The same problem on another `level`. Its models are read again.
+    pub fn read_at(&self, level: &Level) -> Result<Self, Error> {
+        let domain = self.domain.divided(&level.cells);
+        let domain = domain.ok_or_else(|| Error::input("the cells are too many for the memory"))?;
+        let file = Self::parse(&self.document, Some(domain));
+        Ok(file
+            .map_err(|error| self.document.render(error))?
+            .with_level(level))
+    }
+
+    /// The same with the layers and the tolerance of `level`, whose cells must be the present ones.
+    pub fn with_level(mut self, level: &Level) -> Self {
+        self.options = self.options.tolerance(level.tolerance);
+        self.level = level.clone();
+        self
+    }
+
+    /// The same without the solver's limits, which were set for other cells.
+    pub fn into_reference(mut self) -> Self {
+        let options = self.solver.reference_options.clone();
+        self.options = options.tolerance(self.level.tolerance);
+        self
+    }
+
+    /// Reads the problem onto its own domain, unless one is `given`.
+    fn parse(document: &Arc<Document>, given: Option<Domain>) -> Result<Self, InputError> {
         let tree = document.tree()?;
         let root = Table::root(document, tree.get_ref(), keys::ROOT)?;
 
@@ -64,10 +98,14 @@ impl ProblemFile {
         let solver = root
             .read("solver", SolverSettings::read)?
             .unwrap_or_default();
+        let accuracy = settings::accuracy(&root)?;
 
         root.exclusive(["grid", "mesh"], "a problem has one domain")?;
         let grid_table = root.read("grid", GridTable::read)?;
-        let mesh = root.read("mesh", mesh::read)?;
+        let given = match given {
+            None => root.read("mesh", mesh::read)?.map(Domain::Mesh),
+            given => given,
+        };
         let medium_table = root
             .require("medium", "a [medium] table with `speed`")?
             .table(keys::MEDIUM)?;
@@ -77,9 +115,14 @@ impl ProblemFile {
             Role::Speed,
             grid_table.as_ref().and_then(GridTable::shape),
         )?;
-        let domain = match (grid_table, mesh) {
-            (Some(table), _) => Domain::Grid(table.domain(&speed, &frequencies)?),
-            (None, Some(mesh)) => Domain::Mesh(mesh),
+        let grid_table = grid_table.or_else(|| accuracy.map(|_| GridTable::empty()));
+        let domain = match (given, grid_table) {
+            (Some(domain), _) => domain,
+            (None, Some(table)) => Domain::Grid(
+                table
+                    .domain(&speed, &frequencies, root.get("accuracy"))?
+                    .into(),
+            ),
             (None, None) => {
                 let example =
                     "a [grid] table with `shape` and `spacing`, or a [mesh] table with `file`";
@@ -120,6 +163,12 @@ impl ProblemFile {
                 .unwrap_or_default(),
             shots,
             receivers,
+            accuracy,
+            level: Level::stated(
+                domain.cells(),
+                solver.tolerance.unwrap_or(DEFAULT_TOLERANCE),
+            ),
+            options: solver.options.clone(),
             domain,
             solver,
         })
@@ -165,11 +214,46 @@ impl ProblemFile {
     }
 
     pub fn options(&self) -> &Options {
-        &self.solver.options
+        &self.options
     }
 
     pub fn tolerance(&self) -> f64 {
-        self.solver.tolerance
+        self.level.tolerance
+    }
+
+    pub fn level(&self) -> &Level {
+        &self.level
+    }
+
+    /// The relative error that is wanted.
+    pub fn accuracy(&self) -> Option<f64> {
+        self.accuracy
+    }
+
+    /// Whether the error is to be estimated from a finer solve.
+    pub fn verifies(&self) -> bool {
+        self.solver.verifies
+    }
+
+    /// The levels above this one, if an accuracy is wanted.
+    pub fn ladder(&self) -> Option<Ladder> {
+        Some(Ladder {
+            accuracy: self.accuracy?,
+            scheme: self.domain.scheme(),
+            stated: self.domain.cells(),
+            tolerance: self.solver.tolerance,
+            has_layers: !self.boundaries.layers(&self.domain).is_empty(),
+        })
+    }
+
+    /// Whether the width of any layer follows from the problem.
+    pub fn has_fitted_layers(&self) -> bool {
+        self.fitted_sides().next().is_some()
+    }
+
+    fn fitted_sides(&self) -> impl Iterator<Item = Side> {
+        let layers = self.boundaries.layers(&self.domain).into_iter();
+        layers.filter_map(|(side, cells)| cells.is_none().then_some(side))
     }
 
     pub fn output(&self) -> OutputSettings {
@@ -182,9 +266,78 @@ impl ProblemFile {
     }
 
     pub fn problem(&self, frequency: Frequency) -> Problem {
-        let problem = self.domain.problem(self.medium(frequency));
+        self.problem_on(&self.domain, &self.level, frequency)
+    }
+
+    fn problem_on(&self, domain: &Domain, level: &Level, frequency: Frequency) -> Problem {
+        let problem = domain.problem(self.medium(frequency));
         self.boundaries
-            .apply(problem, frequency.omega, self.convention)
+            .apply(problem, frequency.omega, self.convention, level)
+    }
+
+    /// An estimate of the memory that a solve on `level` takes on each of up to so many `ranks`. It
+    /// reads no model.
+    pub fn memory_at(&self, level: &Level, ranks: usize) -> u64 {
+        let Some(domain) = self.domain.divided(&level.cells) else {
+            return u64::MAX;
+        };
+        let mut problem = self.problem_on(&domain, level, self.highest_frequency());
+        if let Some(cells) = level.typical_layer_cells() {
+            for side in self.fitted_sides() {
+                problem = problem.boundary(side, Boundary::Pml(cells));
+            }
+        }
+        problem.memory_bytes(&self.options, ranks.min(problem.most_ranks(&self.options)))
+    }
+
+    fn highest_frequency(&self) -> Frequency {
+        let frequencies = self.frequencies.iter().copied();
+        let highest = frequencies.max_by(|a, b| a.omega.total_cmp(&b.omega));
+        highest.expect("a problem has a frequency")
+    }
+
+    /// The points that the shortest wave of all spans, even if they are too few to solve on.
+    pub fn points_per_wavelength(&self, ranks: &Ranks) -> Result<f64, Error> {
+        if matches!(&self.domain, Domain::Grid(on) if !on.is_spaced) {
+            return Ok(Ladder::FEWEST_POINTS);
+        }
+        let frequency = self.highest_frequency();
+        let problem = self.problem(frequency).split_over(ranks);
+        match problem.check_shots(frequency.omega, &[], &self.options) {
+            Ok(summary) => Ok(summary.points_per_wavelength()),
+            Err(wh_solve::Error::Unresolved {
+                points_per_wavelength,
+            }) => Ok(points_per_wavelength),
+            Err(error) => Err(self.blame(frequency, &error)),
+        }
+    }
+
+    /// The warnings in the `summary` of one frequency. With an accuracy, the error is measured and so
+    /// no phase error is guessed.
+    pub fn doubts(&self, frequency: Frequency, summary: &Summary) -> Vec<String> {
+        let is_guess = |warning: &Warning| {
+            matches!(
+                warning,
+                Warning::PhaseError { .. } | Warning::MeshPhaseError { .. }
+            )
+        };
+        let warnings = summary.warnings().iter();
+        warnings
+            .filter(|warning| !(self.accuracy.is_some() && is_guess(warning)))
+            .map(|warning| self.at_frequency(frequency, warning))
+            .collect()
+    }
+
+    /// Where the point sources of a shot are.
+    pub fn source_positions(&self, shot: usize) -> Vec<&[f64]> {
+        match self.shots.points.get(shot) {
+            Some(position) => vec![position],
+            None => self
+                .sources
+                .iter()
+                .filter_map(SourceSpec::position)
+                .collect(),
+        }
     }
 
     /// The sources of each solve at `frequency`.
@@ -204,8 +357,19 @@ impl ProblemFile {
             .collect()
     }
 
-    /// All the frequencies, with each solve split over `ranks`.
-    pub fn sweep<'a>(&'a self, ranks: &'a Ranks) -> Sweep<'a> {
+    /// The same for some of the `shots`.
+    pub fn sources_of(&self, frequency: Frequency, shots: &[usize]) -> Vec<Vec<Source>> {
+        let all = self.sources(frequency);
+        shots.iter().map(|&shot| all[shot].clone()).collect()
+    }
+
+    /// The number of each shot.
+    pub fn all_shots(&self) -> Vec<usize> {
+        (0..self.shot_count()).collect()
+    }
+
+    /// These `shots` at all the frequencies, with each solve split over `ranks`.
+    pub fn sweep<'a>(&'a self, ranks: &'a Ranks, shots: &'a [usize]) -> Sweep<'a> {
         let omegas: Vec<f64> = self
             .frequencies
             .iter()
@@ -215,7 +379,7 @@ impl ProblemFile {
             let frequency = self.frequencies[index];
             (
                 self.problem(frequency).split_over(ranks),
-                self.sources(frequency),
+                self.sources_of(frequency, shots),
             )
         })
     }

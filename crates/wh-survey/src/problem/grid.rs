@@ -1,6 +1,7 @@
 //! The `[grid]` table.
 
-use wh_solve::{Grid, RadialGrid, Symmetry};
+use wh_disc::internal::Ladder;
+use wh_solve::{Grid, RadialGrid, Stencil, Symmetry};
 
 use super::domain::GridDomain;
 use super::field::FieldInput;
@@ -11,7 +12,7 @@ use crate::syntax::{Entry, InputError, Table, keys};
 use crate::{machine, wording};
 
 /// No method needs less. The solver's own estimate has to wait for the medium.
-const LEAST_BYTES_A_NODE: u64 = 100;
+pub const LEAST_BYTES_A_NODE: u64 = 100;
 
 /// A length this close to a whole number of cells counts as that number, since both were rounded.
 const ROUNDING_IN_CELLS: f64 = 1e-6;
@@ -29,21 +30,43 @@ impl<'a> GridTable<'a> {
         Ok(Self { table, shape })
     }
 
+    /// What stands for the table where it is left out.
+    pub fn empty() -> Self {
+        Self {
+            table: Table::absent("grid"),
+            shape: None,
+        }
+    }
+
     pub fn shape(&self) -> Option<&[usize]> {
         self.shape.as_deref()
     }
 
+    /// With the key `accuracy` the spacing may be left out, and is then the coarsest to start from.
     pub fn domain(
         &self,
         speed: &FieldInput,
         frequencies: &[Frequency],
+        accuracy: Option<&Entry>,
     ) -> Result<GridDomain, InputError> {
-        let grid = self.build(speed, frequencies)?;
+        let grid = self.build(speed, frequencies, accuracy)?;
+        let stencil = self.table.read("stencil", |entry| {
+            entry.choice(&[("fitted", Stencil::Fitted), ("taylor", Stencil::Taylor)])
+        })?;
         Ok(GridDomain {
+            stated: grid.clone(),
+            is_spaced: self.is_spaced(),
             order: self.table.read("order", Entry::count)?,
+            stencil: stencil.unwrap_or_default(),
             radial: self.radial(&grid)?,
             grid,
         })
+    }
+
+    fn is_spaced(&self) -> bool {
+        ["spacing", "points_per_wavelength"]
+            .iter()
+            .any(|key| self.table.get(key).is_some())
     }
 
     /// `grid` as a grid in the radius, if the geometry is radial.
@@ -63,7 +86,12 @@ impl<'a> GridTable<'a> {
     }
 
     /// Builds the grid. Without a `shape` or a `size`, it covers the `speed` model.
-    fn build(&self, speed: &FieldInput, frequencies: &[Frequency]) -> Result<Grid, InputError> {
+    fn build(
+        &self,
+        speed: &FieldInput,
+        frequencies: &[Frequency],
+        accuracy: Option<&Entry>,
+    ) -> Result<Grid, InputError> {
         let table = &self.table;
         table.exclusive(
             ["spacing", "points_per_wavelength"],
@@ -71,7 +99,8 @@ impl<'a> GridTable<'a> {
         )?;
         table.exclusive(["shape", "size"], "with the spacing, each sets the other")?;
 
-        let extent = self.extent(speed.model())?;
+        let is_spaced = self.is_spaced();
+        let extent = self.extent(speed.model(), accuracy.is_some() && !is_spaced)?;
         let dim = extent.dim();
         let origin = table.read("origin", |entry| entry.coordinates(dim))?;
         let inherited = speed
@@ -87,19 +116,36 @@ impl<'a> GridTable<'a> {
                 .map_err(|error| culprit.error(error))?;
             admit(grid, culprit)
         };
-        if let Some(entry) = table.get("points_per_wavelength") {
-            let resolution = Resolution::read(entry, speed, frequencies, &origin)?;
+        let resolve = |resolution: Resolution, culprit: &Entry| {
             let cure = "if the speed is in other units than the lengths, such as km/s with metres, give its file a `scale`";
-            place(extent.at_resolution(&resolution, &origin)?, entry)
+            place(extent.at_resolution(&resolution, &origin)?, culprit)
                 .map_err(|error| error.help(cure))
+        };
+        if let Some(entry) = table.get("points_per_wavelength") {
+            resolve(Resolution::read(entry, speed, frequencies, &origin)?, entry)
+        } else if let Some(entry) = accuracy.filter(|_| !is_spaced) {
+            let circumstance = "with `accuracy` and no `spacing` of the grid";
+            let points = Ladder::FEWEST_POINTS;
+            let resolution = Resolution::new(points, circumstance, speed, frequencies, &origin)?;
+            resolve(resolution, entry)
         } else {
-            let example = "the distance between nodes, as in `spacing = 10.0`, or `points_per_wavelength = 6`";
+            let example = "the distance between nodes, as in `spacing = 10.0`, or `points_per_wavelength = 6`; or `accuracy = 0.01` before any table";
             let entry = table.require("spacing", example)?;
             place(extent.at_spacing(entry.spacing(dim)?, &origin)?, entry)
         }
     }
 
-    fn extent<'m>(&self, model: Option<&'m Model>) -> Result<Extent<'m>, InputError> {
+    /// A shape will not do if the spacing `is_chosen` for an accuracy.
+    fn extent<'m>(
+        &self,
+        model: Option<&'m Model>,
+        is_chosen: bool,
+    ) -> Result<Extent<'m>, InputError> {
+        if let Some(shape) = self.table.get("shape").filter(|_| is_chosen) {
+            return Err(shape
+                .invalid("does not say how large the domain is, which `accuracy` must know")
+                .help("give the lengths as `size` in its place, or add `spacing`"));
+        }
         if let Some(shape) = &self.shape {
             return Ok(Extent::Shape(shape.clone()));
         }
@@ -111,10 +157,20 @@ impl<'a> GridTable<'a> {
             }
             return Ok(Extent::Size(size));
         }
-        let example = "the nodes along each axis, as in `shape = [101, 51]`, or the lengths, as in `size = [1000.0, 500.0]`";
+        let (key, example) = if is_chosen {
+            (
+                "`size`",
+                "the lengths under [grid], as in `size = [1000.0, 500.0]`",
+            )
+        } else {
+            (
+                "`shape`",
+                "the nodes along each axis, as in `shape = [101, 51]`, or the lengths, as in `size = [1000.0, 500.0]`",
+            )
+        };
         model
             .map(Extent::OfModel)
-            .ok_or_else(|| self.table.missing("`shape`", example))
+            .ok_or_else(|| self.table.missing(key, example))
     }
 }
 
@@ -134,22 +190,28 @@ impl Extent<'_> {
         }
     }
 
-    fn at_spacing(self, spacing: Vec<f64>, origin: &[f64]) -> Result<Nodes, InputError> {
+    fn at_spacing(&self, spacing: Vec<f64>, origin: &[f64]) -> Result<Nodes, InputError> {
         Ok(match self {
-            Self::Shape(shape) => Nodes { shape, spacing },
-            Self::Size(size) => Nodes::filling(&size, &spacing),
+            Self::Shape(shape) => Nodes {
+                shape: shape.clone(),
+                spacing,
+            },
+            Self::Size(size) => Nodes::filling(size, &spacing),
             Self::OfModel(model) => Nodes::within(&reach(model, &spacing, origin)?, spacing),
         })
     }
 
-    fn at_resolution(self, resolution: &Resolution, origin: &[f64]) -> Result<Nodes, InputError> {
+    fn at_resolution(&self, resolution: &Resolution, origin: &[f64]) -> Result<Nodes, InputError> {
         let dim = self.dim();
         let lengths = match self {
             Self::Shape(shape) => {
-                let spacing = vec![resolution.spacing_for_shape(&shape)?; dim];
-                return Ok(Nodes { shape, spacing });
+                let spacing = vec![resolution.spacing_for_shape(shape)?; dim];
+                return Ok(Nodes {
+                    shape: shape.clone(),
+                    spacing,
+                });
             }
-            Self::Size(size) => size,
+            Self::Size(size) => size.clone(),
             // A resolution needs a model with its own spacing, so this one is never used.
             Self::OfModel(model) => reach(model, &vec![1.0; dim], origin)?,
         };

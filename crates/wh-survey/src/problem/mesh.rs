@@ -15,7 +15,7 @@ const DEFAULT_DEGREE: usize = 4;
 const MAX_DEGREE: usize = 8;
 
 /// No method needs less. The solver's own estimate has to wait for the finished mesh.
-const LEAST_BYTES_AN_UNKNOWN: f64 = 200.0;
+pub const LEAST_BYTES_AN_UNKNOWN: f64 = 200.0;
 
 pub fn read(entry: &Entry) -> Result<MeshDomain, InputError> {
     let table = entry.table(keys::MESH)?;
@@ -48,6 +48,7 @@ pub fn read(entry: &Entry) -> Result<MeshDomain, InputError> {
     }
     Ok(MeshDomain {
         mesh,
+        refinements: 0,
         degree,
         penalty: penalty.unwrap_or_default(),
     })

@@ -1,6 +1,7 @@
 //! What each key of a problem means: TOML in, the solver's types out, and every error at its line.
 
 mod boundary;
+mod cells;
 mod domain;
 mod field;
 mod file;

@@ -190,7 +190,7 @@ impl Model {
 
     pub fn onto(self, domain: &Domain) -> Result<ModelValues, InputError> {
         match domain {
-            Domain::Grid(on) => self.onto_grid(&on.grid),
+            Domain::Grid(on) => self.onto_grid(&on.grid, &on.stated),
             Domain::Mesh(on) => self.onto_mesh(&on.mesh),
         }
     }
@@ -233,12 +233,12 @@ impl Model {
         }
     }
 
-    fn onto_grid(&self, grid: &Grid) -> Result<ModelValues, InputError> {
-        if self.spacing.is_none() && self.origin.is_none() && self.shape() != grid.shape() {
-            return Err(self.misfit(grid));
+    fn onto_grid(&self, grid: &Grid, stated: &Grid) -> Result<ModelValues, InputError> {
+        if self.spacing.is_none() && self.origin.is_none() && self.shape() != stated.shape() {
+            return Err(self.misfit(stated));
         }
 
-        let own_grid = self.own_grid(grid.spacing(), grid.origin())?;
+        let own_grid = self.own_grid(stated.spacing(), stated.origin())?;
         let at_nodes = |array: wh_io::Array| ModelValues::AtGridNodes(array.into_values());
         let values = match &self.storage {
             Storage::Memory(array) if own_grid == *grid && array.is_arranged() => {

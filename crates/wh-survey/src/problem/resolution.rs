@@ -30,9 +30,21 @@ impl<'a> Resolution<'a> {
                 .invalid("must be at least 2, since no wave exists on fewer points")
                 .help("6 suits order 8"));
         }
+        let circumstance = "with `points_per_wavelength`";
+        Self::new(points, circumstance, speed, frequencies, origin)
+    }
+
+    /// So many `points` a wavelength, which are wanted in some `circumstance`.
+    pub fn new(
+        points: f64,
+        circumstance: &str,
+        speed: &'a FieldInput<'a>,
+        frequencies: &[Frequency],
+        origin: &'a [f64],
+    ) -> Result<Self, InputError> {
         if let Some(model) = speed.model().filter(|model| model.spacing().is_none()) {
             return Err(model
-                .unplaced("with `points_per_wavelength`")
+                .unplaced(circumstance)
                 .help(format!("add the {}'s own `spacing`", model.noun())));
         }
         let highest = frequencies.iter().fold(frequencies[0], |most, &other| {

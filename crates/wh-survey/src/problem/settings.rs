@@ -3,9 +3,12 @@
 use wh_solve::{Method, Options, SimdLevel, Stepping};
 
 use crate::machine;
-use crate::syntax::{Entry, InputError, keys};
+use crate::syntax::{Entry, InputError, Table, keys};
 
-const DEFAULT_TOLERANCE: f64 = 1e-6;
+pub const DEFAULT_TOLERANCE: f64 = 1e-6;
+
+/// The iterations that a solve for comparison may take, as by default.
+const REFERENCE_ITERATIONS: usize = 1000;
 
 const METHODS: [(&str, Method); 5] = [
     ("auto", Method::Auto),
@@ -25,7 +28,10 @@ const SIMD_LEVELS: [(&str, Option<SimdLevel>); 5] = [
 
 pub struct SolverSettings {
     pub options: Options,
-    pub tolerance: f64,
+    /// The same without the limits that suit only the user's own cells.
+    pub reference_options: Options,
+    pub tolerance: Option<f64>,
+    pub verifies: bool,
 }
 
 impl Default for SolverSettings {
@@ -34,8 +40,10 @@ impl Default for SolverSettings {
             .tolerance(DEFAULT_TOLERANCE)
             .memory_limit(machine::memory_bytes());
         Self {
+            reference_options: options.clone(),
             options,
-            tolerance: DEFAULT_TOLERANCE,
+            tolerance: None,
+            verifies: false,
         }
     }
 }
@@ -43,10 +51,10 @@ impl Default for SolverSettings {
 impl SolverSettings {
     pub fn read(entry: &Entry) -> Result<Self, InputError> {
         let table = entry.table(keys::SOLVER)?;
-        let tolerance = table
-            .read("tolerance", Entry::positive_number)?
-            .unwrap_or(DEFAULT_TOLERANCE);
-        let mut options = Self::default().options.tolerance(tolerance);
+        let tolerance = table.read("tolerance", Entry::positive_number)?;
+        let mut options = Self::default()
+            .options
+            .tolerance(tolerance.unwrap_or(DEFAULT_TOLERANCE));
         if let Some(entry) = table.get("method") {
             options = options.method(entry.choice(&METHODS)?);
         }
@@ -73,16 +81,47 @@ impl SolverSettings {
         if let Some(count) = table.read("frequencies_at_once", count_or_auto)?.flatten() {
             options = options.frequencies_at_once(count);
         }
-        if let Some(steps) = table.read("steps_per_period", Entry::count)? {
-            options = options.steps_per_period(steps);
-        }
         if let Some(level) = table
             .read("simd", |entry| entry.choice(&SIMD_LEVELS))?
             .flatten()
         {
             options = options.simd(level);
         }
-        Ok(Self { options, tolerance })
+
+        let reference_options = options.clone().max_iterations(REFERENCE_ITERATIONS);
+        if let Some(steps) = table.read("steps_per_period", Entry::count)? {
+            options = options.steps_per_period(steps);
+        }
+        Ok(Self {
+            options,
+            reference_options,
+            tolerance,
+            verifies: table.read("verify", Entry::truth)?.unwrap_or(false),
+        })
+    }
+}
+
+/// The key `accuracy`.
+pub fn accuracy(root: &Table) -> Result<Option<f64>, InputError> {
+    let Some(entry) = root.get("accuracy") else {
+        return Ok(None);
+    };
+    let accuracy = entry.number()?;
+    if !(accuracy > 0.0 && accuracy < 1.0) {
+        return Err(entry
+            .invalid(format!("must lie between 0 and 1, but it is {accuracy}"))
+            .help("it is a relative error: `accuracy = 0.01` asks for 1%"));
+    }
+
+    let solver = root.read("solver", |entry| entry.table(keys::SOLVER))?;
+    match solver
+        .as_ref()
+        .and_then(|table| table.get("steps_per_period"))
+    {
+        Some(steps) => Err(steps
+            .invalid("cannot go with `accuracy`, since finer cells need more steps")
+            .help("leave one of them out")),
+        None => Ok(Some(accuracy)),
     }
 }
 

@@ -78,6 +78,14 @@ impl SourceSpec {
         })
     }
 
+    /// The position of a point source.
+    pub fn position(&self) -> Option<&[f64]> {
+        match self {
+            Self::Point { position, .. } => Some(position),
+            _ => None,
+        }
+    }
+
     pub fn at(&self, omega: f64, convention: Convention) -> Source {
         match self {
             Self::Point {

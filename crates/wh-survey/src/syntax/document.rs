@@ -158,7 +158,12 @@ impl Document {
     }
 
     pub fn warn(&self, warning: impl Display) {
-        locked(&self.warnings).push(warning.to_string());
+        // A problem is read again for each grid or mesh that it is solved on.
+        let warning = warning.to_string();
+        let mut warnings = locked(&self.warnings);
+        if !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
     }
 
     pub fn warnings(&self) -> Vec<String> {

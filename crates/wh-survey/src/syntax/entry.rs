@@ -152,6 +152,11 @@ impl<'a> Entry<'a> {
             .ok_or_else(|| self.expected("text in quotes"))
     }
 
+    pub fn truth(&self) -> Result<bool, InputError> {
+        let truth = self.value.get_ref().as_bool();
+        truth.ok_or_else(|| self.expected("`true` or `false`"))
+    }
+
     pub fn path(&self) -> Result<PathBuf, InputError> {
         if self.text()?.contains(char::is_control) {
             return Err(self

@@ -8,6 +8,7 @@ pub const ROOT: Keys = &[
     "frequency",
     "omega",
     "time_convention",
+    "accuracy",
     "grid",
     "mesh",
     "medium",
@@ -26,6 +27,7 @@ pub const GRID: Keys = &[
     "points_per_wavelength",
     "origin",
     "order",
+    "stencil",
     "geometry",
 ];
 
@@ -46,6 +48,7 @@ pub const MEDIUM: Keys = &["speed", "density", "damping", "quality"];
 
 pub const SOLVER: Keys = &[
     "tolerance",
+    "verify",
     "method",
     "max_iterations",
     "stepping",

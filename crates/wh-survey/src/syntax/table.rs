@@ -65,6 +65,15 @@ impl<'a> Table<'a> {
         })
     }
 
+    /// An empty table in place of one that is left out.
+    pub fn absent(name: &str) -> Self {
+        Self {
+            entries: Vec::new(),
+            name: name.to_owned(),
+            span: None,
+        }
+    }
+
     pub fn get(&self, key: &str) -> Option<&Entry<'a>> {
         self.entries
             .iter()
