@@ -224,17 +224,16 @@ impl<'a> Survey<'a> {
 
     /// Samples a solve, writes it if there is a folder, and enters it in the ledger.
     fn keep(&self, id: SolveId, solution: Solution, warnings: Vec<String>) {
-        let sample = |points: &[Vec<f64>]| -> Result<Values, _> {
-            points.iter().map(|point| solution.sample(point)).collect()
+        let receivers = self.file.receivers().points.iter();
+        let receivers: Values = match receivers.map(|point| solution.sample(point)).collect() {
+            Ok(receivers) => receivers,
+            Err(error) => return locked(&self.ledger).failures.push(error.to_string()),
         };
-        let receivers = sample(&self.file.receivers().points);
-        let samples = match (receivers, sample(self.stage.probes_of(id.shot))) {
-            (Ok(receivers), Ok(probes)) => [receivers, probes],
-            (Err(error), _) | (_, Err(error)) => {
-                return locked(&self.ledger).failures.push(error.to_string());
-            }
-        };
+        // A mesh that follows a curve more closely may leave a probe outside.
+        let probes = self.stage.probes_of(id.shot).iter();
+        let probes = probes.map(|point| solution.sample(point).unwrap_or(f64::NAN.into()));
 
+        let samples = [receivers, probes.collect()];
         let mut record = Record::new(self.file, id, solution.report(), samples, warnings);
         let failures = self
             .folder

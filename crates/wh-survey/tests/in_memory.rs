@@ -381,3 +381,113 @@ fn a_problem_and_its_results_can_cross_threads() {
     let results = std::thread::spawn(move || solved(Runner::new(), &problem));
     assert_eq!(results.join().unwrap().frequencies(), [8.0, 11.0]);
 }
+
+/// Cancels once it has heard a note that starts with `cue`.
+struct Cued {
+    cue: &'static str,
+    has_heard: AtomicBool,
+}
+
+impl Cued {
+    fn new(cue: &'static str) -> Self {
+        Self {
+            cue,
+            has_heard: false.into(),
+        }
+    }
+}
+
+impl Observer for Cued {
+    fn note(&self, text: &str) {
+        self.has_heard
+            .fetch_or(text.starts_with(self.cue), Ordering::Relaxed);
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.has_heard.load(Ordering::Relaxed)
+    }
+}
+
+/// The same line with a grid that is left to `accuracy`.
+fn line_to_an_accuracy() -> Description {
+    let model = Value::table([("array", speed(1500.0).into()), ("spacing", 10.0.into())]);
+    line()
+        .with("grid", Value::table([]))
+        .with("medium.speed", model)
+        .with("accuracy", 3e-3)
+}
+
+#[test]
+fn an_accuracy_gives_fields_on_the_grid_that_it_chose() {
+    let results = solved(Runner::new(), &line_to_an_accuracy());
+    let nodes: usize = results.layout().shape().iter().product();
+    assert_eq!(results.field(1, 1).unwrap().len(), nodes);
+
+    let fine = line_to_an_accuracy().with("grid.spacing", 5.0);
+    let fine = solved(Runner::new(), &fine).receivers();
+    let found = results.receivers();
+    let change: f64 = found
+        .iter()
+        .zip(&fine)
+        .map(|(a, b)| (a - b).norm_sqr())
+        .sum();
+    let size: f64 = fine.iter().map(Complex64::norm_sqr).sum();
+    assert!(change > 0.0 && (change / size).sqrt() < 3e-3);
+}
+
+#[test]
+fn a_cancelled_refinement_keeps_the_coarser_fields_and_resumes_on_the_finer_grid() {
+    let folder = tempfile::tempdir().unwrap();
+    let runner = Runner::new()
+        .with_folder(folder.path())
+        .with_resume(true)
+        .with_fields(true);
+    let problem = line_to_an_accuracy();
+    let unbroken = solved(Runner::new(), &problem);
+
+    let observer = Cued::new("refining");
+    let cut_short = runner
+        .clone()
+        .with_observer(&observer)
+        .solve(&problem)
+        .unwrap();
+    assert_eq!(cut_short.status().unwrap_err().kind(), ErrorKind::Cancelled);
+    let coarse = cut_short.field(1, 1).unwrap();
+    assert!(coarse.len() < unbroken.field(1, 1).unwrap().len());
+    assert_eq!(
+        complex_npy(&folder.path().join("field_f001_s0001.npy")),
+        coarse
+    );
+
+    let observer = Impatient::default();
+    let _ = runner
+        .clone()
+        .with_observer(&observer)
+        .solve(&problem)
+        .unwrap();
+    let first_size = format!(" {} unknowns", coarse.len());
+    assert!(
+        !observer
+            .notes
+            .lock()
+            .unwrap()
+            .concat()
+            .contains(&first_size)
+    );
+
+    let resumed = solved(runner, &problem);
+    assert_eq!(resumed.layout().shape(), unbroken.layout().shape());
+    assert_eq!(resumed.receivers(), unbroken.receivers());
+}
+
+#[test]
+fn a_cancelled_verification_keeps_the_results() {
+    let observer = Cued::new("verifying");
+    let runner = Runner::new().with_observer(&observer);
+    let cut_short = runner.solve(&line().with("solver.verify", true)).unwrap();
+    assert_eq!(cut_short.status().unwrap_err().kind(), ErrorKind::Cancelled);
+    assert_eq!(
+        cut_short.receivers(),
+        solved(Runner::new(), &line()).receivers()
+    );
+}

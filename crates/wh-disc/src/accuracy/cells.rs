@@ -21,14 +21,16 @@ pub enum Cells {
     Mesh {
         /// The polynomial degree.
         degree: usize,
-        /// How many times each triangle has been split into four.
+        /// How many times its edges have been halved.
         refinements: usize,
+        /// Whether that brings them nearer to curves, which a higher degree cannot do.
+        follows_curves: bool,
     },
 }
 
 impl Cells {
     /// At least `ratio` times finer, or coarser as far as possible if it is below 1. A mesh changes its
-    /// degree while it can.
+    /// degree while it can, unless it follows curves.
     pub(super) fn scaled(&self, ratio: f64) -> Self {
         let scale = |count: usize, factor: f64, fewest: usize| {
             let exact = count as f64 * factor;
@@ -46,16 +48,16 @@ impl Cells {
             Self::Mesh {
                 degree,
                 refinements,
-            } => match scale(degree, ratio.powf(1.0 / DEGREE_WORTH), 1) {
-                degree @ ..=MAX_TRIANGLE_DEGREE => Self::Mesh {
-                    degree,
-                    refinements,
-                },
-                _ => Self::Mesh {
-                    degree,
-                    refinements: refinements + 1,
-                },
-            },
+                follows_curves,
+            } => {
+                let wanted = scale(degree, ratio.powf(1.0 / DEGREE_WORTH), 1);
+                let keeps_degree = follows_curves || wanted > MAX_TRIANGLE_DEGREE;
+                Self::Mesh {
+                    degree: if keeps_degree { degree } else { wanted },
+                    refinements: refinements + usize::from(keeps_degree && ratio > 1.0),
+                    follows_curves,
+                }
+            }
         }
     }
 
@@ -92,6 +94,7 @@ impl Cells {
             Self::Mesh {
                 degree,
                 refinements,
+                ..
             } => (degree as f64).powf(DEGREE_WORTH) * 2f64.powi(refinements as i32),
         }
     }
@@ -106,6 +109,7 @@ mod tests {
         let mesh = |degree, refinements| Cells::Mesh {
             degree,
             refinements,
+            follows_curves: false,
         };
         assert_eq!(mesh(3, 0).scaled(1.5), mesh(4, 0));
         assert_eq!(mesh(6, 0).scaled(1.5), mesh(8, 0));

@@ -32,7 +32,7 @@ const HALTON_BASES: [usize; 3] = [2, 3, 5];
 ///
 /// With point sources `w = r^((d-1)/2)`, where r is the distance to the nearest, so that far points
 /// count as much as near ones. Otherwise `w = 1`. A field is given by its *readings*: its values at the
-/// receivers, and then at the [`probes`](Self::probes).
+/// receivers, and then at the [`probes`](Self::probes). A probe that its mesh does not hold reads NaN.
 #[derive(Debug, Clone)]
 pub struct Gauge {
     receivers: Vec<Vec<f64>>,
@@ -92,7 +92,8 @@ impl Gauge {
             let change = mean_size(terms, |index| u[index] - v[index]);
             (size > 0.0).then(|| change / size)
         };
-        let probes = self.clear_probes(sources);
+        let mut probes = self.clear_probes(sources);
+        probes.retain(|&(index, _)| !u[index].is_nan() && !v[index].is_nan());
 
         // Receivers that all lie on a source, or on a Dirichlet side, tell nothing.
         match over(&self.receiver_terms(sources)) {
@@ -111,7 +112,9 @@ impl Gauge {
     /// If there are too few readings.
     pub fn loudness(&self, u: &[Complex64], sources: &[&[f64]]) -> f64 {
         let heard = mean_size(&self.receiver_terms(sources), |index| u[index]);
-        let all = mean_size(&self.probe_terms(sources), |index| u[index]);
+        let mut probes = self.probe_terms(sources);
+        probes.retain(|&(index, _)| !u[index].is_nan());
+        let all = mean_size(&probes, |index| u[index]);
         if heard > 0.0 {
             (heard / all).min(1.0)
         } else {

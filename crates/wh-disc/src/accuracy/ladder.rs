@@ -249,6 +249,7 @@ fn mesh_with(coarsest: &Cells, points: f64) -> Cells {
     let Cells::Mesh {
         degree,
         refinements,
+        follows_curves,
     } = *coarsest
     else {
         return coarsest.clone();
@@ -259,6 +260,7 @@ fn mesh_with(coarsest: &Cells, points: f64) -> Cells {
     Cells::Mesh {
         degree: needed.clamp(degree, highest),
         refinements: refinements + more as usize,
+        follows_curves,
     }
 }
 

@@ -77,9 +77,11 @@ pub fn conclude(run: &Run, file: &ProblemFile, pilots: &Pilots, ledger: &mut Led
     if let Some(accuracy) = file.accuracy() {
         judge(&mut ledger.estimates, accuracy);
     }
-    if matches!(file.domain(), Domain::Mesh(_)) && !ledger.estimates.errors.is_empty() {
+    if matches!(file.domain(), Domain::Mesh(on) if on.is_read)
+        && !ledger.estimates.errors.is_empty()
+    {
         run.world_observer()
-            .note("that leaves out the error of straight edges, where they stand for a curve");
+            .note("that is for the mesh's straight edges; where they stand for a curve, the error is larger");
     }
 
     if let Some(tenancy) = &run.tenancy {

@@ -29,7 +29,11 @@ struct LevelKeys {
 #[serde(remote = "Cells", rename_all = "lowercase")]
 enum CellsKeys {
     Grid(Vec<usize>),
-    Mesh { degree: usize, refinements: usize },
+    Mesh {
+        degree: usize,
+        refinements: usize,
+        follows_curves: bool,
+    },
 }
 
 /// The readings of the pilots' fields on one level.

@@ -19,6 +19,7 @@ impl Domain {
             Self::Mesh(on) => Cells::Mesh {
                 degree: on.degree,
                 refinements: on.refinements,
+                follows_curves: on.curved.is_some(),
             },
         }
     }
@@ -50,6 +51,7 @@ impl Domain {
                 &Cells::Mesh {
                     degree,
                     refinements,
+                    ..
                 },
             ) => on.divided(degree, refinements).map(Self::Mesh),
             _ => None,
@@ -101,11 +103,22 @@ impl MeshDomain {
         let more = refinements.checked_sub(self.refinements)?;
         let triangles = self.mesh.triangles().len() as f64 * 4f64.powf(more as f64);
         let least_bytes = triangles * nodes_a_triangle(degree) as f64 * LEAST_BYTES_AN_UNKNOWN;
-        (least_bytes <= machine::memory_bytes() as f64).then(|| Self {
-            mesh: (0..more).fold(self.mesh.clone(), |mesh, _| mesh.refined()),
+        if least_bytes > machine::memory_bytes() as f64 {
+            return None;
+        }
+
+        let (mesh, splits) = match &self.curved {
+            Some(curved) if more > 0 => {
+                let generator = curved.generator.clone().times(1 << refinements);
+                (generator.build().ok()?, curved.splits)
+            }
+            _ => (self.mesh.clone(), more),
+        };
+        Some(Self {
+            mesh: (0..splits).fold(mesh, |mesh, _| mesh.refined()),
             refinements,
             degree,
-            penalty: self.penalty,
+            ..self.clone()
         })
     }
 }

@@ -3,6 +3,7 @@
 use serde::Serialize;
 use wh_solve::{Grid, LagrangeNodes, Medium, Penalty, Problem, RadialGrid, Stencil, TriangleMesh};
 
+use super::generator::Generator;
 use crate::syntax::{Entry, InputError};
 use crate::wording;
 
@@ -30,8 +31,19 @@ pub struct MeshDomain {
     pub mesh: TriangleMesh,
     /// Those beyond what the `[mesh]` table asks for.
     pub refinements: usize,
+    pub curved: Option<Curved>,
+    /// Whether it comes from a file, which does not say what curves its edges stand for.
+    pub is_read: bool,
     pub degree: usize,
     pub penalty: Penalty,
+}
+
+/// How to make a mesh of curves again, with shorter edges.
+#[derive(Clone)]
+pub struct Curved {
+    pub generator: Generator,
+    /// How many times the `[mesh]` table splits the generator's triangles.
+    pub splits: usize,
 }
 
 /// The keys that describe the domain in `report.json` and `check --json`.

@@ -20,7 +20,14 @@ const CURVE: Scope = Scope {
     omega: false,
 };
 
+/// An interface is straight if it keeps within this share of a column's width of its edges.
+const STRAIGHTNESS: f64 = 1e-9;
+
+/// Where along an edge that is tried: the golden section, at which no wave of a simple period crosses it.
+const TRIAL_SHARE: f64 = 0.381_966;
+
 /// A mesh that is described but not made, so that its size can be checked first.
+#[derive(Clone)]
 pub enum Generator {
     Rectangle {
         x: [f64; 2],
@@ -116,6 +123,41 @@ impl Generator {
             }
         };
         2.0 * across as f64 * rows
+    }
+
+    /// Whether its straight edges stand for curves.
+    pub fn is_curved(&self) -> bool {
+        let Self::Layers {
+            x,
+            columns,
+            interfaces,
+            ..
+        } = self
+        else {
+            return matches!(self, Self::Annulus { .. });
+        };
+        let width = (x[1] - x[0]) / *columns as f64;
+        interfaces.iter().any(|interface| {
+            let height = interface.real(f64::NAN);
+            (0..*columns).any(|column| {
+                let at = |share: f64| height([x[0] + (column as f64 + share) * width, 0.0, 0.0]);
+                let chord = at(0.0) + TRIAL_SHARE * (at(1.0) - at(0.0));
+                (at(TRIAL_SHARE) - chord).abs() > STRAIGHTNESS * width
+            })
+        })
+    }
+
+    /// The same with `factor` times the cells in each direction.
+    pub fn times(mut self, factor: usize) -> Self {
+        let counts = match &mut self {
+            Self::Rectangle { cells, .. } => cells.iter_mut().collect(),
+            Self::Layers { columns, rows, .. } => rows.iter_mut().chain([columns]).collect(),
+            Self::Annulus { sectors, .. } => vec![sectors],
+        };
+        for count in counts {
+            *count *= factor;
+        }
+        self
     }
 
     pub fn build(&self) -> Result<TriangleMesh, MeshError> {

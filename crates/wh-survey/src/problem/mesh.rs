@@ -3,7 +3,7 @@
 use wh_io::gmsh;
 use wh_solve::Penalty;
 
-use super::domain::{MeshDomain, nodes_a_triangle};
+use super::domain::{Curved, MeshDomain, nodes_a_triangle};
 use super::generator::Generator;
 use crate::syntax::{Entry, InputError, Table, keys};
 use crate::{machine, wording};
@@ -24,6 +24,7 @@ pub fn read(entry: &Entry) -> Result<MeshDomain, InputError> {
         entry.choice(&[("safe", Penalty::Safe), ("paper", Penalty::Paper)])
     })?;
 
+    let mut curved = None;
     let mut mesh = match origin(&table)? {
         ("file", file) => {
             let read = gmsh::read(file.path()?).map_err(|error| file.error(error))?;
@@ -35,11 +36,13 @@ pub fn read(entry: &Entry) -> Result<MeshDomain, InputError> {
         (kind, entry) => {
             let generator = Generator::read(kind, entry)?;
             admit(entry, generator.triangles(), degree)?;
-            generator.build().map_err(|error| entry.error(error))?
+            let mesh = generator.build().map_err(|error| entry.error(error))?;
+            curved = generator.is_curved().then_some(generator);
+            mesh
         }
     };
+    let times = table.read("refine", Entry::count)?.unwrap_or(0);
     if let Some(entry) = table.get("refine") {
-        let times = entry.count()?;
         let triangles = mesh.triangles().len() as f64 * 4f64.powf(times as f64);
         admit(entry, triangles, degree).map_err(|error| {
             error.help("each refinement makes four triangles of one; refine fewer times")
@@ -49,6 +52,11 @@ pub fn read(entry: &Entry) -> Result<MeshDomain, InputError> {
     Ok(MeshDomain {
         mesh,
         refinements: 0,
+        curved: curved.map(|generator| Curved {
+            generator,
+            splits: times,
+        }),
+        is_read: table.get("file").is_some(),
         degree,
         penalty: penalty.unwrap_or_default(),
     })
