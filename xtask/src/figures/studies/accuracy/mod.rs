@@ -64,24 +64,17 @@ fn measure(case: &[f64]) -> Result<Vec<Row>> {
     let folder = tempfile::tempdir()?;
 
     // Under `accuracy` a mesh starts as the coarsest.
-    let mut description = problem.description(points.max(POINTS[0]), folder.path())?;
-    if points > 0.0 && !problem.domain.is_mesh() {
-        description = description.with("grid.points_per_wavelength", points);
-    }
-    let asked = if points > 0.0 {
-        description.clone().with("solver.verify", true)
+    let description = problem.description(points.max(POINTS[0]), folder.path())?;
+    let description = if points == 0.0 {
+        description.with("accuracy", ACCURACY)
+    } else if problem.domain.is_mesh() {
+        description.with("solver.verify", true)
     } else {
-        description.clone().with("accuracy", ACCURACY)
+        description
+            .with("grid.points_per_wavelength", points)
+            .with("solver.verify", true)
     };
-    // A program without the key still shows its errors, and fails the claims that need it.
-    let measured = match solve(problem, &asked) {
-        Err(error) if error.to_string().contains("unknown key") && points > 0.0 => {
-            solve(problem, &description)?
-        }
-        Err(error) if error.to_string().contains("unknown key") => [f64::NAN; 3],
-        measured => measured?,
-    };
-    Ok(vec![[case, &measured].concat()])
+    Ok(vec![[case, &solve(problem, &description)?].concat()])
 }
 
 /// The unknowns, the true error and its estimate.

@@ -7,7 +7,7 @@ use super::{ACCURACY, POINTS, by_problem, problems};
 use crate::figures::table::Table;
 
 /// The range of every axis of errors.
-const LEAST: f64 = 1e-6;
+const LEAST: f64 = 1e-7;
 const MOST: f64 = 1.0;
 
 /// Of each panel, in pixels.
