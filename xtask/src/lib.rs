@@ -36,7 +36,9 @@ impl Workload {
     ) -> Result<Self> {
         let grid = Grid::new(shape, &vec![1.0; shape.len()])?;
         // A sawtooth of 10%, so that no kernel can treat the coefficient as a constant.
-        let ripple = || Field::function(|[x, y, z]| 1.0 + 1e-3 * ((x + 2.0 * y + 3.0 * z) % 97.0));
+        let sawtooth = Field::function(|[x, y, z]| 1.0 + 1e-3 * ((x + 2.0 * y + 3.0 * z) % 97.0));
+        let values = Field::values(sawtooth.on_grid(&grid)?.into_owned());
+        let ripple = || values.clone();
         let density = if varying_density {
             ripple()
         } else {

@@ -7,6 +7,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use wh_mesh::{Grid, Point, TriangleMesh};
 
+use crate::band_limit::Model;
 use crate::regions::{by_triangle, uncovered};
 use crate::samples::Samples;
 use crate::slab::nodes_of;
@@ -27,7 +28,8 @@ enum Kind<T> {
     Values(Arc<Vec<T>>),
     Regions(Arc<Vec<(String, T)>>),
     Function(Arc<dyn Fn(Point) -> T + Send + Sync>),
-    Planes(Arc<PlaneReader<T>>),
+    /// With the model that the planes are resampled from, if there is one.
+    Planes(Arc<PlaneReader<T>>, Option<Arc<Model>>),
 }
 
 impl<T: Copy + Send + Sync> Field<T> {
@@ -37,6 +39,9 @@ impl<T: Copy + Send + Sync> Field<T> {
     }
 
     /// A function, called wherever the discretisation needs a value.
+    ///
+    /// In a medium on a grid of order 4 or more, it is also sampled between the nodes, to find its jumps and
+    /// filter them. A table of values at the nodes is cheaper as [`values`](Self::values).
     pub fn function(function: impl Fn(Point) -> T + Send + Sync + 'static) -> Self {
         Self(Kind::Function(Arc::new(function)))
     }
@@ -51,7 +56,22 @@ impl<T: Copy + Send + Sync> Field<T> {
     pub fn by_planes(
         read: impl Fn(Range<usize>) -> Result<Vec<T>, String> + Send + Sync + 'static,
     ) -> Self {
-        Self(Kind::Planes(Arc::new(read)))
+        Self(Kind::Planes(Arc::new(read), None))
+    }
+
+    /// Notes the model that a field by planes is resampled from.
+    pub(crate) fn with_model(mut self, model: Arc<Model>) -> Self {
+        if let Kind::Planes(_, source) = &mut self.0 {
+            *source = Some(model);
+        }
+        self
+    }
+
+    pub(crate) fn model(&self) -> Option<&Model> {
+        match &self.0 {
+            Kind::Planes(_, model) => model.as_deref(),
+            _ => None,
+        }
     }
 
     /// A value for each region of a mesh, by its name or number. Every triangle needs one.
@@ -96,7 +116,7 @@ impl<T: Copy + Send + Sync> Field<T> {
                 self.check_size(quantity, mesh.triangles().len())?;
                 repeated(values)
             }
-            Kind::Planes(_) => return Err(DiscError::PlanesOffGrid(quantity)),
+            Kind::Planes(..) => return Err(DiscError::PlanesOffGrid(quantity)),
             Kind::Regions(regions) => repeated(&by_triangle(regions, quantity, mesh)?),
             Kind::Function(function) => {
                 let at = |sample: usize| {
@@ -184,7 +204,7 @@ impl<T: Copy + Send + Sync> Field<T> {
                     .collect::<Vec<_>>()
                     .into()
             }
-            Kind::Planes(read) => {
+            Kind::Planes(read, _) => {
                 let values = read(planes.clone())
                     .map_err(|reason| DiscError::Unreadable { quantity, reason })?;
                 if values.len() != nodes.len() {
@@ -208,7 +228,7 @@ impl<T: Copy + Send + Sync> Field<T> {
                 expected,
             }),
             Kind::Regions(_) => Err(DiscError::RegionsWithoutMesh(quantity)),
-            Kind::Planes(_) => Err(DiscError::PlanesOffGrid(quantity)),
+            Kind::Planes(..) => Err(DiscError::PlanesOffGrid(quantity)),
             _ => Ok(()),
         }
     }
@@ -218,7 +238,7 @@ impl<T: Copy + Send + Sync> Field<T> {
         match &self.0 {
             Kind::Constant(value) => *value,
             Kind::Values(values) => values[node],
-            Kind::Regions(_) | Kind::Planes(_) => unreachable!("the size check refuses them"),
+            Kind::Regions(_) | Kind::Planes(..) => unreachable!("the size check refuses them"),
             Kind::Function(function) => function(position),
         }
     }
@@ -257,7 +277,7 @@ impl<T: fmt::Debug> fmt::Debug for Field<T> {
             Kind::Values(values) => write!(f, "Field({} values)", values.len()),
             Kind::Regions(regions) => write!(f, "Field({regions:?})"),
             Kind::Function(_) => f.write_str("Field(function)"),
-            Kind::Planes(_) => f.write_str("Field(by planes)"),
+            Kind::Planes(..) => f.write_str("Field(by planes)"),
         }
     }
 }

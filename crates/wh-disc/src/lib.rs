@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod at_frequency;
+mod band_limit;
 mod boundary;
 mod damping;
 mod dense;
@@ -68,6 +69,7 @@ pub mod internal {
     pub const SMALLEST_TASK: usize = 1 << 15;
 
     pub use crate::accuracy::{Cells, Gauge, Ladder, Level, Step};
+    pub use crate::band_limit::{Model, Strain};
     pub use crate::dynamic::{Combination, DynDiscretisation, DynHelmholtz};
     pub use crate::extent::Extent;
     pub use crate::fd::Slabs;

@@ -1,19 +1,39 @@
+use std::ops::Range;
+use std::sync::Arc;
+
+use wh_mesh::Grid;
+
+use crate::band_limit::{Coefficients, Interface, Kept};
 use crate::samples::Samples;
+use crate::slab::nodes_of;
 use crate::{DiscError, Field, Quantity};
 
 /// The equation and its coefficients in `∇·(a∇u) + (ω² + iηω) m u = f`.
+///
+/// A grid of order 4 or more takes the band-limited part of functions that jump. The medium keeps that for
+/// its last grid and shares it with its clones, so several frequencies need it only once.
 #[derive(Debug, Clone)]
 pub struct Medium {
     speed: Field<f64>,
     /// `None` for the divergence equation.
     density: Option<Field<f64>>,
     loss: Loss,
+    pub(crate) kept: Kept,
 }
 
 #[derive(Debug, Clone)]
 enum Loss {
     Damping(Field<f64>),
     Quality(Field<f64>),
+}
+
+impl Loss {
+    fn field(&self) -> (&Field<f64>, Quantity) {
+        match self {
+            Self::Damping(field) => (field, Quantity::Damping),
+            Self::Quality(field) => (field, Quantity::Quality),
+        }
+    }
 }
 
 impl Medium {
@@ -31,23 +51,38 @@ impl Medium {
             speed: speed.into(),
             density: None,
             loss: Loss::Damping(0.0.into()),
+            kept: Kept::default(),
         }
     }
 
     /// Sets the damping η, in place of any quality factor.
     pub fn with_damping(self, damping: impl Into<Field<f64>>) -> Self {
-        Self {
-            loss: Loss::Damping(damping.into()),
-            ..self
-        }
+        self.with_loss(Loss::Damping(damping.into()))
     }
 
     /// Sets the damping to `η = ω/Q`. An infinite Q loses nothing.
     pub fn with_quality(self, quality: impl Into<Field<f64>>) -> Self {
-        Self {
-            loss: Loss::Quality(quality.into()),
-            ..self
+        self.with_loss(Loss::Quality(quality.into()))
+    }
+
+    fn with_loss(mut self, loss: Loss) -> Self {
+        // A constant loss is not filtered, so one may replace another.
+        let varies = |loss: &Loss| loss.field().0.as_constant().is_none();
+        if varies(&loss) || varies(&self.loss) {
+            self.kept = Kept::default();
         }
+        Self { loss, ..self }
+    }
+
+    /// The speed, any density, and the loss.
+    pub(crate) fn fields(&self) -> [Option<(&Field<f64>, Quantity)>; 3] {
+        [
+            Some((&self.speed, Quantity::Speed)),
+            self.density
+                .as_ref()
+                .map(|field| (field, Quantity::Density)),
+            Some(self.loss.field()),
+        ]
     }
 
     /// The speed c.
@@ -67,11 +102,10 @@ impl Medium {
 
     /// Whether any coefficient can vary inside an element.
     pub(crate) fn has_function(&self) -> bool {
-        let (Loss::Damping(loss) | Loss::Quality(loss)) = &self.loss;
-        [&self.speed, loss]
-            .into_iter()
-            .chain(&self.density)
-            .any(Field::is_function)
+        self.fields()
+            .iter()
+            .flatten()
+            .any(|(field, _)| field.is_function())
     }
 
     /// Samples each coefficient with `sample`, and checks its range.
@@ -85,44 +119,64 @@ impl Medium {
             return Err(DiscError::Frequency(omega));
         }
 
-        let positive = |field, quantity| {
-            let rule = ("positive and finite", |x: f64| x > 0.0 && x.is_finite());
-            sample(field, quantity)?.require(quantity, rule, &position)
+        let checked = |field, quantity| {
+            sample(field, quantity)?.require(quantity, requirement(quantity), &position)
         };
-        let speed = positive(&self.speed, Quantity::Speed)?;
+        let speed = checked(&self.speed, Quantity::Speed)?;
         let density = self
             .density
             .as_ref()
-            .map(|field| positive(field, Quantity::Density))
+            .map(|field| checked(field, Quantity::Density))
             .transpose()?;
 
         let damping = match &self.loss {
-            Loss::Damping(field) => {
-                let rule = ("finite and not negative", |x: f64| {
-                    x >= 0.0 && x.is_finite()
-                });
-                sample(field, Quantity::Damping)?.require(Quantity::Damping, rule, &position)?
-            }
-            Loss::Quality(field) => {
-                let rule = ("positive", |x: f64| x > 0.0);
-                match sample(field, Quantity::Quality)?.require(
-                    Quantity::Quality,
-                    rule,
-                    &position,
-                )? {
-                    Samples::Constant(quality) => Samples::Constant(omega / quality),
-                    Samples::Varying(values) => {
-                        Samples::Varying(values.iter().map(|q| omega / q).collect())
-                    }
+            Loss::Damping(field) => checked(field, Quantity::Damping)?,
+            Loss::Quality(field) => match checked(field, Quantity::Quality)? {
+                Samples::Constant(quality) => Samples::Constant(omega / quality),
+                Samples::Varying(values) => {
+                    Samples::Varying(values.iter().map(|q| omega / q).collect())
                 }
-            }
+            },
         };
 
         Ok(SampledMedium {
             speed,
             density,
             damping,
+            filtered: None,
         })
+    }
+
+    /// Puts the `filtered` fields in place of their values at the nodes in `sampled`.
+    pub(crate) fn join(
+        &self,
+        sampled: &mut SampledMedium,
+        filtered: Arc<Coefficients>,
+        omega: f64,
+    ) {
+        let [_, _, is_loss_filtered] = filtered.is_filtered;
+        if is_loss_filtered {
+            sampled.damping = Samples::Constant(match self.loss {
+                Loss::Damping(_) => 1.0,
+                Loss::Quality(_) => omega,
+            });
+        }
+        if sampled.is_damped() && !filtered.loss.is_empty() {
+            let losses = filtered.loss.iter().enumerate();
+            let damping = losses.map(|(node, loss)| loss * sampled.damping.at(node));
+            sampled.damping = Samples::Varying(damping.collect());
+        }
+        sampled.filtered = Some(filtered);
+    }
+}
+
+/// What every value of one of a medium's fields must be, in words and as a test.
+#[inline]
+pub(crate) fn requirement(quantity: Quantity) -> (&'static str, fn(f64) -> bool) {
+    match quantity {
+        Quantity::Damping => ("finite and not negative", |x| x >= 0.0 && x.is_finite()),
+        Quantity::Quality => ("positive", |x| x > 0.0),
+        _ => ("positive and finite", |x| x > 0.0 && x.is_finite()),
     }
 }
 
@@ -131,25 +185,86 @@ pub(crate) struct SampledMedium<'a> {
     pub speed: Samples<'a, f64>,
     density: Option<Samples<'a, f64>>,
     pub damping: Samples<'a, f64>,
+    /// On a grid, the fields whose band-limited part stands in for their samples.
+    filtered: Option<Arc<Coefficients>>,
 }
 
 impl SampledMedium<'_> {
-    /// The coefficient `a`.
+    /// The coefficient `a`. Where it was filtered, it is the one along any interface.
     #[inline]
     pub fn stiffness(&self, index: usize) -> f64 {
-        match &self.density {
-            Some(density) => 1.0 / density.at(index),
-            None => self.speed.at(index).powi(2),
+        match (self.filtered_stiffness(), &self.density) {
+            (Some(filtered), _) => filtered.stiffness[index],
+            (None, Some(density)) => 1.0 / density.at(index),
+            (None, None) => self.speed.at(index).powi(2),
         }
     }
 
-    /// The coefficient `m`.
+    /// What the filter gave, if it gave an `a` that varies.
+    #[inline]
+    pub fn filtered_stiffness(&self) -> Option<&Coefficients> {
+        self.filtered
+            .as_deref()
+            .filter(|filtered| !filtered.stiffness.is_empty())
+    }
+
+    /// The coefficient `m`, which is positive.
     #[inline]
     pub fn mass(&self, index: usize) -> f64 {
-        match &self.density {
-            Some(density) => 1.0 / (density.at(index) * self.speed.at(index).powi(2)),
-            None => 1.0,
+        let filtered = self.filtered.as_ref();
+        filtered.map_or(1.0, |filtered| filtered.mass[index]) * self.unfiltered_mass(index)
+    }
+
+    /// How far [`mass`](Self::mass) lies above the filtered m, which may dip below zero.
+    pub fn excess_mass(&self, index: usize) -> f64 {
+        let excess = self
+            .filtered
+            .as_ref()
+            .and_then(|filtered| filtered.excess_mass.get(index));
+        excess.map_or(0.0, |excess| excess * self.unfiltered_mass(index))
+    }
+
+    pub fn has_excess_mass(&self) -> bool {
+        self.filtered
+            .as_ref()
+            .is_some_and(|filtered| !filtered.excess_mass.is_empty())
+    }
+
+    /// The factor of m that comes from the fields that were not filtered.
+    #[inline]
+    fn unfiltered_mass(&self, index: usize) -> f64 {
+        let Some(density) = &self.density else {
+            return 1.0;
+        };
+        let [has_speed, has_density, _] = self.is_filtered();
+        let speed = if has_speed { 1.0 } else { self.speed.at(index) };
+        let density = if has_density { 1.0 } else { density.at(index) };
+        1.0 / (density * speed.powi(2))
+    }
+
+    #[inline]
+    fn is_filtered(&self) -> [bool; 3] {
+        self.filtered
+            .as_ref()
+            .map_or([false; 3], |filtered| filtered.is_filtered)
+    }
+
+    /// The jumps of the true density, for samples at the nodes of `grid` in `planes`.
+    pub fn interfaces(&self, grid: &Grid, planes: &Range<usize>) -> Vec<Interface> {
+        let Some(filtered) = self.filtered_stiffness() else {
+            return Interface::between_nodes(grid, planes, self);
+        };
+        let mut interfaces = filtered.interfaces.clone();
+        let [has_speed, ..] = self.is_filtered();
+        if !has_speed {
+            let nodes = nodes_of(grid, planes);
+            for interface in &mut interfaces {
+                let stride: usize = grid.shape()[interface.axis + 1..].iter().product();
+                let ends = [interface.node, (interface.node + stride).min(nodes.end - 1)];
+                interface.speed = ends.map(|end| self.speed.at(end - nodes.start));
+            }
         }
+        interfaces
     }
 
     pub fn is_damped(&self) -> bool {

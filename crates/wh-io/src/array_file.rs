@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::array::room_for;
 use crate::encoding::{ByteOrder, CHUNK_BYTES, Encoding};
-use crate::input::Input;
+use crate::input::{Input, Reader};
 use crate::shape::{check_permutation, value_count};
 use crate::{Array, IoError};
 
@@ -145,13 +146,18 @@ impl ArrayFile {
         }
 
         let mut window = self.whole();
-        let axis = self.axes[0];
-        window[axis] = if self.backwards[axis] {
-            count - planes.end..count - planes.start
-        } else {
-            planes
-        };
+        window[self.axes[0]] = self.stored_range(0, planes);
         self.read_window(&window)
+    }
+
+    /// The file's own indices for a `range` along the array's `axis`.
+    pub(crate) fn stored_range(&self, axis: usize, range: Range<usize>) -> Range<usize> {
+        let len = self.stored[self.axes[axis]];
+        if self.backwards[self.axes[axis]] {
+            len - range.end..len - range.start
+        } else {
+            range
+        }
     }
 
     /// Shows `visit` all the values, a run at a time, in the file's own order.
@@ -161,7 +167,9 @@ impl ArrayFile {
     /// [`IoError::Read`] if the file can no longer be read, and [`IoError::Value`] at a value that
     /// fails [`requiring`](Self::requiring).
     pub fn scan(&self, mut visit: impl FnMut(&[f64])) -> Result<(), IoError> {
-        self.for_each_run(&self.whole(), |_, values| visit(values))
+        self.for_each_run(&mut self.input.reader()?, &self.whole(), |_, values| {
+            visit(values)
+        })
     }
 
     pub(crate) fn whole(&self) -> Vec<Range<usize>> {
@@ -170,9 +178,18 @@ impl ArrayFile {
 
     /// Reads a box, which is given in the file's own axes.
     pub(crate) fn read_window(&self, window: &[Range<usize>]) -> Result<Array, IoError> {
+        self.read_window_with(&mut self.input.reader()?, window)
+    }
+
+    /// The same through a `reader` of this file.
+    pub(crate) fn read_window_with(
+        &self,
+        reader: &mut Reader,
+        window: &[Range<usize>],
+    ) -> Result<Array, IoError> {
         let shape: Vec<usize> = window.iter().map(Range::len).collect();
         let mut values = room_for(usize::try_from(value_count(&shape)).unwrap_or(usize::MAX))?;
-        self.for_each_run(window, |_, run| values.extend_from_slice(run))?;
+        self.for_each_run(reader, window, |_, run| values.extend_from_slice(run))?;
         self.arranged(Array::new(&shape, values)?)
     }
 
@@ -187,6 +204,7 @@ impl ArrayFile {
     /// Calls `visit(index of the first value, values)` for runs along the fastest axis that cover a box.
     pub(crate) fn for_each_run(
         &self,
+        reader: &mut Reader,
         window: &[Range<usize>],
         mut visit: impl FnMut(&[usize], &mut [f64]),
     ) -> Result<(), IoError> {
@@ -194,7 +212,6 @@ impl ArrayFile {
             return Ok(());
         }
 
-        let mut reader = self.input.reader()?;
         let width = self.encoding.width;
         let outer = window.len().saturating_sub(1);
         let row_len = self.stored.last().copied().unwrap_or(1);
@@ -253,4 +270,18 @@ impl ArrayFile {
             requirement,
         })
     }
+}
+
+/// `values` in C order, to be read and resampled as a file is. They are not copied.
+///
+/// # Errors
+///
+/// [`IoError::FileSize`] unless the product of `shape` is the number of values.
+pub fn in_memory(shape: &[usize], values: Arc<Vec<f64>>) -> Result<ArrayFile, IoError> {
+    let order = if cfg!(target_endian = "big") {
+        ByteOrder::Big
+    } else {
+        ByteOrder::Little
+    };
+    ArrayFile::filling(Input::in_memory(values), Encoding::F64, order, 0, shape)
 }

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use flate2::bufread::MultiGzDecoder;
 
@@ -20,9 +21,20 @@ pub(crate) struct Input {
     pub path: PathBuf,
     pub len: u64,
     is_gzipped: bool,
+    /// Numbers whose bytes stand in for a file.
+    memory: Option<Arc<Vec<f64>>>,
 }
 
 impl Input {
+    pub fn in_memory(values: Arc<Vec<f64>>) -> Self {
+        Self {
+            path: "the array".into(),
+            len: size_of_val(&values[..]) as u64,
+            is_gzipped: false,
+            memory: Some(values),
+        }
+    }
+
     /// Opens a file of a format that never starts as gzip does.
     pub fn open(path: &Path) -> Result<Self, IoError> {
         Self::measure(path, true, MOST_UNPACKED_BYTES)
@@ -76,36 +88,44 @@ impl Input {
             path,
             len,
             is_gzipped,
+            memory: None,
         })
     }
 
-    pub fn reader(&self) -> Result<Reader<'_>, IoError> {
-        let file = BufReader::new(File::open(&self.path).map_err(IoError::reading(&self.path))?);
-        let stream = if self.is_gzipped {
-            Stream::Gzipped(Box::new(BufReader::new(MultiGzDecoder::new(file))))
-        } else {
-            Stream::Plain(file)
+    pub fn reader(&self) -> Result<Reader, IoError> {
+        let open = || {
+            File::open(&self.path)
+                .map(BufReader::new)
+                .map_err(IoError::reading(&self.path))
+        };
+        let stream = match &self.memory {
+            Some(values) => Stream::Memory(Arc::clone(values)),
+            None if self.is_gzipped => {
+                Stream::Gzipped(Box::new(BufReader::new(MultiGzDecoder::new(open()?))))
+            }
+            None => Stream::Plain(open()?),
         };
         Ok(Reader {
-            input: self,
+            input: self.clone(),
             stream,
             position: 0,
         })
     }
 }
 
-pub(crate) struct Reader<'a> {
-    input: &'a Input,
+pub(crate) struct Reader {
+    input: Input,
     stream: Stream,
     position: u64,
 }
 
 enum Stream {
+    Memory(Arc<Vec<f64>>),
     Plain(BufReader<File>),
     Gzipped(Box<BufReader<MultiGzDecoder<BufReader<File>>>>),
 }
 
-impl Reader<'_> {
+impl Reader {
     /// Fills `bytes` from `offset` on. Going back starts a gzipped file again.
     pub fn read_at(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), IoError> {
         if offset < self.position {
@@ -115,6 +135,12 @@ impl Reader<'_> {
         let gap = offset - self.position;
         self.position = offset + bytes.len() as u64;
         let read = match &mut self.stream {
+            Stream::Memory(values) => {
+                let all: &[u8] = bytemuck::cast_slice(values);
+                all.get(offset as usize..)
+                    .unwrap_or_default()
+                    .read_exact(bytes)
+            }
             Stream::Plain(file) => file
                 .seek_relative(gap as i64)
                 .and_then(|()| file.read_exact(bytes)),

@@ -3,6 +3,7 @@
 mod array;
 mod array_file;
 mod atomic;
+mod boxes;
 mod encoding;
 mod error;
 pub mod gmsh;
@@ -30,3 +31,10 @@ pub use resample::Mean;
 pub use shared_file::SharedFile;
 pub use text::Text;
 pub use wh_mesh as mesh;
+
+/// For the workspace's other crates. It is no part of the API, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::array_file::in_memory;
+    pub use crate::boxes::BoxReader;
+}

@@ -196,7 +196,7 @@ impl ArrayFile {
         let mut plane = vec![0.0; rows.len() * columns.len()];
         let mut row = vec![0.0; columns.len()];
 
-        self.for_each_run(window, |index, values| {
+        self.for_each_run(&mut self.input.reader()?, window, |index, values| {
             invert(values);
             let [x, y, first] =
                 [3, 2, 1].map(|back| dim.checked_sub(back).map_or(0, |axis| index[axis]));

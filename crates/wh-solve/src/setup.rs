@@ -38,6 +38,7 @@ impl Setup {
         let medium = &problem.medium;
         let mut stepping = options.step_options();
         stepping.prefers_taylor = matches!(problem.domain, Domain::Mesh(_));
+        let mut strain = None;
         let (discretisation, steppers, scheme): (Arc<dyn DynDiscretisation>, _, _) =
             match &problem.domain {
                 Domain::Grid(grid) => {
@@ -50,6 +51,7 @@ impl Setup {
                         omega,
                         &problem.ranks,
                     )?;
+                    strain = operator.strain().cloned();
                     let operator = Arc::new(operator);
                     (
                         operator.clone(),
@@ -88,7 +90,7 @@ impl Setup {
                 }
             };
         Self {
-            summary: Summary::new(problem, &*discretisation, scheme, memory)?,
+            summary: Summary::new(problem, &*discretisation, scheme, memory)?.with_strain(strain),
             steppers,
             discretisation: Some(discretisation),
             options: options.clone(),

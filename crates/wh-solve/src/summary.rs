@@ -1,7 +1,7 @@
 use std::fmt;
 
 use wh_disc::Scales;
-use wh_disc::internal::{DynDiscretisation, Scheme};
+use wh_disc::internal::{DynDiscretisation, Scheme, Strain};
 
 use crate::problem::Domain;
 use crate::{Error, Problem};
@@ -67,6 +67,18 @@ pub enum Warning {
         /// A tolerance that should cure it, unless the residual is at round-off already.
         tolerance: Option<f64>,
     },
+    /// The grid cannot hold a thin layer or a strong contrast.
+    #[non_exhaustive]
+    UnresolvedInterface {
+        /// The place that needs the finest spacing.
+        position: Vec<f64>,
+        /// The ratio of the densities there, or for the divergence equation that of c².
+        contrast: f64,
+        /// The layer's thickness, if the fault is that this is under a cell.
+        thickness: Option<f64>,
+        /// A spacing that would cure it.
+        spacing: f64,
+    },
     /// The triangles are so large that waves drift out of phase.
     #[non_exhaustive]
     MeshPhaseError {
@@ -121,6 +133,18 @@ impl Summary {
             warnings: Vec::from_iter(warning),
             ..Self::bare(unknowns, &scales, memory_bytes)
         })
+    }
+
+    /// Adds the warning about an interface that the grid cannot hold, if there is one.
+    pub(crate) fn with_strain(mut self, strain: Option<Strain>) -> Self {
+        self.warnings
+            .extend(strain.map(|strain| Warning::UnresolvedInterface {
+                position: strain.position,
+                contrast: strain.contrast,
+                thickness: strain.thickness,
+                spacing: strain.spacing,
+            }));
+        self
     }
 
     pub(crate) fn bare(unknowns: usize, scales: &Scales, memory_bytes: u64) -> Self {
@@ -218,6 +242,24 @@ impl fmt::Display for Warning {
                         "round-off allows no lower floor, so move it nearer to a source"
                     ),
                 }
+            }
+            Self::UnresolvedInterface {
+                position,
+                contrast,
+                thickness,
+                spacing,
+            } => {
+                let decimals = decimals_for(3, *spacing);
+                write!(f, "the grid cannot hold the ")?;
+                match thickness {
+                    Some(thickness) => write!(f, "layer of thickness {thickness:.decimals$}")?,
+                    None => write!(f, "interface")?,
+                }
+                write!(
+                    f,
+                    " at {position:.decimals$?}, whose contrast is {contrast:.1} to 1, so waves that meet it may be \
+                     wrong by 5% or more; use a spacing of {spacing:.decimals$} or less"
+                )
             }
             Self::NearResonance {
                 omega: eigenfrequency,

@@ -79,7 +79,7 @@ impl<T: Into<Value>, const N: usize> From<[T; N]> for Value {
 ///
 /// As a field it is indexed `[x, y, z]`, and has a value for each node of the grid. To give it a grid of
 /// its own, put it in a table under the key `array`, beside a file table's `spacing`, `origin`, `axes`
-/// or `scale`. It is then resampled as a file is, by way of a scratch file in the temporary folder.
+/// or `scale`. It is then resampled as a file is.
 ///
 /// Anywhere else it is the list of its rows. So positions are indexed `[point, axis]`.
 #[derive(Clone, PartialEq)]
@@ -118,6 +118,10 @@ impl Array {
     /// The numbers.
     pub fn values(&self) -> &[f64] {
         &self.values
+    }
+
+    pub(crate) fn shared_values(&self) -> Arc<Vec<f64>> {
+        Arc::clone(&self.values)
     }
 
     pub(crate) fn view(&self) -> ArrayView<'_> {

@@ -19,7 +19,15 @@ fn operator(
     damping: f64,
 ) -> (GridOperator, Vec<Complex64>) {
     let grid = Grid::new(shape, &[1.0, 0.9, 1.1][..shape.len()]).unwrap();
-    let speed = Field::function(|[x, y, z]| if x + y > z + 9.0 { 2.5 } else { 1.0 + 0.01 * x });
+    // At order 6 the jump is so large that the filtered m needs K's extra diagonal.
+    let fast = if order == 6 { 4.0 } else { 2.5 };
+    let speed = Field::function(move |[x, y, z]| {
+        if x + y > z + 9.0 {
+            fast
+        } else {
+            1.0 + 0.01 * x
+        }
+    });
     let density = Field::function(move |[x, y, z]| {
         if varying {
             2.0 + (0.3 * x + 0.2 * y + 0.4 * z).sin()

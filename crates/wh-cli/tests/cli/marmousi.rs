@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use num_complex::Complex64;
+
 use crate::support::{Folder, relative_difference};
 
 /// A marine survey's problem: a free surface, and a source just below it.
@@ -88,4 +90,61 @@ fn the_full_segy_model_solves_as_it_was_downloaded() {
         "points_per_wavelength = 6",
     );
     assert_eq!(folder.field_of(&problem).len(), 994 * 206);
+}
+
+/// The error against `fields/marmousi2-KIND.csv`, weighted by the root of the distance from the source.
+fn error_from_the_full_model(kind: &str, spacing: f64) -> f64 {
+    let data = std::env::var_os("WAVEHOLTZ_TEST_DATA").expect("WAVEHOLTZ_TEST_DATA is not set");
+    let data = std::path::absolute(data).unwrap();
+    let table = std::fs::read_to_string(data.join(format!("fields/marmousi2-{kind}.csv"))).unwrap();
+    let numbers = |line: &str| line.split(',').map(|cell| cell.parse().unwrap()).collect();
+    let rows: Vec<Vec<f64>> = table.lines().skip(1).map(numbers).collect();
+    let positions: Vec<_> = rows.iter().map(|row| &row[..2]).collect();
+
+    let model = |name: &str| {
+        let path = data.join(format!("models/marmousi2_{name}.segy.gz"));
+        format!(
+            "{{ file = '{}', spacing = 1.25, scale = 1000 }}",
+            path.display()
+        )
+    };
+    let speed = model("1.25m");
+    let density = if kind == "plain" {
+        "1".into()
+    } else {
+        model("1.25m_density")
+    };
+    let top = if kind == "free" { "dirichlet" } else { "pml" };
+    let folder = Folder::new();
+    let run = folder.solve(&format!(
+        "equation = 'acoustic'
+        frequency = 10
+        grid = {{ size = [17000, 3500], spacing = {spacing} }}
+        medium = {{ speed = {speed}, density = {density} }}
+        boundary.y_min = '{top}'
+        source.position = [8500, 50]
+        receivers.positions = {positions:?}
+        output.formats = []"
+    ));
+    assert!(!run.ends(0, &[]).stderr.contains("warning"));
+
+    let (_, found) = folder.complex_npy("p-out/receivers.npy");
+    let weighted = |(row, found): (&Vec<f64>, Complex64)| {
+        let weight = (row[0] - 8500.0).hypot(row[1] - 50.0).sqrt();
+        (weight * found, weight * Complex64::new(row[2], row[3]))
+    };
+    let (found, expected): (Vec<_>, Vec<_>) = rows.iter().zip(found).map(weighted).unzip();
+    relative_difference(&found, &expected)
+}
+
+#[test]
+#[ignore = "needs WAVEHOLTZ_TEST_DATA"]
+fn the_full_model_gives_the_reference_fields_on_coarse_grids() {
+    for (kind, coarse) in [("open", 22.1), ("plain", 22.1), ("free", 17.1)] {
+        for (spacing, limit) in [(coarse, 0.01), (12.5, 0.003)] {
+            let error = error_from_the_full_model(kind, spacing);
+            println!("{kind} at {spacing} m: {error:.5}");
+            assert!(error < limit, "{kind} at {spacing} m: {error}");
+        }
+    }
 }

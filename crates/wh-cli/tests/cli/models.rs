@@ -166,17 +166,22 @@ fn a_segy_cube_gives_the_formula_s_field_in_either_order() {
 }
 
 #[test]
-fn thin_layers_act_as_their_mean_slowness() {
+fn thin_layers_act_as_their_mean_mass_and_at_order_2_as_their_mean_slowness() {
     let folder = Folder::new();
     let speeds: Vec<f64> = (0..440 * 330)
         .map(|node| [1000.0, 3000.0][node % 2])
         .collect();
     wh_io::npy::write_real(folder.path("m.npy"), &[440, 330], &speeds).unwrap();
-    let found = folder.field_of(&altered(
-        "1500",
-        "{ file = 'm.npy', spacing = 1, origin = [-10, -10] }",
-    ));
-    assert!(relative_difference(&found, &folder.field_of(crate::support::BASE)) < 1e-5);
+    let mean_mass: f64 = 0.5 * (1000f64.powi(-2) + 3000f64.powi(-2));
+    for (order, speed) in [(8, mean_mass.sqrt().recip()), (2, 1500.0)] {
+        let field = |speed: &str| {
+            let grid = format!("spacing = 10.0\norder = {order}");
+            folder.field_of(&altered("1500", speed).replace("spacing = 10.0", &grid))
+        };
+        let found = field("{ file = 'm.npy', spacing = 1, origin = [-10, -10] }");
+        let error = relative_difference(&found, &field(&speed.to_string()));
+        assert!(error < 1e-5, "order {order}: {error}");
+    }
 }
 
 #[test]

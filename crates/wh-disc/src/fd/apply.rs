@@ -187,6 +187,12 @@ impl<E: Copy, V: Value, O, W: Fn(E) -> V + Copy, F: Fn(usize, V) -> O> SimdJob
             }
 
             let cell = planes.width(x) * rows.width(y) * along.spacing;
+            if let Some(spring) = &self.operator.spring {
+                let first = row * along.nodes;
+                for (z, (sum, weight)) in sum.iter_mut().zip(&along.weights).enumerate() {
+                    *sum -= (self.widen)(self.u[first + z]) * (spring[first + z] / (cell * weight));
+                }
+            }
             for (z, ((out, &sum), weight)) in
                 out.iter_mut().zip(&sum).zip(&along.weights).enumerate()
             {
@@ -276,7 +282,7 @@ impl GridOperator {
     ) {
         for row in 0..self.size() {
             let at = self.indices(row);
-            let mut diagonal = V::from(0.0);
+            let mut diagonal = V::from(0.0 - self.spring_at(row));
             for (slot, band) in bands.iter().enumerate().filter(|_| !self.is_fixed(at)) {
                 self.couplings(slot, band, at, |column, fixed, c| {
                     diagonal -= c * self.volume(at);

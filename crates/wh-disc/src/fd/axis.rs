@@ -9,6 +9,12 @@ use crate::Boundary;
 /// The ratio of `1/a` between next neighbours past which there is taken to be an interface.
 const JUMP: f64 = 1.5;
 
+/// Interpolation must leave a cell this share of the lesser `1/a` at its ends, so that K stays semi-definite.
+const LEAST_RESISTANCE: f64 = 0.25;
+
+/// A node whose `a` is this many times that at both ends of a link is a barrier, like a film of air.
+const BARRIER: f64 = 10.0;
+
 /// The nodes on which the eigenvalue bound is found. Further apart, the ends do not feel each other.
 const BOUND_NODES: usize = 64;
 
@@ -232,14 +238,44 @@ impl Axis {
         links
     }
 
+    /// Splits each of `links` where it passes over a barrier, which would otherwise leak.
+    ///
+    /// Each part carries the whole link's current, so a static field feels no change. The bound that keeps
+    /// K semi-definite holds for the parts as it did for the whole. Only a node that `is_sharp` can be a
+    /// barrier: where the medium is band-limited, the whole links are the more accurate.
+    pub fn split_at_barriers(
+        &self,
+        links: &mut [Links<f64>],
+        a: &[f64],
+        resistances: &[f64],
+        is_sharp: impl Fn(usize) -> bool,
+    ) {
+        let total = |cells: Range<usize>| resistances[cells].iter().sum::<f64>();
+        // The longest go first, as their parts may pass over a second barrier.
+        for span in (2..=self.reach).rev() {
+            for low in 0..self.nodes.saturating_sub(span) {
+                let high = low + span;
+                let least = BARRIER * a[low].max(a[high]);
+                if let Some(barrier) =
+                    (low + 1..high).find(|&node| a[node] > least && is_sharp(node))
+                {
+                    let current = std::mem::take(&mut links[low][span - 1]) * total(low..high);
+                    links[low][barrier - low - 1] += current / total(low..barrier);
+                    links[barrier][high - barrier - 1] += current / total(barrier..high);
+                }
+            }
+        }
+    }
+
     /// The mean of `1/a` over each cell, from its values at the nodes.
     ///
     /// High-order interpolation would ring at an interface, so cells near one take the trapezoid rule.
-    pub fn resistances(&self, inverse: &[f64]) -> Vec<f64> {
+    /// Values that are `band_limited` are meant to ring.
+    pub fn resistances(&self, inverse: &[f64], band_limited: bool) -> Vec<f64> {
         let last = self.nodes - 1;
         let jumps: Vec<bool> = inverse
             .windows(2)
-            .map(|p| p[0] > JUMP * p[1] || p[1] > JUMP * p[0])
+            .map(|p| !band_limited && (p[0] > JUMP * p[1] || p[1] > JUMP * p[0]))
             .collect();
         let mirrored = |node: isize| inverse[last - last.abs_diff(node.unsigned_abs())];
         let domain = self.domain();
@@ -271,7 +307,10 @@ impl Axis {
                 .map(|(w, k)| w * (mirrored(cell - k) + mirrored(cell + 1 + k)))
                 .sum()
         };
-        (0..last).map(mean).collect()
+        let floor = |cell: usize| LEAST_RESISTANCE * inverse[cell].min(inverse[cell + 1]);
+        (0..last)
+            .map(|cell| f64::max(mean(cell), floor(cell)))
+            .collect()
     }
 
     /// An upper bound on the eigenvalues of the negated second difference for `a = 1`.

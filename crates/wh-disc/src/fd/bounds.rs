@@ -27,7 +27,7 @@ impl GridOperator {
     #[inline]
     fn gershgorin_bound(&self, index: usize) -> f64 {
         let at = self.indices(index);
-        let mut bound = 0.0;
+        let mut bound = self.spring_at(index);
         for (slot, axis) in self.axes.iter().enumerate() {
             let stride = stride(&self.axes, slot);
             let mut diagonal = 0.0;

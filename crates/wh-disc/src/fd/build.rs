@@ -5,7 +5,7 @@ use wh_mesh::Grid;
 use super::axes::{axes_of, domain_node, face, fill_nodal, grid_axis, nodal};
 use super::axis::Axis;
 use super::band::Band;
-use super::checks::checked_medium;
+use super::checks::medium_for_stencil;
 use super::layer::Layers;
 use super::operator::GridOperator;
 use super::overview::Overview;
@@ -14,6 +14,7 @@ use super::scheme::{GridScheme, Stencil};
 use super::slabs::Slabs;
 use super::stiffness::Stiffness;
 use super::tuning::Tuning;
+use crate::band_limit::Strain;
 use crate::limits::INERTIA;
 use crate::medium::SampledMedium;
 use crate::slab::{Slab, nodes_of};
@@ -77,7 +78,7 @@ impl GridOperator {
         let order = scheme.order;
         let slabs = Slabs::new(grid, order, medium, sides);
         let slab = slabs.slab(ranks)?;
-        let medium = slab.agree(checked_medium(grid, &slab, order, medium, sides, omega))?;
+        let medium = medium_for_stencil(grid, &slab, order, medium, sides, omega)?;
 
         let [own, held] = [&slab.own, &slab.held].map(|planes| nodes_of(grid, planes));
         let overview = Overview::new(
@@ -126,7 +127,10 @@ impl GridOperator {
             }),
             stiffness: Stiffness::new(&axes, &medium, overview.has_uniform_stiffness),
             mass: nodal(&axes, |volume, node| volume * medium.mass(node)),
+            spring: None,
             damping: Damping::default(),
+            interfaces: medium.interfaces(grid, &slab.held),
+            strain: None,
             scales: scales(grid, order, &overview, sides, omega),
             slab,
             unit_bound,
@@ -134,6 +138,10 @@ impl GridOperator {
             layers,
         };
         operator.damping = operator.damping_matrix(&medium);
+        operator.take_back_excess_mass(&medium);
+        if order > 2 {
+            operator.strain = Strain::worst(&operator.interfaces, grid, omega, ranks);
+        }
 
         let in_range = |m: &f64| INERTIA.contains(&(m * omega * omega));
         if ranks.any(!operator.mass.iter().all(in_range)) {
@@ -141,6 +149,35 @@ impl GridOperator {
         } else {
             Ok(operator)
         }
+    }
+
+    /// Where M has more than the filtered m, adds ω² times the excess to K's diagonal, so that H has none.
+    fn take_back_excess_mass(&mut self, medium: &SampledMedium) {
+        let ranks = self.slab.part.ranks();
+        if !ranks.any(medium.has_excess_mass()) {
+            return;
+        }
+
+        let omega_squared = self.omega * self.omega;
+        let mut spring = nodal(&self.axes, |volume, node| {
+            omega_squared * volume * medium.excess_mass(node)
+        });
+        let mut most = 0.0f64;
+        for (index, entry) in spring
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, entry)| **entry > 0.0)
+        {
+            let at = self.indices(index);
+            if self.is_fixed(at) {
+                *entry = 0.0;
+            }
+            most = most.max(*entry / self.volume(at));
+        }
+        if let Stiffness::Uniform(a) = self.stiffness {
+            self.unit_bound += ranks.max([most])[0] / a;
+        }
+        self.spring = Some(spring);
     }
 
     /// C: `η m` over each cell, and `z a/c` over each impedance side.

@@ -2,11 +2,35 @@
 
 use wh_mesh::{Grid, Side};
 
+use crate::band_limit::band_limited;
 use crate::medium::SampledMedium;
 use crate::slab::{Slab, nodes_of};
 use crate::{DiscError, Medium, Sides};
 
-/// The medium on all that `slab` holds.
+/// The medium as a stencil of `order` takes it: at the nodes for order 2, which is the paper's scheme, and
+/// band-limited otherwise. Every rank must call it.
+pub(super) fn medium_for_stencil<'a>(
+    grid: &Grid,
+    slab: &Slab,
+    order: usize,
+    medium: &'a Medium,
+    sides: &Sides,
+    omega: f64,
+) -> Result<SampledMedium<'a>, DiscError> {
+    // The filter comes first, as its pass over a model gives the values at the nodes too.
+    slab.agree(check(grid, order, sides))?;
+    let filtered = match order {
+        2 => None,
+        _ => band_limited(medium, grid, sides, slab)?,
+    };
+    let mut sampled = slab.agree(checked_medium(grid, slab, order, medium, sides, omega))?;
+    if let Some(filtered) = filtered {
+        medium.join(&mut sampled, filtered, omega);
+    }
+    Ok(sampled)
+}
+
+/// The medium at all the nodes that `slab` holds.
 pub(crate) fn checked_medium<'a>(
     grid: &Grid,
     slab: &Slab,
@@ -15,6 +39,15 @@ pub(crate) fn checked_medium<'a>(
     sides: &Sides,
     omega: f64,
 ) -> Result<SampledMedium<'a>, DiscError> {
+    check(grid, order, sides)?;
+    medium.sample(
+        omega,
+        |field, quantity| field.sample(quantity, grid, &slab.held),
+        |node| grid.position(nodes_of(grid, &slab.held).start + node)[..grid.dim()].to_vec(),
+    )
+}
+
+fn check(grid: &Grid, order: usize, sides: &Sides) -> Result<(), DiscError> {
     // The fewest nodes along an axis on which the stencil and its closures fit.
     let needed = match order {
         2 => 2,
@@ -35,11 +68,5 @@ pub(crate) fn checked_medium<'a>(
             order,
         });
     }
-    sides.check(grid.dim())?;
-
-    medium.sample(
-        omega,
-        |field, quantity| field.sample(quantity, grid, &slab.held),
-        |node| grid.position(nodes_of(grid, &slab.held).start + node)[..grid.dim()].to_vec(),
-    )
+    sides.check(grid.dim())
 }

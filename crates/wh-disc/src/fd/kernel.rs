@@ -29,6 +29,8 @@ pub struct GridKernel<T> {
     pub(super) centre: T,
     pub(super) pairs: [[T; MAX_REACH]; 3],
     pub(super) varying: Option<Varying<T>>,
+    /// K's extra diagonal, as a share of each node's bound.
+    pub(super) spring: Option<Buffer<T>>,
     pub(super) memory_slots: usize,
 }
 

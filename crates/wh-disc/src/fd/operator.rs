@@ -9,6 +9,7 @@ use super::band::Band;
 use super::central::Central;
 use super::layer::Layers;
 use super::stiffness::Stiffness;
+use crate::band_limit::{Interface, Strain};
 use crate::kernel::Buffer;
 use crate::slab::Slab;
 use crate::{Boundary, Damping, Scales, Sides};
@@ -41,7 +42,12 @@ pub struct GridOperator {
     pub(super) stretched_bands: [Band<Complex64>; 3],
     pub(super) stiffness: Stiffness,
     pub(super) mass: Buffer<f64>,
+    /// A diagonal part of K, which is never negative. It cancels the mass that keeps M positive.
+    pub(super) spring: Option<Buffer<f64>>,
     pub(super) damping: Damping,
+    /// The jumps of the true density among the nodes that the slab holds.
+    pub(super) interfaces: Vec<Interface>,
+    pub(super) strain: Option<Strain>,
     pub(super) scales: Scales,
 }
 
@@ -60,6 +66,17 @@ impl GridOperator {
     /// The grid, without the PML.
     pub fn grid(&self) -> &Grid {
         &self.grid
+    }
+
+    /// The interface, on any rank, that the grid is too coarse to hold.
+    #[doc(hidden)]
+    pub fn strain(&self) -> Option<&Strain> {
+        self.strain.as_ref()
+    }
+
+    #[inline]
+    pub(super) fn spring_at(&self, index: usize) -> f64 {
+        self.spring.as_ref().map_or(0.0, |spring| spring[index])
     }
 
     /// Each side that the slab has, as `(slot of its axis, end, condition)`.

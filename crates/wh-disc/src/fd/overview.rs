@@ -5,6 +5,9 @@ use std::ops::Range;
 use crate::Ranks;
 use crate::medium::SampledMedium;
 
+/// Means of a constant over cells differ by less than this share.
+const ROUNDING: f64 = 1e-13;
+
 /// What is true of a medium on the whole of a grid.
 pub(crate) struct Overview {
     pub has_uniform_stiffness: bool,
@@ -23,6 +26,8 @@ impl Overview {
         let speeds = medium.speed.within(&own);
         let dampings = medium.damping.within(&own);
         let behind_stiffness = medium.behind_stiffness().within(&own);
+        // A layer between the nodes shows only once it is filtered.
+        let has_layers = ranks.any(medium.filtered_stiffness().is_some());
 
         // A minimum is the negated maximum of the negated values, so one exchange gives all four.
         let largest = |values: &[f64], sign: f64| {
@@ -54,7 +59,7 @@ impl Overview {
         ]);
 
         Self {
-            has_uniform_stiffness: highest == -negated_lowest,
+            has_uniform_stiffness: !has_layers && highest + negated_lowest <= ROUNDING * highest,
             is_damped: most_damping > 0.0,
             slowest_speed: -negated_slowest,
             mean_slowness: slowness / nodes,

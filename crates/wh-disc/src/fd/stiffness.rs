@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::axes::{nodal, stride};
+use super::axes::{domain_node, nodal, stride};
 use super::axis::Axis;
+use crate::band_limit::Coefficients;
 use crate::kernel::Buffer;
 use crate::medium::SampledMedium;
 
@@ -27,7 +28,7 @@ impl Stiffness {
             return Self::Uniform(medium.stiffness(0));
         }
         let nodal = nodal(axes, |_, node| medium.stiffness(node));
-        let links = [0, 1, 2].map(|slot| links_along(&axes[slot], stride(axes, slot), &nodal));
+        let links = [0, 1, 2].map(|slot| links_along(axes, slot, &nodal, medium));
         Self::Varying { nodal, links }
     }
 
@@ -40,12 +41,18 @@ impl Stiffness {
     }
 }
 
-/// The links along `axis`, by their length, for the values `a` at the nodes.
-fn links_along(axis: &Axis, stride: usize, a: &[f64]) -> Vec<Vec<f64>> {
+/// The links along the axis in `slot`, by their length, for the values `a` at the nodes.
+fn links_along(axes: &[Axis; 3], slot: usize, a: &[f64], medium: &SampledMedium) -> Vec<Vec<f64>> {
+    let axis = &axes[slot];
+    let strides = [0, 1, 2].map(|slot| stride(axes, slot));
+    let stride = strides[slot];
     let mut links = vec![vec![0.0; a.len()]; axis.reach];
     if axis.reach == 0 {
         return links;
     }
+
+    let filtered = medium.filtered_stiffness();
+    let grid_axis = axes[..slot].iter().filter(|axis| axis.reach > 0).count();
 
     // The first unknown of each line of nodes along the axis.
     let starts: Vec<usize> = (0..a.len() / axis.nodes)
@@ -53,10 +60,25 @@ fn links_along(axis: &Axis, stride: usize, a: &[f64]) -> Vec<Vec<f64>> {
         .collect();
     for starts in starts.chunks(LINES_AT_ONCE) {
         let line = |&start: &usize| {
-            let inverse: Vec<f64> = (0..axis.nodes)
-                .map(|node| 1.0 / a[start + node * stride])
+            let a: Vec<f64> = (0..axis.nodes)
+                .map(|node| a[start + node * stride])
                 .collect();
-            axis.links_for(&axis.resistances(&inverse))
+            let first = [0, 1, 2].map(|slot| start / strides[slot] % axes[slot].nodes);
+            let in_domain = |node: usize| {
+                let mut at = first;
+                at[slot] = node;
+                domain_node(axes, at)
+            };
+            let resistances = match filtered {
+                Some(filtered) => filtered_resistances(axis, grid_axis, filtered, in_domain),
+                None => axis.resistances(&a.iter().map(|a| 1.0 / a).collect::<Vec<_>>(), false),
+            };
+            let mut links = axis.links_for(&resistances);
+            axis.split_at_barriers(&mut links, &a, &resistances, |node| {
+                filtered
+                    .is_none_or(|filtered| filtered.lumped_at(grid_axis, in_domain(node)).is_some())
+            });
+            links
         };
         let lines: Vec<_> = starts.par_iter().map(line).collect();
 
@@ -69,4 +91,25 @@ fn links_along(axis: &Axis, stride: usize, a: &[f64]) -> Vec<Vec<f64>> {
         });
     }
     links
+}
+
+/// The mean of `1/a` over each cell of a line along `axis`, whose nodes have the medium of `in_domain(node)`.
+fn filtered_resistances(
+    axis: &Axis,
+    grid_axis: usize,
+    filtered: &Coefficients,
+    in_domain: impl Fn(usize) -> usize,
+) -> Vec<f64> {
+    let resistivity = &filtered.resistivity[grid_axis];
+    let inverse: Vec<f64> = (0..axis.nodes)
+        .map(|node| resistivity[in_domain(node)])
+        .collect();
+    let mut resistances = axis.resistances(&inverse, true);
+    let cells = resistances[..axis.domain().end - 1].iter_mut().enumerate();
+    for (cell, resistance) in cells.skip(axis.domain().start) {
+        *resistance = filtered
+            .lumped_at(grid_axis, in_domain(cell))
+            .unwrap_or(*resistance);
+    }
+    resistances
 }

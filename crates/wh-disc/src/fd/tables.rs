@@ -78,7 +78,9 @@ impl Sweepable for GridOperator {
         let centre = T::narrow(-2.0 * pairs.as_flattened().iter().map(|c| c.widen()).sum::<f64>());
 
         let varying = self.varying_tables(&layout, &bands, units, bounds);
+        let spring = self.spring.as_ref();
         GridKernel {
+            spring: spring.map(|spring| layout.spread(|i| spring[i] / bounds[i])),
             layout,
             axes,
             centre,

@@ -2,6 +2,7 @@
 
 mod cavities;
 mod green;
+mod interfaces;
 mod invariants;
 mod layers;
 mod marmousi;

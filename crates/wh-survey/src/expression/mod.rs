@@ -51,6 +51,10 @@ impl Expression {
             .contains(|node| matches!(node, Node::Coordinate(_) | Node::Radius))
     }
 
+    pub fn uses_omega(&self) -> bool {
+        self.0.contains(|node| matches!(node, Node::Omega))
+    }
+
     pub fn uses_imaginary_unit(&self) -> bool {
         self.0.contains(|node| matches!(node, Node::ImaginaryUnit))
     }

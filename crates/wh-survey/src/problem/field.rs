@@ -46,7 +46,7 @@ impl<'a> FieldInput<'a> {
             Self::Regions(entry) => {
                 RegionValues::read(&entry, domain, Entry::real_expression).map(FieldSpec::Regions)
             }
-            Self::Model(model) => Ok(FieldSpec::Values(model.onto(domain)?.into_field())),
+            Self::Model(model) => Ok(FieldSpec::Values(model.into_medium(domain)?)),
         }
     }
 }
@@ -61,6 +61,19 @@ pub enum FieldSpec {
 impl FieldSpec {
     pub fn read(entry: &Entry, role: Role, domain: &Domain) -> Result<Self, InputError> {
         FieldInput::read(entry, role, domain.grid_shape())?.onto(domain)
+    }
+
+    /// Whether it is the same at every frequency.
+    pub fn is_fixed(&self) -> bool {
+        match self {
+            Self::Formula(formula) => !formula.uses_omega(),
+            Self::Regions(_) => false,
+            Self::Values(_) => true,
+        }
+    }
+
+    pub fn is_uniform(&self) -> bool {
+        matches!(self, Self::Formula(formula) if !formula.uses_position())
     }
 
     pub fn at(&self, omega: f64) -> Field<f64> {

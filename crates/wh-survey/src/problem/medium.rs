@@ -1,10 +1,13 @@
 //! `equation` and the `[medium]` table.
 
+use std::sync::Mutex;
+
 use wh_solve::{Field, Medium};
 
 use super::domain::Domain;
 use super::field::{FieldInput, FieldSpec};
 use super::role::Role;
+use crate::lock::locked;
 use crate::syntax::{InputError, Table};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +32,8 @@ pub struct MediumSpec {
     density: Option<FieldSpec>,
     damping: Option<FieldSpec>,
     quality: Option<FieldSpec>,
+    /// The medium at the last ω. It keeps what a grid has filtered of it, for its clones too.
+    last: Mutex<Option<(f64, Medium)>>,
 }
 
 impl MediumSpec {
@@ -55,21 +60,44 @@ impl MediumSpec {
             density: field("density", Role::Density)?,
             damping: field("damping", Role::Damping)?,
             quality: field("quality", Role::Quality)?,
+            last: Mutex::default(),
         })
     }
 
     pub fn at(&self, omega: f64) -> Medium {
-        let at = |field: &Option<FieldSpec>| field.as_ref().map(|field| field.at(omega));
-        let speed = self.speed.at(omega);
-        let medium = match self.equation {
-            Equation::Acoustic => {
-                Medium::acoustic(speed, at(&self.density).unwrap_or(Field::constant(1.0)))
+        let loss = self.damping.as_ref().or(self.quality.as_ref());
+        let is_lossless_part_fixed =
+            self.speed.is_fixed() && self.density.iter().all(FieldSpec::is_fixed);
+
+        let last = &mut *locked(&self.last);
+        let medium = match last.take() {
+            Some((earlier, medium)) if earlier == omega => medium,
+            Some((_, medium)) if is_lossless_part_fixed && loss.is_none_or(FieldSpec::is_fixed) => {
+                medium
             }
-            Equation::Divergence => Medium::divergence(speed),
+            Some((_, medium))
+                if is_lossless_part_fixed && loss.is_some_and(FieldSpec::is_uniform) =>
+            {
+                self.with_loss(medium, omega)
+            }
+            _ => self.with_loss(self.lossless(omega), omega),
         };
-        match (at(&self.damping), at(&self.quality)) {
-            (Some(damping), _) => medium.with_damping(damping),
-            (None, Some(quality)) => medium.with_quality(quality),
+        last.insert((omega, medium)).1.clone()
+    }
+
+    fn lossless(&self, omega: f64) -> Medium {
+        let speed = self.speed.at(omega);
+        let density = self.density.as_ref().map(|field| field.at(omega));
+        match self.equation {
+            Equation::Acoustic => Medium::acoustic(speed, density.unwrap_or(Field::constant(1.0))),
+            Equation::Divergence => Medium::divergence(speed),
+        }
+    }
+
+    fn with_loss(&self, medium: Medium, omega: f64) -> Medium {
+        match (&self.damping, &self.quality) {
+            (Some(damping), _) => medium.with_damping(damping.at(omega)),
+            (None, Some(quality)) => medium.with_quality(quality.at(omega)),
             (None, None) => medium,
         }
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use num_complex::Complex64;
+use wh_io::internal::BoxReader;
 use wh_io::{ArrayFile, IoError, Mean};
 use wh_solve::{Field, Grid, Point, TriangleMesh};
 
@@ -195,6 +196,52 @@ impl Model {
         }
     }
 
+    /// As [`onto`](Self::onto), for a field of the medium. Values that lie between a grid's nodes stay
+    /// where they are, for the discretisation to filter.
+    pub fn into_medium(self, domain: &Domain) -> Result<Field<f64>, InputError> {
+        if let Domain::Grid(on) = domain {
+            let stated = &on.stated;
+            let own_grid = self.grid_of_values(stated)?;
+            if own_grid != on.grid {
+                return self
+                    .streamed(own_grid, &on.grid, stated)
+                    .map_err(|error| self.error(error));
+            }
+        }
+        Ok(self.onto(domain)?.into_field())
+    }
+
+    fn streamed(&self, own_grid: Grid, grid: &Grid, stated: &Grid) -> Result<Field<f64>, IoError> {
+        let file = match &self.storage {
+            Storage::File(file) => file.clone(),
+            Storage::Memory(array) => array.as_file()?,
+        };
+        file.check_resampling(&own_grid, grid)?;
+
+        let values = |read: Result<wh_io::Array, IoError>| {
+            read.map(wh_io::Array::into_values)
+                .map_err(|error| error.to_string())
+        };
+        let boxes = Mutex::new(BoxReader::new(file.clone()));
+        let grids = [own_grid.clone(), grid.clone()];
+        let mean = self.mean;
+        Ok(wh_disc::internal::Model::field(
+            own_grid,
+            grid.clone(),
+            stated,
+            move |ranges| values(locked(&boxes).read(&ranges)),
+            move |planes| values(file.resampled_planes(&grids[0], &grids[1], planes, mean)),
+        ))
+    }
+
+    /// The grid that the values lie on, which is `stated` as far as the table says nothing.
+    fn grid_of_values(&self, stated: &Grid) -> Result<Grid, InputError> {
+        if self.spacing.is_none() && self.origin.is_none() && self.shape() != stated.shape() {
+            return Err(self.misfit(stated));
+        }
+        self.own_grid(stated.spacing(), stated.origin())
+    }
+
     fn onto_mesh(&self, mesh: &TriangleMesh) -> Result<ModelValues, InputError> {
         let noun = self.noun();
         if self.shape.len() != 2 {
@@ -234,21 +281,17 @@ impl Model {
     }
 
     fn onto_grid(&self, grid: &Grid, stated: &Grid) -> Result<ModelValues, InputError> {
-        if self.spacing.is_none() && self.origin.is_none() && self.shape() != stated.shape() {
-            return Err(self.misfit(stated));
-        }
-
-        let own_grid = self.own_grid(stated.spacing(), stated.origin())?;
+        let own_grid = self.grid_of_values(stated)?;
         let at_nodes = |array: wh_io::Array| ModelValues::AtGridNodes(array.into_values());
         let values = match &self.storage {
             Storage::Memory(array) if own_grid == *grid && array.is_arranged() => {
                 Ok(array_by_planes(array.stored().clone()))
             }
             Storage::Memory(array) if own_grid == *grid => array.arranged().map(at_nodes),
-            Storage::Memory(array) => {
-                let resampled = array.resampled(&own_grid, grid, self.mean);
-                return resampled.map(at_nodes).map_err(|error| self.error(error));
-            }
+            Storage::Memory(array) => array
+                .as_file()
+                .and_then(|file| file.resampled(&own_grid, grid, self.mean))
+                .map(at_nodes),
             Storage::File(file) if machine::ranks() == 1 => {
                 file.resampled(&own_grid, grid, self.mean).map(at_nodes)
             }

@@ -1,11 +1,6 @@
 //! A model that is an array in memory.
 
-use std::path::PathBuf;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::{env, fs, io, process};
-
-use wh_io::{IoError, Mean, npy};
-use wh_solve::Grid;
+use wh_io::{ArrayFile, IoError};
 
 use super::model_formats::file_axes;
 use super::role::Role;
@@ -77,28 +72,10 @@ impl ModelArray {
         wh_io::Array::new(self.stored.shape(), self.stored.values().to_vec())?.permuted(&self.axes)
     }
 
-    /// Its values, which lie on `from`, on the nodes of `onto`.
-    ///
-    /// `wh_io` resamples files as they stream past, so the array goes through a scratch file. That
-    /// gives it the very values that a model file would have.
-    pub fn resampled(
-        &self,
-        from: &Grid,
-        onto: &Grid,
-        mean: Mean,
-    ) -> Result<wh_io::Array, Box<dyn std::error::Error>> {
-        let scratch = ScratchFolder::new().map_err(|error| {
-            format!(
-                "cannot make a folder in {} to resample the array: {error}; set TMPDIR to another",
-                env::temp_dir().display()
-            )
-        })?;
-
-        let path = scratch.0.join("model.npy");
-        npy::write_real(&path, self.stored.shape(), self.stored.values())?;
-        Ok(npy::open(&path)?
-            .permuted(&self.axes)?
-            .resampled(from, onto, mean)?)
+    /// The same without a copy, to be read as a file is.
+    pub fn as_file(&self) -> Result<ArrayFile, IoError> {
+        wh_io::internal::in_memory(self.stored.shape(), self.stored.shared_values())?
+            .permuted(&self.axes)
     }
 }
 
@@ -118,27 +95,4 @@ fn check_values(entry: &Entry, array: &Array, role: Role) -> Result<(), InputErr
             "has the value {value} at index {index:?}, but its values must be {requirement}"
         ))
         .help("fill in any gaps in the model"))
-}
-
-/// A new folder, which is removed with its contents when this is dropped.
-struct ScratchFolder(PathBuf);
-
-impl ScratchFolder {
-    fn new() -> io::Result<Self> {
-        static MADE: AtomicU64 = AtomicU64::new(0);
-        loop {
-            let number = MADE.fetch_add(1, Ordering::Relaxed);
-            let path = env::temp_dir().join(format!("waveholtz-{}-{number}", process::id()));
-            match fs::create_dir(&path) {
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
-                made => return made.map(|()| Self(path)),
-            }
-        }
-    }
-}
-
-impl Drop for ScratchFolder {
-    fn drop(&mut self) {
-        let _ = fs::remove_dir_all(&self.0);
-    }
 }

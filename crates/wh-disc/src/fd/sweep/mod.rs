@@ -39,9 +39,10 @@ unsafe impl<T: Real> Kernel<T> for GridKernel<T> {
     }
 
     fn coefficient_arrays(&self) -> usize {
-        self.varying.as_ref().map_or(0, |varying| {
+        let varying = self.varying.as_ref().map_or(0, |varying| {
             1 + varying.links.iter().map(Vec::len).sum::<usize>()
-        })
+        });
+        varying + usize::from(self.spring.is_some())
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use crate::kernel::LANES;
 
 /// Rows whose planes and rows have the central stencil, with a uniform `a`.
 pub(super) const CENTRAL: u8 = 0;
-/// Rows near a side or in a layer, with a uniform `a`.
+/// Rows near a side, in a layer or with an extra diagonal, with a uniform `a`.
 pub(super) const TABULATED: u8 = 1;
 /// Any row, with a varying `a`.
 pub(super) const VARYING: u8 = 2;
@@ -31,6 +31,8 @@ pub(super) struct Row<T> {
     pub centres: [T; 3],
     pub pairs: [[T; MAX_REACH]; 3],
     pub links: Links<T>,
+    /// The kernel's extra diagonal, or null. Central rows have none.
+    pub spring: *const T,
     pub places: [Place<T>; 3],
     /// As in the contiguous axis's `AxisTable`.
     pub interior: Range<usize>,

@@ -81,6 +81,11 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
             if KIND == VARYING {
                 sums[0] *= load(simd, row.links.scale.add(slot));
             }
+            if KIND != CENTRAL && !row.spring.is_null() {
+                for n in 0..N {
+                    sums[n] = waves[n].mul_add(load(simd, row.spring.add(slot + n * len)), sums[n]);
+                }
+            }
             self.update.apply(simd, slot, waves, sums);
         }
     }

@@ -30,7 +30,9 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
         for x in outer {
             let mut central =
                 interior.start.clamp(run.start, run.end)..interior.end.clamp(run.start, run.end);
-            if CROSS == 2 && !self.kernel.axes[0].interior.contains(&x) {
+            if self.kernel.spring.is_some()
+                || (CROSS == 2 && !self.kernel.axes[0].interior.contains(&x))
+            {
                 central = run.end..run.end;
             }
             // SAFETY: each run is part of the caller's tile.
@@ -91,6 +93,10 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
             ],
             pairs: kernel.pairs,
             links: self.links::<KIND>(),
+            spring: kernel
+                .spring
+                .as_ref()
+                .map_or(std::ptr::null(), |spring| spring.as_ptr()),
             places: [nowhere; 3],
             interior: along.interior.clone(),
             between_zones: along.zones[0].end..along.zones[1].start,

@@ -1,0 +1,251 @@
+//! Filters functions near their jumps. Elsewhere a node keeps its own value, and the stencil its order.
+//!
+//! The filter is a Gauss rule in each cell. Where an interface cuts a cell, the rule is given the
+//! quadratic that has the same moments as the medium, which is all that the smooth kernel can see.
+
+use rayon::prelude::*;
+use wh_mesh::Point;
+
+use super::block::Block;
+use super::breaks::Scan;
+use super::coefficients::Filtered;
+use super::cut_cell::{Cell, FEW_INTERVALS, GAUSS};
+use super::interface::Step;
+use super::material::{Channels, Equation, Functions};
+use super::roughness::{Roughness, probes};
+use super::separable::{Separable, add};
+use super::weights::{HALF_WIDTH, Row, Rule};
+
+/// The Gauss points of a cell along one axis.
+const POINTS: usize = GAUSS.len();
+
+/// The cells that are sampled at once, and the fewest slices across x, which the threads share.
+const CELLS_AT_ONCE: usize = 1 << 16;
+const FEWEST_SLICES: usize = 32;
+
+/// Filters `functions` onto `block`. Their `roughness` is given on the wider block `surveyed`.
+pub(super) fn filter(
+    functions: &Functions,
+    equation: Equation,
+    block: &Block,
+    surveyed: &Block,
+    roughness: &Roughness,
+) -> Filtered {
+    let own = surveyed.nodes_in(block);
+    let is_rough = &roughness.is_rough[own.clone()];
+    let place = |node: usize| [0, 1, 2].map(|axis| block.index(node, axis) as f64);
+    let nodal = block.map(|node| functions.at(place(node)));
+
+    let sampler = Sampler {
+        functions,
+        equation,
+        surveyed,
+        may_hide: &roughness.may_hide,
+        is_needed: surveyed.dilated(roughness.is_rough.clone(), HALF_WIDTH),
+    };
+    let mut channels = sampler.filter(block);
+    for ((channels, material), is_rough) in channels.iter_mut().zip(&nodal).zip(is_rough) {
+        if !is_rough {
+            *channels = equation.channels(*material);
+        }
+    }
+
+    let steps_from = |node: usize| {
+        let mut steps = Vec::new();
+        for axis in block.axes() {
+            let ends = [node, block.shifted(node, axis, 1)].map(place);
+            let scan = Scan::new(functions, ends, sampler.intervals(own.start + node));
+            let jumps = scan.breaks();
+            steps.extend(
+                jumps
+                    .filter(|jump| Step::lies_between(jump.sides, equation))
+                    .map(|jump| Step {
+                        node,
+                        axis,
+                        fraction: jump.fraction,
+                        sides: jump.sides,
+                    }),
+            );
+        }
+        steps
+    };
+    let rough_nodes = (0..block.len())
+        .into_par_iter()
+        .filter(|&node| is_rough[node]);
+    Filtered {
+        steps: rough_nodes.flat_map_iter(steps_from).collect(),
+        channels,
+        nodal,
+    }
+}
+
+/// The Gauss rule over an axis of so many `cells`. A cell of no width at each end gives the value there.
+fn gauss_rule(cells: usize) -> Rule {
+    let in_cell = |cell: usize| {
+        let [low, high] = bounds(cell, cells);
+        GAUSS.map(|(point, weight)| (low + point * (high - low), weight * (high - low)))
+    };
+    Rule {
+        points: (0..cells + 2).flat_map(in_cell).collect(),
+        ends: [0, cells + 1].map(|cell| Row::new(vec![(POINTS * cell + 1, 1.0)])),
+        cells,
+        stretch: 1.0,
+    }
+}
+
+/// The ends of that rule's `cell`.
+fn bounds(cell: usize, cells: usize) -> [f64; 2] {
+    [cell.saturating_sub(1), cell.min(cells)].map(|node| node as f64)
+}
+
+/// Gives the medium at the Gauss points.
+struct Sampler<'a> {
+    functions: &'a Functions<'a>,
+    equation: Equation,
+    surveyed: &'a Block<'a>,
+    may_hide: &'a [bool],
+    /// Whether the filter of a rough node reaches the cells around each node.
+    is_needed: Vec<bool>,
+}
+
+impl Sampler<'_> {
+    /// The filtered medium on `block`, which is right at its rough nodes only.
+    fn filter(&self, block: &Block) -> Vec<Channels> {
+        let rules: Vec<_> = block
+            .grid
+            .shape()
+            .iter()
+            .map(|nodes| gauss_rule(nodes - 1))
+            .collect();
+        let rows = |axis: usize| rules[axis].filter(block.span(axis), block.is_open[axis]);
+        let mut filter = Separable::new(block.axes().map(rows).collect());
+        let mut whole: Vec<_> = rules.iter().map(|rule| 0..rule.points.len()).collect();
+        whole[0] = filter.window[0].clone();
+        filter.cover(&whole);
+
+        let mut sums = filter.zeros(block.planes.len());
+        let slices: Vec<usize> = (whole[0].start / POINTS..whole[0].end.div_ceil(POINTS)).collect();
+        for slices in slices.chunks(FEWEST_SLICES.max(CELLS_AT_ONCE / block.stride(0))) {
+            let planes = slices.par_iter().flat_map_iter(|&slice| {
+                self.slice(slice).map(|plane| {
+                    if plane.is_empty() {
+                        plane
+                    } else {
+                        filter.across(plane)
+                    }
+                })
+            });
+            filter.along(
+                &mut sums,
+                0,
+                &planes.collect::<Vec<_>>(),
+                POINTS * slices[0],
+            );
+        }
+        sums
+    }
+
+    /// The planes of Gauss points in one slice of cells across x. They are empty if none is needed.
+    fn slice(&self, slice: usize) -> [Vec<Channels>; POINTS] {
+        let shape = self.surveyed.grid.shape();
+        let [rows, columns] = [1, 2].map(|axis| shape.get(axis).map_or(1, |nodes| nodes + 1));
+        let points = self.points();
+        let row_len = columns * points[2];
+
+        let mut planes: [Vec<Channels>; POINTS] = Default::default();
+        for (row, column) in (0..rows * columns).map(|cell| (cell / columns, cell % columns)) {
+            let at = [slice, row, column];
+            let node = self.surveyed.nearest(at.map(|cell| cell.saturating_sub(1)));
+            if !self.is_needed[node] {
+                continue;
+            }
+
+            let end = |end: usize| {
+                [0, 1, 2].map(|axis| {
+                    shape
+                        .get(axis)
+                        .map_or(0.0, |nodes| bounds(at[axis], nodes - 1)[end])
+                })
+            };
+            let values = self.in_cell(&Cell {
+                dim: shape.len(),
+                low: end(0),
+                high: end(1),
+                intervals: self.intervals(node),
+            });
+            for (plane, values) in planes.iter_mut().zip(&values) {
+                plane.resize(rows * points[1] * row_len, [0.0; 4]);
+                for (j, values) in values.iter().enumerate().take(points[1]) {
+                    let start = (row * points[1] + j) * row_len + column * points[2];
+                    plane[start..][..points[2]].copy_from_slice(&values[..points[2]]);
+                }
+            }
+        }
+        planes
+    }
+
+    /// A cell's Gauss points along each axis.
+    fn points(&self) -> [usize; 3] {
+        [0, 1, 2].map(|axis| {
+            if axis < self.surveyed.grid.dim() {
+                POINTS
+            } else {
+                1
+            }
+        })
+    }
+
+    /// The intervals in which to search the edges that start at a `node` of the surveyed block.
+    fn intervals(&self, node: usize) -> usize {
+        if self.may_hide[node] {
+            probes(self.surveyed.grid.dim())
+        } else {
+            FEW_INTERVALS
+        }
+    }
+
+    /// The values at the Gauss points of `cell`.
+    fn in_cell(&self, cell: &Cell) -> [[[Channels; POINTS]; POINTS]; POINTS] {
+        let [_, rows, columns] = self.points();
+        let indices = || {
+            (0..POINTS).flat_map(move |i| {
+                (0..rows).flat_map(move |j| (0..columns).map(move |k| [i, j, k]))
+            })
+        };
+
+        let mut values = [[[[0.0; 4]; POINTS]; POINTS]; POINTS];
+        if cell.is_cut(self.functions) {
+            cell.integrate(self.functions, &mut |fractions: Point, weight, material| {
+                let channels = self.equation.channels(material);
+                let [x, y, z] = [0, 1, 2].map(|axis| {
+                    if axis < cell.dim {
+                        dual_basis(fractions[axis])
+                    } else {
+                        [1.0; POINTS]
+                    }
+                });
+                indices().for_each(|[i, j, k]| {
+                    add(&mut values[i][j][k], weight * x[i] * y[j] * z[k], &channels);
+                });
+            });
+        } else {
+            indices().for_each(|[i, j, k]| {
+                let material = self
+                    .functions
+                    .at(cell.point([i, j, k].map(|point| GAUSS[point].0)));
+                values[i][j][k] = self.equation.channels(material);
+            });
+        }
+        values
+    }
+}
+
+/// The quadratics at `x` whose integrals against a function give its projection at the Gauss points:
+/// Lagrange's polynomials over the Gauss weights.
+fn dual_basis(x: f64) -> [f64; POINTS] {
+    std::array::from_fn(|own| {
+        let (point, weight) = GAUSS[own];
+        let others = [1, 2].map(|shift| GAUSS[(own + shift) % POINTS].0);
+        (x - others[0]) * (x - others[1]) / ((point - others[0]) * (point - others[1]) * weight)
+    })
+}

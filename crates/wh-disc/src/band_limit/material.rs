@@ -1,0 +1,160 @@
+//! The medium at a point, and the functions that give it.
+
+use std::sync::OnceLock;
+
+use wh_mesh::{Grid, Point};
+
+use crate::medium::requirement;
+use crate::{DiscError, Field, Quantity};
+
+/// The places of the speed, the density and the loss, which is η or 1/Q.
+pub(super) const SPEED: usize = 0;
+pub(super) const DENSITY: usize = 1;
+pub(super) const LOSS: usize = 2;
+
+/// The speed, the density and the loss at a point. One that is not filtered counts as 1, and joins the
+/// others at the nodes.
+pub(super) type Material = [f64; 3];
+
+/// The places of what is filtered: m, the loss times m, `1/a` and `a`.
+pub(super) const MASS: usize = 0;
+pub(super) const LOSSY_MASS: usize = 1;
+pub(super) const RESISTIVITY: usize = 2;
+pub(super) const STIFFNESS: usize = 3;
+
+pub(super) type Channels = [f64; 4];
+
+/// How a material gives `a` and m.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Equation {
+    Acoustic,
+    Divergence,
+}
+
+impl Equation {
+    #[inline]
+    pub fn channels(self, [speed, density, loss]: Material) -> Channels {
+        let square = speed * speed;
+        match self {
+            Self::Acoustic => {
+                let mass = 1.0 / (density * square);
+                [mass, loss * mass, density, mass * square]
+            }
+            Self::Divergence => [1.0, loss, 1.0 / square, square],
+        }
+    }
+
+    /// `1/a`, which is the density in acoustics.
+    #[inline]
+    pub fn resistivity(self, material: Material) -> f64 {
+        self.channels(material)[RESISTIVITY]
+    }
+
+    /// The part of a material that `a` follows from.
+    pub fn behind_stiffness(self) -> usize {
+        match self {
+            Self::Acoustic => DENSITY,
+            Self::Divergence => SPEED,
+        }
+    }
+}
+
+/// One of a medium's fields.
+#[derive(Clone, Copy)]
+pub(crate) struct Ingredient<'a> {
+    pub field: &'a Field<f64>,
+    pub quantity: Quantity,
+}
+
+impl Ingredient<'_> {
+    /// What a material holds for the field's `value`.
+    #[inline]
+    pub(super) fn entry(self, value: f64) -> f64 {
+        if self.quantity == Quantity::Quality {
+            value.recip()
+        } else {
+            value
+        }
+    }
+}
+
+/// The parts of a material that are functions of position.
+pub(super) struct Functions<'a> {
+    grid: &'a Grid,
+    parts: [Option<Ingredient<'a>>; 3],
+    /// The largest loss at any node. A loss may vanish, so its changes are judged against this.
+    largest_loss: f64,
+    /// A value that was out of range.
+    fault: OnceLock<DiscError>,
+}
+
+impl<'a> Functions<'a> {
+    pub fn new(grid: &'a Grid, parts: [Option<Ingredient<'a>>; 3], largest_loss: f64) -> Self {
+        Self {
+            grid,
+            parts,
+            largest_loss,
+            fault: OnceLock::new(),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.parts.iter().all(Option::is_none)
+    }
+
+    /// The material at `place`, which is in cells from the grid's first node. A value that is out of
+    /// range counts as 1, until [`finish`](Self::finish) refuses it.
+    pub fn at(&self, place: Point) -> Material {
+        let mut position = [0.0; 3];
+        for (axis, (origin, spacing)) in self
+            .grid
+            .origin()
+            .iter()
+            .zip(self.grid.spacing())
+            .enumerate()
+        {
+            position[axis] = origin + place[axis] * spacing;
+        }
+        self.parts
+            .map(|part| part.map_or(1.0, |part| self.checked(part, position)))
+    }
+
+    fn checked(&self, part: Ingredient, position: Point) -> f64 {
+        let value = part.field.at(0, position);
+        let (requirement, is_valid) = requirement(part.quantity);
+        if is_valid(value) {
+            return part.entry(value);
+        }
+        self.fault.get_or_init(|| DiscError::Value {
+            quantity: part.quantity,
+            value: value.to_string(),
+            position: position[..self.grid.dim()].to_vec(),
+            requirement,
+        });
+        1.0
+    }
+
+    /// The size that a change in `part` is judged against, where it has about this `value`.
+    #[inline]
+    pub fn scale(&self, part: usize, value: f64) -> f64 {
+        value.max(if part == LOSS {
+            self.largest_loss.max(f64::MIN_POSITIVE)
+        } else {
+            0.0
+        })
+    }
+
+    /// The largest relative difference between two materials, from 0 to 1.
+    #[inline]
+    pub fn contrast(&self, a: Material, b: Material) -> f64 {
+        (0..3)
+            .filter(|&part| a[part] != b[part])
+            .map(|part| (a[part] - b[part]).abs() / self.scale(part, a[part].max(b[part])))
+            .fold(0.0, f64::max)
+    }
+
+    /// Gives `result`, unless some value was out of range.
+    pub fn finish<T>(self, result: T) -> Result<T, DiscError> {
+        self.fault.into_inner().map_or(Ok(result), Err)
+    }
+}

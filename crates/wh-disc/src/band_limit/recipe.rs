@@ -1,0 +1,153 @@
+//! Which of a medium's fields are filtered, and the result that is kept for the next set-up.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use wh_mesh::{Grid, Side};
+
+use super::block::Block;
+use super::coefficients::{self, Coefficients};
+use super::material::{DENSITY, Equation, Functions, Ingredient, LOSS};
+use super::roughness::{self, Roughness};
+use super::{from_functions, from_models};
+use crate::medium::requirement;
+use crate::samples::Samples;
+use crate::slab::Slab;
+use crate::{DiscError, Medium, Sides};
+
+/// All that the filter depends on, beside the medium.
+type Key = (Grid, Range<usize>, [[bool; 2]; 3]);
+
+type Outcome = Option<Arc<Coefficients>>;
+
+/// The outcome for the last grid that a medium, or a clone of it, was put on.
+#[derive(Clone, Default)]
+pub(crate) struct Kept(Arc<Mutex<Option<(Key, Outcome)>>>);
+
+impl Kept {
+    fn get(&self, key: &Key) -> Option<Outcome> {
+        let kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        kept.as_ref()
+            .filter(|kept| kept.0 == *key)
+            .map(|kept| kept.1.clone())
+    }
+
+    fn set(&self, entry: Option<(Key, Outcome)>) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = entry;
+    }
+}
+
+impl fmt::Debug for Kept {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("..")
+    }
+}
+
+/// The band-limited `medium` on the planes that `slab` holds, or `None` if the values at the nodes say
+/// all there is. Every rank must call it.
+pub(crate) fn band_limited(
+    medium: &Medium,
+    grid: &Grid,
+    sides: &Sides,
+    slab: &Slab,
+) -> Result<Outcome, DiscError> {
+    let is_open = [0, 1, 2].map(|axis| {
+        [0, 1].map(|end| axis < grid.dim() && sides.get(Side::ALL[2 * axis + end]).pml_cells() > 0)
+    });
+    let key = (grid.clone(), slab.held.clone(), is_open);
+    let kept = medium.kept.get(&key);
+    if let (false, Some(outcome)) = (slab.part.ranks().any(kept.is_none()), kept) {
+        return Ok(outcome);
+    }
+
+    medium.kept.set(None);
+    let outcome =
+        filter(medium, &Block::new(grid, slab.held.clone(), is_open), slab)?.map(Arc::new);
+    medium.kept.set(Some((key, outcome.clone())));
+    Ok(outcome)
+}
+
+fn filter(medium: &Medium, held: &Block, slab: &Slab) -> Result<Option<Coefficients>, DiscError> {
+    let grid = held.grid;
+    let ranks = slab.part.ranks();
+    let block = held.widened(coefficients::MARGIN);
+    let surveyed = block.widened(roughness::MARGIN);
+    let parts = medium
+        .fields()
+        .map(|part| part.map(|(field, quantity)| Ingredient { field, quantity }));
+    let equation = match parts[DENSITY] {
+        Some(_) => Equation::Acoustic,
+        None => Equation::Divergence,
+    };
+
+    // A function that is smooth on every rank joins the others at the nodes.
+    let mut rough_parts = [None; 3];
+    let mut roughness: Option<Roughness> = None;
+    let mut largest_loss = 0.0;
+    for (index, part) in parts.into_iter().enumerate() {
+        let Some(part) = part.filter(|part| part.field.is_function()) else {
+            continue;
+        };
+        let values = slab.agree(nodal_values(part, &surveyed, held))?;
+        if index == LOSS {
+            [largest_loss] = ranks.max([values.iter().copied().fold(0.0, f64::max)]);
+        }
+
+        let mut alone = [None; 3];
+        alone[index] = Some(part);
+        let function = Functions::new(grid, alone, largest_loss);
+        let found = Roughness::of(&function, index, &values, &surveyed);
+        let found = slab.agree(function.finish(found))?;
+        if ranks.any(found.is_rough[surveyed.nodes_in(held)].contains(&true)) {
+            rough_parts[index] = Some(part);
+            roughness = Some(match roughness {
+                Some(others) => others.joined(found),
+                None => found,
+            });
+        }
+    }
+
+    let models = parts.map(|part| {
+        let model = part?
+            .field
+            .model()
+            .filter(|model| model.needs_filter(grid))?;
+        Some((part?, model))
+    });
+    let functions = Functions::new(grid, rough_parts, largest_loss);
+    let filtered = if models.iter().any(Option::is_some) {
+        from_models::filter(models, &functions, equation, &block)
+    } else if let Some(roughness) = &roughness {
+        Ok(from_functions::filter(
+            &functions, equation, &block, &surveyed, roughness,
+        ))
+    } else {
+        return Ok(None);
+    };
+    let filtered = slab.agree(filtered.and_then(|filtered| functions.finish(filtered)))?;
+
+    let is_filtered = [0, 1, 2].map(|part| models[part].is_some() || rough_parts[part].is_some());
+    Ok(Some(Coefficients::new(
+        filtered,
+        is_filtered,
+        equation,
+        &block,
+        block.nodes_in(held),
+    )))
+}
+
+/// A function's entries in the materials at the nodes of `surveyed`. Those beyond `held` are left for
+/// another rank to refuse.
+fn nodal_values(part: Ingredient, surveyed: &Block, held: &Block) -> Result<Vec<f64>, DiscError> {
+    let grid = held.grid;
+    let samples = part.field.sample(part.quantity, grid, &surveyed.planes)?;
+    let values = samples.as_slice();
+    let position = |node| grid.position(held.first() + node)[..grid.dim()].to_vec();
+    Samples::Varying(values[surveyed.nodes_in(held)].into()).require(
+        part.quantity,
+        requirement(part.quantity),
+        position,
+    )?;
+    Ok(values.iter().map(|&value| part.entry(value)).collect())
+}
