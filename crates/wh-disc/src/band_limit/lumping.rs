@@ -11,7 +11,7 @@ use super::material::{Channels, Equation, LOSSY_MASS, MASS, Material, RESISTIVIT
 use super::weights::HALF_WIDTH;
 
 /// The filter undershoots a jump by 8% of it, which at this ratio of densities leaves almost nothing.
-pub(super) const STRONG: f64 = 10.0;
+pub(crate) const STRONG: f64 = 10.0;
 
 /// Lesser jumps can ring together. The filter must leave this share of the true `a` and `1/a` nearby.
 const LEAST_SHARE: f64 = 0.15;

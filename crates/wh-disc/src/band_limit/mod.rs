@@ -19,6 +19,7 @@ mod interface;
 mod lumping;
 mod material;
 mod model;
+mod ramp;
 mod recipe;
 mod roughness;
 mod separable;
@@ -27,6 +28,8 @@ mod weights;
 
 pub(crate) use self::coefficients::Coefficients;
 pub(crate) use self::interface::Interface;
+pub(crate) use self::lumping::STRONG;
 pub use self::model::Model;
+pub(crate) use self::ramp::smoothed_ramp;
 pub(crate) use self::recipe::{Kept, band_limited};
 pub use self::strain::Strain;

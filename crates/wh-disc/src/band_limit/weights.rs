@@ -201,7 +201,7 @@ impl Rule {
 }
 
 /// The sinc under Kaiser's window, at `x` cells from its centre.
-fn kernel(x: f64) -> f64 {
+pub(super) fn kernel(x: f64) -> f64 {
     if x == 0.0 {
         1.0
     } else if x.fract() == 0.0 {

@@ -7,6 +7,7 @@ use super::axis::Axis;
 use super::band::Band;
 use super::checks::medium_for_stencil;
 use super::layer::Layers;
+use super::near_jump::Jumps;
 use super::operator::GridOperator;
 use super::overview::Overview;
 use super::scales::scales;
@@ -129,7 +130,10 @@ impl GridOperator {
             mass: nodal(&axes, |volume, node| volume * medium.mass(node)),
             spring: None,
             damping: Damping::default(),
-            interfaces: medium.interfaces(grid, &slab.held),
+            jumps: Jumps {
+                interfaces: medium.interfaces(grid, &slab.held).into(),
+                are_filtered: medium.filtered_stiffness().is_some(),
+            },
             strain: None,
             scales: scales(grid, order, &overview, sides, omega),
             slab,
@@ -140,7 +144,7 @@ impl GridOperator {
         operator.damping = operator.damping_matrix(&medium);
         operator.take_back_excess_mass(&medium);
         if order > 2 {
-            operator.strain = Strain::worst(&operator.interfaces, grid, omega, ranks);
+            operator.strain = Strain::worst(&operator.jumps.interfaces, grid, omega, ranks);
         }
 
         let in_range = |m: &f64| INERTIA.contains(&(m * omega * omega));

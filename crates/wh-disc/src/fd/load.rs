@@ -17,7 +17,7 @@ use crate::{
 impl GridOperator {
     fn grid_sampler(&self) -> GridSampler {
         GridSampler::new(&self.grid, &self.sides, self.scales.points_per_wavelength)
-            .on(self.slab.clone())
+            .on(self.slab.clone(), self.jumps.clone())
     }
 
     /// Where a node of the user's grid lies in the extended one.
@@ -47,12 +47,14 @@ impl GridOperator {
         // Zeroed by the system, so the pages that a point source leaves alone take no memory.
         let mut load: Vec<Complex64> = bytemuck::zeroed_vec(self.size());
         for (index, source) in sources.iter().enumerate() {
-            self.grid_sampler().spread(
+            // Ranks talk while they spread a point source, so all must get that far or none.
+            let spread = self.grid_sampler().spread(
                 index,
                 source,
                 |node| self.volume(self.extended(node)),
                 |node, value| load[self.index(self.extended(node))] += value,
-            )?;
+            );
+            self.slab.agree(spread)?;
         }
 
         for (slot, end, boundary) in self.boundaries() {

@@ -16,6 +16,7 @@ mod kernel;
 mod layer;
 mod load;
 mod memory;
+mod near_jump;
 mod operator;
 mod overview;
 mod profile;

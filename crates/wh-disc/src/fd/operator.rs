@@ -8,8 +8,9 @@ use super::axis::Axis;
 use super::band::Band;
 use super::central::Central;
 use super::layer::Layers;
+use super::near_jump::Jumps;
 use super::stiffness::Stiffness;
-use crate::band_limit::{Interface, Strain};
+use crate::band_limit::Strain;
 use crate::kernel::Buffer;
 use crate::slab::Slab;
 use crate::{Boundary, Damping, Scales, Sides};
@@ -46,7 +47,7 @@ pub struct GridOperator {
     pub(super) spring: Option<Buffer<f64>>,
     pub(super) damping: Damping,
     /// The jumps of the true density among the nodes that the slab holds.
-    pub(super) interfaces: Vec<Interface>,
+    pub(super) jumps: Jumps,
     pub(super) strain: Option<Strain>,
     pub(super) scales: Scales,
 }

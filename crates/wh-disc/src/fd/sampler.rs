@@ -6,6 +6,7 @@ use num_complex::Complex64;
 use wh_mesh::{Grid, Side};
 
 use super::axis::{End, Ending};
+use super::near_jump::Jumps;
 use crate::dense::{self, Matrix};
 use crate::samples::finite;
 use crate::slab::{Slab, nodes_of};
@@ -30,10 +31,12 @@ const WIDEST_BAND: f64 = 2.0;
 ///
 /// The weights are a Kaiser-windowed sinc, mirrored in Dirichlet and Neumann sides (Hicks,
 /// Geophysics 67, 2002). Near other sides they are fitted to plane waves. On a node they are exact.
+/// Beside a jump in density they come from [`Jumps`].
 #[derive(Debug, Clone)]
 pub(crate) struct GridSampler {
     grid: Grid,
     slab: Slab,
+    jumps: Jumps,
     /// The sign of the field's image in each side, if it has one.
     mirrors: [Option<f64>; 6],
     /// The largest wavenumber times the spacing.
@@ -57,14 +60,19 @@ impl GridSampler {
         Self {
             grid: grid.clone(),
             slab: Slab::whole(grid),
+            jumps: Jumps::default(),
             mirrors,
             band: (TAU / points_per_wavelength).clamp(NARROWEST_BAND, WIDEST_BAND),
         }
     }
 
-    /// The same for one rank's slab.
-    pub(crate) fn on(self, slab: Slab) -> Self {
-        Self { slab, ..self }
+    /// The same for one rank's slab, and the jumps in it.
+    pub(crate) fn on(self, slab: Slab, jumps: Jumps) -> Self {
+        Self {
+            slab,
+            jumps,
+            ..self
+        }
     }
 
     /// Calls `add(node, load)` for the source numbered `index`, on nodes of the given volumes. They are
@@ -111,6 +119,10 @@ impl GridSampler {
         source: Option<usize>,
     ) -> Result<Vec<(usize, f64)>, DiscError> {
         let located = locate(&self.grid, position, source)?;
+        if let Some(weights) = self.beside_a_jump(located) {
+            return Ok(weights);
+        }
+
         let mut weights = vec![(0, 1.0)];
         for (axis, &nodes) in self.grid.shape().iter().enumerate() {
             let x = located[axis];
@@ -127,6 +139,29 @@ impl GridSampler {
             weights = weights.iter().flat_map(product).collect();
         }
         Ok(weights)
+    }
+
+    /// The weights at the fractional indices `point`, if a jump is near. The rank that owns the point knows its
+    /// surroundings best, and tells the others.
+    fn beside_a_jump(&self, point: [f64; 3]) -> Option<Vec<(usize, f64)>> {
+        let ranks = self.slab.part.ranks();
+        let is_own = self.slab.own.contains(&(point[0] as usize));
+        let weights = is_own
+            .then(|| self.jumps.weights(&self.grid, point, self.band))
+            .flatten();
+        let finder = ranks
+            .gather(&[u8::from(weights.is_some())])
+            .into_iter()
+            .position(|found| found == 1)?;
+
+        let (nodes, weights): (Vec<usize>, Vec<f64>) = weights.into_iter().flatten().unzip();
+        Some(
+            ranks
+                .broadcast(finder, nodes)
+                .into_iter()
+                .zip(ranks.broadcast(finder, weights))
+                .collect(),
+        )
     }
 
     /// The windowed sinc at the fractional index `x`, unless it reaches past a side with no mirror.

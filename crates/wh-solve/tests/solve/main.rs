@@ -8,6 +8,7 @@ mod layers;
 mod marmousi;
 mod meshes;
 mod modes;
+mod near_jumps;
 mod orders;
 mod own_operators;
 mod paper;
