@@ -19,15 +19,7 @@ fn operator(
     damping: f64,
 ) -> (GridOperator, Vec<Complex64>) {
     let grid = Grid::new(shape, &[1.0, 0.9, 1.1][..shape.len()]).unwrap();
-    // At order 6 the jump is so large that the filtered m needs K's extra diagonal.
-    let fast = if order == 6 { 4.0 } else { 2.5 };
-    let speed = Field::function(move |[x, y, z]| {
-        if x + y > z + 9.0 {
-            fast
-        } else {
-            1.0 + 0.01 * x
-        }
-    });
+    let speed = Field::function(|[x, y, z]| if x + y > z + 9.0 { 2.5 } else { 1.0 + 0.01 * x });
     let density = Field::function(move |[x, y, z]| {
         if varying {
             2.0 + (0.3 * x + 0.2 * y + 0.4 * z).sin()
@@ -82,10 +74,11 @@ fn distance(found: &[Complex64], expected: &[Complex64]) -> f64 {
 
 #[test]
 fn every_kernel_matches_a_plain_leapfrog() {
-    let period = Period::new(OMEGA, 60).unwrap();
+    // So short a step raises no mass, even where the filtered m rings down to its floor.
+    let period = Period::new(OMEGA, 130).unwrap();
     let tau = period.tau();
     let sigma = period.sigma();
-    let steps: Vec<Step> = (0..45)
+    let steps: Vec<Step> = (0..98)
         .map(|n| Step::new(period.phase(n).conj(), period.phase(3 * n)))
         .collect();
     for (shape, order, varying) in cases() {
@@ -128,6 +121,55 @@ fn every_kernel_matches_a_plain_leapfrog() {
                 distance(&single, &expected) < 2e-4,
                 "{shape:?} {order} {varying} {level}"
             );
+        }
+    }
+}
+
+#[test]
+fn kernels_apply_the_diagonal_that_keeps_a_filtered_mass_positive() {
+    let period = Period::new(OMEGA, 200).unwrap();
+    let steps: Vec<Step> = (0..150)
+        .map(|n| Step::new(period.phase(n).conj(), period.phase(3 * n)))
+        .collect();
+    for (shape, density_slope) in [&[70][..], &[19, 80], &[11, 12, 53]]
+        .into_iter()
+        .flat_map(|shape| [(shape, 0.0), (shape, 0.02)])
+    {
+        let grid = Grid::new(shape, &[1.0; 3][..shape.len()]).unwrap();
+        let speed = Field::function(|[x, y, z]| if x + 0.1 * (y + z) > 7.05 { 5.0 } else { 1.0 });
+        let density = Field::function(move |[x, ..]| 2.0 + density_slope * x);
+        let medium = Medium::acoustic(speed, density);
+        let operator =
+            GridOperator::new(&grid, 8, &medium, &Sides::all(Boundary::Neumann), OMEGA).unwrap();
+
+        // The links give nothing for a constant, so this is the diagonal.
+        let mut diagonal = vec![0.0; operator.size()];
+        operator.apply_stiffness(&mut diagonal, &vec![1.0; operator.size()]);
+        assert!(
+            diagonal.iter().any(|&entry| entry > 1e-3)
+                && diagonal.iter().all(|&entry| entry >= 0.0)
+        );
+
+        let load: Vec<_> = (0..operator.size())
+            .map(|i| Complex64::cis((i * i) as f64))
+            .collect();
+        let plan = StepPlan::with_period(&operator, period);
+        assert_eq!(plan.slowdown(), 1.0);
+        let plain = Leapfrog::new(&operator, period, Correction::Exact).unwrap();
+        let expected = respond::<f64>(plain, &load, &steps);
+        for level in SimdLevel::available() {
+            let double = respond::<f64>(
+                TiledLeapfrog::new(&operator, &plan).with_simd(level),
+                &load,
+                &steps,
+            );
+            let single = respond::<f32>(
+                TiledLeapfrog::new(&operator, &plan).with_simd(level),
+                &load,
+                &steps,
+            );
+            assert!(distance(&double, &expected) < 1e-11, "{shape:?} {level}");
+            assert!(distance(&single, &expected) < 2e-4, "{shape:?} {level}");
         }
     }
 }

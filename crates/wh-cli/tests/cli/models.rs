@@ -1,5 +1,7 @@
 //! Fields that come from files.
 
+use num_complex::Complex64;
+
 use crate::support::{Folder, altered, gzipped, relative_difference, segy};
 
 const FORMULA: &str = "'1500 + x + 2*y'";
@@ -173,14 +175,92 @@ fn thin_layers_act_as_their_mean_mass_and_at_order_2_as_their_mean_slowness() {
         .collect();
     wh_io::npy::write_real(folder.path("m.npy"), &[440, 330], &speeds).unwrap();
     let mean_mass: f64 = 0.5 * (1000f64.powi(-2) + 3000f64.powi(-2));
-    for (order, speed) in [(8, mean_mass.sqrt().recip()), (2, 1500.0)] {
+    // The filter lets 2e-5 of the layers through, and the phase gathers that over the grid.
+    for (order, speed, limit) in [(8, mean_mass.sqrt().recip(), 2e-4), (2, 1500.0, 1e-5)] {
         let field = |speed: &str| {
             let grid = format!("spacing = 10.0\norder = {order}");
             folder.field_of(&altered("1500", speed).replace("spacing = 10.0", &grid))
         };
         let found = field("{ file = 'm.npy', spacing = 1, origin = [-10, -10] }");
         let error = relative_difference(&found, &field(&speed.to_string()));
-        assert!(error < 1e-5, "order {order}: {error}");
+        assert!(error < limit, "order {order}: {error}");
+    }
+}
+
+/// A sloping floor under the water, on a grid of `shape`, in C order.
+fn floor(shape: [usize; 2], spacing: f64, [above, below]: [f64; 2]) -> Vec<f64> {
+    let at = |node: usize| [node / shape[1], node % shape[1]].map(|index| spacing * index as f64);
+    let value = |[x, y]: [f64; 2]| if y > 203.0 + 0.13 * x { below } else { above };
+    (0..shape[0] * shape[1])
+        .map(|node| value(at(node)))
+        .collect()
+}
+
+/// A source above that floor, and receivers on both sides of it.
+fn received(folder: &Folder, spacing: f64, medium: &str) -> Vec<Complex64> {
+    let problem = format!(
+        "equation = 'acoustic'
+        frequency = 15
+        grid = {{ size = [400, 300], spacing = {spacing} }}
+        medium = {{ {medium} }}
+        source.position = [100, 100]
+        receivers.positions = [[300, 50], [350, 150], [50, 280], [200, 140]]
+        output.formats = []"
+    );
+    std::fs::remove_dir_all(folder.path("p-out")).ok();
+    folder.solve(&problem).ends(0, &[]);
+    folder.complex_npy("p-out/receivers.npy").1
+}
+
+#[test]
+fn finer_files_in_any_order_give_the_field_of_an_expression_with_a_jump() {
+    let folder = Folder::new();
+    let speeds = floor([401, 301], 1.0, [1500.0, 2400.0]);
+    let depth_first = (0..401 * 301).map(|node| speeds[node % 401 * 301 + node / 401]);
+    let bytes: Vec<u8> = depth_first.flat_map(f64::to_le_bytes).collect();
+    folder.write("c.f64.gz", gzipped(&bytes));
+    let mut densities = floor([321, 241], 1.25, [1000.0, 2000.0]);
+    wh_io::npy::write_real(folder.path("rho.npy"), &[321, 241], &densities).unwrap();
+
+    let speed = "speed = { file = 'c.f64.gz', shape = [301, 401], axes = 'yx', spacing = 1 }";
+    let density = "density = 'if(y > 203 + 0.13*x, 2000, 1000)'";
+    let both = format!("{speed}, density = {{ file = 'rho.npy', spacing = 1.25 }}");
+    let expected = received(
+        &folder,
+        5.0,
+        &format!("speed = 'if(y > 203 + 0.13*x, 2400, 1500)', {density}"),
+    );
+    for medium in [&both, &format!("{speed}, {density}")] {
+        let error = relative_difference(&received(&folder, 10.0, medium), &expected);
+        // Half of this is the files' own: they place the floor only to a sample.
+        assert!(error < 0.012, "{medium}: {error}");
+    }
+
+    densities[241 * 100 + 7] = -999.0;
+    wh_io::npy::write_real(folder.path("rho.npy"), &[321, 241], &densities).unwrap();
+    folder
+        .run(&[
+            "check",
+            "p.toml",
+            "--set",
+            "medium.density={ file = 'rho.npy', spacing = 1.25 }",
+        ])
+        .ends(2, &["-999", "[100, 7]", "rho.npy"]);
+}
+
+#[test]
+fn a_model_gives_one_field_at_spacings_near_its_own() {
+    let folder = Folder::new();
+    for (name, values) in [("c.npy", [1500.0, 2400.0]), ("rho.npy", [1000.0, 1400.0])] {
+        wh_io::npy::write_real(folder.path(name), &[41, 31], &floor([41, 31], 10.0, values))
+            .unwrap();
+    }
+    let medium =
+        "speed = { file = 'c.npy', spacing = 10 }, density = { file = 'rho.npy', spacing = 10 }";
+    let expected = received(&folder, 10.0, medium);
+    for spacing in [6.0, 9.5, 11.0] {
+        let error = relative_difference(&received(&folder, spacing, medium), &expected);
+        assert!(error < 0.005, "{spacing}: {error}");
     }
 }
 
