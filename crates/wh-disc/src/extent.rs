@@ -26,6 +26,8 @@ pub enum Extent {
         order: usize,
         /// The arrays of varying links.
         links: usize,
+        /// The arrays that the medium keeps of its filtered models.
+        filtered: usize,
         /// Whether a side absorbs.
         absorbs: bool,
     },
@@ -51,6 +53,15 @@ impl Extent {
                 0
             } else {
                 order / 2 * grid.dim()
+            },
+            // The filtered m, and for a varying `a` its mean and its value along each axis.
+            filtered: match (
+                order > 2 && medium.has_model(),
+                medium.has_constant_stiffness(),
+            ) {
+                (false, _) => 0,
+                (true, true) => 1,
+                (true, false) => 2 + grid.dim(),
             },
             absorbs: grid.sides().iter().any(|&side| sides.get(side).absorbs()),
         }
@@ -81,7 +92,9 @@ impl Extent {
     pub fn bytes_an_unknown(&self, with_kernel: bool) -> f64 {
         let link_bytes = LINK_BYTES + if with_kernel { KERNEL_LINK_BYTES } else { 0.0 };
         match self {
-            Self::Grid { links, .. } => GRID_BYTES + link_bytes * *links as f64,
+            Self::Grid {
+                links, filtered, ..
+            } => GRID_BYTES + link_bytes * *links as f64 + (size_of::<f64>() * filtered) as f64,
             Self::Mesh { in_a_triangle, .. } => MESH_BYTES + TRIANGLE_BYTES / *in_a_triangle as f64,
             Self::Plain(_) => GRID_BYTES + link_bytes,
         }

@@ -100,6 +100,13 @@ impl Medium {
             .is_some()
     }
 
+    pub(crate) fn has_model(&self) -> bool {
+        self.fields()
+            .iter()
+            .flatten()
+            .any(|(field, _)| field.model().is_some())
+    }
+
     /// Whether any coefficient can vary inside an element.
     pub(crate) fn has_function(&self) -> bool {
         self.fields()
