@@ -220,12 +220,13 @@ fn the_first_wave_solve_is_that_of_one_rank() {
 fn the_reported_residual_is_that_of_the_joined_field() {
     let grid = Grid::new(&[19, 21], &[10.0; 2]).unwrap();
     let medium = Medium::divergence(speed());
-    let operator = GridOperator::new(
+    let operator = GridOperator::with_scheme(
         &grid,
-        4,
+        wh_disc::GridScheme::new(4),
         &medium,
         &Sides::all(Boundary::Impedance(1.0)),
         OMEGA,
+        &Ranks::ALONE,
     )
     .unwrap();
     let problem = Problem::on_grid(grid, medium)
@@ -346,7 +347,9 @@ fn a_rank_reads_only_its_own_planes() {
         log.lock().unwrap().push(planes.len());
         Ok(vec![1500.0; 9 * planes.len()])
     });
-    let problem = Problem::on_grid(grid, Medium::acoustic(speed, 1.0)).order(2);
+    let problem = Problem::on_grid(grid, Medium::acoustic(speed, 1.0))
+        .order(2)
+        .default_boundary(Boundary::Pml(12));
     on_ranks(4, |ranks| {
         problem
             .clone()
