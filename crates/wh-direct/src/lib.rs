@@ -2,7 +2,7 @@
 
 mod assemble;
 mod cholesky;
-/// The tuning of `wh-solve`'s plans. It is no part of the API, and may change in any release.
+// The tuning of `wh-solve`'s plans. It is no part of the API, and may change in any release.
 #[doc(hidden)]
 pub mod cost;
 mod error;

@@ -12,7 +12,7 @@ mod multi_frequency;
 mod passes;
 mod polynomial;
 mod smooth;
-/// Whole solves, for `wh-solve`. They are no part of the API, and may change in any release.
+// Whole solves, for `wh-solve`. They are no part of the API, and may change in any release.
 #[doc(hidden)]
 pub mod strategy;
 mod subspace;
