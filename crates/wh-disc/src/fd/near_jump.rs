@@ -31,6 +31,11 @@ const BAND_MARGIN: f64 = 1.1;
 const DOUBT: f64 = 0.01;
 const DOUBT_BEYOND: f64 = 0.1;
 
+/// A strong jump that crosses the cells is held only to first order. Nodes within so many cells of it, on its light
+/// side, are in doubt by this times kh and the sine of its tilt.
+const STAIRCASE_CELLS: f64 = 1.5;
+const STAIRCASE_DOUBT: f64 = 0.3;
+
 /// Along the axis nearest its normal, an interface moves by at most a cell from line to line. This allows for rounding.
 const STEEPEST: f64 = 1.5;
 
@@ -151,6 +156,9 @@ impl Jumps {
             };
             rise += outward * steepness * ramp * (far - near) / own_density;
             doubt += DOUBT_BEYOND * (band * depth.max(0.0)).powi(2) * (far / near).max(1.0);
+            if far > STRONG * near && depth > -STAIRCASE_CELLS {
+                doubt += STAIRCASE_DOUBT * band * (1.0 - steepness.powi(-2)).sqrt();
+            }
         }
 
         // The true normal, which cells that are not square turn away from the gradient.

@@ -89,7 +89,7 @@ fn points_beside_a_tilted_plane_meet_the_field_of_an_image() {
         (&[49, 49], [0.28, 0.96, 0.0], 2.0, 0.02),
         (&[49, 49], [0.6, 0.8, 0.0], 2.0, 0.02),
         // To the light side this is a rigid wall across the cells, which the scheme has only to first order.
-        (&[49, 49], [0.28, 0.96, 0.0], 800.0, 0.25),
+        (&[49, 49], [0.28, 0.96, 0.0], 800.0, 0.18),
         (&[25, 25, 25], [0.36, 0.48, 0.8], 2.0, 0.02),
     ] {
         let dim = shape.len();
