@@ -7,8 +7,16 @@ use super::central::Central;
 use super::profile::{Profile, SideWaves};
 use super::scheme::{GridScheme, Stencil};
 use crate::samples::Samples;
-use crate::slab::Slab;
+use crate::slab::{Slab, nodes_of};
 use crate::{Boundary, Sides};
+
+/// Phase errors grow with the distance travelled, so a slow pocket with under this share of the nodes is left out
+/// of the stencil's band. Waves there are still no worse off than under Taylor's weights.
+const POCKET_SHARE: f64 = 0.005;
+
+/// The band is narrowed for a pocket in up to so many steps of this ratio, which is a factor of 1.5 in all.
+const POCKET_STEPS: usize = 20;
+const POCKET_STEP: f64 = 1.02;
 
 /// What the medium decides. Every rank has the same.
 pub(super) struct Tuning {
@@ -32,6 +40,7 @@ impl Tuning {
         slowest: f64,
     ) -> Self {
         let reach = scheme.order / 2;
+        let slowest = slowest_outside_pockets(grid, slab, speed, slowest);
         let stencil = |spacing: &f64| match scheme.stencil {
             Stencil::Fitted => Central::fitted(reach, omega * spacing / slowest),
             Stencil::Taylor => Central::taylor(reach),
@@ -57,6 +66,36 @@ impl Tuning {
         }
         tuning
     }
+}
+
+/// The speed that the stencil is fitted to, given the `least` one.
+fn slowest_outside_pockets(grid: &Grid, slab: &Slab, speed: &Samples<f64>, least: f64) -> f64 {
+    let first = nodes_of(grid, &slab.held).start;
+    let own = nodes_of(grid, &slab.own);
+    let speeds = speed.within(&(own.start - first..own.end - first));
+    // A constant has one sample, which stands for every node.
+    let nodes_a_sample = (own.len() / speeds.len()) as f64;
+
+    let limits: [f64; POCKET_STEPS] =
+        std::array::from_fn(|step| least * POCKET_STEP.powi(step as i32 + 1));
+    let mut counts = [0.0; POCKET_STEPS];
+    for &speed in speeds
+        .iter()
+        .filter(|&&speed| speed < limits[POCKET_STEPS - 1])
+    {
+        counts[limits.partition_point(|&limit| limit <= speed)] += nodes_a_sample;
+    }
+
+    let mut slower = 0.0;
+    let is_pocket = |(count, _): &(f64, f64)| {
+        slower += count;
+        slower < POCKET_SHARE * grid.node_count() as f64
+    };
+    let steps = slab.part.ranks().sum(counts).into_iter().zip(limits);
+    steps
+        .take_while(is_pocket)
+        .last()
+        .map_or(least, |(_, limit)| limit)
 }
 
 /// The fastest and the slowest speed on `side`, over all ranks.
