@@ -8,7 +8,7 @@ use crate::figures::table::Table;
 
 /// The range of every axis of errors.
 const LEAST: f64 = 1e-7;
-const MOST: f64 = 1.0;
+const MOST: f64 = 10.0;
 
 /// Of each panel, in pixels.
 const WIDTH: u32 = 620;
