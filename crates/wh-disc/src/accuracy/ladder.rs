@@ -30,7 +30,7 @@ const LEAST_RATIO: f64 = 1.4;
 const LARGEST_RATIO: f64 = 2.5;
 
 /// The share of the accuracy that a refinement aims at, so that one is mostly enough.
-const AIM: f64 = 0.6;
+const AIM: f64 = 0.8;
 
 /// The factor of safety on an extrapolation, as in Roache's grid convergence index.
 const SAFETY: f64 = 1.25;
@@ -204,7 +204,7 @@ impl Ladder {
         // The order to expect, where the one to trust is lower.
         let order = match self.scheme {
             Scheme::Grid(GridScheme { order: 2, .. }) | Scheme::Radial => 2.0,
-            Scheme::Grid(_) => 3.0,
+            Scheme::Grid(_) => 4.0,
             Scheme::Mesh(_) => 5.0,
         };
         let best = steps.last().map_or(FIRST_RATIO, |step| {
