@@ -7,8 +7,8 @@ use std::process::Command;
 use crate::Result;
 use crate::process::{build_program, output, workspace};
 
-/// The name under which the tutorial downloads its model.
-const MARMOUSI: &str = "vp_marmousi-ii.segy.gz";
+/// The names under which the tutorial downloads its speeds and its densities.
+const MARMOUSI: [&str; 2] = ["vp_marmousi-ii.segy.gz", "density_marmousi-ii.segy.gz"];
 
 /// Open MPI, on shared memory and loopback only.
 const MPI_SETTINGS: [(&str, &str); 6] = [
@@ -22,9 +22,9 @@ const MPI_SETTINGS: [(&str, &str); 6] = [
 
 #[derive(Debug, clap::Args)]
 pub struct Options {
-    /// The Marmousi2 speeds as gzipped SEG-Y; without them the tutorial is left out
-    #[arg(long, value_name = "FILE")]
-    marmousi: Option<PathBuf>,
+    /// The Marmousi2 speeds and densities as gzipped SEG-Y; without them the tutorial is left out
+    #[arg(long, num_args = 2, value_names = ["SPEEDS", "DENSITIES"])]
+    marmousi: Vec<PathBuf>,
     /// A Python that has NumPy
     #[arg(long, value_name = "PROGRAM", default_value = "python3")]
     python: PathBuf,
@@ -49,7 +49,7 @@ pub fn run(options: &Options) -> Result<()> {
     for page in pages {
         let name = page.strip_prefix(&workspace)?.display();
         let text = fs::read_to_string(&page)?;
-        if text.contains(MARMOUSI) && options.marmousi.is_none() {
+        if text.contains(MARMOUSI[0]) && options.marmousi.is_empty() {
             println!("{name}: left out, for want of --marmousi");
         } else {
             let count = run_page(&text, options).map_err(|error| format!("{name}: {error}"))?;
@@ -84,12 +84,10 @@ fn run_page(page: &str, options: &Options) -> Result<usize> {
         .map(drop)
     };
 
-    if let Some(model) = options
-        .marmousi
-        .as_ref()
-        .filter(|_| page.contains(MARMOUSI))
-    {
-        fs::copy(model, folder.path().join(MARMOUSI))?;
+    for (model, name) in options.marmousi.iter().zip(MARMOUSI) {
+        if page.contains(name) {
+            fs::copy(model, folder.path().join(name))?;
+        }
     }
 
     let mut count = 0;
