@@ -14,6 +14,7 @@ mod solution;
 mod solver;
 mod summary;
 mod sweep;
+mod warning;
 
 pub use checkpoint::Checkpoint;
 pub use error::{Error, Subject};
@@ -26,8 +27,9 @@ pub use report::{Progress, Report};
 pub use shots::ShotObserver;
 pub use solution::Solution;
 pub use solver::Solver;
-pub use summary::{Summary, Warning};
+pub use summary::Summary;
 pub use sweep::Sweep;
+pub use warning::Warning;
 pub use wh_disc::kernel::SimdLevel;
 pub use wh_disc::{
     Boundary, Communicator, Damping, DiscError, Field, Medium, Penalty, Quantity, Ranks, Scales,

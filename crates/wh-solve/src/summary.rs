@@ -1,10 +1,8 @@
-use std::fmt;
-
 use wh_disc::Scales;
 use wh_disc::internal::{DynDiscretisation, Scheme, Strain};
 
 use crate::problem::Domain;
-use crate::{Error, Problem};
+use crate::{Error, Problem, Warning};
 
 /// Nyquist's limit: with fewer points a wavelength, no wave exists.
 const FEWEST_POINTS: f64 = 2.0;
@@ -16,81 +14,6 @@ pub struct Summary {
     points_per_wavelength: f64,
     memory_bytes: u64,
     warnings: Vec<Warning>,
-}
-
-/// A reason to doubt a field, even a converged one.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub enum Warning {
-    /// The cells are so coarse that waves drift out of phase.
-    #[non_exhaustive]
-    PhaseError {
-        /// The drift across the domain at the coarsest resolution.
-        radians: f64,
-        /// The fewest nodes that any wavelength spans.
-        points_per_wavelength: f64,
-        /// A spacing that would cure it.
-        spacing: f64,
-        /// An order that would cure it at the present spacing, if there is one.
-        order: Option<usize>,
-    },
-    /// Nothing absorbs, and an eigenfrequency lies so near ω that its mode swamps the field.
-    #[non_exhaustive]
-    NearResonance {
-        /// That angular frequency.
-        omega: f64,
-        /// Its relative distance from ω.
-        gap: f64,
-    },
-    /// The residual meets the tolerance, but b is so badly scaled that this proves little, and the solve could not
-    /// go on as far as it had to.
-    #[non_exhaustive]
-    Unsettled {
-        /// The residual beside the field's inertia `ω²Mu`, with each row divided by its stiffness.
-        backward_error: f64,
-        /// The most that the tolerance allows.
-        wanted: f64,
-        /// Whether the iterations ran out. If not, round-off stopped them.
-        ran_out: bool,
-    },
-    /// The field about some receivers is so weak that the iteration's error may pass 1% of it.
-    #[non_exhaustive]
-    UnderNoiseFloor {
-        /// How many they are.
-        receivers: usize,
-        /// The one where the field is weakest.
-        position: Vec<f64>,
-        /// The size of the field about it.
-        level: f64,
-        /// The least size that can be trusted.
-        floor: f64,
-        /// A tolerance that should cure it, unless the residual is at round-off already.
-        tolerance: Option<f64>,
-    },
-    /// The grid cannot hold a thin layer or a strong contrast.
-    #[non_exhaustive]
-    UnresolvedInterface {
-        /// The place that needs the finest spacing.
-        position: Vec<f64>,
-        /// The ratio of the densities there, or for the divergence equation that of c².
-        contrast: f64,
-        /// The layer's thickness, if the fault is that this is under a cell.
-        thickness: Option<f64>,
-        /// A spacing that would cure it.
-        spacing: f64,
-    },
-    /// The triangles are so large that waves drift out of phase.
-    #[non_exhaustive]
-    MeshPhaseError {
-        /// The drift across the domain at the coarsest resolution.
-        radians: f64,
-        /// The shortest wavelength in longest edges, times the degree.
-        points_per_wavelength: f64,
-        /// Further uniform refinements that would cure it.
-        refinements: usize,
-        /// A degree that would cure it on the present mesh, if there is one.
-        degree: Option<usize>,
-    },
 }
 
 impl Summary {
@@ -175,109 +98,4 @@ impl Summary {
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
-}
-
-impl fmt::Display for Warning {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let drift = |f: &mut fmt::Formatter<'_>, radians: &f64, points: &f64| {
-            write!(
-                f,
-                "at {points:.1} points a wavelength the phase error across the domain is up to {radians:.1} radians; "
-            )
-        };
-        match self {
-            Self::PhaseError {
-                radians,
-                points_per_wavelength,
-                spacing,
-                order,
-            } => {
-                drift(f, radians, points_per_wavelength)?;
-                let decimals = decimals_for(3, *spacing);
-                write!(f, "use a spacing of {spacing:.decimals$} or less")?;
-                order.map_or(Ok(()), |order| write!(f, ", or order {order}"))
-            }
-            Self::MeshPhaseError {
-                radians,
-                points_per_wavelength,
-                refinements,
-                degree,
-            } => {
-                drift(f, radians, points_per_wavelength)?;
-                write!(f, "refine the mesh {refinements} more time(s)")?;
-                degree.map_or(Ok(()), |degree| write!(f, ", or use degree {degree}"))
-            }
-            Self::Unsettled {
-                backward_error,
-                wanted,
-                ran_out,
-            } => {
-                let cure = if *ran_out {
-                    "the iterations ran out, so raise max_iterations"
-                } else {
-                    "round-off allows no less, so widen the thinnest cells or lower the largest contrast"
-                };
-                write!(
-                    f,
-                    "the residual meets the tolerance, but the field may still be wrong: beside the field the residual \
-                     is {backward_error:.1e}, and should be under {wanted:.1e}; {cure}"
-                )
-            }
-            Self::UnderNoiseFloor {
-                receivers,
-                position,
-                level,
-                floor,
-                tolerance,
-            } => {
-                write!(
-                    f,
-                    "{receivers} receiver(s) lie under the solve's noise floor of {floor:.1e}, and may be wrong: the \
-                     weakest is at {position:?}, where the field came out as {level:.1e}; "
-                )?;
-                match tolerance {
-                    Some(tolerance) => write!(f, "set the tolerance to {tolerance:.0e} or less"),
-                    None => write!(
-                        f,
-                        "round-off allows no lower floor, so move it nearer to a source"
-                    ),
-                }
-            }
-            Self::UnresolvedInterface {
-                position,
-                contrast,
-                thickness,
-                spacing,
-            } => {
-                let decimals = decimals_for(3, *spacing);
-                write!(f, "the grid cannot hold the ")?;
-                match thickness {
-                    Some(thickness) => write!(f, "layer of thickness {thickness:.decimals$}")?,
-                    None => write!(f, "interface")?,
-                }
-                write!(
-                    f,
-                    " at {position:.decimals$?}, whose contrast is {contrast:.1} to 1, so waves that meet it may be \
-                     wrong by 5% or more; use a spacing of {spacing:.decimals$} or less"
-                )
-            }
-            Self::NearResonance {
-                omega: eigenfrequency,
-                gap,
-            } => {
-                let decimals = decimals_for(9, *eigenfrequency);
-                write!(
-                    f,
-                    "the frequency is at or near a resonance: the nearest eigenfrequency is omega = {eigenfrequency:.decimals$} \
-                     ({:.decimals$} Hz), a relative gap of {gap:.1e}; move the frequency, or add damping or an absorbing side",
-                    eigenfrequency / std::f64::consts::TAU
-                )
-            }
-        }
-    }
-}
-
-/// The decimals that show so many significant `digits` of `value`, up to thirty.
-fn decimals_for(digits: u8, value: f64) -> usize {
-    (f64::from(digits - 1) - value.log10().floor()).clamp(0.0, 30.0) as usize
 }
