@@ -7,6 +7,9 @@ use super::material::{Equation, Material, SPEED};
 use crate::medium::SampledMedium;
 use crate::slab::nodes_of;
 
+/// The filter undershoots a jump by 8% of it, which at this ratio of densities leaves almost nothing.
+pub(crate) const STRONG: f64 = 10.0;
+
 /// The least ratio of densities that counts as an interface.
 const LEAST_RATIO: f64 = 1.3;
 
@@ -58,6 +61,16 @@ impl Interface {
         }
         found.sort_by_key(|interface| (interface.node, interface.axis));
         found
+    }
+
+    /// Whether the contrast is too strong for the filter.
+    pub fn is_strong(&self) -> bool {
+        ratio(self.density) > STRONG
+    }
+
+    /// Whether the upper side is the denser.
+    pub fn rises(&self) -> bool {
+        self.density[1] > self.density[0]
     }
 
     pub fn position(&self, grid: &Grid) -> Point {

@@ -6,12 +6,9 @@
 
 use super::block::Block;
 use super::coefficients::Filtered;
-use super::interface::{Step, ratio};
+use super::interface::{STRONG, Step, ratio};
 use super::material::{Channels, Equation, LOSSY_MASS, MASS, Material, RESISTIVITY, STIFFNESS};
 use super::weights::HALF_WIDTH;
-
-/// The filter undershoots a jump by 8% of it, which at this ratio of densities leaves almost nothing.
-pub(crate) const STRONG: f64 = 10.0;
 
 /// Lesser jumps can ring together. The filter must leave this share of the true `a` and `1/a` nearby.
 const LEAST_SHARE: f64 = 0.15;

@@ -27,8 +27,7 @@ mod strain;
 mod weights;
 
 pub(crate) use self::coefficients::Coefficients;
-pub(crate) use self::interface::Interface;
-pub(crate) use self::lumping::STRONG;
+pub(crate) use self::interface::{Interface, STRONG};
 pub use self::model::Model;
 pub(crate) use self::ramp::smoothed_ramp;
 pub(crate) use self::recipe::{Kept, band_limited};

@@ -6,7 +6,6 @@ use wh_mesh::Grid;
 
 use super::block::Block;
 use super::interface::{Interface, ratio};
-use super::lumping::STRONG;
 use crate::Ranks;
 
 /// A wave that meets a jump in density by the ratio r comes away wrong by about
@@ -92,16 +91,12 @@ fn thin_layers<'a>(interfaces: &'a [Interface], grid: &Grid) -> Vec<(&'a Interfa
         )
     };
     let place = |face: &Interface| block.index(face.node, face.axis) as f64 + face.fraction;
-    let rises = |face: &Interface| face.density[1] > face.density[0];
 
-    let mut faces: Vec<_> = interfaces
-        .iter()
-        .filter(|face| ratio(face.density) > STRONG)
-        .collect();
+    let mut faces: Vec<_> = interfaces.iter().filter(|face| face.is_strong()).collect();
     faces.sort_by_key(|face| line(face));
     let mut layers: Vec<_> = faces
         .windows(2)
-        .filter(|pair| line(pair[0]) == line(pair[1]) && rises(pair[0]) != rises(pair[1]))
+        .filter(|pair| line(pair[0]) == line(pair[1]) && pair[0].rises() != pair[1].rises())
         .map(|pair| (pair[0], place(pair[1]) - place(pair[0])))
         .filter(|(_, cells)| *cells < 1.0 - THICKNESS_SLACK)
         .collect();

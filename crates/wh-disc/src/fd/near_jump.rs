@@ -13,7 +13,7 @@ use super::axes::nodes_in;
 use crate::band_limit::{Interface, STRONG, smoothed_ramp};
 use crate::dense;
 
-/// A jump further than this many cells from a point leaves the sinc under 0.5% of its kink.
+/// A jump further than this many cells from a point lies under the faint edge of the sinc's window.
 const NEAR: f64 = 3.0;
 
 /// Beyond a strong jump the field may be thousands of times larger, so the sinc must not reach it at all. This is its
@@ -101,7 +101,7 @@ impl Jumps {
     }
 
     fn is_smoothed(&self, face: &Interface) -> bool {
-        self.are_filtered && !is_strong(face)
+        self.are_filtered && !face.is_strong()
     }
 
     /// The interfaces that bear on the nodes around `point`.
@@ -183,7 +183,7 @@ impl Planes {
             candidates.min_by(|a, b| distance(a.1, point).total_cmp(&distance(b.1, point)))
         };
         let closest = nearest(None)?;
-        if distance(closest.1, point) >= NEAR && !crossings.iter().any(|(face, _)| is_strong(face))
+        if distance(closest.1, point) >= NEAR && !crossings.iter().any(|(face, _)| face.is_strong())
         {
             return None;
         }
@@ -209,9 +209,8 @@ impl Planes {
                 .filter(move |(face, place)| face.axis == axis && is_on_line(place))
         };
         let slope = |across: usize| {
-            let rises = |face: &Interface| face.density[1] > face.density[0];
             let slope_to = |by: f64| {
-                let alike = on_line(across, by).filter(|(other, _)| rises(other) == rises(&face));
+                let alike = on_line(across, by).filter(|(other, _)| other.rises() == face.rises());
                 let slopes = alike.map(|(_, place)| (place[axis] - anchor[axis]) / by);
                 slopes
                     .filter(|slope| slope.abs() < STEEPEST)
@@ -238,11 +237,6 @@ impl Planes {
             face.density[usize::from(*face_level <= level)]
         })
     }
-}
-
-fn is_strong(face: &Interface) -> bool {
-    let [low, high] = face.density;
-    low.max(high) > STRONG * low.min(high)
 }
 
 /// The nodes within `reach` cells of `point` along every axis, each with its place.
