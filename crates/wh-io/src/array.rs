@@ -84,7 +84,7 @@ impl Array {
 }
 
 /// An empty vector with room for `count` values, or an error where `Vec` would abort.
-pub(crate) fn room_for(count: usize) -> Result<Vec<f64>, IoError> {
+pub(crate) fn room_for<T>(count: usize) -> Result<Vec<T>, IoError> {
     let mut values = Vec::new();
     values
         .try_reserve_exact(count)

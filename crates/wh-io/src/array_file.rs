@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::array::room_for;
-use crate::encoding::{ByteOrder, CHUNK_BYTES, Encoding};
+use crate::encoding::{ByteOrder, CHUNK_BYTES, Encoding, Packing};
 use crate::input::{Input, Reader};
 use crate::shape::{check_permutation, value_count};
 use crate::{Array, IoError};
@@ -19,7 +19,9 @@ type Requirement = (&'static str, fn(f64) -> bool);
 /// A real array in a file whose size has been checked, but whose values have not been read.
 ///
 /// [`npy::open`](crate::npy::open), [`raw::open`](crate::raw::open) and
-/// [`segy::open`](crate::segy::open) give one. Reading holds only the values asked for.
+/// [`segy::open`](crate::segy::open) give one. Reading holds only the values asked for. An array that
+/// is compressed or chunked inside a `.npz`, MATLAB or HDF5 file is held in memory in its stored type,
+/// and clones share it.
 #[derive(Debug, Clone)]
 pub struct ArrayFile {
     pub(crate) input: Input,
@@ -35,6 +37,7 @@ pub struct ArrayFile {
     pub(crate) backwards: Vec<bool>,
     /// Axis k is the file's axis `axes[k]`.
     pub(crate) axes: Vec<usize>,
+    pub(crate) packing: Option<Packing>,
     scale: f64,
     requirement: Option<Requirement>,
 }
@@ -58,6 +61,7 @@ impl ArrayFile {
             stored: shape.to_vec(),
             backwards: vec![false; shape.len()],
             axes: (0..shape.len()).collect(),
+            packing: None,
             scale: 1.0,
             requirement: None,
         }
@@ -236,6 +240,11 @@ impl ArrayFile {
                 reader.read_at(row_start + (column * width) as u64, &mut bytes)?;
                 values.clear();
                 (self.encoding.decode)(&bytes, self.order, &mut values);
+                if let Some(packing) = &self.packing {
+                    for value in &mut values {
+                        *value = packing.unpack(*value);
+                    }
+                }
                 values.iter_mut().for_each(|value| *value *= self.scale);
                 index[outer] = column;
                 self.check_values(&index, &values)?;

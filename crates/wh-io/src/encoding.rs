@@ -1,4 +1,4 @@
-//! Binary numbers of any real type, as `.npy`, raw and SEG-Y files hold them.
+//! Binary numbers of any real type, as files hold them.
 
 /// Bytes converted at a time: a multiple of every width, and small enough to stay in the cache.
 pub(crate) const CHUNK_BYTES: usize = 1 << 18;
@@ -17,6 +17,25 @@ pub enum ByteOrder {
 pub(crate) struct Encoding {
     pub width: usize,
     pub decode: fn(&[u8], ByteOrder, &mut Vec<f64>),
+}
+
+/// How stored numbers stand for values: `slope * number + intercept`, or a gap.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Packing {
+    pub slope: f64,
+    pub intercept: f64,
+    /// The numbers that mark a gap, which is read as NaN.
+    pub gaps: Vec<f64>,
+}
+
+impl Packing {
+    pub fn unpack(&self, number: f64) -> f64 {
+        if self.gaps.contains(&number) {
+            f64::NAN
+        } else {
+            self.slope * number + self.intercept
+        }
+    }
 }
 
 macro_rules! encoding {

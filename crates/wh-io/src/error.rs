@@ -100,6 +100,24 @@ pub enum IoError {
         /// NumPy's name for its type.
         dtype: String,
     },
+    /// A `.npz`, MATLAB or HDF5 file is damaged, or is of a kind that is not read.
+    #[error("cannot read {path} as {format}: {reason}")]
+    Container {
+        /// The file.
+        path: PathBuf,
+        /// The format's name.
+        format: &'static str,
+        /// What is wrong, and the cure.
+        reason: String,
+    },
+    /// The name that was given, or the lack of one, does not pick out a real array in a file.
+    #[error("{path} {reason}")]
+    Variable {
+        /// The file.
+        path: PathBuf,
+        /// What the file holds, and the cure.
+        reason: String,
+    },
     /// A file holds more or fewer bytes than its shape needs.
     #[error(
         "{path} holds {found} bytes of data, but shape {shape:?} at {width} bytes a value needs \

@@ -1,13 +1,16 @@
-//! Files that are read from front to back, whether gzipped or not.
+//! The bytes of a file, gzipped or not, of a part of one, or of something unpacked from one.
 
+use std::fmt;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use flate2::bufread::MultiGzDecoder;
 
 use crate::IoError;
+use crate::array::room_for;
 
 /// How a gzipped file starts: two magic bytes, and the code of the deflate method.
 const GZIP_MARK: [u8; 3] = [0x1f, 0x8b, 0x08];
@@ -21,8 +24,31 @@ pub(crate) struct Input {
     pub path: PathBuf,
     pub len: u64,
     is_gzipped: bool,
-    /// Numbers whose bytes stand in for a file.
-    memory: Option<Arc<Vec<f64>>>,
+    /// Where these bytes start among those of the file or the memory.
+    base: u64,
+    memory: Option<Memory>,
+}
+
+/// What stands in for a file.
+#[derive(Clone)]
+enum Memory {
+    Numbers(Arc<Vec<f64>>),
+    Bytes(Arc<Vec<u8>>),
+}
+
+impl Memory {
+    fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Numbers(values) => bytemuck::cast_slice(values),
+            Self::Bytes(bytes) => bytes,
+        }
+    }
+}
+
+impl fmt::Debug for Memory {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{} bytes", self.bytes().len())
+    }
 }
 
 impl Input {
@@ -31,8 +57,40 @@ impl Input {
             path: "the array".into(),
             len: size_of_val(&values[..]) as u64,
             is_gzipped: false,
-            memory: Some(values),
+            base: 0,
+            memory: Some(Memory::Numbers(values)),
         }
+    }
+
+    /// `bytes` that were unpacked from the file at `path`.
+    pub fn holding(path: &Path, bytes: Vec<u8>) -> Self {
+        Self {
+            path: path.to_owned(),
+            len: bytes.len() as u64,
+            is_gzipped: false,
+            base: 0,
+            memory: Some(Memory::Bytes(Arc::new(bytes))),
+        }
+    }
+
+    /// The bytes in `range` alone, if they are all there.
+    pub fn part(&self, range: Range<u64>) -> Option<Self> {
+        (range.start <= range.end && range.end <= self.len).then(|| Self {
+            len: range.end - range.start,
+            base: self.base + range.start,
+            ..self.clone()
+        })
+    }
+
+    /// The same bytes, quick to read in any order. A gzipped file is unpacked into memory for that.
+    pub fn seekable(self) -> Result<Self, IoError> {
+        if !self.is_gzipped {
+            return Ok(self);
+        }
+        let mut bytes = room_for(self.len as usize)?;
+        bytes.resize(self.len as usize, 0);
+        self.reader()?.read_at(0, &mut bytes)?;
+        Ok(Self::holding(&self.path, bytes))
     }
 
     /// Opens a file of a format that never starts as gzip does.
@@ -88,6 +146,7 @@ impl Input {
             path,
             len,
             is_gzipped,
+            base: 0,
             memory: None,
         })
     }
@@ -99,7 +158,7 @@ impl Input {
                 .map_err(IoError::reading(&self.path))
         };
         let stream = match &self.memory {
-            Some(values) => Stream::Memory(Arc::clone(values)),
+            Some(memory) => Stream::Memory(memory.clone()),
             None if self.is_gzipped => {
                 Stream::Gzipped(Box::new(BufReader::new(MultiGzDecoder::new(open()?))))
             }
@@ -120,7 +179,7 @@ pub(crate) struct Reader {
 }
 
 enum Stream {
-    Memory(Arc<Vec<f64>>),
+    Memory(Memory),
     Plain(BufReader<File>),
     Gzipped(Box<BufReader<MultiGzDecoder<BufReader<File>>>>),
 }
@@ -128,15 +187,16 @@ enum Stream {
 impl Reader {
     /// Fills `bytes` from `offset` on. Going back starts a gzipped file again.
     pub fn read_at(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), IoError> {
-        if offset < self.position {
+        let offset = self.input.base + offset;
+        if offset < self.position && self.input.is_gzipped {
             *self = self.input.reader()?;
         }
 
-        let gap = offset - self.position;
+        let gap = offset.wrapping_sub(self.position);
         self.position = offset + bytes.len() as u64;
         let read = match &mut self.stream {
-            Stream::Memory(values) => {
-                let all: &[u8] = bytemuck::cast_slice(values);
+            Stream::Memory(memory) => {
+                let all = memory.bytes();
                 all.get(offset as usize..)
                     .unwrap_or_default()
                     .read_exact(bytes)

@@ -4,6 +4,8 @@ mod array;
 mod array_file;
 mod atomic;
 mod boxes;
+#[doc(hidden)]
+pub mod container;
 mod encoding;
 mod error;
 pub mod gmsh;
@@ -37,4 +39,5 @@ pub use wh_mesh as mesh;
 pub mod internal {
     pub use crate::array_file::in_memory;
     pub use crate::boxes::BoxReader;
+    pub use crate::container;
 }

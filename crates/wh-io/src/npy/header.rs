@@ -3,7 +3,7 @@
 /// NumPy's own limit.
 const MAX_AXES: usize = 64;
 
-pub(super) struct Header {
+pub(crate) struct Header {
     pub dtype: String,
     pub fortran_order: bool,
     pub shape: Vec<usize>,

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use num_complex::Complex64;
 
-use self::header::Header;
+pub(crate) use self::header::Header;
 use crate::encoding::{ByteOrder, CHUNK_BYTES, Encoding};
 use crate::input::Input;
 use crate::shape::{check_count, value_count};
@@ -26,6 +26,9 @@ const COPY_ALIGNMENT: usize = 7 * ALIGNMENT;
 /// The longest header that is read. NumPy itself refuses those past 10,000 bytes.
 const MAX_HEADER_BYTES: u64 = 1 << 16;
 
+/// The most bytes before the values: the mark, the version, the header's length and the header.
+pub(crate) const MAX_PREAMBLE_BYTES: u64 = MAGIC.len() as u64 + 2 + 4 + MAX_HEADER_BYTES;
+
 /// Opens an array of floats (16, 32 or 64 bits), integers or booleans, in C or Fortran order and
 /// either byte order. It may be gzipped.
 ///
@@ -35,7 +38,7 @@ const MAX_HEADER_BYTES: u64 = 1 << 16;
 /// unpacked; [`IoError::NpyHeader`] if its header is damaged; [`IoError::NotReal`] for any other type;
 /// and [`IoError::FileSize`] if its length does not fit its shape.
 pub fn open(path: impl AsRef<Path>) -> Result<ArrayFile, IoError> {
-    open_as(path.as_ref(), false)
+    open_as(Input::open(path.as_ref())?, false)
 }
 
 /// Opens a complex array as a real one with one more axis, which holds the two parts.
@@ -44,7 +47,7 @@ pub fn open(path: impl AsRef<Path>) -> Result<ArrayFile, IoError> {
 ///
 /// Those of [`open`], with [`IoError::NpyHeader`] if the type is not `complex64` or `complex128`.
 pub fn open_complex(path: impl AsRef<Path>) -> Result<ArrayFile, IoError> {
-    open_as(path.as_ref(), true)
+    open_as(Input::open(path.as_ref())?, true)
 }
 
 /// Opens an array and reads all of it.
@@ -56,13 +59,16 @@ pub fn read(path: impl AsRef<Path>) -> Result<Array, IoError> {
     open(&path)?.read()
 }
 
-fn open_as(path: &Path, is_complex: bool) -> Result<ArrayFile, IoError> {
-    let invalid = |reason| IoError::NpyHeader {
-        path: path.to_owned(),
+fn invalid_header(input: &Input, reason: &'static str) -> IoError {
+    IoError::NpyHeader {
+        path: input.path.clone(),
         reason,
-    };
+    }
+}
 
-    let input = Input::open(path)?;
+/// The header, and the offset of the values.
+pub(crate) fn read_header(input: &Input) -> Result<(Header, u64), IoError> {
+    let invalid = |reason| invalid_header(input, reason);
     let mut reader = input.reader()?;
     let mut start = 0;
     let mut take = |count: u64| {
@@ -88,7 +94,11 @@ fn open_as(path: &Path, is_complex: bool) -> Result<ArrayFile, IoError> {
         return Err(invalid("its header is implausibly long"));
     }
     let header = Header::parse(&String::from_utf8_lossy(&take(length)?)).map_err(invalid)?;
+    Ok((header, start))
+}
 
+pub(crate) fn open_as(input: Input, is_complex: bool) -> Result<ArrayFile, IoError> {
+    let (header, start) = read_header(&input)?;
     let order = if header.dtype.starts_with('>') {
         ByteOrder::Big
     } else {
@@ -100,12 +110,12 @@ fn open_as(path: &Path, is_complex: bool) -> Result<ArrayFile, IoError> {
     ) {
         ("c8", true) => "f4",
         ("c16", true) => "f8",
-        (_, true) => return Err(invalid("its values are not complex")),
+        (_, true) => return Err(invalid_header(&input, "its values are not complex")),
         (code, false) => code,
     };
     let Some(encoding) = Encoding::from_code(code) else {
         return Err(IoError::NotReal {
-            path: path.to_owned(),
+            path: input.path,
             dtype: header.dtype,
         });
     };
