@@ -29,8 +29,10 @@ pub struct ArrayFile {
     order: ByteOrder,
     /// The offset of the first row, in bytes.
     pub(crate) start: u64,
-    /// The bytes before each run along the fastest axis, such as a trace's header.
-    row_prefix: u64,
+    /// The bytes before each record, such as a trace's header.
+    record_prefix: u64,
+    /// The bytes of values in a record, which is one row unless a reader says otherwise.
+    pub(crate) record_bytes: u64,
     /// The lengths in the file's order, slowest first.
     pub(crate) stored: Vec<usize>,
     /// Which of the file's axes run backwards.
@@ -39,6 +41,8 @@ pub struct ArrayFile {
     pub(crate) axes: Vec<usize>,
     pub(crate) packing: Option<Packing>,
     scale: f64,
+    /// What is added to each value, after scaling.
+    pub(crate) intercept: f64,
     requirement: Option<Requirement>,
 }
 
@@ -49,20 +53,23 @@ impl ArrayFile {
         encoding: Encoding,
         order: ByteOrder,
         start: u64,
-        row_prefix: u64,
+        record_prefix: u64,
         shape: &[usize],
     ) -> Self {
+        let row_len = shape.last().copied().unwrap_or(1) as u64;
         Self {
             input,
             encoding,
             order,
             start,
-            row_prefix,
+            record_prefix,
+            record_bytes: row_len.saturating_mul(encoding.width as u64),
             stored: shape.to_vec(),
             backwards: vec![false; shape.len()],
             axes: (0..shape.len()).collect(),
             packing: None,
             scale: 1.0,
+            intercept: 0.0,
             requirement: None,
         }
     }
@@ -114,6 +121,7 @@ impl ArrayFile {
     pub fn scaled(self, factor: f64) -> Self {
         Self {
             scale: self.scale * factor,
+            intercept: self.intercept * factor,
             ..self
         }
     }
@@ -232,12 +240,11 @@ impl ArrayFile {
             let row = (0..outer).fold(0, |row, axis| {
                 row * self.stored[axis] as u64 + index[axis] as u64
             });
-            let row_start =
-                self.start + row * (self.row_prefix + (row_len * width) as u64) + self.row_prefix;
+            let row_start = row * (row_len * width) as u64;
 
             for column in columns.clone().step_by(RUN_LENGTH) {
                 bytes.resize((columns.end - column).min(RUN_LENGTH) * width, 0);
-                reader.read_at(row_start + (column * width) as u64, &mut bytes)?;
+                self.read_bytes(reader, row_start + (column * width) as u64, &mut bytes)?;
                 values.clear();
                 (self.encoding.decode)(&bytes, self.order, &mut values);
                 if let Some(packing) = &self.packing {
@@ -246,6 +253,9 @@ impl ArrayFile {
                     }
                 }
                 values.iter_mut().for_each(|value| *value *= self.scale);
+                if self.intercept != 0.0 {
+                    values.iter_mut().for_each(|value| *value += self.intercept);
+                }
                 index[outer] = column;
                 self.check_values(&index, &values)?;
                 visit(&index, &mut values);
@@ -261,6 +271,24 @@ impl ArrayFile {
             index[axis] += 1;
             (axis + 1..outer).for_each(|later| index[later] = window[later].start);
         }
+    }
+
+    /// Fills `bytes` from `offset` on, where only the bytes of values are counted.
+    fn read_bytes(
+        &self,
+        reader: &mut Reader,
+        mut offset: u64,
+        mut bytes: &mut [u8],
+    ) -> Result<(), IoError> {
+        while !bytes.is_empty() {
+            let prefixes = (offset / self.record_bytes + 1) * self.record_prefix;
+            let left_in_record = self.record_bytes - offset % self.record_bytes;
+            let (piece, rest) = bytes.split_at_mut(left_in_record.min(bytes.len() as u64) as usize);
+            reader.read_at(self.start + prefixes + offset, piece)?;
+            offset += piece.len() as u64;
+            bytes = rest;
+        }
+        Ok(())
     }
 
     fn check_values(&self, first: &[usize], values: &[f64]) -> Result<(), IoError> {

@@ -60,6 +60,24 @@ pub enum IoError {
         /// What is wrong, and the cure.
         reason: String,
     },
+    /// A model's file is damaged, or is of a format that is not read.
+    #[error("{path} {reason}")]
+    Model {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong, and the cure.
+        reason: String,
+    },
+    /// What was said of a model's file does not fit it, or something more has to be said.
+    #[error("{path} {reason}")]
+    ModelKey {
+        /// The file.
+        path: PathBuf,
+        /// The key of a file table that is at fault, such as `"shape"`.
+        key: &'static str,
+        /// What is wrong, and the cure.
+        reason: String,
+    },
     /// A value fails [`ArrayFile::requiring`](crate::ArrayFile::requiring).
     #[error(
         "{path} has the value {value} at index {index:?}, but its values must be {requirement}; fill in any gaps in the model"
