@@ -4,6 +4,7 @@ mod array;
 mod array_file;
 mod atomic;
 mod boxes;
+mod combination;
 #[doc(hidden)]
 pub mod container;
 mod encoding;
@@ -39,5 +40,7 @@ pub use wh_mesh as mesh;
 pub mod internal {
     pub use crate::array_file::in_memory;
     pub use crate::boxes::BoxReader;
+    pub use crate::combination::{Combination, Formula, HeldCombination, Placed};
     pub use crate::container;
+    pub use crate::resample::check_covered;
 }

@@ -119,7 +119,17 @@ impl ArrayFile {
                 count: onto.shape()[0],
             });
         }
+        self.means_on(from, onto, planes, mean)
+    }
 
+    /// The same without the checks, so `from` need cover only those planes.
+    pub(crate) fn means_on(
+        &self,
+        from: &Grid,
+        onto: &Grid,
+        planes: Range<usize>,
+        mean: Mean,
+    ) -> Result<Array, IoError> {
         let mut cells = vec![Vec::new(); from.dim()];
         let mut coarsens = false;
         for (axis, &stored) in self.axes.iter().enumerate() {
@@ -230,7 +240,11 @@ pub(crate) fn snapped(index: f64) -> f64 {
 }
 
 /// Checks that the extent `grid` lies within that of `from` along `axis`. NaN lies within nothing.
-pub(crate) fn check_covered(from: &Grid, grid: (f64, f64), axis: usize) -> Result<(), IoError> {
+///
+/// # Errors
+///
+/// [`IoError::NotCovered`] if it does not.
+pub fn check_covered(from: &Grid, grid: (f64, f64), axis: usize) -> Result<(), IoError> {
     let data = from.extent(axis);
     let slack = OVERHANG_IN_CELLS * from.spacing()[axis];
     let covered = data.0 - slack..=data.1 + slack;

@@ -4,6 +4,7 @@ mod accuracy;
 mod bad_input;
 mod commands;
 mod faults;
+mod fields;
 mod folders;
 mod inspect;
 mod marmousi;

@@ -19,10 +19,6 @@ use crate::DiscError;
 /// The samples of each model that are read at once: 16 MB.
 const SAMPLES_AT_ONCE: usize = 1 << 21;
 
-/// Beside a function with jumps, the lattice has at least this many samples in a cell along each axis,
-/// in 1D, 2D and 3D.
-const FEWEST_SAMPLES: [usize; 3] = [64, 8, 3];
-
 /// Filters `models`, times any `functions`, onto `block`.
 pub(super) fn filter(
     models: [Option<(Ingredient, &Model)>; 3],
@@ -120,7 +116,7 @@ fn lattice_line<'a>(
     has_functions: bool,
 ) -> Line {
     let nodes = Line::of(block.grid, axis);
-    let parts = FEWEST_SAMPLES[block.grid.dim() - 1];
+    let parts = Model::samples_beside_jumps(block.grid.dim());
     let divided = Line {
         spacing: nodes.spacing / parts as f64,
         len: (nodes.len - 1) * parts + 1,

@@ -14,6 +14,10 @@ use crate::slab::nodes_of;
 /// less some room for a spacing that was typed to few digits.
 const SKETCH_CELLS: f64 = 1.99;
 
+/// Beside a function with jumps, a model is taken at this many samples in a cell along each axis, or
+/// more, in 1D, 2D and 3D.
+const FEWEST_SAMPLES: [usize; 3] = [64, 8, 3];
+
 type Reader<I> = dyn Fn(I) -> Result<Vec<f64>, String> + Send + Sync;
 
 /// Values on the grid `own`, as a field on another grid.
@@ -54,6 +58,18 @@ impl Model {
         Field::by_planes(move |planes| resampler.resampled(planes)).with_model(model)
     }
 
+    /// Whether samples that lie `spacing` apart are joined by straight lines, on a grid whose spacing the
+    /// user `stated`.
+    pub fn is_sketch(spacing: f64, stated: f64) -> bool {
+        spacing > SKETCH_CELLS * stated
+    }
+
+    /// The fewest samples in a cell, along each of `dim` axes, at which a model is combined with a
+    /// function that jumps.
+    pub fn samples_beside_jumps(dim: usize) -> usize {
+        FEWEST_SAMPLES[dim - 1]
+    }
+
     fn resampled(&self, planes: Range<usize>) -> Result<Vec<f64>, String> {
         let (held, values) = &mut *self.kept.lock().unwrap_or_else(PoisonError::into_inner);
         if planes.start < held.start || planes.end > held.end {
@@ -78,7 +94,7 @@ impl Model {
     }
 
     pub(super) fn is_sketch_along(&self, axis: usize) -> bool {
-        self.own.spacing()[axis] > SKETCH_CELLS * self.stated[axis]
+        Self::is_sketch(self.own.spacing()[axis], self.stated[axis])
     }
 
     /// Whether the values say more of `grid` than their interpolant at its nodes does.

@@ -1,41 +1,61 @@
 //! Evaluates a tree: by closures when it is real, which a grid does millions of times, and by a
 //! plain walk when it is complex.
+//!
+//! The arguments are x, y and z, and then the value of each field that the tree names.
+
+use std::ops::{Add, Mul};
 
 use num_complex::Complex64;
-use wh_solve::Point;
 
 use super::operations::{Operator, UNDEFINED};
 use super::tree::Node;
 
+/// What is the same at every point.
+pub struct Setting {
+    pub omega: f64,
+    /// The fields, in the order of the arguments.
+    pub fields: Vec<usize>,
+}
+
+impl Setting {
+    fn argument_of(&self, field: usize) -> usize {
+        let place = self.fields.iter().position(|&other| other == field);
+        COORDINATES + place.expect("the setting has every field of its tree")
+    }
+}
+
+const COORDINATES: usize = 3;
+
 /// A real expression at one frequency. Leaves need no call, and constants are folded.
 pub enum Compiled {
     Constant(f64),
-    Coordinate(usize),
-    Closure(Box<dyn Fn(&Point) -> f64 + Send + Sync>),
+    Argument(usize),
+    Closure(Box<dyn Fn(&[f64]) -> f64 + Send + Sync>),
 }
 
 impl Compiled {
     #[inline(always)]
-    pub fn at(&self, point: &Point) -> f64 {
+    pub fn at(&self, point: &[f64]) -> f64 {
         match self {
             Self::Constant(value) => *value,
-            Self::Coordinate(axis) => point[*axis],
+            Self::Argument(index) => point[*index],
             Self::Closure(closure) => closure(point),
         }
     }
 
-    fn closure(closure: impl Fn(&Point) -> f64 + Send + Sync + 'static) -> Self {
+    fn closure(closure: impl Fn(&[f64]) -> f64 + Send + Sync + 'static) -> Self {
         Self::Closure(Box::new(closure))
     }
 }
 
-pub fn compile_real(node: &Node, omega: f64) -> Compiled {
-    let compile = |node| compile_real(node, omega);
+pub fn compile_real(node: &Node, setting: &Setting) -> Compiled {
+    let compile = |node| compile_real(node, setting);
     match node {
         Node::Number(value) => Compiled::Constant(*value),
         Node::ImaginaryUnit => Compiled::Constant(f64::NAN),
-        Node::Omega => Compiled::Constant(omega),
-        Node::Coordinate(axis) => Compiled::Coordinate(*axis),
+        Node::Omega => Compiled::Constant(setting.omega),
+        Node::Coordinate(axis) => Compiled::Argument(*axis),
+        Node::Field(field) => Compiled::Argument(setting.argument_of(*field)),
         Node::Radius => Compiled::closure(radius),
         Node::Call(function, argument) => match (function.real, compile(argument)) {
             (function, Compiled::Constant(value)) => Compiled::Constant(function(value)),
@@ -50,6 +70,13 @@ pub fn compile_real(node: &Node, omega: f64) -> Compiled {
                 0.0 => no.at(point),
                 test if test.is_nan() => test,
                 _ => yes.at(point),
+            })
+        }
+        Node::Interp(knots, parts) => {
+            let knots = knots.clone();
+            let parts: Vec<Compiled> = parts.iter().map(compile).collect();
+            Compiled::closure(move |point| {
+                interpolate(&knots, parts[0].at(point), |knot| parts[1 + knot].at(point))
             })
         }
     }
@@ -84,12 +111,13 @@ fn compile_binary(operator: Operator, operands: [Compiled; 2]) -> Compiled {
     )
 }
 
-pub fn complex(node: &Node, omega: f64, point: &Point) -> Complex64 {
-    let value = |node| complex(node, omega, point);
+pub fn complex(node: &Node, setting: &Setting, point: &[f64]) -> Complex64 {
+    let value = |node| complex(node, setting, point);
     match node {
         Node::Number(value) => value.into(),
         Node::ImaginaryUnit => Complex64::I,
-        Node::Omega => omega.into(),
+        Node::Omega => setting.omega.into(),
+        Node::Field(field) => point[setting.argument_of(*field)].into(),
         Node::Coordinate(axis) => point[*axis].into(),
         Node::Radius => radius(point).into(),
         Node::Call(function, argument) => function.complex(value(argument)),
@@ -101,9 +129,30 @@ pub fn complex(node: &Node, omega: f64, point: &Point) -> Complex64 {
             test if test == Complex64::ZERO => value(&parts[2]),
             _ => value(&parts[1]),
         },
+        Node::Interp(knots, parts) => match value(&parts[0]) {
+            z if z.im == 0.0 => interpolate(knots, z.re, |knot| value(&parts[1 + knot])),
+            _ => UNDEFINED,
+        },
     }
 }
 
-fn radius([x, y, z]: &Point) -> f64 {
-    (x * x + y * y + z * z).sqrt()
+/// The piecewise linear function at `x`, which is constant beyond its `knots`.
+fn interpolate<T>(knots: &[f64], x: f64, value_at: impl Fn(usize) -> T) -> T
+where
+    T: From<f64> + Add<Output = T> + Mul<f64, Output = T>,
+{
+    let above = knots.partition_point(|&knot| knot <= x);
+    if x.is_nan() {
+        return x.into();
+    }
+    if above == 0 || above == knots.len() || knots[above - 1] == x {
+        return value_at(above.saturating_sub(1));
+    }
+    let fraction = (x - knots[above - 1]) / (knots[above] - knots[above - 1]);
+    value_at(above - 1) * (1.0 - fraction) + value_at(above) * fraction
+}
+
+fn radius(arguments: &[f64]) -> f64 {
+    let squares = arguments[..COORDINATES].iter().map(|x| x * x);
+    squares.sum::<f64>().sqrt()
 }

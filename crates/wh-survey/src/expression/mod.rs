@@ -3,6 +3,7 @@
 mod evaluate;
 mod operations;
 mod parse;
+mod scope;
 #[cfg(test)]
 mod tests;
 mod token;
@@ -11,8 +12,9 @@ mod tree;
 use num_complex::Complex64;
 use wh_solve::Point;
 
+use self::evaluate::Setting;
 use self::operations::Operator;
-pub use self::parse::Scope;
+pub use self::scope::{Scope, unfit_name};
 use self::token::SyntaxError;
 use self::tree::Node;
 
@@ -47,8 +49,19 @@ impl Expression {
     }
 
     pub fn uses_position(&self) -> bool {
-        self.0
-            .contains(|node| matches!(node, Node::Coordinate(_) | Node::Radius))
+        self.0.uses_position()
+    }
+
+    /// Whether it may jump from one point to the next while its fields keep their values.
+    pub fn may_jump_with_position(&self) -> bool {
+        self.0.contains(Node::is_step_in_position)
+    }
+
+    /// The fields that it names, by their places in the scope, from left to right.
+    pub fn fields(&self) -> Vec<usize> {
+        let mut fields = Vec::new();
+        self.0.collect_fields(&mut fields);
+        fields
     }
 
     pub fn uses_omega(&self) -> bool {
@@ -59,20 +72,40 @@ impl Expression {
         self.0.contains(|node| matches!(node, Node::ImaginaryUnit))
     }
 
-    /// The expression in real arithmetic, where `i` and `sqrt(-1)` are NaN.
+    /// The expression in real arithmetic, where `i` and `sqrt(-1)` are NaN. It must name no field.
     pub fn real(&self, omega: f64) -> impl Fn(Point) -> f64 + Send + Sync + use<> {
-        let compiled = evaluate::compile_real(&self.0, omega);
-        move |point| compiled.at(&point)
+        let real = self.real_of(omega);
+        move |point| real(&point)
     }
 
-    /// The expression in complex arithmetic.
+    /// The expression in complex arithmetic. It must name no field.
     pub fn complex(&self, omega: f64) -> impl Fn(Point) -> Complex64 + Send + Sync + use<> {
-        let real = (!self.uses_imaginary_unit()).then(|| self.real(omega));
+        let complex = self.complex_of(omega);
+        move |point| complex(&point)
+    }
+
+    /// As [`real`](Self::real), of x, y and z and then the values of its [`fields`](Self::fields).
+    pub fn real_of(&self, omega: f64) -> impl Fn(&[f64]) -> f64 + Send + Sync + use<> {
+        let compiled = evaluate::compile_real(&self.0, &self.setting(omega));
+        move |arguments| compiled.at(arguments)
+    }
+
+    /// The same in complex arithmetic.
+    pub fn complex_of(&self, omega: f64) -> impl Fn(&[f64]) -> Complex64 + Send + Sync + use<> {
+        let real = (!self.uses_imaginary_unit()).then(|| self.real_of(omega));
         let root = self.0.clone();
+        let setting = self.setting(omega);
         // Every real operation passes NaN on, so any other result is also the complex one.
-        move |point| match real.as_ref().map(|real| real(point)) {
+        move |arguments| match real.as_ref().map(|real| real(arguments)) {
             Some(value) if !value.is_nan() => value.into(),
-            _ => evaluate::complex(&root, omega, &point),
+            _ => evaluate::complex(&root, &setting, arguments),
+        }
+    }
+
+    fn setting(&self, omega: f64) -> Setting {
+        Setting {
+            omega,
+            fields: self.fields(),
         }
     }
 }

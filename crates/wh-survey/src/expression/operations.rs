@@ -11,16 +11,26 @@ pub const UNDEFINED: Complex64 = Complex64::new(f64::NAN, f64::NAN);
 pub struct Function {
     pub real: fn(f64) -> f64,
     complex: fn(Complex64) -> Complex64,
+    /// Whether the real form is discontinuous.
+    pub jumps: bool,
 }
 
 const fn analytic(real: fn(f64) -> f64, complex: fn(Complex64) -> Complex64) -> Function {
-    Function { real, complex }
+    Function {
+        real,
+        complex,
+        jumps: false,
+    }
 }
 
 const fn real_only(real: fn(f64) -> f64) -> Function {
+    analytic(real, |_| UNDEFINED)
+}
+
+const fn stepped(real: fn(f64) -> f64) -> Function {
     Function {
-        real,
-        complex: |_| UNDEFINED,
+        jumps: true,
+        ..real_only(real)
     }
 }
 
@@ -47,13 +57,10 @@ const FUNCTIONS: [(&str, Function); 27] = [
         analytic(|x| if x.is_nan() { x } else { 0.0 }, |z| z.im.into()),
     ),
     ("conj", analytic(|x| x, |z| z.conj())),
-    (
-        "sign",
-        real_only(|x| if x == 0.0 { 0.0 } else { x.signum() }),
-    ),
-    ("floor", real_only(f64::floor)),
-    ("ceil", real_only(f64::ceil)),
-    ("round", real_only(f64::round)),
+    ("sign", stepped(|x| if x == 0.0 { 0.0 } else { x.signum() })),
+    ("floor", stepped(f64::floor)),
+    ("ceil", stepped(f64::ceil)),
+    ("round", stepped(f64::round)),
     ("erf", real_only(libm::erf)),
     ("j0", real_only(libm::j0)),
     ("j1", real_only(libm::j1)),
@@ -128,6 +135,15 @@ impl Operator {
 
     pub fn names() -> impl Iterator<Item = &'static str> {
         NAMED_OPERATORS.iter().map(|entry| entry.0)
+    }
+
+    /// Whether it is discontinuous.
+    pub fn jumps(self) -> bool {
+        use Operator::{Add, Divide, Hypot, Max, Min, Multiply, Power, Subtract};
+        !matches!(
+            self,
+            Add | Subtract | Multiply | Divide | Power | Min | Max | Hypot
+        )
     }
 
     #[inline(always)]

@@ -1,34 +1,16 @@
 //! Builds an expression's tree by precedence climbing.
 
-use std::f64::consts::{E, PI};
 use std::ops::Range;
 
+use super::Expression;
 use super::operations::{Function, Operator};
+use super::scope::{Scope, VARIABLES, function_names};
 use super::token::{self, SyntaxError, Token};
 use super::tree::Node;
 use crate::wording;
 
 /// Parsing and evaluation recurse, so the depth of the tree is bounded.
 pub const MAX_DEPTH: usize = 256;
-
-/// The variables that an expression may use.
-#[derive(Debug, Clone, Copy)]
-pub struct Scope {
-    /// The number of coordinates.
-    pub dim: usize,
-    pub omega: bool,
-}
-
-impl Scope {
-    pub const CONSTANT: Self = Self {
-        dim: 0,
-        omega: false,
-    };
-
-    pub fn of_field(dim: usize) -> Self {
-        Self { dim, omega: true }
-    }
-}
 
 // How tightly each kind of operator binds.
 const OR: u8 = 1;
@@ -37,8 +19,6 @@ const COMPARISON: u8 = 3;
 const SUM: u8 = 4;
 const PRODUCT: u8 = 5;
 const POWER: u8 = 6;
-
-const VARIABLES: [&str; 8] = ["x", "y", "z", "r", "omega", "pi", "e", "i"];
 
 fn infix(token: Token) -> Option<(Operator, u8)> {
     let Token::Symbol(symbol) = token else {
@@ -83,7 +63,7 @@ struct Parser<'a> {
     tokens: Vec<(Token<'a>, Range<usize>)>,
     next: usize,
     nesting: usize,
-    scope: Scope,
+    scope: Scope<'a>,
 }
 
 impl<'a> Parser<'a> {
@@ -115,6 +95,9 @@ impl<'a> Parser<'a> {
         Err(self.error(match self.peek() {
             Token::End => format!("the expression ends where {wanted} should come"),
             Token::Symbol(")") => "this `)` closes nothing".to_owned(),
+            Token::Symbol("[" | "]") => {
+                "square brackets belong to the lists of `interp`".to_owned()
+            }
             Token::Symbol(",") => format!("expected {wanted}; decimals take a point, not a comma"),
             _ => "expected an operator; a product needs its `*`, as in `2*pi`".to_owned(),
         }))
@@ -188,7 +171,7 @@ impl<'a> Parser<'a> {
             }),
             Token::Name(name) if self.accept(Token::Symbol("(")) => self.call(name, span.clone()),
             Token::Name(name) => Ok(Tree {
-                node: self.variable(name).map_err(refuse)?,
+                node: self.scope.variable(name).map_err(refuse)?,
                 depth: 0,
             }),
             Token::Symbol("+") => self.expression(POWER),
@@ -208,30 +191,6 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn variable(&self, name: &str) -> Result<Node, String> {
-        match (name, self.scope.dim) {
-            ("pi", _) => Ok(Node::Number(PI)),
-            ("e", _) => Ok(Node::Number(E)),
-            ("i", _) => Ok(Node::ImaginaryUnit),
-            ("omega", _) if self.scope.omega => Ok(Node::Omega),
-            ("omega" | "x" | "y" | "z" | "r", 0) => Err(format!(
-                "this value is a constant, so it cannot use `{name}`"
-            )),
-            ("x", _) => Ok(Node::Coordinate(0)),
-            ("r", _) => Ok(Node::Radius),
-            ("y" | "z", 1) => Err(format!("a 1D grid has no `{name}`; use `x`")),
-            ("y", _) | ("z", 2) => Ok(Node::Coordinate(1)),
-            ("z", _) => Ok(Node::Coordinate(2)),
-            _ if function_names().contains(&name) => {
-                Err(format!("`{name}` is a function; write `{name}(…)`"))
-            }
-            _ => Err(format!(
-                "unknown name `{name}`; {}",
-                wording::suggestion(name, &VARIABLES)
-            )),
-        }
-    }
-
     /// Parses a call, from after its opening bracket.
     fn call(&mut self, name: &str, span: Range<usize>) -> Result<Tree, SyntaxError> {
         if let Some(function) = Function::named(name) {
@@ -243,6 +202,8 @@ impl<'a> Parser<'a> {
         } else if name == "if" {
             let parts = self.arguments(name, span)?;
             self.joined(parts, |parts| Node::If(Box::new(parts)))
+        } else if name == "interp" {
+            self.interp(span)
         } else if VARIABLES.contains(&name) {
             Err(SyntaxError {
                 message: format!("`{name}` is not a function; write `{name}*(…)`"),
@@ -257,16 +218,64 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Parses the arguments of `interp(value, [knots], [results])`.
+    fn interp(&mut self, span: Range<usize>) -> Result<Tree, SyntaxError> {
+        let refuse = |message: &str| SyntaxError {
+            message: format!("{message}, as in `interp(ct, [0, 1000], [1500, 2800])`"),
+            span: span.clone(),
+        };
+        let mut parts = vec![self.expression(OR)?];
+        let scope = std::mem::replace(&mut self.scope, Scope::CONSTANT);
+        let knots = self.list_argument();
+        self.scope = scope;
+        let (Some(knots), Some(results)) = (knots?, self.list_argument()?) else {
+            return Err(refuse("`interp` takes a value and two lists"));
+        };
+        self.expect(Token::Symbol(")"), "`)`")?;
+
+        let value = |knot: Tree| Expression(knot.node).real(f64::NAN)([0.0; 3]);
+        let knots: Vec<f64> = knots.into_iter().map(value).collect();
+        if knots.len() != results.len() || knots.len() < 2 {
+            return Err(refuse(
+                "the lists of `interp` need one length, of 2 or more",
+            ));
+        }
+        if !(knots.iter().all(|knot| knot.is_finite()) && knots.is_sorted_by(|a, b| a < b)) {
+            return Err(refuse("the first list of `interp` must rise"));
+        }
+
+        parts.extend(results);
+        let depth = self.check_depth(1 + parts.iter().map(|part| part.depth).max().unwrap_or(0))?;
+        Ok(Tree {
+            node: Node::Interp(knots, parts.into_iter().map(|part| part.node).collect()),
+            depth,
+        })
+    }
+
+    /// Parses a comma and a list in square brackets, if they come next.
+    fn list_argument(&mut self) -> Result<Option<Vec<Tree>>, SyntaxError> {
+        if !(self.accept(Token::Symbol(",")) && self.accept(Token::Symbol("["))) {
+            return Ok(None);
+        }
+        self.items("]").map(Some)
+    }
+
+    /// Parses expressions with commas between them, and the bracket that closes them.
+    fn items(&mut self, bracket: &'static str) -> Result<Vec<Tree>, SyntaxError> {
+        let mut items = vec![self.expression(OR)?];
+        while self.accept(Token::Symbol(",")) {
+            items.push(self.expression(OR)?);
+        }
+        self.expect(Token::Symbol(bracket), &format!("`{bracket}`"))?;
+        Ok(items)
+    }
+
     fn arguments<const N: usize>(
         &mut self,
         name: &str,
         span: Range<usize>,
     ) -> Result<[Tree; N], SyntaxError> {
-        let mut arguments = vec![self.expression(OR)?];
-        while self.accept(Token::Symbol(",")) {
-            arguments.push(self.expression(OR)?);
-        }
-        self.expect(Token::Symbol(")"), "`)`")?;
+        let arguments = self.items(")")?;
         arguments.try_into().map_err(|found: Vec<Tree>| {
             let wanted = wording::counted(N as u64, "argument");
             SyntaxError {
@@ -275,11 +284,4 @@ impl<'a> Parser<'a> {
             }
         })
     }
-}
-
-fn function_names() -> Vec<&'static str> {
-    Function::names()
-        .chain(Operator::names())
-        .chain(["if"])
-        .collect()
 }

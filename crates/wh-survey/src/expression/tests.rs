@@ -144,3 +144,29 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn interp_is_piecewise_linear_and_constant_beyond_its_ends() {
+    let at = |value: f64| {
+        let text = "interp(x, [-1, 0, 2*2], [10, omega + 10, 0])";
+        parsed(text).unwrap().real(OMEGA)([value, 0.0, 0.0])
+    };
+    let values = [-9.0, -1.0, -0.25, 0.0, 1.0, 4.0, 9.0].map(at);
+    assert_eq!(values, [10.0, 10.0, 17.5, 20.0, 15.0, 0.0, 0.0]);
+    assert!(at(f64::NAN).is_nan());
+
+    let complex = parsed("interp(x, [2, 4], [1, i])").unwrap().complex(OMEGA);
+    assert_eq!(complex(POINT), Complex64::new(0.5, 0.5));
+
+    for (text, phrase) in [
+        ("interp(x, 0, 1)", "a value and two lists"),
+        ("interp(x, [0, 1], [1, 2, 3])", "one length"),
+        ("interp(x, [1, 1], [1, 2])", "must rise"),
+        ("interp(x, [0, y], [1, 2])", "constant"),
+        ("interp(x, [0, 1], [1, 2)", "closes nothing"),
+        ("x[0]", "square brackets"),
+    ] {
+        let message = parsed(text).unwrap_err().message;
+        assert!(message.contains(phrase), "{text}: {message}");
+    }
+}

@@ -10,8 +10,9 @@ pub struct SyntaxError {
 }
 
 /// Longer symbols come before their prefixes.
-const SYMBOLS: [&str; 17] = [
+const SYMBOLS: [&str; 19] = [
     "**", "<=", ">=", "==", "!=", "&&", "||", "<", ">", "+", "-", "*", "/", "^", "(", ")", ",",
+    "[", "]",
 ];
 
 #[derive(Debug, Clone, Copy, PartialEq)]

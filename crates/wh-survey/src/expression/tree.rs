@@ -9,9 +9,14 @@ pub enum Node {
     Omega,
     Coordinate(usize),
     Radius,
+    /// A field, by its place in the scope.
+    Field(usize),
     Call(Function, Box<Node>),
     Binary(Operator, Box<[Node; 2]>),
     If(Box<[Node; 3]>),
+    /// A piecewise linear function with these rising knots. The parts are its argument, and then its
+    /// value at each knot.
+    Interp(Vec<f64>, Vec<Node>),
 }
 
 impl Node {
@@ -20,11 +25,33 @@ impl Node {
             Self::Call(_, argument) => std::slice::from_ref(argument),
             Self::Binary(_, operands) => &operands[..],
             Self::If(parts) => &parts[..],
+            Self::Interp(_, parts) => parts,
             _ => &[],
         }
     }
 
     pub fn contains(&self, test: fn(&Node) -> bool) -> bool {
         test(self) || self.children().iter().any(|child| child.contains(test))
+    }
+
+    pub fn uses_position(&self) -> bool {
+        self.contains(|node| matches!(node, Self::Coordinate(_) | Self::Radius))
+    }
+
+    /// Whether this one operation can turn a change of position into a jump.
+    pub fn is_step_in_position(&self) -> bool {
+        match self {
+            Self::Call(function, argument) => function.jumps && argument.uses_position(),
+            Self::Binary(operator, _) => operator.jumps() && self.uses_position(),
+            _ => false,
+        }
+    }
+
+    /// Adds the fields that are not yet in `found`, from left to right.
+    pub fn collect_fields(&self, found: &mut Vec<usize>) {
+        match self {
+            Self::Field(field) if !found.contains(field) => found.push(*field),
+            _ => (self.children().iter()).for_each(|child| child.collect_fields(found)),
+        }
     }
 }

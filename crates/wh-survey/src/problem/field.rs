@@ -2,7 +2,9 @@
 
 use wh_solve::Field;
 
+use super::derived::DerivedModel;
 use super::domain::Domain;
+use super::fields::NamedFields;
 use super::model::Model;
 use super::regions::RegionValues;
 use super::role::Role;
@@ -12,6 +14,8 @@ use crate::syntax::{Entry, InputError};
 /// A field whose domain may not be known yet.
 pub enum FieldInput<'a> {
     Formula(Entry<'a>),
+    /// An expression that names some of these fields.
+    Derived(Entry<'a>, &'a NamedFields, Role),
     Regions(Entry<'a>),
     Model(Box<Model>),
 }
@@ -21,21 +25,30 @@ impl<'a> FieldInput<'a> {
         entry: &Entry<'a>,
         role: Role,
         grid_shape: Option<&[usize]>,
+        fields: &'a NamedFields,
     ) -> Result<Self, InputError> {
         if entry.has_key("regions") {
             Ok(Self::Regions(entry.clone()))
         } else if Model::is_given_by(entry) {
             Model::read(entry, role, grid_shape).map(|model| Self::Model(Box::new(model)))
-        } else {
+        } else if fields.of_entry(entry)?.is_empty() {
             Ok(Self::Formula(entry.clone()))
+        } else {
+            Ok(Self::Derived(entry.clone(), fields, role))
+        }
+    }
+
+    /// The models that it draws on. The first gives a grid its extent.
+    pub fn models(&self) -> Vec<&Model> {
+        match self {
+            Self::Formula(_) | Self::Regions(_) => Vec::new(),
+            Self::Derived(entry, fields, _) => fields.of_entry(entry).unwrap_or_default(),
+            Self::Model(model) => vec![model],
         }
     }
 
     pub fn model(&self) -> Option<&Model> {
-        match self {
-            Self::Formula(_) | Self::Regions(_) => None,
-            Self::Model(model) => Some(model),
-        }
+        self.models().first().copied()
     }
 
     pub fn onto(self, domain: &Domain) -> Result<FieldSpec, InputError> {
@@ -43,6 +56,11 @@ impl<'a> FieldInput<'a> {
             Self::Formula(entry) => entry
                 .real_expression(Scope::of_field(domain.dim()))
                 .map(FieldSpec::Formula),
+            Self::Derived(entry, fields, role) => {
+                let formula = entry.real_expression(fields.scope(domain.dim()))?;
+                let model = DerivedModel::new(&entry, formula, fields, role, domain)?;
+                Ok(FieldSpec::Derived(Box::new(model)))
+            }
             Self::Regions(entry) => {
                 RegionValues::read(&entry, domain, Entry::real_expression).map(FieldSpec::Regions)
             }
@@ -54,19 +72,26 @@ impl<'a> FieldInput<'a> {
 /// A field on the domain, at any frequency.
 pub enum FieldSpec {
     Formula(Expression),
+    Derived(Box<DerivedModel>),
     Regions(RegionValues),
     Values(Field<f64>),
 }
 
 impl FieldSpec {
-    pub fn read(entry: &Entry, role: Role, domain: &Domain) -> Result<Self, InputError> {
-        FieldInput::read(entry, role, domain.grid_shape())?.onto(domain)
+    pub fn read(
+        entry: &Entry,
+        role: Role,
+        domain: &Domain,
+        fields: &NamedFields,
+    ) -> Result<Self, InputError> {
+        FieldInput::read(entry, role, domain.grid_shape(), fields)?.onto(domain)
     }
 
     /// Whether it is the same at every frequency.
     pub fn is_fixed(&self) -> bool {
         match self {
             Self::Formula(formula) => !formula.uses_omega(),
+            Self::Derived(model) => !model.uses_omega(),
             Self::Regions(_) => false,
             Self::Values(_) => true,
         }
@@ -82,6 +107,7 @@ impl FieldSpec {
                 Field::function(formula.real(omega))
             }
             Self::Formula(formula) => Field::constant(formula.real(omega)([0.0; 3])),
+            Self::Derived(model) => model.real(omega),
             Self::Regions(regions) => regions.field(|value| value.real(omega)([0.0; 3])),
             Self::Values(values) => values.clone(),
         }

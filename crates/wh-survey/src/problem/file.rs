@@ -11,6 +11,7 @@ use wh_solve::{
 use super::boundary::Boundaries;
 use super::domain::Domain;
 use super::field::FieldInput;
+use super::fields::NamedFields;
 use super::frequency::{self, Convention, Frequency};
 use super::grid::GridTable;
 use super::medium::{Equation, MediumSpec};
@@ -109,11 +110,16 @@ impl ProblemFile {
         let medium_table = root
             .require("medium", "a [medium] table with `speed`")?
             .table(keys::MEDIUM)?;
+        let grid_shape = grid_table.as_ref().and_then(GridTable::shape);
+        let fields = root
+            .read("fields", |entry| NamedFields::read(entry, grid_shape))?
+            .unwrap_or_default();
         // The speed comes before the grid, because its file may give the grid its shape.
         let speed = FieldInput::read(
             medium_table.require("speed", "`speed = 1500.0`, say")?,
             Role::Speed,
-            grid_table.as_ref().and_then(GridTable::shape),
+            grid_shape,
+            &fields,
         )?;
         let grid_table = grid_table.or_else(|| accuracy.map(|_| GridTable::empty()));
         let domain = match (given, grid_table) {
@@ -152,11 +158,11 @@ impl ProblemFile {
             document: Arc::clone(document),
             places: Places::of(tree.get_ref()),
             frequencies,
-            medium: MediumSpec::read(&medium_table, equation, speed, &domain)?,
+            medium: MediumSpec::read(&medium_table, equation, speed, &domain, &fields)?,
             boundaries: root
                 .read("boundary", |entry| Boundaries::read(entry, &domain))?
                 .unwrap_or_default(),
-            sources: source::read(&root, &domain)?,
+            sources: source::read(&root, &domain, &fields)?,
             convention: Convention::read(&root)?,
             output: root
                 .read("output", OutputSettings::read)?

@@ -52,12 +52,15 @@ impl Convention {
         omega: f64,
     ) -> impl Fn(Point) -> Complex64 + Send + Sync + use<> {
         let at = expression.complex(omega);
-        move |point| {
-            if self == Self::Plus {
-                at(point).conj()
-            } else {
-                at(point)
-            }
+        move |point| self.inward(at(point))
+    }
+
+    /// The user's `value` in the library's convention.
+    pub(super) fn inward(self, value: Complex64) -> Complex64 {
+        if self == Self::Plus {
+            value.conj()
+        } else {
+            value
         }
     }
 

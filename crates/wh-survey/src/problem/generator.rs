@@ -16,6 +16,7 @@ const ANNULUS_KEYS: Keys = &["radii", "sectors"];
 
 /// An interface is a curve y(x), the same at every frequency.
 const CURVE: Scope = Scope {
+    fields: &[],
     dim: 1,
     omega: false,
 };

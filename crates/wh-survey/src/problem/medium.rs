@@ -6,6 +6,7 @@ use wh_solve::{Field, Medium};
 
 use super::domain::Domain;
 use super::field::{FieldInput, FieldSpec};
+use super::fields::NamedFields;
 use super::role::Role;
 use crate::lock::locked;
 use crate::syntax::{InputError, Table};
@@ -42,6 +43,7 @@ impl MediumSpec {
         equation: Equation,
         speed: FieldInput,
         domain: &Domain,
+        fields: &NamedFields,
     ) -> Result<Self, InputError> {
         table.exclusive(
             ["damping", "quality"],
@@ -53,7 +55,8 @@ impl MediumSpec {
                 .error("the divergence equation has no density")
                 .help(cure));
         }
-        let field = |key, role| table.read(key, |entry| FieldSpec::read(entry, role, domain));
+        let field =
+            |key, role| table.read(key, |entry| FieldSpec::read(entry, role, domain, fields));
         Ok(Self {
             equation,
             speed: speed.onto(domain)?,

@@ -2,8 +2,10 @@
 
 mod boundary;
 mod cells;
+mod derived;
 mod domain;
 mod field;
+mod fields;
 mod file;
 mod fingerprint;
 mod frequency;

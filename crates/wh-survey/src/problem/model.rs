@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use num_complex::Complex64;
-use wh_io::internal::BoxReader;
+use wh_io::internal::{BoxReader, check_covered};
 use wh_io::{ArrayFile, IoError, Mean};
 use wh_solve::{Field, Grid, Point, TriangleMesh};
 
@@ -79,6 +79,15 @@ enum Storage {
     /// Open, but not yet read.
     File(ArrayFile),
     Memory(ModelArray),
+}
+
+impl Storage {
+    fn as_file(&self) -> Result<ArrayFile, IoError> {
+        match self {
+            Self::File(file) => Ok(file.clone()),
+            Self::Memory(array) => array.as_file(),
+        }
+    }
 }
 
 pub struct Model {
@@ -212,10 +221,7 @@ impl Model {
     }
 
     fn streamed(&self, own_grid: Grid, grid: &Grid, stated: &Grid) -> Result<Field<f64>, IoError> {
-        let file = match &self.storage {
-            Storage::File(file) => file.clone(),
-            Storage::Memory(array) => array.as_file()?,
-        };
+        let file = self.storage.as_file()?;
         file.check_resampling(&own_grid, grid)?;
 
         let values = |read: Result<wh_io::Array, IoError>| {
@@ -242,7 +248,40 @@ impl Model {
         self.own_grid(stated.spacing(), stated.origin())
     }
 
-    fn onto_mesh(&self, mesh: &TriangleMesh) -> Result<ModelValues, InputError> {
+    pub fn as_file(&self) -> Result<ArrayFile, InputError> {
+        self.storage.as_file().map_err(|error| self.error(error))
+    }
+
+    /// Refuses a model that does not have `dim` axes.
+    pub fn check_dimension(&self, dim: usize) -> Result<(), InputError> {
+        if self.shape.len() == dim {
+            return Ok(());
+        }
+        let noun = self.noun();
+        let shape = &self.shape;
+        Err(self.error(format!(
+            "the {noun} has shape {shape:?}, but the problem is {dim}D"
+        )))
+    }
+
+    /// The values, and the grid that they lie on, which covers `domain`.
+    pub fn placed_on(&self, domain: &Domain) -> Result<(ArrayFile, Grid), InputError> {
+        let file = self.as_file()?;
+        let own_grid = match domain {
+            Domain::Grid(on) => {
+                self.check_dimension(on.grid.dim())?;
+                let own_grid = self.grid_of_values(&on.stated)?;
+                let covers = file.check_resampling(&own_grid, &on.grid);
+                covers.map_err(|error| self.error(error))?;
+                own_grid
+            }
+            Domain::Mesh(on) => self.grid_around(&on.mesh)?,
+        };
+        Ok((file, own_grid))
+    }
+
+    /// The grid that the values lie on, which must cover `mesh` and fit in memory.
+    fn grid_around(&self, mesh: &TriangleMesh) -> Result<Grid, InputError> {
         let noun = self.noun();
         if self.shape.len() != 2 {
             let shape = &self.shape;
@@ -260,22 +299,28 @@ impl Model {
         }
 
         let extents = [0, 1].map(|axis| mesh.extent(axis));
+        if (0..2).any(|axis| check_covered(&own_grid, extents[axis], axis).is_err()) {
+            let message = format!(
+                "the mesh spans {}, but the {noun} covers only {}",
+                wording::extent(extents),
+                wording::extent([0, 1].map(|axis| own_grid.extent(axis))),
+            );
+            return Err(self
+                .error(message)
+                .help(format!("correct the {noun}'s `spacing` and `origin`")));
+        }
+        Ok(own_grid)
+    }
+
+    fn onto_mesh(&self, mesh: &TriangleMesh) -> Result<ModelValues, InputError> {
+        let own_grid = self.grid_around(mesh)?;
+        let extents = [0, 1].map(|axis| mesh.extent(axis));
         let values = match &self.storage {
             Storage::File(file) => file.read(),
             Storage::Memory(array) => array.arranged(),
         };
         match values.and_then(|values| values.into_interpolant(&own_grid, &extents)) {
             Ok(at) => Ok(ModelValues::Interpolated(Arc::new(at))),
-            Err(IoError::NotCovered { .. }) => {
-                let message = format!(
-                    "the mesh spans {}, but the {noun} covers only {}",
-                    wording::extent(extents),
-                    wording::extent([0, 1].map(|axis| own_grid.extent(axis))),
-                );
-                Err(self
-                    .error(message)
-                    .help(format!("correct the {noun}'s `spacing` and `origin`")))
-            }
             Err(error) => Err(self.error(error)),
         }
     }

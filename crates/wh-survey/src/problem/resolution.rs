@@ -1,5 +1,6 @@
 //! The spacing that `points_per_wavelength` asks for.
 
+use super::derived;
 use super::field::FieldInput;
 use super::frequency::Frequency;
 use crate::expression::Scope;
@@ -42,7 +43,11 @@ impl<'a> Resolution<'a> {
         frequencies: &[Frequency],
         origin: &'a [f64],
     ) -> Result<Self, InputError> {
-        if let Some(model) = speed.model().filter(|model| model.spacing().is_none()) {
+        if let Some(model) = speed
+            .models()
+            .iter()
+            .find(|model| model.spacing().is_none())
+        {
             return Err(model
                 .unplaced(circumstance)
                 .help(format!("add the {}'s own `spacing`", model.noun())));
@@ -66,6 +71,11 @@ impl<'a> Resolution<'a> {
     pub fn spacing_within(&self, lengths: &[f64]) -> Result<f64, InputError> {
         let entry = match self.speed {
             FieldInput::Model(model) => return Ok(self.crossing_time * model.least_value()?),
+            FieldInput::Derived(entry, fields, _) => {
+                let formula = entry.real_expression(fields.scope(lengths.len()))?;
+                let least = derived::least_speed(entry, &formula, fields, self.omega, self.origin)?;
+                return Ok(self.crossing_time * least);
+            }
             FieldInput::Formula(entry) | FieldInput::Regions(entry) => entry,
         };
         let speed = entry

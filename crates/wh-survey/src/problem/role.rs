@@ -8,7 +8,8 @@ pub enum Role {
     Density,
     Damping,
     Quality,
-    Source,
+    /// A source, or a named field.
+    Any,
 }
 
 impl Role {
@@ -23,7 +24,7 @@ impl Role {
                 x >= 0.0 && x.is_finite()
             }),
             Self::Quality => ("quality factors, positive", |x| x > 0.0),
-            Self::Source => ("finite", f64::is_finite),
+            Self::Any => ("finite", f64::is_finite),
         }
     }
 

@@ -3,7 +3,9 @@
 use num_complex::Complex64;
 use wh_solve::{Field, Source};
 
+use super::derived::DerivedModel;
 use super::domain::Domain;
+use super::fields::NamedFields;
 use super::frequency::Convention;
 use super::model::{Model, ModelValues};
 use super::regions::RegionValues;
@@ -20,6 +22,7 @@ pub enum SourceSpec {
         amplitude: Expression,
     },
     Formula(Expression),
+    Derived(Box<DerivedModel>),
     Values {
         values: ModelValues,
         amplitude: Expression,
@@ -30,15 +33,19 @@ pub enum SourceSpec {
     },
 }
 
-pub fn read(root: &Table, domain: &Domain) -> Result<Vec<SourceSpec>, InputError> {
+pub fn read(
+    root: &Table,
+    domain: &Domain,
+    fields: &NamedFields,
+) -> Result<Vec<SourceSpec>, InputError> {
     let sources = root.read("source", |entry| {
-        entry.list(|item| SourceSpec::read(item, domain))
+        entry.list(|item| SourceSpec::read(item, domain, fields))
     })?;
     Ok(sources.unwrap_or_default())
 }
 
 impl SourceSpec {
-    fn read(entry: &Entry, domain: &Domain) -> Result<Self, InputError> {
+    fn read(entry: &Entry, domain: &Domain, fields: &NamedFields) -> Result<Self, InputError> {
         let table = entry.table(KEYS)?;
         table.exclusive(
             ["position", "field"],
@@ -67,10 +74,19 @@ impl SourceSpec {
                 amplitude,
             },
             (None, Some(field)) if has_values => Self::Values {
-                values: Model::read(field, Role::Source, domain.grid_shape())?.onto(domain)?,
+                values: Model::read(field, Role::Any, domain.grid_shape())?.onto(domain)?,
                 amplitude,
             },
-            (None, Some(field)) => Self::Formula(field.complex_expression(scope)?.times(amplitude)),
+            (None, Some(field)) => {
+                let formula = field
+                    .complex_expression(fields.scope(domain.dim()))?
+                    .times(amplitude);
+                if formula.fields().is_empty() {
+                    return Ok(Self::Formula(formula));
+                }
+                let model = DerivedModel::new(field, formula, fields, Role::Any, domain)?;
+                Self::Derived(Box::new(model))
+            }
             (None, None) => {
                 let example = "`position` for a point source, or `field` for a distributed one";
                 return Err(table.missing("`position` or `field`", example));
@@ -98,6 +114,7 @@ impl SourceSpec {
             Self::Formula(formula) => {
                 Source::distributed(Field::function(convention.input(formula, omega)))
             }
+            Self::Derived(model) => Source::distributed(model.complex(omega, convention)),
             Self::Values { values, amplitude } => {
                 let amplitude = convention.input(amplitude, omega)([0.0; 3]);
                 Source::distributed(values.times(amplitude))

@@ -166,6 +166,14 @@ impl Document {
         }
     }
 
+    /// Whether the `[fields]` table has this `name`.
+    pub fn has_field(&self, name: &str) -> bool {
+        self.tree().is_ok_and(|tree| {
+            let fields = tree.get_ref().get("fields");
+            fields.is_some_and(|fields| fields.get_ref().get(name).is_some())
+        })
+    }
+
     pub fn warnings(&self) -> Vec<String> {
         locked(&self.warnings).clone()
     }

@@ -312,7 +312,14 @@ impl<'a> Entry<'a> {
             let span = start.map_or(whole, |start| {
                 start + error.span.start..start + error.span.end
             });
-            InputError::new(format!("in `{}`: {}", self.name, error.message), span)
+            let name = &text[error.span.clone()];
+            let error = InputError::new(format!("in `{}`: {}", self.name, error.message), span);
+            match scope.fields.is_empty() && self.document.has_field(name) {
+                true => {
+                    error.help("[fields] can be named only in [medium] and in a source's `field`")
+                }
+                false => error,
+            }
         })
     }
 }

@@ -11,6 +11,7 @@ pub const ROOT: Keys = &[
     "accuracy",
     "grid",
     "mesh",
+    "fields",
     "medium",
     "boundary",
     "source",
