@@ -66,9 +66,14 @@ pub(super) fn byte_count(shape: &[usize], width: usize) -> u128 {
     value_count(shape).saturating_mul(width as u128)
 }
 
+/// The most that `packed` bytes could unpack to.
+pub(super) fn most_unpacked(packed: u64) -> usize {
+    usize::try_from(u128::from(packed) * MAX_INFLATION).unwrap_or(usize::MAX)
+}
+
 /// Whether `packed` bytes could unpack to `len`.
 pub(super) fn could_hold(packed: u64, len: u128) -> bool {
-    len <= u128::from(packed) * MAX_INFLATION
+    len <= most_unpacked(packed) as u128
 }
 
 /// The next `len` bytes of `stream`, which inflates `packed`.

@@ -1,13 +1,18 @@
 //! HDF5 files, and the NetCDF-4 and MATLAB 7.3 files that are built on them.
 
+mod chunks;
+mod filters;
 mod storage;
 mod types;
 
-use std::collections::HashMap;
+use std::collections::HashSet;
 use std::io::Read;
 
-use hdf5_pure::{AttrValue, Dataset, Group};
+use hdf5_reader::error::Error;
+use hdf5_reader::group::Group;
+use hdf5_reader::{Dataset, Hdf5File};
 
+use self::types::Attributes;
 use super::bytes::Cursor;
 use super::catalogue::{Catalogue, Entry, Refusal};
 use super::{Fault, MAX_DEPTH, matlab};
@@ -21,8 +26,6 @@ const MATLAB_MARK: &[u8] = b"MATLAB";
 /// How NetCDF-4 starts the `NAME` of a dataset that only gives an axis its length.
 const BARE_DIMENSION: &str = "This is a netCDF dimension but not a netCDF variable";
 
-type Attributes = HashMap<String, AttrValue>;
-
 pub(super) struct Place {
     dataset: Dataset,
     /// The dataset's own shape.
@@ -34,7 +37,7 @@ pub(super) struct Place {
 
 pub(super) fn list(input: &Input) -> Result<Catalogue<Place>, Fault> {
     let mut search = Search::new(input)?;
-    search.add_group(&search.root.clone(), "", 0)?;
+    search.add_all()?;
     Ok(search.found)
 }
 
@@ -46,11 +49,11 @@ pub(super) fn open(input: &Input, variable: Option<&str>) -> Result<ArrayFile, F
         .as_ref()
         .is_none_or(|name| search.add_named(name).is_none())
     {
-        search.add_group(&search.root.clone(), "", 0)?;
+        search.add_all()?;
     }
     let place = search.found.choose(name.as_deref())?;
 
-    let bytes = storage::values(input, &place.dataset, &place.lengths, place.encoding.width)?;
+    let bytes = storage::values(input, &search.file, place)?;
     let mut stored = place.lengths.clone();
     if search.is_matlab {
         stored = matlab::shape(&stored);
@@ -66,8 +69,10 @@ pub(super) fn open(input: &Input, variable: Option<&str>) -> Result<ArrayFile, F
 
 /// A walk through the groups of a file.
 struct Search {
-    root: Group,
+    file: Hdf5File,
     is_matlab: bool,
+    /// The addresses of the groups that have been listed, to which other links may lead again.
+    visited: HashSet<u64>,
     found: Catalogue<Place>,
 }
 
@@ -76,8 +81,9 @@ impl Search {
         let mut mark = [0; MATLAB_MARK.len()];
         Cursor::new(input)?.read_exact(&mut mark)?;
         Ok(Self {
-            root: storage::file(input)?.root(),
+            file: storage::file(input)?,
             is_matlab: mark == MATLAB_MARK,
+            visited: HashSet::new(),
             found: Catalogue::new(),
         })
     }
@@ -96,7 +102,7 @@ impl Search {
     fn add_named(&mut self, name: &str) -> Option<()> {
         let mut steps = name.split(self.separator());
         let last = steps.next_back()?;
-        let mut group = self.root.clone();
+        let mut group = self.file.root_group().ok()?;
         for step in steps {
             group = group.group(step).ok()?;
             if self.group_refusal(&group).is_some() {
@@ -107,22 +113,28 @@ impl Search {
         Some(())
     }
 
+    fn add_all(&mut self) -> Result<(), Fault> {
+        self.add_group(&self.file.root_group()?, "", 0)
+    }
+
     fn add_group(&mut self, group: &Group, prefix: &str, depth: usize) -> Result<(), Fault> {
-        if depth > MAX_DEPTH {
-            return Err(Fault::Unsupported(
-                "its groups hold one another, so they cannot be listed; give an array's full path \
-                 as `variable`"
-                    .into(),
-            ));
+        if depth > MAX_DEPTH || !self.visited.insert(group.address()) {
+            return Ok(());
         }
-        for (name, dataset) in group.iter_datasets()? {
-            self.add_dataset(format!("{prefix}{name}"), dataset);
+        let (groups, datasets) = group.member_names()?;
+        for name in datasets {
+            let full_name = format!("{prefix}{name}");
+            match group.dataset(&name) {
+                Ok(dataset) => self.add_dataset(full_name, dataset),
+                Err(_) => self.found.add(full_name, Err(Refusal::Unreadable)),
+            }
         }
-        for (name, inner) in group.iter_groups()? {
+        for name in groups {
             // MATLAB keeps the contents of cells and objects in `#refs#` and `#subsystem#`.
             if self.is_matlab && name.starts_with('#') {
                 continue;
             }
+            let inner = group.group(&name)?;
             let name = format!("{prefix}{name}");
             match self.group_refusal(&inner) {
                 Some(refusal) => self.found.add(name, Err(refusal)),
@@ -139,37 +151,36 @@ impl Search {
         if !self.is_matlab {
             return None;
         }
-        let Ok(attributes) = group.attrs() else {
+        let Ok(attributes) = group.attributes().map(Attributes) else {
             return Some(Refusal::Unreadable);
         };
-        match text(&attributes, "MATLAB_class") {
-            _ if attributes.contains_key("MATLAB_sparse") => Some(Refusal::Sparse),
+        match attributes.text("MATLAB_class").as_deref() {
+            _ if attributes.get("MATLAB_sparse").is_some() => Some(Refusal::Sparse),
             None | Some("struct") => None,
             Some(_) => Some(Refusal::Object),
         }
     }
 
     fn add_dataset(&mut self, name: String, dataset: Dataset) {
-        let Ok(attributes) = dataset.attrs() else {
-            return self.found.add(name, Err(Refusal::Unreadable));
-        };
-        if !text(&attributes, "NAME").is_some_and(|name| name.starts_with(BARE_DIMENSION)) {
+        let attributes = Attributes(dataset.attributes());
+        let title = attributes.text("NAME").unwrap_or_default();
+        if !title.starts_with(BARE_DIMENSION) {
             let entry = self.entry(dataset, &attributes);
             self.found.add(name, entry);
         }
     }
 
     fn entry(&self, dataset: Dataset, attributes: &Attributes) -> Entry<Place> {
-        let datatype = dataset.datatype().map_err(|_| Refusal::Unreadable)?;
         if self.is_matlab {
-            types::check_matlab_class(&datatype, attributes)?;
+            types::check_matlab_class(dataset.dtype(), attributes)?;
         }
-        let (encoding, order) = types::numbers(&datatype)?;
+        let (encoding, order) = types::numbers(&dataset)?;
+        let packing = types::packing(dataset.dtype(), attributes)?;
+        if matches!(dataset.num_elements(), Ok(0)) {
+            return Err(Refusal::Empty);
+        }
 
-        let lengths: Vec<usize> = (dataset.shape().map_err(|_| Refusal::Unreadable)?)
-            .into_iter()
-            .map(|len| usize::try_from(len).unwrap_or(usize::MAX))
-            .collect();
+        let lengths = lengths(dataset.shape());
         let mut shape = lengths.clone();
         if self.is_matlab {
             shape.reverse();
@@ -180,24 +191,27 @@ impl Search {
             lengths,
             encoding,
             order,
-            packing: types::packing(&datatype, attributes)?,
+            packing,
         };
         Ok((shape, place))
     }
 }
 
-fn text<'a>(attributes: &'a Attributes, name: &str) -> Option<&'a str> {
-    attributes.get(name)?.as_str()
+fn lengths(stored: &[u64]) -> Vec<usize> {
+    let lengths = stored.iter().map(|&len| usize::try_from(len));
+    lengths.map(|len| len.unwrap_or(usize::MAX)).collect()
 }
 
-impl From<hdf5_pure::Error> for Fault {
-    fn from(error: hdf5_pure::Error) -> Self {
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
         match error {
-            hdf5_pure::Error::FileMarkedInUse { .. } => Self::Unsupported(
-                "it is marked as open for writing; close the program that writes it, or clear the \
-                 mark with `h5clear -s`"
-                    .into(),
-            ),
+            Error::Context { source, .. } => Self::from(*source),
+            Error::UnsupportedFilter(filter) => Self::Unsupported(format!(
+                "the array is compressed by a method that is not read ({filter}); save it again \
+                 with gzip"
+            )),
+            // Class 3 is a virtual dataset.
+            Error::UnsupportedLayoutClass(3) => storage::unwritten(),
             error => Self::damaged(error),
         }
     }
