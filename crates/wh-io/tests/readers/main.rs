@@ -1,6 +1,7 @@
 //! The readers, on files written here and on public ones.
 
 mod arrays;
+mod containers;
 mod gmsh;
 mod resampling;
 mod segy;
