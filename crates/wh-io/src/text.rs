@@ -91,7 +91,7 @@ impl Text {
 }
 
 /// Keeps what is valid UTF-8, and reads every other byte as Windows-1252.
-fn from_windows_1252(bytes: &[u8]) -> String {
+pub(crate) fn from_windows_1252(bytes: &[u8]) -> String {
     let legacy = |&byte: &u8| {
         let index = usize::from(byte.wrapping_sub(0x80));
         WINDOWS_1252.chars().nth(index).unwrap_or(byte.into())

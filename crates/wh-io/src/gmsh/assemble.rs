@@ -8,6 +8,8 @@ use wh_mesh::{Members, TriangleMesh};
 use super::contents::{Contents, Key, Version};
 use super::file::{GmshFile, PhysicalGroup};
 use super::kind::Shape;
+use super::sweep::turn;
+use super::unfused;
 use crate::IoError;
 
 /// How far z may vary, as a share of the mesh's size. CAD kernels leave about 1e-7.
@@ -16,6 +18,9 @@ const FLATNESS: f64 = 1e-6;
 /// Version 4.1 can put n elements in n groups with O(n) bytes. This limit keeps reading linear,
 /// and still lets every element be in dozens of groups.
 const MEMBERSHIPS_PER_BYTE: usize = 4;
+
+/// More would bury the other warnings.
+const MOST_GROUP_WARNINGS: usize = 20;
 
 /// The elements of one dimension.
 #[derive(Default)]
@@ -38,9 +43,10 @@ pub(super) fn assemble(path: &Path, contents: Contents) -> Result<GmshFile, IoEr
     check_plane(&contents.nodes, &triangles).map_err(refusal)?;
 
     let points: Vec<[f64; 2]> = contents.nodes.iter().map(|&[x, y, _]| [x, y]).collect();
+    unfused::check_overlap(&points, &triangles.corners, &triangles.tags).map_err(refusal)?;
     let is_clockwise = |corners: &&[usize; 3]| {
         let [a, b, c] = corners.map(|node| points[node]);
-        (b[0] - a[0]) * (c[1] - a[1]) < (b[1] - a[1]) * (c[0] - a[0])
+        turn(a, b, c) < 0.0
     };
     let clockwise_count = triangles.corners.iter().filter(is_clockwise).count();
 
@@ -70,14 +76,11 @@ pub(super) fn assemble(path: &Path, contents: Contents) -> Result<GmshFile, IoEr
     let warnings = high_order_warning(&contents)
         .into_iter()
         .chain(group_warnings(&groups, &mesh))
-        .chain(crack_warning(&mesh))
+        .chain(unfused::slit_warning(&mesh))
         .collect();
     Ok(GmshFile {
         mesh,
-        version: match contents.version {
-            Version::Two => "2.2",
-            Version::Four => "4.1",
-        },
+        version: contents.version_name,
         binary: contents.binary,
         element_counts: contents
             .kinds
@@ -114,7 +117,7 @@ fn check_shapes(contents: &Contents) -> Result<(), String> {
 }
 
 /// Version 2.2 repeats an element, under a new tag, for each further group. This maps the position of each
-/// repeat to the first listing's. A repeat in the same group is a true duplicate, which the mesh's builder refuses.
+/// repeat to the first listing's. A repeat in the same group is a true duplicate, which is refused as an overlap.
 fn repeats(contents: &Contents) -> HashMap<usize, usize> {
     if contents.version == Version::Four {
         return HashMap::new();
@@ -268,22 +271,12 @@ fn group_warnings(groups: &[PhysicalGroup], mesh: &TriangleMesh) -> Vec<String> 
             _ => None,
         }
     };
-    groups.iter().filter_map(warning).collect()
-}
-
-/// Surfaces that were meshed apart look joined, but no wave crosses between them.
-fn crack_warning(mesh: &TriangleMesh) -> Option<String> {
-    let mut node_at = HashMap::new();
-    let [x, y] = mesh.boundary().find_map(|face| {
-        let node = mesh.triangles()[face.triangle][face.edge];
-        let point = mesh.points()[node];
-        // Adding zero turns -0 into 0.
-        let first = *node_at
-            .entry(point.map(|x| (x + 0.0).to_bits()))
-            .or_insert(node);
-        (first != node).then_some(point)
-    })?;
-    Some(format!(
-        "two nodes lie at ({x}, {y}), so the mesh has a slit there whose sides are boundaries; if it should not, join the surfaces with Coherence or BooleanFragments"
-    ))
+    let mut warnings: Vec<String> = groups.iter().filter_map(warning).collect();
+    if warnings.len() > MOST_GROUP_WARNINGS + 1 {
+        let rest = warnings.split_off(MOST_GROUP_WARNINGS).len();
+        warnings.push(format!(
+            "{rest} more physical groups are empty or lose lines"
+        ));
+    }
+    warnings
 }

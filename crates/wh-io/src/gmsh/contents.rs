@@ -28,6 +28,8 @@ pub(super) enum Version {
 
 pub(super) struct Contents {
     pub version: Version,
+    /// As "2.1". The versions 2 differ in nothing that is read here.
+    pub version_name: &'static str,
     pub binary: bool,
     pub file_length: usize,
     pub names: BTreeMap<Key, String>,
@@ -45,9 +47,15 @@ pub(super) struct Contents {
 }
 
 impl Contents {
-    pub fn new(version: Version, binary: bool, file_length: usize) -> Self {
+    pub fn new(
+        version: Version,
+        version_name: &'static str,
+        binary: bool,
+        file_length: usize,
+    ) -> Self {
         Self {
             version,
+            version_name,
             binary,
             file_length,
             names: BTreeMap::new(),

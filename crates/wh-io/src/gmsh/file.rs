@@ -31,7 +31,7 @@ impl GmshFile {
         &self.warnings
     }
 
-    /// The format's version: `"2.2"` or `"4.1"`.
+    /// The format's version: `"2.0"`, `"2.1"`, `"2.2"` or `"4.1"`.
     pub fn version(&self) -> &str {
         self.version
     }

@@ -1,7 +1,8 @@
-//! Gmsh's `.msh` files of triangles: versions 2.2 and 4.1, text or binary in either byte order.
+//! Gmsh's `.msh` files of triangles: versions 2 to 2.2 and 4.1, text or binary in either byte order.
 //!
 //! Triangles and lines of a higher order are read as straight ones, with a warning. Other surface
-//! and volume elements are refused, and so is a mesh that does not lie in a plane z = constant.
+//! and volume elements are refused, and so is a mesh that does not lie in a plane z = constant,
+//! or whose triangles overlap.
 //!
 //! ```
 //! # let folder = tempfile::tempdir()?;
@@ -22,6 +23,8 @@ mod cursor;
 mod file;
 mod kind;
 mod sections;
+mod sweep;
+mod unfused;
 mod version2;
 mod version4;
 

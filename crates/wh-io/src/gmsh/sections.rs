@@ -6,13 +6,14 @@ use super::contents::{Contents, Version};
 use super::cursor::{Binary, Cursor, quoted};
 use super::{version2, version4};
 use crate::IoError;
+use crate::text::from_windows_1252;
 
-const CONVERT: &str = "only versions 2.2 and 4.1 are read, so convert it with `gmsh OLD.msh -save -format msh41 -o NEW.msh`";
+const CONVERT: &str = "only versions 2 to 2.2 and 4.1 are read, so convert it with `gmsh OLD.msh -save -format msh41 -o NEW.msh`";
 
 pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Contents, IoError> {
     let cursor = &mut Cursor::new(path, bytes);
-    let version = read_format(cursor)?;
-    let mut contents = Contents::new(version, cursor.binary.is_some(), bytes.len());
+    let (version, version_name) = read_format(cursor)?;
+    let mut contents = Contents::new(version, version_name, cursor.binary.is_some(), bytes.len());
     loop {
         let word = cursor.word();
         if word.is_empty() {
@@ -53,7 +54,7 @@ fn close(cursor: &mut Cursor, name: &[u8]) -> Result<(), IoError> {
 }
 
 /// Reads up to the end of `$MeshFormat`, and tells `cursor` how numbers are stored.
-fn read_format(cursor: &mut Cursor) -> Result<Version, IoError> {
+fn read_format(cursor: &mut Cursor) -> Result<(Version, &'static str), IoError> {
     loop {
         match cursor.word() {
             b"$MeshFormat" => break,
@@ -69,9 +70,11 @@ fn read_format(cursor: &mut Cursor) -> Result<Version, IoError> {
         }
     }
 
-    let version = match cursor.word() {
-        b"2.2" => Version::Two,
-        b"4.1" => Version::Four,
+    let (version, name) = match cursor.word() {
+        b"2" | b"2.0" => (Version::Two, "2.0"),
+        b"2.1" => (Version::Two, "2.1"),
+        b"2.2" => (Version::Two, "2.2"),
+        b"4.1" => (Version::Four, "4.1"),
         b"" => return Err(cursor.unexpected("the version", b"")),
         other => {
             return Err(cursor.refusal(format_args!(
@@ -111,7 +114,7 @@ fn read_format(cursor: &mut Cursor) -> Result<Version, IoError> {
         });
     }
     close(cursor, b"MeshFormat")?;
-    Ok(version)
+    Ok((version, name))
 }
 
 fn read_names(cursor: &mut Cursor, contents: &mut Contents) -> Result<(), IoError> {
@@ -122,12 +125,12 @@ fn read_names(cursor: &mut Cursor, contents: &mut Contents) -> Result<(), IoErro
         }
         let number: i64 = cursor.text("a physical group's number")?;
         let name = match cursor.rest_of_line() {
-            [b'"', name @ .., b'"'] | name => String::from_utf8_lossy(name),
+            [b'"', name @ .., b'"'] | name => from_windows_1252(name),
         };
         if !name.is_empty() {
             contents
                 .names
-                .insert((dimension, number.saturating_abs()), name.into_owned());
+                .insert((dimension, number.saturating_abs()), name);
         }
     }
     Ok(())

@@ -208,3 +208,35 @@ fn memberships_cannot_grow_as_the_square_of_the_file() {
     );
     assert_refused(text, &["1000 physical groups"]);
 }
+
+#[test]
+fn the_earlier_headers_of_version_2_are_read() {
+    for (header, version) in [("2", "2.0"), ("2.0", "2.0"), ("2.1", "2.1")] {
+        let text = version_2(&NODES, &["1 2 3 7 1 0 1 2 3"]).replace("2.2", header);
+        let file = read(text).unwrap();
+        assert_eq!(file.version(), version);
+        assert_eq!(file.mesh().region("7"), Some(&[0][..]));
+    }
+}
+
+#[test]
+fn names_may_be_in_windows_1252() {
+    let text = version_2(&NODES, &["1 2 1 7 1 2 3"]);
+    let names = b"$PhysicalNames\n1\n2 7 \"c\x9cur \xe1gua\"\n$EndPhysicalNames";
+    let file = read([text.as_bytes(), names].concat()).unwrap();
+    assert_eq!(file.mesh().region("cœur água"), Some(&[0][..]));
+}
+
+#[test]
+fn a_great_many_empty_groups_get_a_few_warnings() {
+    let names: String = (1..=100)
+        .map(|group| format!("2 {group} \"g{group}\"\n"))
+        .collect();
+    let text = version_2(&NODES, &["1 2 0 1 2 3"]);
+    let file = read(format!(
+        "{text}$PhysicalNames\n100\n{names}$EndPhysicalNames"
+    ))
+    .unwrap();
+    assert_eq!(file.warnings().len(), 21);
+    assert!(file.warnings()[20].starts_with("80 more"));
+}

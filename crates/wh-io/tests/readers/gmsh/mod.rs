@@ -2,5 +2,6 @@
 
 mod damage;
 mod formats;
+mod overlap;
 mod public;
 mod sample;
