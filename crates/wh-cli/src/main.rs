@@ -65,7 +65,9 @@ fn main() -> ExitCode {
     let command = match Command::try_parse() {
         Ok(command) => command,
         Err(usage) => {
-            let _ = is_first_rank.then(|| usage.print());
+            if is_first_rank {
+                terminal::usage(&usage);
+            }
             return ExitCode::from(usage.exit_code() as u8);
         }
     };

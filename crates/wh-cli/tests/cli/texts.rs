@@ -92,3 +92,49 @@ fn a_table_s_names_reach_the_outputs_as_text() {
         .solve(&format!("{BASE}[receivers]\nfile = 'r.csv'\nscale = 3000"))
         .ends(2, &["r.csv, line 4", "outside"]);
 }
+
+#[test]
+fn no_control_character_reaches_the_terminal() {
+    let odd = "a\u{1b}[2J\u{7}\u{9b}\u{7f}\u{202e}\rb";
+    let folder = Folder::new();
+    folder.write("p.toml", BASE);
+    folder.write("odd.toml", format!("{BASE}{odd} = 1"));
+    folder.write("odd.msh", crate::meshes::SQUARE.replace("water", odd));
+
+    let missing = format!("{odd}.toml");
+    let value = format!("medium.speed={odd}");
+    let key = format!("{odd}=1");
+    let flag = format!("--{odd}");
+    for arguments in [
+        &["check", &missing][..],
+        &["check", "odd.toml"],
+        &["check", "p.toml", "--set", &value],
+        &["check", "p.toml", "--set", &key],
+        &["check", "p.toml", &flag],
+        &["solve", "p.toml", "--threads", odd],
+        &["solve", "p.toml", "--out", odd],
+        &["example", odd],
+        &["inspect", "odd.msh"],
+        &["inspect", "odd.msh", "--json"],
+    ] {
+        let run = folder.run(arguments);
+        let printed = run.stdout + &run.stderr;
+        let is_raw = |letter: char| letter.is_control() && letter != '\n' || letter == '\u{202e}';
+        assert!(
+            !printed.is_empty() && !printed.contains(is_raw),
+            "{printed:?}"
+        );
+    }
+
+    folder
+        .run(&["check", &missing])
+        .ends(2, &[r"a\u001b[2J\u0007"]);
+    let groups = &folder.run(&["inspect", "odd.msh", "--json"]).json()["groups"];
+    assert!(
+        groups
+            .as_array()
+            .unwrap()
+            .iter()
+            .any(|group| group[0] == odd)
+    );
+}
