@@ -69,7 +69,7 @@ impl Modes {
             return Err(Error::input("no mode is asked for; ask for at least 1"));
         }
         let folder = path
-            .map(|path| ModesFolder::open(path, &file, count))
+            .map(|path| ModesFolder::open(path, &file, count, observer))
             .transpose()?;
 
         let (spectrum, is_cancelled) = search(&file, count, observer)?;

@@ -75,7 +75,7 @@ pub struct Run<'a> {
     pub cluster: &'a Cluster,
     pub ranks_per_solve: Option<usize>,
     pub keeps_fields: bool,
-    pub tenancy: Option<Tenancy>,
+    pub tenancy: Option<Tenancy<'a>>,
     pub has_started: Cell<bool>,
 }
 
@@ -92,7 +92,7 @@ impl Run<'_> {
         file: &ProblemFile,
         resumes: bool,
     ) -> Result<(), Error> {
-        let open = |path| Tenancy::open(path, file, self.cluster.ranks(), resumes);
+        let open = |path| Tenancy::open(path, file, self.cluster.ranks(), resumes, self.observer);
         self.tenancy = path.map(open).transpose()?;
         Ok(())
     }

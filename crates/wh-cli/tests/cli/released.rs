@@ -10,7 +10,7 @@ fn stored() -> PathBuf {
 }
 
 /// It holds one finished solve, and the checkpoint of a second.
-fn folder_of_format_1() -> Folder {
+pub fn folder_of_format_1() -> Folder {
     let folder = Folder::new();
     let stored = stored();
     for part in ["", "p-out", "p-out/.waveholtz"] {

@@ -1,27 +1,34 @@
-//! Which files of a folder are the program's own, and for which problem.
+//! Which problem a folder is for, and whether a run may take it.
 
 use std::collections::HashSet;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::names::STATE;
+use super::folder_lock::{self, LOCK};
+use super::names::{self, STATE};
+use super::outputs::Outputs;
+use super::receipt::{self, Occupant, Receipt};
 use super::stored;
 use crate::error::Error;
+use crate::observer::Observer;
 use crate::problem::Fingerprint;
 
 const MANIFEST: &str = "manifest.json";
-const LOCK: &str = "lock";
 
 #[derive(Serialize, Deserialize)]
 struct Manifest {
     fingerprint: Fingerprint,
+    /// The outputs that are planned. A name here does not make a file the program's.
     files: Vec<String>,
+    /// Whether every output has had a receipt from the start. The first releases wrote none.
+    #[serde(default)]
+    has_receipts: bool,
 }
 
-/// A folder that this process alone may write, with no file of anyone else's in the way.
+/// A folder that this process alone may write.
 pub struct Claim {
     path: PathBuf,
     wanted: Manifest,
@@ -32,49 +39,35 @@ pub struct Claim {
 }
 
 impl Claim {
-    /// Changes nothing that was in the folder. `inputs` are the files that the problem reads.
+    /// Changes nothing that was in the folder.
     pub fn stake(
         path: &Path,
         fingerprint: Fingerprint,
         files: Vec<String>,
-        inputs: &[PathBuf],
+        observer: &dyn Observer,
     ) -> Result<Self, Error> {
         let is_new = !path.exists();
         let state = path.join(STATE);
         let shown = path.display();
-        let lock = fs::create_dir_all(&state).and_then(|()| {
-            File::options()
-                .create(true)
-                .append(true)
-                .open(state.join(LOCK))
-        });
-        let lock = lock.map_err(|error| {
-            Error::run(format!(
-                "cannot write to the output folder {shown}: {error}; choose another with --out"
-            ))
-        })?;
-
-        // Some network file systems have no locks, which is no reason to stop.
-        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(Error::run(format!(
-                "another run is writing to {shown}; wait for it, or choose another folder with --out"
-            )));
-        }
+        let lock = folder_lock::acquire(path, observer)?;
 
         let found = stored::read(&state.join(MANIFEST))
             .map_err(|reason| Error::input(format!("cannot tell which files in {shown} are this program's: {reason}; choose another folder with --out")))?;
-        let claim = Self {
+        Ok(Self {
             path: path.to_owned(),
-            wanted: Manifest { fingerprint, files },
+            wanted: Manifest {
+                fingerprint,
+                files,
+                has_receipts: true,
+            },
             found,
             is_new,
             _lock: lock,
-        };
-        claim.refuse_others_files(inputs)?;
-        Ok(claim)
+        })
     }
 
-    fn owned(&self) -> impl Iterator<Item = &String> {
+    /// The outputs of the problem that the folder holds, written or not.
+    fn listed(&self) -> impl Iterator<Item = &String> {
         // A manifest is only text, so it gets no say outside its folder.
         let is_plain = |name: &&String| {
             Path::new(name)
@@ -87,14 +80,19 @@ impl Claim {
             .filter(is_plain)
     }
 
-    fn refuse_others_files(&self, inputs: &[PathBuf]) -> Result<(), Error> {
-        let owned: HashSet<&String> = self.owned().collect();
+    /// Whether a file under the listed `name` may be an output from before there were receipts.
+    fn predates_receipts(&self, name: &str) -> bool {
+        self.found.as_ref().is_some_and(|found| !found.has_receipts)
+            && Receipt::read(&self.path, name).is_none()
+    }
+
+    /// Refuses to write over any of the problem's `inputs`.
+    fn refuse_inputs(&self, inputs: &[PathBuf]) -> Result<(), Error> {
         let folder = self.path.canonicalize().unwrap_or_default();
         for input in inputs.iter().filter_map(|input| input.canonicalize().ok()) {
             if input.parent() == Some(&folder)
-                && owned
-                    .iter()
-                    .copied()
+                && self
+                    .listed()
                     .chain(&self.wanted.files)
                     .any(|name| input.ends_with(name))
             {
@@ -104,27 +102,37 @@ impl Claim {
                 )));
             }
         }
-        for path in self
-            .wanted
-            .files
-            .iter()
-            .filter(|name| !owned.contains(name))
-            .map(|name| self.path.join(name))
-        {
-            match path.symlink_metadata() {
-                Ok(found) if found.is_dir() => {
-                    return Err(Error::run(format!(
-                        "cannot write {}: it is a folder; move it, or use another --out",
-                        path.display()
-                    )));
-                }
-                Ok(_) => {
-                    return Err(Error::input(format!(
-                        "{} is not this program's output, so it will not be overwritten; move it, or choose another folder with --out",
-                        path.display()
-                    )));
-                }
-                Err(_) => {}
+        Ok(())
+    }
+
+    /// Refuses a folder in which an output would take the place of one of the problem's `inputs`, or
+    /// of a file that is someone else's.
+    pub fn refuse_others_files(&self, inputs: &[PathBuf], resumes: bool) -> Result<(), Error> {
+        self.refuse_inputs(inputs)?;
+
+        let listed: HashSet<&String> = self.listed().collect();
+        for name in &self.wanted.files {
+            // These are most likely outputs, of an old release or damaged, and are set aside in their turn.
+            let is_in_doubt = listed.contains(name) && self.predates_receipts(name);
+            let is_mended =
+                resumes && names::is_field_file(name) && Receipt::read(&self.path, name).is_some();
+            if is_in_doubt || is_mended {
+                continue;
+            }
+
+            let occupant = Occupant::of(&self.path, name, None);
+            let path = self.path.join(name);
+            if occupant.is_folder() {
+                return Err(Error::run(format!(
+                    "cannot write {}: it is a folder; move it, or use another --out",
+                    path.display()
+                )));
+            }
+            if occupant.is_foreign() {
+                return Err(Error::input(format!(
+                    "{} is not what this program wrote, so it will not be overwritten; move it, or choose another folder with --out",
+                    path.display()
+                )));
             }
         }
         Ok(())
@@ -144,9 +152,14 @@ impl Claim {
         )
     }
 
-    /// Whether the folder has the output `name`.
+    /// Whether the folder is for a problem that has the output `name`.
     pub fn holds(&self, name: &str) -> bool {
-        self.owned().any(|owned| owned == name)
+        self.listed().any(|listed| listed == name)
+    }
+
+    /// Whether there is a file under the name of any output of the folder's problem.
+    pub fn holds_results(&self) -> bool {
+        self.listed().any(|name| self.path.join(name).exists())
     }
 
     pub fn holds_this_problem(&self) -> bool {
@@ -154,37 +167,43 @@ impl Claim {
     }
 
     /// Gives the folder to this problem. Another one's outputs go, so that none can pass for its own.
-    pub fn take(&mut self) -> Result<(), Error> {
+    pub fn take(&mut self, outputs: &Outputs) -> Result<(), Error> {
         let state = self.path.join(STATE);
         [&self.path, &state]
             .into_iter()
             .for_each(wh_io::remove_unfinished_files);
+        outputs.remove_drafts();
         if self.holds_this_problem() {
             return Ok(());
         }
 
-        let records = fs::read_dir(&state)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .filter(|entry| entry.file_name() != MANIFEST && entry.file_name() != LOCK);
-        for path in records
-            .map(|entry| entry.path())
-            .chain(self.owned().map(|name| self.path.join(name)))
-        {
-            fs::remove_file(&path).or_else(|error| match error.kind() {
-                ErrorKind::NotFound => Ok(()),
-                _ => Err(Error::run(format!(
-                    "cannot remove the old output {}: {error}; choose another folder with --out",
-                    path.display()
-                ))),
-            })?;
+        let stuck = |path: &Path, error| {
+            Error::run(format!(
+                "cannot remove the old output {}: {error}; choose another folder with --out",
+                path.display()
+            ))
+        };
+        // A receipt must outlast its file, and a record must not.
+        for entry in fs::read_dir(&state).into_iter().flatten().flatten() {
+            let name = entry.file_name();
+            let name = name.to_string_lossy();
+            if name != MANIFEST && name != LOCK && !name.starts_with(receipt::PREFIX) {
+                fs::remove_file(entry.path()).or_else(|error| match error.kind() {
+                    ErrorKind::NotFound => Ok(()),
+                    _ => Err(stuck(&entry.path(), error)),
+                })?;
+            }
+        }
+        for name in self.listed() {
+            let removed = outputs.remove(name, self.predates_receipts(name));
+            removed.map_err(|error| stuck(&self.path.join(name), error))?;
         }
 
         stored::write(&state.join(MANIFEST), &self.wanted).map_err(Error::run)?;
         self.found = Some(Manifest {
             fingerprint: self.wanted.fingerprint.clone(),
             files: Vec::new(),
+            has_receipts: true,
         });
         Ok(())
     }

@@ -24,7 +24,7 @@ use crate::wording;
 ///
 /// All ranks open it, begin and finish together, and the ranks of a team write a solve together.
 pub struct OutputFolder<'a> {
-    tenancy: &'a Tenancy,
+    tenancy: &'a Tenancy<'a>,
     path: &'a Path,
     file: &'a ProblemFile,
     teams: &'a Teams,
@@ -35,7 +35,11 @@ pub struct OutputFolder<'a> {
 
 impl<'a> OutputFolder<'a> {
     /// The first rank also gets the records that the folder holds of `file`.
-    pub fn open(tenancy: &'a Tenancy, file: &'a ProblemFile, teams: &'a Teams) -> (Self, Records) {
+    pub fn open(
+        tenancy: &'a Tenancy<'a>,
+        file: &'a ProblemFile,
+        teams: &'a Teams,
+    ) -> (Self, Records) {
         let records = tenancy.records(file);
         let converged = records.iter().filter(|(_, record)| record.solve.converged);
         let earlier = teams.world().broadcast(
@@ -52,7 +56,7 @@ impl<'a> OutputFolder<'a> {
                 .into_iter()
                 .map(|[frequency, shot]| SolveId { frequency, shot })
                 .collect(),
-            summary: SummaryFiles::new(tenancy.path(), file, teams, &records),
+            summary: SummaryFiles::new(tenancy.outputs(), file, teams, &records),
         };
         (folder, records)
     }
@@ -146,16 +150,18 @@ impl<'a> OutputFolder<'a> {
             id,
             solution,
         };
+        let outputs = self.tenancy.outputs();
         let mut failures = Vec::new();
         for (name, write) in names.iter().zip(writers) {
             let Some(name) = name else { continue };
-            let path = self.path.join(name);
-            let written = write(&files, &path).and_then(|()| {
-                if is_first {
-                    record.files.insert(name.clone(), path.metadata()?.len());
-                }
-                Ok(())
-            });
+            let written = outputs
+                .draft(name, |path| write(&files, path))
+                .and_then(|()| {
+                    if is_first {
+                        record.files.insert(name.clone(), outputs.publish(name)?);
+                    }
+                    Ok(())
+                });
             failures.extend(written.err().map(|error| error.to_string()));
         }
 

@@ -1,27 +1,28 @@
 //! The output folder of a search for modes.
 
 use std::f64::consts::TAU;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use wh_io::npy;
 use wh_io::plot::{mesh_modes_figure, modes_figure};
 use wh_solve::{Complex64, Mode, Spectrum};
 
 use super::claim::Claim;
+use super::outputs::Outputs;
 use super::write_error::WriteError;
 use super::{field, names, stored};
 use crate::error::Error;
+use crate::observer::Observer;
 use crate::problem::{Domain, ProblemFile};
 use crate::wording;
 
-const REPORT: &str = "modes.json";
 const FIELDS: &str = "modes.npy";
 
 /// More would be too small to read.
 const MODES_IN_A_PICTURE: usize = 12;
 
 pub struct ModesFolder<'a> {
-    path: PathBuf,
+    outputs: Outputs<'a>,
     file: &'a ProblemFile,
     claim: Claim,
 }
@@ -39,9 +40,14 @@ fn vtk_name(file: &ProblemFile, mode: usize) -> String {
 }
 
 impl<'a> ModesFolder<'a> {
-    pub fn open(path: &Path, file: &'a ProblemFile, count: usize) -> Result<Self, Error> {
+    pub fn open(
+        path: &Path,
+        file: &'a ProblemFile,
+        count: usize,
+        observer: &'a dyn Observer,
+    ) -> Result<Self, Error> {
         let formats = file.output();
-        let mut files = vec![REPORT.to_owned()];
+        let mut files = vec![names::MODES_REPORT.to_owned()];
         files.extend(formats.npy.then(|| FIELDS.to_owned()));
         files.extend(
             (formats.npy && matches!(file.domain(), Domain::Mesh(_)))
@@ -60,15 +66,16 @@ impl<'a> ModesFolder<'a> {
 
         let mut fingerprint = file.fingerprint()?;
         fingerprint.insert("modes".into(), count.to_string());
-        let claim = Claim::stake(path, fingerprint, files, &file.document().inputs())?;
+        let claim = Claim::stake(path, fingerprint, files, observer)?;
         if claim.holds(names::REPORT) {
             return Err(Error::input(format!(
                 "{} holds the results of a solve; choose another folder with --out",
                 path.display()
             )));
         }
+        claim.refuse_others_files(&file.document().inputs(), false)?;
         Ok(Self {
-            path: path.to_owned(),
+            outputs: Outputs::new(path, observer),
             file,
             claim,
         })
@@ -76,12 +83,13 @@ impl<'a> ModesFolder<'a> {
 
     /// Writes the modes, and the `report` of their search.
     pub fn write(mut self, spectrum: &Spectrum, report: &str) -> Result<(), Error> {
-        self.claim.take()?;
+        self.claim.take(&self.outputs)?;
         self.write_files(spectrum, report).map_err(Error::run)
     }
 
     fn write_files(&self, spectrum: &Spectrum, report: &str) -> Result<(), WriteError> {
-        stored::write_text(&self.path.join(REPORT), report)?;
+        self.outputs
+            .write(names::MODES_REPORT, |path| stored::write_text(path, report))?;
 
         let formats = self.file.output();
         if formats.npy {
@@ -100,17 +108,23 @@ impl<'a> ModesFolder<'a> {
         let domain = self.file.domain();
         let shape = [vec![modes.len()], domain.field_shape()].concat();
         let values: Vec<f64> = modes.iter().flat_map(Mode::field).copied().collect();
-        npy::write_real(self.path.join(FIELDS), &shape, &values)?;
-        field::write_points(&self.path.join(names::POINTS), domain)
+        self.outputs
+            .write(FIELDS, |path| Ok(npy::write_real(path, &shape, &values)?))?;
+        if let Domain::Mesh(_) = domain {
+            self.outputs
+                .write(names::POINTS, |path| field::write_points(path, domain))?;
+        }
+        Ok(())
     }
 
     fn write_vtk(&self, modes: &[Mode]) -> Result<(), WriteError> {
         let file = self.file;
         let medium = file.medium(file.frequencies()[0]);
         for (index, mode) in modes.iter().enumerate() {
-            let path = self.path.join(vtk_name(file, index));
             let values: Vec<Complex64> = mode.field().iter().map(Complex64::from).collect();
-            field::write_vtk(&path, file.domain(), &medium, &values)?;
+            self.outputs.write(&vtk_name(file, index), |path| {
+                field::write_vtk(path, file.domain(), &medium, &values)
+            })?;
         }
         Ok(())
     }
@@ -131,7 +145,8 @@ impl<'a> ModesFolder<'a> {
             if !spectrum.converged() {
                 figure = figure.alert("NOT CONVERGED");
             }
-            figure.save(self.path.join(picture_name(page)))?;
+            self.outputs
+                .write(&picture_name(page), |path| Ok(figure.save(path)?))?;
         }
         Ok(())
     }

@@ -8,6 +8,10 @@ pub const RECEIVERS_NPY: &str = "receivers.npy";
 pub const RECEIVERS_CSV: &str = "receivers.csv";
 pub const POINTS: &str = "points.npy";
 pub const CONVERGENCE: &str = "convergence.png";
+pub const MODES_REPORT: &str = "modes.json";
+
+/// The folder, within the output folder, for files that were in the way of an output.
+pub const SET_ASIDE: &str = "set-aside";
 
 /// The folder, within the output folder, of all that a later run needs.
 pub const STATE: &str = ".waveholtz";
@@ -32,6 +36,11 @@ pub fn field_files(file: &ProblemFile, id: SolveId) -> [Option<String>; 3] {
         (formats.png, "png"),
     ]
     .map(|(wanted, extension)| wanted.then(|| format!("{stem}.{extension}")))
+}
+
+/// Whether `name` is one of the [`field_files`] of some solve.
+pub fn is_field_file(name: &str) -> bool {
+    name.starts_with("field")
 }
 
 pub fn vtk_extension(domain: &Domain) -> &'static str {

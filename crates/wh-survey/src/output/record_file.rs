@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::names::{self, STATE};
+use super::receipt::{self, Receipt};
 use super::stored;
 use crate::problem::ProblemFile;
 use crate::record::Record;
@@ -18,11 +19,20 @@ pub fn path(folder: &Path, id: SolveId) -> PathBuf {
 pub fn load(folder: &Path, file: &ProblemFile, id: SolveId) -> Option<Record> {
     let record: Record = stored::read(&path(folder, id)).ok()??;
     let is_whole = |name: &String| {
-        let found = folder.join(name).metadata();
-        found.is_ok_and(|found| record.files.get(name) == Some(&found.len()))
+        let path = folder.join(name);
+        let has_its_size = path
+            .metadata()
+            .is_ok_and(|found| record.files.get(name) == Some(&found.len()));
+        // The size is all that is known of a file from before there were receipts.
+        has_its_size
+            && Receipt::read(folder, name).is_none_or(|receipt| {
+                receipt::digest(&path).is_ok_and(|found| found == receipt.digest)
+            })
     };
 
     let has_receivers = record.samples().len() == file.receivers().points.len();
-    let has_files = names::field_files(file, id).iter().flatten().all(is_whole);
-    (has_receivers && has_files && record.is_on_level_of(file)).then_some(record)
+    let field_files = names::field_files(file, id);
+    let is_usable =
+        has_receivers && record.is_on_level_of(file) && field_files.iter().flatten().all(is_whole);
+    is_usable.then_some(record)
 }

@@ -1,14 +1,15 @@
 //! The files that cover a whole survey.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Mutex;
 use std::time::Instant;
 
+use super::outputs::Outputs;
 use super::write_error::WriteError;
 use super::{field, names, pictures, receivers, record_file, stored};
 use crate::ledger::Ledger;
 use crate::lock::locked;
-use crate::problem::ProblemFile;
+use crate::problem::{Domain, ProblemFile};
 use crate::record::Records;
 use crate::report;
 use crate::solve_id::SolveId;
@@ -19,7 +20,7 @@ use crate::teams::Teams;
 const REWRITE_PAUSE: u32 = 10;
 
 pub struct SummaryFiles<'a> {
-    folder: PathBuf,
+    outputs: &'a Outputs<'a>,
     file: &'a ProblemFile,
     teams: &'a Teams,
     /// How many of this run's solves they cover; `None` while they may lack an earlier run's.
@@ -29,9 +30,14 @@ pub struct SummaryFiles<'a> {
 
 impl<'a> SummaryFiles<'a> {
     /// For a folder that holds the `earlier` records.
-    pub fn new(folder: &Path, file: &'a ProblemFile, teams: &'a Teams, earlier: &Records) -> Self {
+    pub fn new(
+        outputs: &'a Outputs<'a>,
+        file: &'a ProblemFile,
+        teams: &'a Teams,
+        earlier: &Records,
+    ) -> Self {
         Self {
-            folder: folder.to_owned(),
+            outputs,
             file,
             teams,
             covered: earlier.is_empty().then_some(0).into(),
@@ -48,7 +54,7 @@ impl<'a> SummaryFiles<'a> {
 
         for id in SolveId::all(self.file).filter(|_| !self.teams.are_one()) {
             if !ledger.records.contains_key(&id) {
-                let record = record_file::load(&self.folder, self.file, id);
+                let record = record_file::load(self.outputs.folder(), self.file, id);
                 ledger.records.extend(record.map(|record| (id, record)));
             }
         }
@@ -67,37 +73,34 @@ impl<'a> SummaryFiles<'a> {
         let file = self.file;
         let report = report::to_json(file, ledger);
         let records = &ledger.records;
-        let at = |name| self.folder.join(name);
-        let mut attempt = |written: Result<(), WriteError>| {
+        let mut attempt = |name, write: &dyn Fn(&Path) -> Result<(), WriteError>| {
+            let written = self.outputs.write(name, write);
             ledger
                 .failures
                 .extend(written.err().map(|error| error.to_string()));
         };
 
-        // With an accuracy, the points may be those of another mesh.
-        let may_be_stale = file.accuracy().is_some() && covered.unwrap_or(0) == 0;
-        if file.output().npy && (may_be_stale || !at(names::POINTS).exists()) {
-            attempt(field::write_points(&at(names::POINTS), file.domain()));
+        // The points stay the same through a stage, but those from before it may be another mesh's.
+        let has_points = file.output().npy && matches!(file.domain(), Domain::Mesh(_));
+        let is_first_write = covered.unwrap_or(0) == 0;
+        if has_points && (is_first_write || !self.outputs.folder().join(names::POINTS).exists()) {
+            attempt(names::POINTS, &|path| {
+                field::write_points(path, file.domain())
+            });
         }
         if !file.receivers().points.is_empty() {
-            attempt(receivers::write_npy(
-                &at(names::RECEIVERS_NPY),
-                file,
-                records,
-            ));
-            attempt(receivers::write_csv(
-                &at(names::RECEIVERS_CSV),
-                file,
-                records,
-            ));
+            attempt(names::RECEIVERS_NPY, &|path| {
+                receivers::write_npy(path, file, records)
+            });
+            attempt(names::RECEIVERS_CSV, &|path| {
+                receivers::write_csv(path, file, records)
+            });
         }
-        attempt(stored::write_text(&at(names::REPORT), &report));
+        attempt(names::REPORT, &|path| stored::write_text(path, &report));
         if file.output().png {
-            attempt(pictures::draw_convergence(
-                &at(names::CONVERGENCE),
-                file,
-                records,
-            ));
+            attempt(names::CONVERGENCE, &|path| {
+                pictures::draw_convergence(path, file, records)
+            });
         }
     }
 }

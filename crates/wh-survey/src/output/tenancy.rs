@@ -1,6 +1,6 @@
 //! A run's hold on its output folder, which lasts over all the grids or meshes that it solves on.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -9,20 +9,22 @@ use serde::de::DeserializeOwned;
 use wh_solve::Ranks;
 
 use super::claim::Claim;
+use super::outputs::Outputs;
 use super::write_error::WriteError;
 use super::{names, record_file, stored};
 use crate::cluster::on_first_rank;
 use crate::error::Error;
 use crate::ledger::Ledger;
 use crate::lock::locked;
+use crate::observer::Observer;
 use crate::problem::ProblemFile;
 use crate::record::Records;
 use crate::report;
 use crate::solve_id::SolveId;
 
-/// All ranks open it and begin together. Only the first reads and writes through it.
-pub struct Tenancy {
-    path: PathBuf,
+/// All ranks open it and begin together. Only the first reads and writes the state through it.
+pub struct Tenancy<'a> {
+    outputs: Outputs<'a>,
     world: Ranks,
     /// The first rank holds it for all.
     claim: Option<Mutex<Claim>>,
@@ -32,13 +34,19 @@ pub struct Tenancy {
 }
 
 /// Claims the folder for `file`.
-fn claim(path: &Path, file: &ProblemFile, resumes: bool) -> Result<Claim, Error> {
-    let claim = Claim::stake(
-        path,
-        file.fingerprint()?,
-        names::planned(file),
-        &file.document().inputs(),
-    )?;
+fn claim(
+    path: &Path,
+    file: &ProblemFile,
+    resumes: bool,
+    observer: &dyn Observer,
+) -> Result<Claim, Error> {
+    let claim = Claim::stake(path, file.fingerprint()?, names::planned(file), observer)?;
+    if claim.holds(names::MODES_REPORT) && claim.holds_results() {
+        return Err(Error::input(format!(
+            "{} holds the results of a search for modes; choose another folder with --out",
+            path.display()
+        )));
+    }
     if let Some(parts) = claim
         .differences()
         .filter(|parts| resumes && !parts.is_empty())
@@ -49,10 +57,11 @@ fn claim(path: &Path, file: &ProblemFile, resumes: bool) -> Result<Claim, Error>
             parts.join("`, `")
         )));
     }
+    claim.refuse_others_files(&file.document().inputs(), resumes)?;
     Ok(claim)
 }
 
-impl Tenancy {
+impl<'a> Tenancy<'a> {
     /// Makes the folder, and proves that it takes the outputs before any time goes into a solve.
     /// `file` is the problem as it was stated.
     pub fn open(
@@ -60,11 +69,12 @@ impl Tenancy {
         file: &ProblemFile,
         world: &Ranks,
         resumes: bool,
+        observer: &'a dyn Observer,
     ) -> Result<Self, Error> {
-        let claim = on_first_rank(world, || claim(path, file, resumes))?;
+        let claim = on_first_rank(world, || claim(path, file, resumes, observer))?;
         let differences = claim.as_ref().and_then(Claim::differences);
         Ok(Self {
-            path: path.to_owned(),
+            outputs: Outputs::new(path, observer),
             world: world.clone(),
             holds_another_problem: world.any(differences.is_some_and(|parts| !parts.is_empty())),
             claim: claim.map(Mutex::new),
@@ -74,7 +84,11 @@ impl Tenancy {
     }
 
     pub fn path(&self) -> &Path {
-        &self.path
+        self.outputs.folder()
+    }
+
+    pub fn outputs(&self) -> &Outputs<'a> {
+        &self.outputs
     }
 
     pub fn resumes(&self) -> bool {
@@ -99,7 +113,9 @@ impl Tenancy {
     pub fn begin(&self) -> Result<(), Error> {
         if !self.has_begun.swap(true, Ordering::Relaxed) {
             on_first_rank(&self.world, || {
-                self.claim.iter().try_for_each(|claim| locked(claim).take())
+                self.claim
+                    .iter()
+                    .try_for_each(|claim| locked(claim).take(&self.outputs))
             })?;
         }
         Ok(())
@@ -110,13 +126,13 @@ impl Tenancy {
         let is_ours = self.holds_this_problem();
         SolveId::all(file)
             .filter(|_| is_ours)
-            .filter_map(|id| Some((id, record_file::load(&self.path, file, id)?)))
+            .filter_map(|id| Some((id, record_file::load(self.path(), file, id)?)))
             .collect()
     }
 
     /// What an earlier run has left under `name`, if this one resumes it.
     pub fn recall<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
-        let path = self.path.join(names::STATE).join(name);
+        let path = self.path().join(names::STATE).join(name);
         (self.resumes && self.holds_this_problem()).then(|| stored::read(&path).ok()?)?
     }
 
@@ -125,14 +141,16 @@ impl Tenancy {
         if !self.holds_this_problem() {
             return Ok(());
         }
-        stored::write(&self.path.join(names::STATE).join(name), contents)
+        stored::write(&self.path().join(names::STATE).join(name), contents)
     }
 
     /// Rewrites the report, for estimates that came after the last solve.
     pub fn rewrite_report(&self, file: &ProblemFile, ledger: &mut Ledger) {
         if self.is_holder() {
             let report = report::to_json(file, ledger);
-            let written = stored::write_text(&self.path.join(names::REPORT), &report);
+            let written = self
+                .outputs
+                .write(names::REPORT, |path| stored::write_text(path, &report));
             ledger
                 .failures
                 .extend(written.err().map(|error| error.to_string()));
