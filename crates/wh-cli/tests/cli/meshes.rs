@@ -352,3 +352,47 @@ fn impossible_generators_are_refused() {
         assert_refused(&problem, &["p.toml:5:", phrase]);
     }
 }
+
+#[test]
+fn a_surface_that_lies_over_another_is_refused() {
+    let folder = Folder::new();
+    let patched = SQUARE
+        .replace(
+            "$Nodes\n5\n",
+            "$Nodes\n8\n6 0.4 0.1 0\n7 0.6 0.1 0\n8 0.5 0.25 0\n",
+        )
+        .replace("$Elements\n10\n", "$Elements\n11\n11 2 2 3 3 6 7 8\n");
+    folder.write("square.msh", patched);
+    folder
+        .solve(ON_SQUARE)
+        .ends(2, &["7 and 11 overlap at (0.5, 0.15)", "BooleanFragments"]);
+}
+
+/// A search through all the groups for each name would take minutes.
+#[test]
+fn each_of_a_great_many_regions_gets_its_value() {
+    let layers = 100_000;
+    let list =
+        |count, item: fn(usize) -> String| (0..count).map(item).collect::<Vec<_>>().join(", ");
+    let interfaces = list(layers + 1, |layer| layer.to_string());
+    let rows = list(layers, |_| "1".to_owned());
+    let speeds = list(layers - 1, |layer| format!("layer_{} = 2", layer + 1));
+    let folder = Folder::new();
+    folder.write(
+        "p.toml",
+        format!(
+            "equation = 'acoustic'\nfrequency = 0.01\nsource = [{{ position = [0.5, 0.5] }}]\nmesh.degree = 1
+            mesh.layers = {{ x = [0, 1], columns = 1, interfaces = [{interfaces}], rows = [{rows}] }}
+            medium.speed.regions = {{ {speeds}, {layers} = 1 }}"
+        ),
+    );
+    let found = folder
+        .run(&["check", "p.toml", "--json"])
+        .ends(0, &[])
+        .json();
+    let points = found["points_per_wavelength"].as_f64().unwrap();
+    assert!(
+        (points * 2f64.sqrt() / 100.0 - 1.0).abs() < 1e-3,
+        "{points}"
+    );
+}

@@ -1,3 +1,4 @@
+use std::collections::HashMap;
 use std::fmt;
 
 use super::face::Face;
@@ -47,5 +48,39 @@ impl fmt::Display for Group {
         };
         write!(f, "{kind} {}", self.number)?;
         self.name().map_or(Ok(()), |name| write!(f, " {name:?}"))
+    }
+}
+
+/// Where each name and each number is in a list of groups. A mesh may have a region for every grain.
+#[derive(Debug, Default)]
+pub(super) struct GroupIndex {
+    named: HashMap<String, Vec<usize>>,
+    numbered: HashMap<i64, Vec<usize>>,
+}
+
+impl GroupIndex {
+    pub fn new(groups: &[Group]) -> Self {
+        let mut index = Self::default();
+        for (position, group) in groups.iter().enumerate() {
+            index
+                .numbered
+                .entry(group.number)
+                .or_default()
+                .push(position);
+            if let Some(name) = &group.name {
+                index.named.entry(name.clone()).or_default().push(position);
+            }
+        }
+        index
+    }
+
+    /// The groups that have `key` for a name, and then those that have it for a number.
+    pub fn positions(&self, key: &str) -> impl Iterator<Item = usize> {
+        let named = self.named.get(key);
+        let numbered = key
+            .parse()
+            .ok()
+            .and_then(|number| self.numbered.get(&number));
+        named.into_iter().chain(numbered).flatten().copied()
     }
 }

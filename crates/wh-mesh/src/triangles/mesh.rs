@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::box_tree::BoxTree;
 use super::face::Face;
 use super::geometry::{distance, signed_area};
-use super::group::{Group, Members};
+use super::group::{Group, GroupIndex, Members};
 
 /// A conforming mesh of anticlockwise triangles in the plane. Clones share their data.
 ///
@@ -29,6 +29,7 @@ struct Data {
     /// The [`Face::index`] of the face across each face, or `NO_NEIGHBOUR`.
     neighbours: Vec<[usize; 3]>,
     groups: Vec<Group>,
+    group_index: OnceLock<GroupIndex>,
     box_tree: OnceLock<BoxTree>,
 }
 
@@ -47,6 +48,7 @@ impl TriangleMesh {
             triangles,
             neighbours,
             groups,
+            group_index: OnceLock::new(),
             box_tree: OnceLock::new(),
         }))
     }
@@ -174,16 +176,10 @@ impl TriangleMesh {
     }
 
     fn find<'a, T>(&'a self, key: &str, of_kind: impl Fn(&'a Members) -> Option<T>) -> Option<T> {
-        let named = self
-            .groups()
-            .iter()
-            .filter(|group| group.name() == Some(key));
-        let numbered = self
-            .groups()
-            .iter()
-            .filter(|group| key.parse() == Ok(group.number()));
-        named
-            .chain(numbered)
-            .find_map(|group| of_kind(group.members()))
+        let groups = self.groups();
+        let index = self.0.group_index.get_or_init(|| GroupIndex::new(groups));
+        index
+            .positions(key)
+            .find_map(|position| of_kind(groups[position].members()))
     }
 }
