@@ -1,6 +1,7 @@
 //! `.npz`, MATLAB and HDF5 files. `containers/write.py` wrote those that are read here.
 
 use std::fs;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use proptest::prelude::*;
@@ -109,6 +110,43 @@ fn a_big_endian_matlab_file_may_keep_doubles_as_short_integers() {
 }
 
 #[test]
+fn values_are_streamed_or_held_once_in_their_own_width() {
+    let count: u32 = 1 << 22;
+    let header = format!("{:124}\0\x01IM", "MATLAB 5.0 MAT-file").into_bytes();
+    let words =
+        |words: &[u32]| -> Vec<u8> { words.iter().flat_map(|word| word.to_le_bytes()).collect() };
+    let mask = |name: u8| {
+        let matrix = [14, 48 + count];
+        let flags = [6, 8, 9, 0];
+        let size = [5, 8, 1 << 11, 1 << 11];
+        let name = [1 << 16 | 1, name.into()];
+        let tags = words(&[&matrix[..], &flags, &size, &name, &[2, count]].concat());
+        [tags, vec![1; count as usize]].concat()
+    };
+    let compressed = |name: u8| {
+        let mut packed = Vec::new();
+        flate2::read::ZlibEncoder::new(&mask(name)[..], flate2::Compression::fast())
+            .read_to_end(&mut packed)
+            .unwrap();
+        [words(&[15, packed.len() as u32]), packed].concat()
+    };
+
+    let file = file_of([header, mask(b'a'), compressed(b'b'), compressed(b'c')].concat());
+    for (variable, most_bytes) in [("a", count / 4), ("b", count + count / 4)] {
+        let mut sum = 0.0;
+        let ((), allocated) = allocating(|| {
+            let array = open_at("v7.mat", file.path(), Some(variable)).unwrap();
+            array
+                .clone()
+                .scan(|run| sum += run.iter().sum::<f64>())
+                .unwrap();
+        });
+        assert_eq!(sum, f64::from(count));
+        assert!(allocated < most_bytes as usize, "{variable}: {allocated}");
+    }
+}
+
+#[test]
 fn hdf5_datasets_are_read_in_every_layout_and_type() {
     for name in HDF5 {
         let nested = ["medium/inner/cube", "/medium/inner/cube"];
@@ -202,6 +240,11 @@ fn what_is_not_a_real_array_is_refused_by_name() {
         assert_refused(name, Some("empty"), "that is an empty array");
         assert_refused(name, Some("structs.a"), "struct array");
     }
+    assert_refused("virtual.h5", Some("view"), "a virtual dataset");
+    assert_eq!(read("virtual.h5", "cube"), cube());
+    assert_refused("odd.h5", Some("outside"), "other files");
+    assert_refused("odd.h5", Some("narrow"), "unusual type");
+    assert_refused("odd.h5", Some("vast"), "mostly unwritten");
     assert_refused("v4.mat", None, "MATLAB 4");
     assert_refused("sparse.npz", Some("data"), "sparse matrices");
     assert_refused("earliest.h5", Some("unwritten"), "never written");

@@ -176,10 +176,16 @@ fn paste(array: &mut [u8], shape: &[usize], chunk: &[u8], chunk_shape: &[usize],
         let len = array.len().min(chunk.len());
         return array[..len].copy_from_slice(&chunk[..len]);
     }
-    for (to, from) in array
+
+    let planes = array
         .chunks_exact_mut(plane)
-        .zip(chunk.chunks_exact(chunk_plane))
-    {
-        paste(to, &shape[1..], from, &chunk_shape[1..], &corner[1..]);
+        .zip(chunk.chunks_exact(chunk_plane));
+    if shape.len() > 2 {
+        return planes
+            .for_each(|(to, from)| paste(to, &shape[1..], from, &chunk_shape[1..], &corner[1..]));
     }
+    // MATLAB's chunks often have rows of one value, for which a call each would be slow.
+    let start = plane / shape[1] * corner[1];
+    let len = chunk_plane.min(plane - start);
+    planes.for_each(|(to, from)| to[start..start + len].copy_from_slice(&from[..len]));
 }

@@ -26,6 +26,12 @@ const MATLAB_MARK: &[u8] = b"MATLAB";
 /// How NetCDF-4 starts the `NAME` of a dataset that only gives an axis its length.
 const BARE_DIMENSION: &str = "This is a netCDF dimension but not a netCDF variable";
 
+/// The layout of a dataset that is a view of others.
+const VIRTUAL_LAYOUT: u8 = 3;
+
+/// The class of HDF5 2.0's own complex numbers.
+const COMPLEX_CLASS: u8 = 11;
+
 pub(super) struct Place {
     dataset: Dataset,
     /// The dataset's own shape.
@@ -204,14 +210,21 @@ fn lengths(stored: &[u64]) -> Vec<usize> {
 
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
+        // The library cannot list a group that has one of these.
+        let unknown = |what: &str| {
+            Self::Unsupported(format!(
+                "it holds {what}, which is not read; name another array with `variable`, or save \
+                 the values as a plain real array"
+            ))
+        };
         match error {
             Error::Context { source, .. } => Self::from(*source),
             Error::UnsupportedFilter(filter) => Self::Unsupported(format!(
                 "the array is compressed by a method that is not read ({filter}); save it again \
                  with gzip"
             )),
-            // Class 3 is a virtual dataset.
-            Error::UnsupportedLayoutClass(3) => storage::unwritten(),
+            Error::UnsupportedLayoutClass(VIRTUAL_LAYOUT) => unknown("a virtual dataset"),
+            Error::UnsupportedDatatypeClass(COMPLEX_CLASS) => unknown("a complex array"),
             error => Self::damaged(error),
         }
     }

@@ -121,6 +121,20 @@ def write_hdf5_extras() -> None:
     with h5py.File(HERE / "links.h5", "w") as file:
         file["medium/cube"] = CUBE
         file["medium/alias"] = h5py.SoftLink("/medium/cube")
+    with h5py.File(HERE / "virtual.h5", "w", libver="latest") as file:
+        file["cube"] = CUBE
+        view = h5py.VirtualLayout(CUBE.shape, "f8")
+        view[:] = h5py.VirtualSource(".", "cube", CUBE.shape)
+        file.create_virtual_dataset("view", view)
+    with h5py.File(HERE / "odd.h5", "w", libver="latest") as file:
+        file.create_dataset("outside", (4,), "f4", external="elsewhere.bin")
+        twelve_bits = h5py.h5t.STD_I16LE.copy()
+        twelve_bits.set_precision(12)
+        h5py.h5d.create(file.id, b"narrow", twelve_bits, h5py.h5s.create_simple((2,)))
+        file["narrow"][:] = [-1, 1]
+        file.create_dataset(
+            "vast", (1 << 14, 1 << 14), "u1", chunks=(2, 2), maxshape=(None, None)
+        )[0, 0] = 1
     with h5py.File(HERE / "loop.h5", "w") as file:
         file["medium/cube"] = CUBE
         file["medium/again"] = file["medium"]
