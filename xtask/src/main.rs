@@ -3,6 +3,7 @@
 mod bench;
 mod docs;
 mod figures;
+mod memory;
 mod process;
 
 use std::process::ExitCode;
@@ -20,6 +21,8 @@ enum Task {
     Bench(bench::Options),
     /// Run the commands and problem files that the manual shows.
     Docs(docs::Options),
+    /// Compare the estimates of memory with the measured peaks.
+    Memory(memory::Options),
 }
 
 fn main() -> ExitCode {
@@ -27,6 +30,7 @@ fn main() -> ExitCode {
         Task::Figures(options) => figures::run(&options),
         Task::Bench(options) => bench::run(&options),
         Task::Docs(options) => docs::run(&options),
+        Task::Memory(options) => memory::run(&options),
     };
     if let Err(error) = outcome {
         eprintln!("error: {error}");

@@ -18,9 +18,15 @@ const SUBSTITUTION_TIME: f64 = 2.5;
 /// One entry of a factor, with its share of the indices.
 const FACTOR_BYTES: f64 = 9.0;
 
+/// What is still held of the analysis while the factor is made, for each entry of the matrix.
+const MATRIX_BYTES: f64 = 16.0;
+
+/// The scratch of an elimination, for each entry of the factor.
+const SCRATCH_BYTES: f64 = 2.0;
+
 /// The entries of the LU factors for each unknown of a three-, five- or seven-point stencil. The second is
 /// times `log₂` of the shortest side, and the third times the cube root of the unknowns.
-const LU_FILL: [f64; 3] = [10.0, 32.0, 70.0];
+const LU_FILL: [f64; 3] = [10.0, 37.0, 80.0];
 
 /// The same in bytes on a DG mesh, times the unknowns of a triangle and `log₂` of all unknowns.
 const LU_MESH_BYTES: f64 = 330.0;
@@ -54,6 +60,11 @@ pub fn substitution_time(fill: f64) -> f64 {
 /// The memory of that factor.
 pub fn factor_bytes(fill: f64) -> f64 {
     FACTOR_BYTES * fill
+}
+
+/// The peak memory while that factor is made from a matrix of so many `entries`.
+pub fn factorisation_bytes(entries: f64, fill: f64) -> f64 {
+    analysis_bytes(entries).max(MATRIX_BYTES * entries + SCRATCH_BYTES * fill + factor_bytes(fill))
 }
 
 /// The LU factorisation's memory for each unknown of a grid, whose separators are half the order thick.

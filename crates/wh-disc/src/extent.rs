@@ -2,18 +2,26 @@
 
 use wh_mesh::{Grid, TriangleMesh};
 
-use crate::{GridOperator, Medium, Sides, Sipdg};
+use crate::{GridOperator, Medium, Sides, Sipdg, fd, sipdg};
 
-/// For each unknown of a grid: M, the load and the solution.
-const GRID_BYTES: f64 = 40.0;
+pub(crate) const VALUE_BYTES: f64 = size_of::<f64>() as f64;
 
-/// For each unknown: one array of varying links in the operator, and in its tuned kernel.
-const LINK_BYTES: f64 = 8.0;
-const KERNEL_LINK_BYTES: f64 = 4.0;
+/// For each unknown of an operator with no tuned kernel: its diagonals and links, and the vectors of a product.
+const PLAIN_VALUES: f64 = 6.0;
+const PLAIN_PRODUCT_VALUES: f64 = 4.0;
 
-/// On a mesh whose triangles need no matrices of their own: for each unknown, and for each triangle.
-const MESH_BYTES: f64 = 200.0;
-const TRIANGLE_BYTES: f64 = 600.0;
+/// The memory of an operator.
+#[derive(Debug, Clone, Copy)]
+pub struct Arrays {
+    /// The bytes of the operator, and of the medium that it is made from.
+    pub operator: f64,
+    /// The bytes of scratch in one product with H.
+    pub product: f64,
+    /// The values in one tuned kernel and its memory variables, which have the waves' precision.
+    pub kernel_values: f64,
+    /// The length of a wave in the kernel's layout.
+    pub slots: f64,
+}
 
 /// What the memory of an operator depends on.
 #[derive(Debug, Clone)]
@@ -24,12 +32,10 @@ pub enum Extent {
         shape: Vec<usize>,
         /// The order.
         order: usize,
-        /// The arrays of varying links.
-        links: usize,
-        /// The arrays that the medium keeps of its filtered models.
-        filtered: usize,
-        /// Whether a side absorbs.
-        absorbs: bool,
+        /// Whether waves leave or decay.
+        is_open: bool,
+        /// Its memory.
+        arrays: Arrays,
     },
     /// SIPDG.
     Mesh {
@@ -37,6 +43,8 @@ pub enum Extent {
         triangles: usize,
         /// The unknowns of each.
         in_a_triangle: usize,
+        /// Its memory.
+        arrays: Arrays,
     },
     /// An operator of so many unknowns with no tuned kernel, which is taken to be a chain.
     Plain(usize),
@@ -49,30 +57,19 @@ impl Extent {
         Self::Grid {
             shape: GridOperator::extended_shape(grid, sides),
             order,
-            links: if medium.has_constant_stiffness() {
-                0
-            } else {
-                order / 2 * grid.dim()
-            },
-            // The filtered m, and for a varying `a` its mean and its value along each axis.
-            filtered: match (
-                order > 2 && medium.has_model(),
-                medium.has_constant_stiffness(),
-            ) {
-                (false, _) => 0,
-                (true, true) => 1,
-                (true, false) => 2 + grid.dim(),
-            },
-            absorbs: grid.sides().iter().any(|&side| sides.get(side).absorbs()),
+            is_open: medium.may_be_damped()
+                || grid.sides().iter().any(|&side| sides.get(side).absorbs()),
+            arrays: fd::footprint::arrays(grid, order, medium, sides),
         }
     }
 
     /// For a [`Sipdg`], likewise.
-    pub fn of_mesh(mesh: &TriangleMesh, degree: usize) -> Self {
+    pub fn of_mesh(mesh: &TriangleMesh, degree: usize, medium: &Medium) -> Self {
         let degree = degree.min(Sipdg::MAX_DEGREE);
         Self::Mesh {
             triangles: mesh.triangles().len(),
             in_a_triangle: (degree + 1) * (degree + 2) / 2,
+            arrays: sipdg::footprint::arrays(mesh, degree, medium),
         }
     }
 
@@ -83,20 +80,22 @@ impl Extent {
             Self::Mesh {
                 triangles,
                 in_a_triangle,
+                ..
             } => *triangles as f64 * *in_a_triangle as f64,
             Self::Plain(unknowns) => *unknowns as f64,
         }
     }
 
-    /// The operator's bytes for each unknown, with or without its tuned kernel.
-    pub fn bytes_an_unknown(&self, with_kernel: bool) -> f64 {
-        let link_bytes = LINK_BYTES + if with_kernel { KERNEL_LINK_BYTES } else { 0.0 };
+    /// The operator's memory.
+    pub fn arrays(&self) -> Arrays {
         match self {
-            Self::Grid {
-                links, filtered, ..
-            } => GRID_BYTES + link_bytes * *links as f64 + (size_of::<f64>() * filtered) as f64,
-            Self::Mesh { in_a_triangle, .. } => MESH_BYTES + TRIANGLE_BYTES / *in_a_triangle as f64,
-            Self::Plain(_) => GRID_BYTES + link_bytes,
+            Self::Grid { arrays, .. } | Self::Mesh { arrays, .. } => *arrays,
+            Self::Plain(_) => Arrays {
+                operator: VALUE_BYTES * PLAIN_VALUES * self.unknowns(),
+                product: VALUE_BYTES * PLAIN_PRODUCT_VALUES * self.unknowns(),
+                kernel_values: 0.0,
+                slots: self.unknowns(),
+            },
         }
     }
 }

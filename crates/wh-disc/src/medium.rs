@@ -100,6 +100,31 @@ impl Medium {
             .is_some()
     }
 
+    /// Whether the loss is anything but a constant that loses nothing.
+    pub(crate) fn may_be_damped(&self) -> bool {
+        match &self.loss {
+            Loss::Damping(field) => field.as_constant() != Some(0.0),
+            Loss::Quality(field) => field.as_constant() != Some(f64::INFINITY),
+        }
+    }
+
+    /// How many of the fields are not constants.
+    pub(crate) fn varying_fields(&self) -> usize {
+        let fields = self.fields().into_iter().flatten();
+        fields
+            .filter(|(field, _)| field.as_constant().is_none())
+            .count()
+    }
+
+    /// Whether m or the loss can vary inside an element, and whether `a` can.
+    pub(crate) fn varies_in_elements(&self) -> [bool; 2] {
+        let loss = self.loss.field().0.is_function();
+        match &self.density {
+            Some(density) => [self.has_function(), density.is_function()],
+            None => [loss, self.speed.is_function()],
+        }
+    }
+
     pub(crate) fn has_model(&self) -> bool {
         self.fields()
             .iter()

@@ -147,7 +147,7 @@ impl Options {
 
     pub(crate) fn footprint(&self) -> Footprint {
         match self.method {
-            Method::Auto => Footprint::Waves,
+            Method::Auto => Footprint::Waves(self.max_iterations),
             Method::Direct => Footprint::Lu,
             Method::FixedPoint => Footprint::Paper(Acceleration::None, self.max_iterations),
             Method::Cg => Footprint::Paper(Acceleration::Cg, self.max_iterations),

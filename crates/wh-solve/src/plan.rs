@@ -87,6 +87,52 @@ pub(crate) struct Circumstances {
     pub stepper: Option<StepperPlan>,
 }
 
+impl Circumstances {
+    /// The solves that a factor or a set of modes could serve. Neither can be split over ranks.
+    fn sharing_solves(&self, setup: &Setup) -> usize {
+        if setup.operator().part().is_split() {
+            0
+        } else {
+            self.solves
+        }
+    }
+
+    /// The time of all solves by the waves of `stepper`, if a factor may take their place.
+    fn time_to_beat(&self, setup: &Setup, stepper: &StepperPlan) -> Option<f64> {
+        let operator = setup.operator();
+        let one_solve = if operator.scales().conserves_energy {
+            closed::solve_cost(operator, stepper, self.modes.unwrap_or(0))
+        } else {
+            open::solve_cost(operator, stepper, setup.options.tolerance)
+        };
+        let solves = self.sharing_solves(setup);
+        let may_factorise =
+            solves > 1 && !setup.options.asks_for_waves() && !self.factor_has_failed;
+        may_factorise.then_some(solves as f64 * one_solve)
+    }
+}
+
+/// The peak memory on a rank, in planning `route` and in taking it.
+pub(crate) fn memory_bytes(setup: &Setup, given: &Circumstances, route: &Route) -> f64 {
+    let Setup {
+        steppers, extent, ..
+    } = setup;
+    let workers = setup.workers(given.solves);
+    let solving = setup
+        .options
+        .footprint()
+        .bytes_on_route(extent, steppers, route, workers);
+
+    // H may have been analysed, only for the waves to win.
+    let analysis = match route {
+        Route::Open(stepper) | Route::Closed(stepper, _) => given
+            .time_to_beat(setup, stepper)
+            .and_then(|waves| factored::analysis_bytes(steppers, waves)),
+        _ => None,
+    };
+    setup.share * solving.max(extent.arrays().operator + analysis.unwrap_or(0.0))
+}
+
 /// The plan, and the route that carries it out.
 pub(crate) fn plan(setup: &Setup, given: &Circumstances) -> Result<(Plan, Route), Error> {
     let Setup {
@@ -111,22 +157,14 @@ pub(crate) fn plan(setup: &Setup, given: &Circumstances) -> Result<(Plan, Route)
         None if is_closed => steppers.choose(closed::purpose(operator))?,
         None => steppers.choose(open::purpose(operator, options.tolerance))?,
     };
-    let one_solve = if is_closed {
-        closed::solve_cost(operator, &stepper, given.modes.unwrap_or(0))
-    } else {
-        open::solve_cost(operator, &stepper, options.tolerance)
-    };
+    // The set-up was admitted for waves in `f32`.
+    let bytes = options
+        .footprint()
+        .bytes_in_precision(&setup.extent, stepper.is_double());
+    options.admit((setup.share * bytes) as u64)?;
 
-    // Neither a factor nor a set of modes can be split over ranks.
-    let solves = if operator.part().is_split() {
-        0
-    } else {
-        given.solves
-    };
-    let waves = solves as f64 * one_solve;
-    if solves > 1
-        && !options.asks_for_waves()
-        && !given.factor_has_failed
+    let solves = given.sharing_solves(setup);
+    if let Some(waves) = given.time_to_beat(setup, &stepper)
         && let Some((analysis, time)) = factored::factor_that_pays(steppers, solves, waves)
     {
         let gain = waves / time;

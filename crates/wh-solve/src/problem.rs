@@ -127,7 +127,7 @@ impl Problem {
                 &self.sides().unwrap_or_default(),
             ),
             Domain::Radial(grid) => Extent::Plain(grid.radii().node_count()),
-            Domain::Mesh(mesh) => Extent::of_mesh(mesh, self.mesh_degree()),
+            Domain::Mesh(mesh) => Extent::of_mesh(mesh, self.mesh_degree(), &self.medium),
         }
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use wh_disc::internal::{DynDiscretisation, DynHelmholtz, Extent, Scheme};
 use wh_disc::{Complex64, DiscError, GridOperator, RadialOperator, Sipdg, Source};
-use wh_filter::strategy::{Load, LoadFault, deflating};
+use wh_filter::strategy::{Load, LoadFault, Workers, deflating};
 use wh_time::TimeError;
 use wh_time::internal::Steppers;
 
@@ -18,6 +18,9 @@ pub(crate) struct Setup {
     pub discretisation: Option<Arc<dyn DynDiscretisation>>,
     pub summary: Summary,
     pub options: Options,
+    /// Of the whole problem as it was foreseen, and the most unknowns that a rank holds as a share of that.
+    pub extent: Extent,
+    pub share: f64,
 }
 
 impl Setup {
@@ -25,7 +28,7 @@ impl Setup {
         let admitted = options
             .check()
             .and_then(|()| options.admit(problem.memory_bytes(options, problem.ranks.size())));
-        let memory = problem.ranks.agree(admitted, |rank, message| {
+        problem.ranks.agree(admitted, |rank, message| {
             DiscError::OnRank { rank, message }.into()
         })?;
         if let Some(obstacle) = problem
@@ -89,10 +92,18 @@ impl Setup {
                     )
                 }
             };
+
+        // The layers' widths are known only now.
+        let extent = problem.extent();
+        let [held] = problem.ranks.max([steppers.operator().size() as f64]);
+        let share = held / extent.unknowns();
+        let memory = options.admit((share * options.footprint().bytes(&extent)) as u64)?;
         Self {
             summary: Summary::new(problem, &*discretisation, scheme, memory)?.with_strain(strain),
             steppers,
             discretisation: Some(discretisation),
+            extent,
+            share,
             options: options.clone(),
         }
         .checked()
@@ -103,12 +114,14 @@ impl Setup {
         options.check()?;
         let operator = steppers.operator();
         wh_time::Period::new(operator.omega(), wh_time::Period::MIN_STEPS)?;
-        let memory =
-            options.admit(options.footprint().bytes(&Extent::Plain(operator.size())) as u64)?;
+        let extent = Extent::Plain(operator.size());
+        let memory = options.admit(options.footprint().bytes(&extent) as u64)?;
         Self {
             summary: Summary::bare(operator.size(), &operator.scales(), memory),
             steppers,
             discretisation: None,
+            extent,
+            share: 1.0,
             options: options.clone(),
         }
         .checked()
@@ -136,6 +149,17 @@ impl Setup {
 
     pub fn operator(&self) -> &dyn DynHelmholtz {
         &**self.steppers.operator()
+    }
+
+    /// How many of so many `shots` are solved at one time.
+    pub fn workers(&self, shots: usize) -> usize {
+        let summary = &self.summary;
+        Workers::count(
+            &self.steppers,
+            shots,
+            summary.unknowns(),
+            summary.memory_bytes(),
+        )
     }
 
     pub fn load_of(&self, sources: &[Source]) -> Result<Load, Error> {

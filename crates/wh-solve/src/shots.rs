@@ -8,7 +8,6 @@ use wh_disc::Source;
 use wh_filter::strategy::{Strategy, Workers};
 
 use crate::report::{keep_going, locked};
-use crate::setup::Setup;
 use crate::{Checkpoint, Error, Options, Problem, Progress, Solution, Solver, Sweep};
 
 /// Takes the results of [`Solver::solve_shots`]. Several threads may call it at once, each for its own shot.
@@ -90,16 +89,9 @@ impl Solver {
             }
             Ok(())
         };
-        let Setup {
-            steppers, summary, ..
-        } = &shared.setup;
-        let workers = Workers::new(
-            steppers,
-            &shared.prepared,
-            pending.len(),
-            summary.unknowns(),
-            summary.memory_bytes(),
-        )?;
+        let setup = &shared.setup;
+        let count = setup.workers(pending.len());
+        let workers = Workers::new(&setup.steppers, &shared.prepared, count)?;
         workers.run(&mut self.strategy, &work)
     }
 }

@@ -3,9 +3,9 @@
 use std::time::Instant;
 
 use wh_disc::Source;
-use wh_filter::strategy::{Member, Share, SharedWork, Status, Wishes};
+use wh_filter::strategy::{Member, Share, SharedWork, Status, Wishes, frequency_bytes};
 
-use crate::plan::{Circumstances, plan};
+use crate::plan::{Circumstances, memory_bytes, plan};
 use crate::report::ProgressObserver;
 use crate::setup::Setup;
 use crate::{Error, Method, Options, Plan, Problem, Progress, Solver};
@@ -69,6 +69,15 @@ impl<'a> Sweep<'a> {
     /// # Errors
     /// As [`solver`](Self::solver).
     pub fn plan(&mut self, index: usize) -> Result<Plan, Error> {
+        Ok(self.plan_with_memory(index)?.0)
+    }
+
+    /// As [`plan`](Self::plan), with an estimate of that plan's peak bytes on each rank.
+    ///
+    /// # Errors
+    /// As there.
+    #[doc(hidden)]
+    pub fn plan_with_memory(&mut self, index: usize) -> Result<(Plan, u64), Error> {
         let setup = self.set_up(index)?;
         let members = &|index| self.problems.member(index);
         let foreseen = self
@@ -78,18 +87,18 @@ impl<'a> Sweep<'a> {
         let (modes, together) = foreseen.unwrap_or((None, 1));
 
         let solves = (self.problems.setting)(index).1.len();
-        let (mut plan, _) = plan(
-            &setup,
-            &Circumstances {
-                solves,
-                modes,
-                ..Circumstances::default()
-            },
-        )?;
+        let given = Circumstances {
+            solves,
+            modes,
+            ..Circumstances::default()
+        };
+        let (mut plan, route) = plan(&setup, &given)?;
+        let mut bytes = memory_bytes(&setup, &given, &route);
         if together > 1 {
             plan.reason += &format!("; {together} frequencies share their first wave solves");
+            bytes += together as f64 * frequency_bytes(setup.operator(), solves);
         }
-        Ok(plan)
+        Ok((plan, bytes as u64))
     }
 
     /// Sets one frequency up, and plans what all will share if that is still to do.

@@ -90,9 +90,10 @@ impl Findings {
         let mut sweep = file.sweep(team, &shots);
         for index in BTreeSet::from([0, file.frequencies().len() - 1]) {
             let frequency = file.frequencies()[index];
-            let plan = sweep
-                .plan(index)
+            let (plan, bytes) = sweep
+                .plan_with_memory(index)
                 .map_err(|error| file.blame(frequency, &error))?;
+            self.figures.memory_bytes = self.figures.memory_bytes.max(bytes);
             self.figures.plans.push(Planned {
                 frequency: frequency.hertz,
                 method: plan.algorithm().to_string(),
@@ -118,7 +119,7 @@ impl Findings {
         self.figures.points_per_wavelength
     }
 
-    /// An estimate of the memory that a solve takes on one rank.
+    /// An estimate of the peak memory on one rank, with any factor and any shots that run side by side.
     pub fn memory_bytes(&self) -> u64 {
         self.figures.memory_bytes
     }

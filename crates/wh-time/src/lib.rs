@@ -34,4 +34,5 @@ pub mod internal {
     pub use crate::choice::{
         AnyStepper, BoxedStepper, Budget, Purpose, StepKind, StepOptions, StepperPlan, Steppers,
     };
+    pub use crate::tiled::stepper_bytes;
 }

@@ -12,6 +12,7 @@ mod bounds;
 mod build;
 mod central;
 mod checks;
+pub(crate) mod footprint;
 mod kernel;
 mod layer;
 mod load;

@@ -8,6 +8,7 @@ mod block;
 mod boundaries;
 mod build;
 mod element;
+pub(crate) mod footprint;
 mod kernel;
 mod load;
 mod operator;

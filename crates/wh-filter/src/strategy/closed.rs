@@ -17,14 +17,27 @@ use super::system::{OverRanks, Scaled};
 use crate::cavity::{CavityInverse, CavityPlanner};
 use crate::{Deflation, SmoothFilter};
 
-/// The stepper's arrays and the real vectors of MINRES, for each unknown.
-pub const BYTES_AN_UNKNOWN: f64 = 190.0;
+/// The real vectors of a round: eight in MINRES, its right side and solution, and both parts of the start.
+const VECTORS: usize = 12;
+
+/// For each unknown of an open problem that it takes over: a stepper, and vectors with both parts of the field.
+pub(super) const TAKE_OVER_BYTES: f64 = 380.0;
 
 /// The residual stays level while MINRES finds the nearest modes, so it gets this many iterations to gain.
 const PATIENCE: usize = 150;
 
 /// A smooth filter over this many beats of neighbouring modes tells them apart.
 const BEATS_IN_A_SHARP_FILTER: f64 = 2.0;
+
+/// The memory of a round's vectors and of the preconditioner's complex one, for each unknown.
+pub(super) fn bytes_an_unknown(is_double: bool) -> f64 {
+    let scratch = if is_double {
+        size_of::<Complex64>()
+    } else {
+        2 * size_of::<f32>()
+    };
+    (VECTORS * size_of::<f64>() + scratch) as f64
+}
 
 pub(super) fn planner(operator: &dyn DynHelmholtz) -> CavityPlanner {
     let scales = operator.scales();

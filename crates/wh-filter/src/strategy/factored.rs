@@ -15,6 +15,9 @@ use super::contract::{Goal, Load, Observer, Outcome, State, Status, Strategy};
 const DIRECTIONS: usize = 8;
 const PATIENCE: usize = 3;
 
+/// For each unknown: GCR's residual, the one direction that a sound factor needs, and the substitution's scratch.
+pub(super) const BYTES_AN_UNKNOWN: f64 = 4.0 * size_of::<Complex64>() as f64;
+
 /// The analysis of H is lost if the waves win after all, so it may take this share of their time.
 const ANALYSIS_SHARE: f64 = 1.0 / 3.0;
 
@@ -24,6 +27,23 @@ const REAL_FORM_ENTRIES: f64 = 4.0;
 /// Overwrites a right-hand side with the solution, or with a close guess at it.
 pub type Substitution = Arc<dyn Fn(&mut [Complex64]) + Send + Sync>;
 
+/// The memory of the analysis of H, if that is worth making beside the time of `waves`.
+pub fn analysis_bytes(steppers: &Steppers, waves: f64) -> Option<f64> {
+    let operator = steppers.operator();
+    let bytes = cost::analysis_bytes(REAL_FORM_ENTRIES * operator.entries());
+    // In 3D even the analysis is too much.
+    let is_worth_it = operator.scales().dim <= 2
+        && cost::analysis_time(operator.entries()) <= ANALYSIS_SHARE * waves
+        && bytes <= steppers.options().budget.spare_bytes();
+    is_worth_it.then_some(bytes)
+}
+
+/// The peak memory of `analysis` and of its factor.
+pub(super) fn lblt_bytes(steppers: &Steppers, analysis: &LbltAnalysis) -> f64 {
+    let entries = REAL_FORM_ENTRIES * steppers.operator().entries();
+    cost::factorisation_bytes(entries, analysis.factor_entries() as f64)
+}
+
 /// The analysis of H and the time of all `solves` with its factor, if that fits and is under the time of `waves`.
 pub fn factor_that_pays(
     steppers: &Steppers,
@@ -32,13 +52,7 @@ pub fn factor_that_pays(
 ) -> Option<(LbltAnalysis, f64)> {
     let operator = steppers.operator();
     let spare_bytes = steppers.options().budget.spare_bytes();
-    // In 3D even the analysis is too much.
-    if operator.scales().dim > 2
-        || cost::analysis_time(operator.entries()) > ANALYSIS_SHARE * waves
-        || cost::analysis_bytes(REAL_FORM_ENTRIES * operator.entries()) > spare_bytes
-    {
-        return None;
-    }
+    analysis_bytes(steppers, waves)?;
 
     let analysis = LbltAnalysis::new(operator.symmetrising_factors(), &|add| {
         operator.for_each_entry(add)

@@ -1,16 +1,26 @@
-//! Estimates of a solve's peak memory, made before anything is allocated.
+//! Estimates of a solve's peak memory. Each term comes from the code that allocates it, and is summed here.
 
+use num_complex::Complex64;
 use wh_direct::cost;
 use wh_time::disc::internal::Extent;
+use wh_time::internal::{Steppers, stepper_bytes};
 
 use super::paper::{self, Acceleration};
-use super::{closed, open};
+use super::route::Route;
+use super::{closed, deflating, factored, open};
+
+/// For each unknown, in every strategy: the load and the solution.
+const SYSTEM_BYTES: f64 = 2.0 * size_of::<Complex64>() as f64;
+
+/// For each unknown: what the choice of a step and the backward error take for a moment, and the allocator then
+/// keeps. That is the rows' bounds for each, and a residual.
+const TRANSIENT_BYTES: f64 = 24.0;
 
 /// The kinds of solve that differ in their memory.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Footprint {
-    /// [`open`] or [`closed`].
-    Waves,
+    /// [`open`] or [`closed`], with the most iterations.
+    Waves(usize),
     /// An LU factorisation.
     Lu,
     /// [`paper`], with the most iterations.
@@ -18,27 +28,79 @@ pub enum Footprint {
 }
 
 impl Footprint {
-    /// The bytes of the operator and of the solve.
+    /// The bytes of the operator and of one solve, before a stepper is chosen.
     pub fn bytes(self, extent: &Extent) -> f64 {
+        self.bytes_in_precision(extent, matches!(extent, Extent::Plain(_)))
+    }
+
+    /// The same once it is known whether the waves are in `f64`.
+    pub fn bytes_in_precision(self, extent: &Extent, is_double: bool) -> f64 {
+        extent.arrays().operator + self.shared_bytes(extent) + self.solve_bytes(extent, is_double)
+    }
+
+    /// The bytes of `route`, with its factor or its modes, when so many `workers` each run a solve.
+    pub fn bytes_on_route(
+        self,
+        extent: &Extent,
+        steppers: &Steppers,
+        route: &Route,
+        workers: usize,
+    ) -> f64 {
+        let operator = steppers.operator();
+        let solves = |is_double| workers as f64 * self.solve_bytes(extent, is_double);
+        let own = match route {
+            Route::Open(stepper) | Route::Closed(stepper, 0) => {
+                stepper.bytes_with(solves(stepper.is_double()))
+            }
+            Route::Closed(stepper, modes) => {
+                stepper.bytes_with(solves(stepper.is_double()))
+                    + deflating::search_bytes(operator.size(), *modes)
+            }
+            // The stepper that the factor replaces is there until it is made.
+            Route::Lblt(analysis) => {
+                factored::lblt_bytes(steppers, analysis)
+                    + stepper_bytes(extent, false)
+                    + workers as f64 * Self::Lu.solve_bytes(extent, true)
+            }
+            Route::Lu | Route::Paper(_) => self.shared_bytes(extent) + solves(true),
+        };
+        extent.arrays().operator + own
+    }
+
+    /// What all solves share, beside the operator.
+    fn shared_bytes(self, extent: &Extent) -> f64 {
         let unknowns = extent.unknowns();
-        let own = match (self, extent) {
-            (Self::Waves, Extent::Grid { absorbs: true, .. }) => open::bytes_an_unknown(unknowns),
-            (Self::Waves, _) => open::bytes_an_unknown(unknowns).max(closed::BYTES_AN_UNKNOWN),
+        let an_unknown = match (self, extent) {
             (Self::Lu, Extent::Grid { shape, order, .. }) => cost::lu_bytes_on_grid(shape, *order),
             (Self::Lu, Extent::Mesh { in_a_triangle, .. }) => {
                 cost::lu_bytes_on_mesh(unknowns, *in_a_triangle as f64)
             }
             (Self::Lu, Extent::Plain(nodes)) => cost::lu_bytes_on_grid(&[*nodes], 2),
-            (Self::Paper(acceleration, iterations), _) => {
-                paper::bytes_an_unknown(unknowns, acceleration, iterations)
+            _ => 0.0,
+        };
+        unknowns * an_unknown
+    }
+
+    /// What each solve has for itself.
+    fn solve_bytes(self, extent: &Extent, is_double: bool) -> f64 {
+        let unknowns = extent.unknowns();
+        let (stepper, vectors) = match self {
+            Self::Waves(iterations) => {
+                let open = open::bytes_an_unknown(unknowns, iterations, is_double);
+                let closed = closed::bytes_an_unknown(is_double);
+                let vectors = match extent {
+                    Extent::Grid { is_open: true, .. } => open,
+                    Extent::Grid { .. } => closed,
+                    _ => open.max(closed),
+                };
+                (stepper_bytes(extent, is_double), vectors)
             }
+            Self::Lu => (0.0, factored::BYTES_AN_UNKNOWN),
+            Self::Paper(acceleration, iterations) => (
+                0.0,
+                paper::bytes_an_unknown(unknowns, acceleration, iterations),
+            ),
         };
-        // With no tuned kernel, the waves and the directions are in `f64`.
-        let precision = if matches!(extent, Extent::Plain(_)) {
-            2.0
-        } else {
-            1.0
-        };
-        precision * unknowns * (extent.bytes_an_unknown(self == Self::Waves) + own)
+        stepper + extent.arrays().product + unknowns * (SYSTEM_BYTES + TRANSIENT_BYTES + vectors)
     }
 }

@@ -35,5 +35,5 @@ pub use noise::{Drowned, NoiseFloor};
 pub use resonance::Resonance;
 pub use route::{BuildError, Prepared, Route, Setback, Solved, solve};
 pub use shared_work::{Member, Members, Share, SharedWork};
-pub use sharing::Wishes;
+pub use sharing::{Wishes, frequency_bytes};
 pub use side_by_side::Workers;

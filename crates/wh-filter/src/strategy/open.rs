@@ -39,17 +39,20 @@ const STORED_UNKNOWNS: f64 = 16e6;
 const FEWEST_DIRECTIONS: f64 = 2.0;
 const MOST_DIRECTIONS: f64 = 40.0;
 
-/// Bytes an unknown in `f32`: the stepper's nine arrays with the residual, and the two vectors of a direction.
-const WAVE_BYTES: f64 = 44.0;
-const DIRECTION_BYTES: f64 = 16.0;
-
 fn directions(unknowns: f64) -> usize {
     (STORED_UNKNOWNS / unknowns).clamp(FEWEST_DIRECTIONS, MOST_DIRECTIONS) as usize
 }
 
-/// The memory of a solve for each of so many `unknowns`, beside the operator's.
-pub fn bytes_an_unknown(unknowns: f64) -> f64 {
-    WAVE_BYTES + DIRECTION_BYTES * directions(unknowns) as f64
+/// The memory of GCR for each of so many `unknowns`: its residual, and two vectors for each direction that it
+/// can come to hold.
+pub fn bytes_an_unknown(unknowns: f64, max_iterations: usize, is_double: bool) -> f64 {
+    let vectors = 1 + 2 * directions(unknowns).min(max_iterations);
+    let value = if is_double {
+        size_of::<Complex64>()
+    } else {
+        size_of::<Complex<f32>>()
+    };
+    (vectors * value) as f64
 }
 
 /// For waves that are `slowdown` times slower than true ones.
@@ -119,8 +122,8 @@ where
         stepper: BoxedStepper<T>,
         budget: Budget,
     ) -> Self {
-        // Its vectors hold both parts of the field. It cannot step a PML.
-        let closed_bytes = 2.0 * closed::BYTES_AN_UNKNOWN * operator.size() as f64;
+        // It cannot step a PML.
+        let closed_bytes = closed::TAKE_OVER_BYTES * operator.size() as f64;
         let can_hand_over = operator.memory().is_none()
             && !operator
                 .part()

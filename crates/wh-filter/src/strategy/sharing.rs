@@ -76,9 +76,14 @@ pub fn groups(first: &Steppers, omegas: &[f64], wishes: Wishes) -> Vec<Range<usi
     groups
 }
 
+/// The memory of each frequency that shares a wave solve on `operator`, for so many `shots`.
+pub fn frequency_bytes(operator: &dyn DynHelmholtz, shots: usize) -> f64 {
+    operator.size() as f64 * (FREQUENCY_BYTES + HEAD_START_BYTES * shots as f64)
+}
+
 fn most_at_once(steppers: &Steppers, wishes: Wishes) -> usize {
     let operator = steppers.operator();
-    let bytes = operator.size() as f64 * (FREQUENCY_BYTES + HEAD_START_BYTES * wishes.shots as f64);
+    let bytes = frequency_bytes(&**operator, wishes.shots);
     let affordable = (steppers.options().budget.spare_bytes() / bytes) as usize;
     // With more shots a factorisation wins in 2D, and in 3D the steps are too cheap.
     let pays = operator.scales().step_cost >= LEAST_STEP_COST && wishes.shots == 1;

@@ -19,34 +19,31 @@ pub struct Workers {
 }
 
 impl Workers {
-    /// As many as pay for so many `shots` of `unknowns` and `bytes` each.
+    /// How many pay for so many `shots` of `unknowns` and `bytes` each.
+    pub fn count(steppers: &Steppers, shots: usize, unknowns: usize, bytes: u64) -> usize {
+        if unknowns > MOST_UNKNOWNS || steppers.operator().part().is_split() {
+            return 1;
+        }
+        // Half the memory is left for a factor or for modes.
+        let limit = steppers.options().budget.limit;
+        let affordable = limit.map_or(u64::MAX, |limit| limit / (2 * bytes).max(1));
+        let threads = rayon::current_num_threads();
+        threads.min(shots).min(affordable as usize).max(1)
+    }
+
+    /// So many workers.
     ///
     /// # Errors
     /// A worker's strategy cannot be built.
-    pub fn new(
-        steppers: &Steppers,
-        prepared: &Prepared,
-        shots: usize,
-        unknowns: usize,
-        bytes: u64,
-    ) -> Result<Self, BuildError> {
+    pub fn new(steppers: &Steppers, prepared: &Prepared, count: usize) -> Result<Self, BuildError> {
         let threads = rayon::current_num_threads();
-        // Half the memory is left for a factor or for modes.
-        let affordable = steppers
-            .options()
-            .budget
-            .limit
-            .map_or(u64::MAX, |limit| limit / (2 * bytes).max(1));
-        let count = threads.min(shots).min(affordable as usize);
-        let pays = count > 1 && unknowns <= MOST_UNKNOWNS && !steppers.operator().part().is_split();
-
         let pool = |_| {
             ThreadPoolBuilder::new()
                 .num_threads(threads / count)
                 .build()
                 .ok()
         };
-        let pools: Option<Vec<_>> = (0..if pays { count } else { 0 }).map(pool).collect();
+        let pools: Option<Vec<_>> = (0..if count > 1 { count } else { 0 }).map(pool).collect();
         let pools = pools.unwrap_or_default();
         let strategies = (1..pools.len())
             .map(|_| prepared.strategy(steppers))

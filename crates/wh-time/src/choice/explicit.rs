@@ -49,6 +49,8 @@ pub(super) fn tuned<O: Sweepable + Send + 'static>(
         period: steps.period(),
         slowdown: steps.slowdown(),
         step_cost: single_cost * if is_double { 2.0 } else { 1.0 },
+        factor_bytes: 0.0,
+        analysis_bytes: 0.0,
         build: Arc::new(build),
     })
 }
@@ -84,6 +86,8 @@ pub(super) fn plain(
         period,
         slowdown: 1.0,
         step_cost: PLAIN_STEP_TIME * operator.size() as f64,
+        factor_bytes: 0.0,
+        analysis_bytes: 0.0,
         build: Arc::new(move || Ok(AnyStepper::Double(Box::new(stepper.clone())))),
     })
 }

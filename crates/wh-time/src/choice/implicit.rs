@@ -56,6 +56,8 @@ pub(super) fn plan(
         period,
         slowdown,
         step_cost: step_time(fill, size),
+        factor_bytes: cost::factorisation_bytes(operator.entries(), fill),
+        analysis_bytes: cost::analysis_bytes(operator.entries()),
         build: Arc::new(move || Ok(AnyStepper::Double(Box::new((*stepper).clone()?)))),
     };
     Ok((plan, cost::elimination_time(fill, size)))

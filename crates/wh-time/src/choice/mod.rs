@@ -113,7 +113,11 @@ impl Steppers {
             Ok((plan, set_up)) if set_up + purpose.periods * plan.period_cost() <= to_beat => {
                 Ok(plan)
             }
-            _ => explicit,
+            Ok((rejected, _)) => explicit.map(|plan| StepperPlan {
+                analysis_bytes: rejected.analysis_bytes,
+                ..plan
+            }),
+            Err(_) => explicit,
         }
     }
 

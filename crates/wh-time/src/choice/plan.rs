@@ -85,6 +85,9 @@ pub struct StepperPlan {
     pub slowdown: f64,
     /// The rough time of a step, in nanoseconds on one core.
     pub(super) step_cost: f64,
+    /// The bytes of the factor that its steppers share, and of any analysis that was made to choose it.
+    pub(super) factor_bytes: f64,
+    pub(super) analysis_bytes: f64,
     pub(super) build: Arc<dyn Fn() -> Result<AnyStepper, TimeError> + Send + Sync>,
 }
 
@@ -92,6 +95,16 @@ impl StepperPlan {
     /// The rough time in which its waves get as far as true ones do in a period.
     pub fn period_cost(&self) -> f64 {
         self.step_cost * self.period.steps() as f64 * self.slowdown
+    }
+
+    /// Whether its waves are in `f64`.
+    pub fn is_double(&self) -> bool {
+        self.is_double
+    }
+
+    /// The peak memory of its set-up, and of `solves` that take so many bytes with it.
+    pub fn bytes_with(&self, solves: f64) -> f64 {
+        self.analysis_bytes.max(self.factor_bytes + solves)
     }
 
     /// A stepper at rest.

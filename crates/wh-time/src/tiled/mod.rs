@@ -60,6 +60,20 @@ pub struct TiledLeapfrog<T, K> {
     steps_taken: usize,
 }
 
+/// The arrays of a wave's length: `courant`, `loss`, two waves, two responses, and a load's two parts and scale.
+const ARRAYS: f64 = 9.0;
+
+/// The memory of a stepper with its kernel, for an operator of this `extent`.
+pub fn stepper_bytes(extent: &wh_disc::internal::Extent, is_double: bool) -> f64 {
+    let arrays = extent.arrays();
+    let value = if is_double {
+        size_of::<f64>()
+    } else {
+        size_of::<f32>()
+    };
+    value as f64 * (ARRAYS * arrays.slots + arrays.kernel_values)
+}
+
 impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
     /// A stepper at rest, for the operator that `plan` was made for.
     ///

@@ -1,0 +1,68 @@
+//! The memory of a `GridOperator` and of its kernel, before the medium is read.
+
+use wh_mesh::Grid;
+
+use super::axes::extended_shape;
+use super::kernel::column;
+use super::stencil::MAX_REACH;
+use crate::extent::{Arrays, VALUE_BYTES};
+use crate::kernel::LANES;
+use crate::{Boundary, Medium, Sides};
+
+/// The values for each node along an axis, which count in 1D: a weight and a set of links in `Axis`, two
+/// rates and a set in `Layers`, and a scale and a set in the real and in the complex `Band`.
+const AXIS_VALUES: usize = (1 + MAX_REACH) + (2 + MAX_REACH) + 3 * (1 + MAX_REACH);
+
+/// What `build` and `tables` allocate.
+pub(crate) fn arrays(grid: &Grid, order: usize, medium: &Medium, sides: &Sides) -> Arrays {
+    let shape: Vec<f64> = extended_shape(grid, sides)
+        .iter()
+        .map(|&nodes| nodes as f64)
+        .collect();
+    let unknowns: f64 = shape.iter().product();
+    let along_axes: f64 = shape.iter().sum();
+    let reach = order / 2;
+
+    let is_impedance = |&side| matches!(sides.get(side), Boundary::Impedance(_));
+    let damping = usize::from(medium.may_be_damped() || grid.sides().iter().any(is_impedance));
+    let is_filtered = order > 2 && medium.has_model();
+    let spring = usize::from(is_filtered);
+    // A varying `a` is kept at the nodes and in the links. The kernel has a scale for each row too.
+    let (stiffness, scale) = if medium.has_constant_stiffness() {
+        (0, 0)
+    } else {
+        (1 + reach * grid.dim(), 1)
+    };
+
+    // The band-limited m and its excess, any loss, and for a varying `a` its mean and its value along each axis.
+    let loss = usize::from(medium.may_be_damped());
+    let filtered = usize::from(is_filtered) * (2 + loss + scale * (1 + grid.dim()));
+    let on_the_grid = (medium.varying_fields() + filtered) as f64 * grid.node_count() as f64;
+    let on_unknowns = (1 + damping + spring + stiffness) as f64 * unknowns;
+
+    let slots = slots(&shape, reach);
+    Arrays {
+        operator: VALUE_BYTES * (on_the_grid + on_unknowns + AXIS_VALUES as f64 * along_axes),
+        product: 0.0,
+        kernel_values: (spring + stiffness + scale) as f64 * slots
+            + column::COUNT as f64 * along_axes
+            + slots * memory_variables(grid, &shape, reach),
+        slots,
+    }
+}
+
+/// About the length of an array in the kernel's `Layout`, for a `shape` that may be too large for one.
+fn slots(shape: &[f64], reach: usize) -> f64 {
+    let (row, others) = shape.split_last().unwrap_or((&0.0, &[]));
+    let rows: f64 = others.iter().map(|nodes| nodes + reach as f64).product();
+    rows * (row / LANES as f64).ceil() * LANES as f64
+}
+
+/// The mean number at a node: two for each axis whose layers, with the stencil's reach, it lies in.
+fn memory_variables(grid: &Grid, shape: &[f64], reach: usize) -> f64 {
+    let share = |(&extended, &nodes): (&f64, &usize)| match extended - nodes as f64 {
+        0.0 => 0.0,
+        layers => ((layers + 4.0 * reach as f64) / extended).min(1.0),
+    };
+    2.0 * shape.iter().zip(grid.shape()).map(share).sum::<f64>()
+}
