@@ -1,5 +1,6 @@
 //! The `waveholtz` program: solves the Helmholtz equation from a problem file.
 
+mod allocator;
 mod arguments;
 mod commands;
 mod console;
@@ -14,10 +15,6 @@ use wh_survey::{Cluster, ErrorKind, internal};
 
 use crate::commands::{check, completions, example, inspect, modes, solve};
 use crate::console::Console;
-
-/// It takes huge pages, which spares a short solve most of its page faults.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// The exit status for bad input, which is also clap's for bad arguments.
 const BAD_INPUT: u8 = 2;
@@ -59,6 +56,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    allocator::restart_if_limited();
     let cluster = Cluster::join(&Console::default());
     let is_first_rank = cluster.ranks().rank() == 0;
 

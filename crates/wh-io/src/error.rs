@@ -39,6 +39,17 @@ pub enum IoError {
         /// The limit, in bytes after unpacking.
         limit: u64,
     },
+    /// Reading a file would take more memory than there is.
+    #[error(
+        "reading {path} takes about {} MB of memory, which is over the limit; use a smaller file, or allow more memory",
+        needed.div_ceil(1_000_000)
+    )]
+    NoRoom {
+        /// The file.
+        path: PathBuf,
+        /// An estimate of the bytes that it takes.
+        needed: u64,
+    },
     /// A file that should be text is not.
     #[error("{0} is not a text file; save it as plain text or CSV, in UTF-8")]
     NotText(PathBuf),

@@ -108,6 +108,11 @@ impl Input {
 
     /// All of a file of at most `limit` bytes.
     pub fn read_whole(path: &Path, limit: u64) -> Result<Vec<u8>, IoError> {
+        Self::open_at_most(path, limit)?.bytes()
+    }
+
+    /// Opens a file of at most `limit` bytes.
+    pub fn open_at_most(path: &Path, limit: u64) -> Result<Self, IoError> {
         let input = Self::measure(path, true, limit)?;
         if input.len > limit {
             return Err(IoError::TooLarge {
@@ -115,8 +120,18 @@ impl Input {
                 limit,
             });
         }
-        let mut bytes = vec![0; input.len as usize];
-        input.reader()?.read_at(0, &mut bytes)?;
+        Ok(input)
+    }
+
+    /// All of the file.
+    pub fn bytes(&self) -> Result<Vec<u8>, IoError> {
+        let room = usize::try_from(self.len).ok();
+        let room = room.and_then(|len| bytemuck::try_zeroed_vec(len).ok());
+        let mut bytes = room.ok_or_else(|| IoError::NoRoom {
+            path: self.path.clone(),
+            needed: self.len,
+        })?;
+        self.reader()?.read_at(0, &mut bytes)?;
         Ok(bytes)
     }
 

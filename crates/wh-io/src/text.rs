@@ -8,6 +8,9 @@ use crate::input::Input;
 /// What Windows-1252 has from 0x80 to 0x9f, where Latin-1 has control codes.
 const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
 
+/// The copies of a text that decoding can hold at one time, one of them while it grows.
+const DECODING_COPIES: usize = 5;
+
 /// A file's text, with no byte-order mark, and with `\n` at the end of each line.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Text {
@@ -24,12 +27,21 @@ impl Text {
     /// # Errors
     ///
     /// [`IoError::Read`] or [`IoError::Gzip`] if the file cannot be read or unpacked,
-    /// [`IoError::TooLarge`] past [`MAX_BYTES`](Self::MAX_BYTES), and [`IoError::NotText`] if it is not
+    /// [`IoError::TooLarge`] past [`MAX_BYTES`](Self::MAX_BYTES), [`IoError::NoRoom`] if it cannot be held,
+    /// and [`IoError::NotText`] if it is not
     /// text.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, IoError> {
         let path = path.as_ref();
-        Self::decode(&Input::read_whole(path, Self::MAX_BYTES)?)
-            .ok_or_else(|| IoError::NotText(path.to_owned()))
+        let bytes = Input::read_whole(path, Self::MAX_BYTES)?;
+
+        // A string that cannot grow ends the process, so the room is tried first.
+        let needed = DECODING_COPIES * bytes.len();
+        if Vec::<u8>::new().try_reserve_exact(needed).is_err() {
+            let path = path.to_owned();
+            let needed = needed as u64;
+            return Err(IoError::NoRoom { path, needed });
+        }
+        Self::decode(&bytes).ok_or_else(|| IoError::NotText(path.to_owned()))
     }
 
     /// Decodes UTF-8, UTF-16 or UTF-32, and anything else as Windows-1252. Gives `None` for bytes

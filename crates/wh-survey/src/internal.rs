@@ -10,6 +10,7 @@ use crate::error::{Error, ErrorKind};
 pub use crate::examples::{ALL as EXAMPLES, Example};
 pub use crate::file_kind::FileKind;
 pub use crate::lock::locked;
+pub use crate::machine::{address_space, memory_bytes};
 
 pub mod wording {
     pub use crate::wording::{counted, extent, grouped, rounded, rows, shape};

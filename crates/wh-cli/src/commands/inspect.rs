@@ -189,7 +189,7 @@ fn segy_facts(path: &Path, copy: Option<&Path>) -> Result<ArrayFacts, Error> {
 }
 
 fn mesh(path: &Path, json: bool) -> Result<(), Error> {
-    let file = gmsh::read(path).map_err(input_error)?;
+    let file = gmsh::read_within(path, wh_survey::internal::memory_bytes()).map_err(input_error)?;
     file.warnings().iter().for_each(terminal::warn);
 
     let mesh = file.mesh();

@@ -7,6 +7,7 @@ mod faults;
 mod fields;
 mod folders;
 mod inspect;
+mod limits;
 mod marmousi;
 mod meshes;
 mod models;

@@ -37,17 +37,37 @@ use crate::input::Input;
 /// Room for some fifty million triangles.
 const MAX_BYTES: u64 = 4 << 30;
 
+/// The memory that reading takes for each byte of a file. It is 6 for binary version 2.2, the densest format,
+/// and the rest is for lists that have just doubled.
+const MEMORY_A_BYTE: u64 = 10;
+
 /// Reads a `.msh` file, which may be gzipped. Time and memory grow in step with its length, whatever
 /// its counts claim.
 ///
 /// # Errors
 ///
-/// [`IoError::Read`], [`IoError::Gzip`] or [`IoError::TooLarge`] if the file cannot be read or
-/// unpacked; [`IoError::Gmsh`] if it is damaged, of another version, or not a plane mesh of triangles;
+/// [`IoError::Read`], [`IoError::Gzip`], [`IoError::TooLarge`] or [`IoError::NoRoom`] if the file
+/// cannot be read or unpacked; [`IoError::Gmsh`] if it is damaged, of another version, or not a plane mesh of triangles;
 /// and [`IoError::Mesh`] if its triangles do not make a mesh.
 pub fn read(path: impl AsRef<Path>) -> Result<GmshFile, IoError> {
-    let path = path.as_ref();
-    let bytes = Input::read_whole(path, MAX_BYTES)?;
+    read_within(path.as_ref(), u64::MAX)
+}
+
+/// As [`read`], unless that would take more than so many bytes of `memory`.
+///
+/// # Errors
+///
+/// As there.
+#[doc(hidden)]
+pub fn read_within(path: &Path, memory: u64) -> Result<GmshFile, IoError> {
+    let input = Input::open_at_most(path, MAX_BYTES)?;
+    let needed = MEMORY_A_BYTE * input.len;
+    if needed > memory {
+        let path = path.to_owned();
+        return Err(IoError::NoRoom { path, needed });
+    }
+
+    let bytes = input.bytes()?;
     let contents = sections::parse(path, &bytes)?;
     drop(bytes);
     assemble::assemble(path, contents)

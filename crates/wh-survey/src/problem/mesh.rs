@@ -27,7 +27,8 @@ pub fn read(entry: &Entry) -> Result<MeshDomain, InputError> {
     let mut curved = None;
     let mut mesh = match origin(&table)? {
         ("file", file) => {
-            let read = gmsh::read(file.path()?).map_err(|error| file.error(error))?;
+            let read = gmsh::read_within(&file.path()?, machine::memory_bytes())
+                .map_err(|error| file.error(error))?;
             read.warnings()
                 .iter()
                 .for_each(|warning| file.warn(warning));

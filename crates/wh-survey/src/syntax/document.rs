@@ -10,6 +10,7 @@ use toml::de::DeTable;
 
 use super::input_error::{InputError, Span};
 use super::overrides::Override;
+use super::size;
 use crate::description::Description;
 use crate::error::Error;
 use crate::lock::locked;
@@ -28,6 +29,7 @@ pub struct Document {
 
 impl Document {
     pub fn new(description: &Description) -> Result<Self, Error> {
+        size::admit(&description.name, &description.text)?;
         let mut overrides: Vec<Override> = Vec::new();
         for change in &description.changes {
             let end = overrides

@@ -7,6 +7,7 @@ pub mod keys;
 mod literal;
 mod overrides;
 mod places;
+mod size;
 mod table;
 
 pub use self::document::Document;

@@ -1,6 +1,16 @@
 //! What the machine has to offer.
 
+mod addresses;
+#[cfg(target_os = "linux")]
+mod cgroup;
+
+use std::path::Path;
 use std::sync::OnceLock;
+
+pub use self::addresses::address_space;
+
+/// The program's code, its threads and its pictures, which no estimate counts.
+const BASE_BYTES: u64 = 50_000_000;
 
 /// Stands in for the machine's memory where that is unknown.
 const FALLBACK_MEMORY_BYTES: u64 = 1 << 40;
@@ -53,7 +63,7 @@ pub fn share_with(local: &wh_solve::Ranks, world: &wh_solve::Ranks) {
     });
 }
 
-/// The bytes of memory and swap, or the share of them that this process is allowed.
+/// The bytes of memory and swap, or the share of them that this process is allowed, less its own needs.
 ///
 /// What other programs hold does not count, so that a refusal does not depend on the moment.
 pub fn memory_bytes() -> u64 {
@@ -75,25 +85,17 @@ pub fn ranks() -> usize {
 }
 
 fn memory_among(ranks: usize) -> u64 {
-    (installed().unwrap_or(FALLBACK_MEMORY_BYTES) / ranks as u64)
-        .min(address_space().unwrap_or(u64::MAX))
+    let share = installed().unwrap_or(FALLBACK_MEMORY_BYTES) / ranks as u64;
+    let room = addresses::room().unwrap_or(u64::MAX);
+    share.saturating_sub(BASE_BYTES).min(room)
 }
 
-/// The memory, or what a container allows of it, and the swap.
+/// The memory and the swap, or what control groups allow of them.
 #[cfg(target_os = "linux")]
 fn installed() -> Option<u64> {
-    /// Where versions 2 and 1 of control groups keep their limit.
-    const CGROUP_LIMITS: [&str; 2] = [
-        "/sys/fs/cgroup/memory.max",
-        "/sys/fs/cgroup/memory/memory.limit_in_bytes",
-    ];
-
     let meminfo = |name| Some(1024 * number_after("/proc/meminfo", name)?);
-    let allowed = CGROUP_LIMITS
-        .iter()
-        .filter_map(|path| number_after(path, ""))
-        .fold(meminfo("MemTotal:")?, u64::min);
-    Some(allowed.saturating_add(meminfo("SwapTotal:").unwrap_or(0)))
+    let swap = meminfo("SwapTotal:").unwrap_or(0);
+    Some(cgroup::allowed(Path::new("/"), meminfo("MemTotal:")?, swap))
 }
 
 /// The memory and the swap.
@@ -105,13 +107,8 @@ fn installed() -> Option<u64> {
     Some(installed.saturating_add(system.total_swap()))
 }
 
-/// The limit that `ulimit -v` sets, on Linux.
-pub fn address_space() -> Option<u64> {
-    number_after("/proc/self/limits", "Max address space")
-}
-
 /// The number that follows `label` at the start of a line of a file.
-fn number_after(path: &str, label: &str) -> Option<u64> {
+fn number_after(path: impl AsRef<Path>, label: &str) -> Option<u64> {
     let text = std::fs::read_to_string(path).ok()?;
     let rest = text.lines().find_map(|line| line.strip_prefix(label))?;
     rest.split_whitespace().next()?.parse().ok()
