@@ -31,6 +31,8 @@ pub struct ArrayFile {
     pub(crate) start: u64,
     /// The bytes before each record, such as a trace's header.
     record_prefix: u64,
+    /// The bytes after each, such as Fortran's closing marker.
+    pub(crate) record_suffix: u64,
     /// The bytes of values in a record, which is one row unless a reader says otherwise.
     pub(crate) record_bytes: u64,
     /// The lengths in the file's order, slowest first.
@@ -41,8 +43,6 @@ pub struct ArrayFile {
     pub(crate) axes: Vec<usize>,
     pub(crate) packing: Option<Packing>,
     scale: f64,
-    /// What is added to each value, after scaling.
-    pub(crate) intercept: f64,
     requirement: Option<Requirement>,
 }
 
@@ -63,13 +63,13 @@ impl ArrayFile {
             order,
             start,
             record_prefix,
+            record_suffix: 0,
             record_bytes: row_len.saturating_mul(encoding.width as u64),
             stored: shape.to_vec(),
             backwards: vec![false; shape.len()],
             axes: (0..shape.len()).collect(),
             packing: None,
             scale: 1.0,
-            intercept: 0.0,
             requirement: None,
         }
     }
@@ -121,7 +121,6 @@ impl ArrayFile {
     pub fn scaled(self, factor: f64) -> Self {
         Self {
             scale: self.scale * factor,
-            intercept: self.intercept * factor,
             ..self
         }
     }
@@ -253,9 +252,6 @@ impl ArrayFile {
                     }
                 }
                 values.iter_mut().for_each(|value| *value *= self.scale);
-                if self.intercept != 0.0 {
-                    values.iter_mut().for_each(|value| *value += self.intercept);
-                }
                 index[outer] = column;
                 self.check_values(&index, &values)?;
                 visit(&index, &mut values);
@@ -274,17 +270,18 @@ impl ArrayFile {
     }
 
     /// Fills `bytes` from `offset` on, where only the bytes of values are counted.
-    fn read_bytes(
+    pub(crate) fn read_bytes(
         &self,
         reader: &mut Reader,
         mut offset: u64,
         mut bytes: &mut [u8],
     ) -> Result<(), IoError> {
         while !bytes.is_empty() {
-            let prefixes = (offset / self.record_bytes + 1) * self.record_prefix;
+            let record = offset / self.record_bytes;
+            let skipped = (record + 1) * self.record_prefix + record * self.record_suffix;
             let left_in_record = self.record_bytes - offset % self.record_bytes;
             let (piece, rest) = bytes.split_at_mut(left_in_record.min(bytes.len() as u64) as usize);
-            reader.read_at(self.start + prefixes + offset, piece)?;
+            reader.read_at(self.start + skipped + offset, piece)?;
             offset += piece.len() as u64;
             bytes = rest;
         }

@@ -5,6 +5,34 @@ use std::ops::Range;
 use crate::input::Reader;
 use crate::{Array, ArrayFile, IoError};
 
+/// A reordered array is read in at most this many slabs. Each is held twice as `f64`, so that they take
+/// about one byte for each value of the whole.
+const MOST_SLABS: usize = 16;
+
+/// A slab may always have this many values, since each one may cost a pass through the file.
+const SMALL_SLAB: usize = 1 << 20;
+
+impl ArrayFile {
+    /// Shows `visit` all the values, some at a time, in the C order of the array's axes.
+    pub(crate) fn scan_in_order(&self, mut visit: impl FnMut(&[f64])) -> Result<(), IoError> {
+        let is_as_stored = self.axes.is_sorted() && !self.backwards.contains(&true);
+        if is_as_stored || self.stored.contains(&0) {
+            return self.scan(visit);
+        }
+
+        let shape = self.shape();
+        let plane: usize = shape[1..].iter().product();
+        let thickness = shape[0].div_ceil(MOST_SLABS).max(SMALL_SLAB / plane);
+        for first in (0..shape[0]).step_by(thickness) {
+            visit(
+                self.read_planes(first..shape[0].min(first + thickness))?
+                    .values(),
+            );
+        }
+        Ok(())
+    }
+}
+
 /// A file that stays open, so that a gzipped one is unpacked once while the boxes follow its order.
 pub struct BoxReader {
     file: ArrayFile,

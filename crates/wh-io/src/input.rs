@@ -13,7 +13,7 @@ use crate::IoError;
 use crate::array::room_for;
 
 /// How a gzipped file starts: two magic bytes, and the code of the deflate method.
-const GZIP_MARK: [u8; 3] = [0x1f, 0x8b, 0x08];
+pub(crate) const GZIP_MARK: [u8; 3] = [0x1f, 0x8b, 0x08];
 
 /// The most bytes that a gzipped file may unpack to. A larger model should be unpacked once.
 const MOST_UNPACKED_BYTES: u64 = 64 << 30;

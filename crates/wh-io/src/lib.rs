@@ -12,6 +12,7 @@ mod error;
 pub mod gmsh;
 mod input;
 mod interpolate;
+pub mod model;
 pub mod npy;
 #[cfg(feature = "plot")]
 pub mod plot;

@@ -5,13 +5,14 @@ use std::path::Path;
 
 use crate::encoding::{ByteOrder, Encoding};
 use crate::input::Input;
+use crate::shape::value_count;
 use crate::{ArrayFile, IoError};
 
 /// The values at the start of a file from which its layout is judged.
 const SAMPLE: u64 = 1 << 20;
 
 /// The sizes that a model's values have in any units. Bytes in the wrong order give random exponents.
-const MODERATE: Range<f64> = 1e-20..1e20;
+pub(crate) const MODERATE: Range<f64> = 1e-20..1e20;
 
 /// A byte order is ruled out when more than one value in this many is not moderate.
 const VALUES_PER_OUTLIER: usize = 20;
@@ -107,9 +108,9 @@ impl Evidence {
     ///
     /// [`IoError::Read`] if the file can no longer be read.
     pub fn of(file: &ArrayFile) -> Result<Self, IoError> {
-        let count = file.input.len / file.encoding.width as u64;
+        let count = value_count(&file.stored) as u64;
         let mut bytes = vec![0; count.min(SAMPLE) as usize * file.encoding.width];
-        file.input.reader()?.read_at(0, &mut bytes)?;
+        file.read_bytes(&mut file.input.reader()?, 0, &mut bytes)?;
         let [little, big] = [ByteOrder::Little, ByteOrder::Big].map(|order| {
             let mut values = Vec::new();
             (file.encoding.decode)(&bytes, order, &mut values);

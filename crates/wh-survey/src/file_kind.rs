@@ -1,48 +1,13 @@
-//! What a file holds, going by its name.
+//! Whether some text is the name of a file.
 
-use std::path::Path;
+/// How the names of models, meshes and archives usually end.
+const ENDINGS: [&str; 34] = [
+    "npy", "npz", "mat", "h5", "hdf5", "nc", "nii", "hdr", "img", "rsf", "rsf@", "sgy", "segy",
+    "seg", "su", "f32", "f64", "bin", "raw", "dat", "txt", "csv", "tsv", "msh", "gz", "zip", "tar",
+    "tgz", "bz2", "xz", "zst", "7z", "tif", "png",
+];
 
-use wh_io::raw::Dtype;
-
-/// The formats that a name can stand for.
-#[derive(Clone, Copy, PartialEq)]
-pub enum FileKind {
-    /// A NumPy array.
-    Npy,
-    /// Seismic traces.
-    Segy,
-    /// A mesh.
-    Gmsh,
-    /// Floats with no header.
-    Raw(Dtype),
-    /// Several files in one, such as a `.zip`.
-    Archive,
-    /// Any other name.
-    Unknown,
-}
-
-impl FileKind {
-    /// The kind of `path`, whether or not it is gzipped.
-    pub fn of(path: &Path) -> Self {
-        let name = path
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase();
-        match name
-            .strip_suffix(".gz")
-            .unwrap_or(&name)
-            .rsplit_once('.')
-            .unwrap_or_default()
-            .1
-        {
-            "npy" => Self::Npy,
-            "sgy" | "segy" | "seg" => Self::Segy,
-            "msh" => Self::Gmsh,
-            "f32" | "bin" | "raw" | "dat" => Self::Raw(Dtype::F32),
-            "f64" => Self::Raw(Dtype::F64),
-            "npz" | "zip" | "tar" | "tgz" | "bz2" | "xz" | "zst" | "7z" => Self::Archive,
-            _ => Self::Unknown,
-        }
-    }
+pub fn is_file_name(text: &str) -> bool {
+    let ending = text.rsplit_once('.').unwrap_or_default().1;
+    ENDINGS.contains(&&*ending.to_lowercase())
 }

@@ -47,6 +47,8 @@ struct Json<'a> {
     receivers: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     accuracy: Option<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    models: Vec<String>,
     #[serde(flatten)]
     figures: &'a Figures,
 }
@@ -142,6 +144,7 @@ impl Findings {
             shots: file.shot_count(),
             receivers: file.receivers().points.len(),
             accuracy: file.accuracy(),
+            models: file.document().model_notes(),
             figures: &self.figures,
         })
     }
@@ -170,6 +173,8 @@ impl fmt::Display for Findings {
                 format!("about {}", wording::bytes(self.memory_bytes())),
             ),
         ];
+        let models = file.document().model_notes();
+        rows.extend(models.into_iter().map(|note| ("model", note)));
         rows.extend(
             self.figures
                 .plans

@@ -8,7 +8,6 @@ use crate::cluster::Cluster;
 use crate::description::{Change, Description};
 use crate::error::{Error, ErrorKind};
 pub use crate::examples::{ALL as EXAMPLES, Example};
-pub use crate::file_kind::FileKind;
 pub use crate::lock::locked;
 pub use crate::machine::{address_space, memory_bytes};
 

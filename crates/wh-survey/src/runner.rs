@@ -116,6 +116,7 @@ impl<'a> Runner<'a> {
             ));
         }
         let file = self.read(description)?;
+        self.tell_of_models(&file);
         let mut run = self.run(self.keeps_fields()?);
         let path = self.folder.as_deref();
 
@@ -162,7 +163,14 @@ impl<'a> Runner<'a> {
     /// If the input is bad, or the output folder cannot be used. Later troubles are in [`Modes::status`].
     pub fn modes(&self, description: &Description, count: usize) -> Result<Modes, Error> {
         let file = ProblemFile::read(description, self.observer)?;
+        self.tell_of_models(&file);
         Modes::find(file, count, self.folder.as_deref(), self.observer)
+    }
+
+    fn tell_of_models(&self, file: &ProblemFile) {
+        for note in file.document().model_notes() {
+            self.world_observer().note(&note);
+        }
     }
 
     /// Where to say what every rank would say alike.

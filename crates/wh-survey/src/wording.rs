@@ -86,6 +86,12 @@ pub fn shape(lengths: &[usize]) -> String {
         .join(" × ")
 }
 
+/// A spacing or a position as a problem file has it: "[5e-4, 0.01]".
+pub fn lengths(lengths: &[f64]) -> String {
+    let numbers: Vec<String> = lengths.iter().map(|&length| rounded(length, 12)).collect();
+    format!("[{}]", numbers.join(", "))
+}
+
 /// The bounds along each axis, as "0 ≤ x ≤ 600, 0 ≤ y ≤ 1000".
 pub fn extent(bounds: impl IntoIterator<Item = (f64, f64)>) -> String {
     let along =

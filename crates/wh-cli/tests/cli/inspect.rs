@@ -63,7 +63,7 @@ fn a_file_that_cannot_be_inspected_exits_2() {
         ("cut.msh", "cut.msh"),
         ("absent.npy", "cannot read"),
         ("model.sgy", "cannot read"),
-        ("model.txt", ".msh"),
+        ("model.txt", "cannot read"),
     ] {
         folder.run(&["inspect", name]).ends(2, &[phrase]);
     }

@@ -6,6 +6,7 @@ mod commands;
 mod faults;
 mod fields;
 mod folders;
+mod formats;
 mod inspect;
 mod limits;
 mod marmousi;

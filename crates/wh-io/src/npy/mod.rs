@@ -133,7 +133,7 @@ pub(crate) fn open_as(input: Input, is_complex: bool) -> Result<ArrayFile, IoErr
     ArrayFile::filling(input, encoding, order, start, &shape)?.permuted(&axes)
 }
 
-/// Copies the values of `file`, in the order in which it holds them, into a `float64` array of `shape`.
+/// Copies the values of `file`, in the C order of its axes, into a `float64` array of `shape`.
 ///
 /// # Errors
 ///
@@ -151,7 +151,7 @@ pub fn write_copy(
     )?;
     write_atomically(path, |out| {
         let mut written = out.write_all(&preamble("<f8", shape, COPY_ALIGNMENT)?);
-        let scanned = file.scan(|values| {
+        let scanned = file.scan_in_order(|values| {
             if written.is_ok() {
                 written = write_values(out, values, |value| [value]);
             }

@@ -3,6 +3,7 @@
 mod arrays;
 mod containers;
 mod gmsh;
+mod models;
 mod resampling;
 mod segy;
 mod support;

@@ -82,7 +82,13 @@ impl Digest {
                 .as_str()
                 .filter(|_| key == "file" && !keeps_order)
             {
-                Some(path) => self.file(File::open(document.input(path))?)?,
+                Some(path) => {
+                    let path = document.input(path);
+                    self.file(File::open(&path)?)?;
+                    if let Some(companion) = document.companion_of(&path) {
+                        self.file(File::open(companion)?)?;
+                    }
+                }
                 None => self.value(value, document)?,
             }
         }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use num_complex::Complex64;
 use wh_io::internal::{BoxReader, check_covered};
+use wh_io::model::ModelFile;
 use wh_io::{ArrayFile, IoError, Mean};
 use wh_solve::{Field, Grid, Point, TriangleMesh};
 
@@ -20,6 +21,7 @@ use crate::{machine, wording};
 
 const FILE_KEYS: Keys = &[
     "file",
+    "variable",
     "shape",
     "axes",
     "dtype",
@@ -35,6 +37,11 @@ const ARRAY_KEYS: Keys = &["array", "axes", "scale", "spacing", "origin"];
 
 /// On a mesh a model is held whole, and twice while its axes are put in order.
 const BYTES_A_VALUE_ON_A_MESH: u64 = 16;
+
+/// A domain that spans less of a file than this along every axis is likely to be in km, and the file in m.
+const SPECK: f64 = 2e-3;
+
+const HEADER_CURE: &str = "the file's header placed it, in metres if it has a unit, as `waveholtz inspect` shows; `spacing` and `origin` beside `file` overrule that";
 
 type PlaneReader = dyn Fn(Range<usize>) -> Result<Vec<f64>, String> + Send + Sync;
 
@@ -96,6 +103,10 @@ pub struct Model {
     mean: Mean,
     spacing: Option<Vec<f64>>,
     origin: Option<Vec<f64>>,
+    /// Whether its file's header gave either of those.
+    has_header_lengths: bool,
+    /// The header's unit, if the spacing was converted from it to metres.
+    converted_from: Option<String>,
     span: Span,
 }
 
@@ -116,14 +127,18 @@ impl Model {
             None if entry.has_array("array") => Some(entry.table(ARRAY_KEYS)?),
             None => Some(entry.table(FILE_KEYS)?),
         };
-        let storage = match &table {
-            Some(table) if table.get("array").is_none() => {
-                let file = model_formats::open(table, grid_shape)?;
+        let file_table = table.as_ref().filter(|table| table.get("array").is_none());
+        let file = file_table
+            .map(|table| model_formats::open(table, grid_shape))
+            .transpose()?;
+        let storage = match file_table.zip(file.as_ref()) {
+            Some((table, file)) => {
+                let file = file.array().clone();
                 let scale = table.read("scale", Entry::number)?.unwrap_or(1.0);
                 let (requirement, test) = role.requirement();
                 Storage::File(file.scaled(scale).requiring(requirement, test))
             }
-            _ => Storage::Memory(ModelArray::read(entry, table.as_ref(), role, grid_shape)?),
+            None => Storage::Memory(ModelArray::read(entry, table.as_ref(), role, grid_shape)?),
         };
 
         let shape = match &storage {
@@ -132,16 +147,27 @@ impl Model {
         };
         let dim = shape.len();
         let given = |key| table.as_ref().and_then(|table| table.get(key));
+        let spacing = given("spacing")
+            .map(|entry| entry.spacing(dim))
+            .transpose()?;
+        let origin = given("origin")
+            .map(|entry| entry.coordinates(dim))
+            .transpose()?;
+        let header = file.as_ref();
+        let converted_from = header
+            .and_then(ModelFile::converted_from)
+            .filter(|_| spacing.is_none());
         Ok(Self {
             storage,
             shape,
             mean: role.mean(),
-            spacing: given("spacing")
-                .map(|entry| entry.spacing(dim))
-                .transpose()?,
-            origin: given("origin")
-                .map(|entry| entry.coordinates(dim))
-                .transpose()?,
+            has_header_lengths: header.is_some_and(|file| {
+                file.spacing().is_some() && spacing.is_none()
+                    || file.origin().is_some() && origin.is_none()
+            }),
+            converted_from: converted_from.map(str::to_owned),
+            spacing: spacing.or_else(|| Some(header?.spacing()?.to_vec())),
+            origin: origin.or_else(|| Some(header?.origin()?.to_vec())),
             span: entry.span(),
         })
     }
@@ -187,6 +213,15 @@ impl Model {
         InputError::new(message, self.span.clone())
     }
 
+    fn read_error(&self, error: &IoError) -> InputError {
+        match error {
+            IoError::NotCovered { .. } if self.has_header_lengths => {
+                self.error(error).help(HEADER_CURE)
+            }
+            _ => self.error(error),
+        }
+    }
+
     pub fn origin(&self) -> Option<Vec<f64>> {
         self.origin.clone()
     }
@@ -214,7 +249,7 @@ impl Model {
             if own_grid != on.grid {
                 return self
                     .streamed(own_grid, &on.grid, stated)
-                    .map_err(|error| self.error(error));
+                    .map_err(|error| self.read_error(&error));
             }
         }
         Ok(self.onto(domain)?.into_field())
@@ -245,7 +280,26 @@ impl Model {
         if self.spacing.is_none() && self.origin.is_none() && self.shape() != stated.shape() {
             return Err(self.misfit(stated));
         }
-        self.own_grid(stated.spacing(), stated.origin())
+        let own_grid = self.own_grid(stated.spacing(), stated.origin())?;
+        let extents: Vec<_> = (0..stated.dim()).map(|axis| stated.extent(axis)).collect();
+        self.check_unit(&own_grid, &extents)?;
+        Ok(own_grid)
+    }
+
+    /// Refuses a domain whose `extents` were meant in the header's unit, and are a speck in metres.
+    fn check_unit(&self, own_grid: &Grid, extents: &[(f64, f64)]) -> Result<(), InputError> {
+        let length = |(low, high): (f64, f64)| high - low;
+        let is_speck = (0..own_grid.dim())
+            .zip(extents)
+            .all(|(axis, &extent)| length(extent) < SPECK * length(own_grid.extent(axis)));
+        match self.converted_from.as_ref().filter(|_| is_speck) {
+            Some(unit) => Err(self
+                .error(format!(
+                    "the domain is a speck in this file, whose lengths were converted from {unit} to m"
+                ))
+                .help(HEADER_CURE)),
+            None => Ok(()),
+        }
     }
 
     pub fn as_file(&self) -> Result<ArrayFile, InputError> {
@@ -315,6 +369,7 @@ impl Model {
     fn onto_mesh(&self, mesh: &TriangleMesh) -> Result<ModelValues, InputError> {
         let own_grid = self.grid_around(mesh)?;
         let extents = [0, 1].map(|axis| mesh.extent(axis));
+        self.check_unit(&own_grid, &extents)?;
         let values = match &self.storage {
             Storage::File(file) => file.read(),
             Storage::Memory(array) => array.arranged(),
@@ -342,7 +397,7 @@ impl Model {
             }
             Storage::File(file) => file_by_planes(file.clone(), own_grid, grid.clone(), self.mean),
         };
-        values.map_err(|error| self.error(error))
+        values.map_err(|error| self.read_error(&error))
     }
 
     /// The error for values that should be one for each node of `grid`, but are not.

@@ -1,5 +1,6 @@
 //! A description as TOML text, so that every error can point at its place.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
@@ -10,6 +11,7 @@ use toml::de::DeTable;
 
 use super::input_error::{InputError, Span};
 use super::overrides::Override;
+use super::paths;
 use super::size;
 use crate::description::Description;
 use crate::error::Error;
@@ -24,6 +26,8 @@ pub struct Document {
     overrides: Vec<Override>,
     /// The files that have been read for it, and what there was to say about them.
     inputs: Mutex<Vec<PathBuf>>,
+    companions: Mutex<BTreeMap<PathBuf, PathBuf>>,
+    model_notes: Mutex<BTreeSet<String>>,
     warnings: Mutex<Vec<String>>,
 }
 
@@ -49,6 +53,8 @@ impl Document {
                 .unwrap_or_default(),
             overrides,
             inputs: Mutex::new(path.map(Path::to_owned).into_iter().collect()),
+            companions: Mutex::default(),
+            model_notes: Mutex::default(),
             warnings: Mutex::default(),
         })
     }
@@ -151,8 +157,28 @@ impl Document {
 
     /// Where a path in the file leads. It counts as an input from then on.
     pub fn input(&self, path: &str) -> PathBuf {
-        locked(&self.inputs).push(self.folder.join(path));
-        self.folder.join(path)
+        let path = paths::resolved(&self.folder, path);
+        locked(&self.inputs).push(path.clone());
+        path
+    }
+
+    /// Counts the other file of a pair as an input too.
+    pub fn add_companion(&self, input: &Path, companion: &Path) {
+        locked(&self.inputs).push(companion.to_owned());
+        locked(&self.companions).insert(input.to_owned(), companion.to_owned());
+    }
+
+    pub fn companion_of(&self, input: &Path) -> Option<PathBuf> {
+        locked(&self.companions).get(input).cloned()
+    }
+
+    /// Keeps a line on how a model's file was understood, once however often it is read.
+    pub fn add_model_note(&self, note: String) {
+        locked(&self.model_notes).insert(note);
+    }
+
+    pub fn model_notes(&self) -> Vec<String> {
+        locked(&self.model_notes).iter().cloned().collect()
     }
 
     pub fn inputs(&self) -> Vec<PathBuf> {

@@ -9,8 +9,9 @@ use toml::de::{DeTable, DeValue};
 
 use super::document::Document;
 use super::input_error::{InputError, Span};
+use super::paths;
 use crate::expression::{Expression, Scope};
-use crate::file_kind::FileKind;
+use crate::file_kind::is_file_name;
 use crate::value::{Array, ArrayView};
 use crate::wording;
 
@@ -36,6 +37,10 @@ impl<'a> Entry<'a> {
 
     pub fn warn(&self, warning: impl Display) {
         self.document.warn(warning);
+    }
+
+    pub fn document(&self) -> &'a Document {
+        self.document
     }
 
     pub fn span(&self) -> Span {
@@ -163,7 +168,13 @@ impl<'a> Entry<'a> {
                 .invalid("has a backslash that TOML reads as a control character")
                 .help("write the path with /, or in single quotes"));
         }
-        Ok(self.document.input(self.text()?))
+        let path = self.document.input(self.text()?);
+        if !cfg!(windows) && paths::names_a_drive(self.text()?) && !path.exists() {
+            return Err(self
+                .invalid("names a Windows drive or share, which this system does not have")
+                .help("give the path relative to the problem file, as in 'models/vp.npy'"));
+        }
+        Ok(path)
     }
 
     /// The value that goes with the entry's text.
@@ -296,7 +307,8 @@ impl<'a> Entry<'a> {
 
     fn parse(&self, text: &str, scope: Scope) -> Result<Expression, InputError> {
         Expression::parse(text, scope).map_err(|error| {
-            if FileKind::of(text.as_ref()) != FileKind::Unknown {
+            if is_file_name(text) {
+                let text = text.replace('\\', "/");
                 let cure = format!("to read a file, write {{ file = \"{text}\" }}");
                 return self
                     .invalid("is text, so it is read as an expression")

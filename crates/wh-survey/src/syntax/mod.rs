@@ -6,6 +6,7 @@ mod input_error;
 pub mod keys;
 mod literal;
 mod overrides;
+mod paths;
 mod places;
 mod size;
 mod table;
