@@ -11,6 +11,7 @@ mod fingerprint;
 mod frequency;
 mod generator;
 mod grid;
+mod header_lengths;
 mod medium;
 mod mesh;
 mod model;

@@ -6,11 +6,11 @@ use std::sync::{Arc, Mutex};
 
 use num_complex::Complex64;
 use wh_io::internal::{BoxReader, check_covered};
-use wh_io::model::ModelFile;
 use wh_io::{ArrayFile, IoError, Mean};
 use wh_solve::{Field, Grid, Point, TriangleMesh};
 
 use super::domain::Domain;
+use super::header_lengths::HeaderLengths;
 use super::model_array::ModelArray;
 use super::model_formats;
 use super::role::Role;
@@ -37,11 +37,6 @@ const ARRAY_KEYS: Keys = &["array", "axes", "scale", "spacing", "origin"];
 
 /// On a mesh a model is held whole, and twice while its axes are put in order.
 const BYTES_A_VALUE_ON_A_MESH: u64 = 16;
-
-/// A domain that spans less of a file than this along every axis is likely to be in km, and the file in m.
-const SPECK: f64 = 2e-3;
-
-const HEADER_CURE: &str = "the file's header placed it, in metres if it has a unit, as `waveholtz inspect` shows; `spacing` and `origin` beside `file` overrule that";
 
 type PlaneReader = dyn Fn(Range<usize>) -> Result<Vec<f64>, String> + Send + Sync;
 
@@ -82,6 +77,7 @@ impl ModelValues {
 }
 
 /// Where a model's values are.
+#[allow(clippy::large_enum_variant)] // A problem has only a few.
 enum Storage {
     /// Open, but not yet read.
     File(ArrayFile),
@@ -103,10 +99,7 @@ pub struct Model {
     mean: Mean,
     spacing: Option<Vec<f64>>,
     origin: Option<Vec<f64>>,
-    /// Whether its file's header gave either of those.
-    has_header_lengths: bool,
-    /// The header's unit, if the spacing was converted from it to metres.
-    converted_from: Option<String>,
+    header: HeaderLengths,
     span: Span,
 }
 
@@ -154,18 +147,11 @@ impl Model {
             .map(|entry| entry.coordinates(dim))
             .transpose()?;
         let header = file.as_ref();
-        let converted_from = header
-            .and_then(ModelFile::converted_from)
-            .filter(|_| spacing.is_none());
         Ok(Self {
             storage,
             shape,
             mean: role.mean(),
-            has_header_lengths: header.is_some_and(|file| {
-                file.spacing().is_some() && spacing.is_none()
-                    || file.origin().is_some() && origin.is_none()
-            }),
-            converted_from: converted_from.map(str::to_owned),
+            header: HeaderLengths::of(header, spacing.is_some(), origin.is_some()),
             spacing: spacing.or_else(|| Some(header?.spacing()?.to_vec())),
             origin: origin.or_else(|| Some(header?.origin()?.to_vec())),
             span: entry.span(),
@@ -213,15 +199,6 @@ impl Model {
         InputError::new(message, self.span.clone())
     }
 
-    fn read_error(&self, error: &IoError) -> InputError {
-        match error {
-            IoError::NotCovered { .. } if self.has_header_lengths => {
-                self.error(error).help(HEADER_CURE)
-            }
-            _ => self.error(error),
-        }
-    }
-
     pub fn origin(&self) -> Option<Vec<f64>> {
         self.origin.clone()
     }
@@ -249,7 +226,7 @@ impl Model {
             if own_grid != on.grid {
                 return self
                     .streamed(own_grid, &on.grid, stated)
-                    .map_err(|error| self.read_error(&error));
+                    .map_err(|error| self.header.explain(&error, &self.span));
             }
         }
         Ok(self.onto(domain)?.into_field())
@@ -282,24 +259,8 @@ impl Model {
         }
         let own_grid = self.own_grid(stated.spacing(), stated.origin())?;
         let extents: Vec<_> = (0..stated.dim()).map(|axis| stated.extent(axis)).collect();
-        self.check_unit(&own_grid, &extents)?;
+        self.header.check_unit(&own_grid, &extents, &self.span)?;
         Ok(own_grid)
-    }
-
-    /// Refuses a domain whose `extents` were meant in the header's unit, and are a speck in metres.
-    fn check_unit(&self, own_grid: &Grid, extents: &[(f64, f64)]) -> Result<(), InputError> {
-        let length = |(low, high): (f64, f64)| high - low;
-        let is_speck = (0..own_grid.dim())
-            .zip(extents)
-            .all(|(axis, &extent)| length(extent) < SPECK * length(own_grid.extent(axis)));
-        match self.converted_from.as_ref().filter(|_| is_speck) {
-            Some(unit) => Err(self
-                .error(format!(
-                    "the domain is a speck in this file, whose lengths were converted from {unit} to m"
-                ))
-                .help(HEADER_CURE)),
-            None => Ok(()),
-        }
     }
 
     pub fn as_file(&self) -> Result<ArrayFile, InputError> {
@@ -326,7 +287,7 @@ impl Model {
                 self.check_dimension(on.grid.dim())?;
                 let own_grid = self.grid_of_values(&on.stated)?;
                 let covers = file.check_resampling(&own_grid, &on.grid);
-                covers.map_err(|error| self.error(error))?;
+                covers.map_err(|error| self.header.explain(&error, &self.span))?;
                 own_grid
             }
             Domain::Mesh(on) => self.grid_around(&on.mesh)?,
@@ -363,13 +324,13 @@ impl Model {
                 .error(message)
                 .help(format!("correct the {noun}'s `spacing` and `origin`")));
         }
+        self.header.check_unit(&own_grid, &extents, &self.span)?;
         Ok(own_grid)
     }
 
     fn onto_mesh(&self, mesh: &TriangleMesh) -> Result<ModelValues, InputError> {
         let own_grid = self.grid_around(mesh)?;
         let extents = [0, 1].map(|axis| mesh.extent(axis));
-        self.check_unit(&own_grid, &extents)?;
         let values = match &self.storage {
             Storage::File(file) => file.read(),
             Storage::Memory(array) => array.arranged(),
@@ -397,7 +358,7 @@ impl Model {
             }
             Storage::File(file) => file_by_planes(file.clone(), own_grid, grid.clone(), self.mean),
         };
-        values.map_err(|error| self.read_error(&error))
+        values.map_err(|error| self.header.explain(&error, &self.span))
     }
 
     /// The error for values that should be one for each node of `grid`, but are not.
