@@ -5,8 +5,7 @@ mod array_file;
 mod atomic;
 mod boxes;
 mod combination;
-#[doc(hidden)]
-pub mod container;
+mod container;
 mod encoding;
 mod error;
 pub mod gmsh;
@@ -42,6 +41,5 @@ pub mod internal {
     pub use crate::array_file::in_memory;
     pub use crate::boxes::BoxReader;
     pub use crate::combination::{Combination, Formula, HeldCombination, Placed};
-    pub use crate::container;
     pub use crate::resample::check_covered;
 }

@@ -22,7 +22,7 @@ use crate::{ArrayFile, IoError};
 const MAX_DEPTH: usize = 32;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Container {
+pub(crate) enum Container {
     Npz,
     /// Also MATLAB 6 and 7, which adds compression.
     Matlab5,
@@ -31,7 +31,10 @@ pub enum Container {
 }
 
 /// The names and shapes of the real arrays, in the order of their names.
-pub fn variables(path: &Path, kind: Container) -> Result<Vec<(String, Vec<usize>)>, IoError> {
+pub(crate) fn variables(
+    path: &Path,
+    kind: Container,
+) -> Result<Vec<(String, Vec<usize>)>, IoError> {
     let input = Input::open(path)?.seekable()?;
     match kind {
         Container::Npz => npz::list(&input).map(Catalogue::into_shapes),
@@ -42,7 +45,11 @@ pub fn variables(path: &Path, kind: Container) -> Result<Vec<(String, Vec<usize>
 }
 
 /// Opens the array called `variable`, or the only one.
-pub fn open(path: &Path, kind: Container, variable: Option<&str>) -> Result<ArrayFile, IoError> {
+pub(crate) fn open(
+    path: &Path,
+    kind: Container,
+    variable: Option<&str>,
+) -> Result<ArrayFile, IoError> {
     let input = Input::open(path)?.seekable()?;
     match kind {
         Container::Npz => npz::open(&input, variable),

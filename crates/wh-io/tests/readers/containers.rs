@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use wh_io::internal::BoxReader;
-use wh_io::internal::container::{self, Container};
+use wh_io::model::{self, Options};
 use wh_io::{Array, ArrayFile, IoError, npy};
 
 use crate::support::{allocating, edited, edits, file_of, gzipped, public_data, seeded};
@@ -22,33 +22,20 @@ fn fixture(name: &str) -> PathBuf {
         .join(name)
 }
 
-fn kind(name: &str) -> Container {
-    match name {
-        _ if name.ends_with(".npz") => Container::Npz,
-        "v4.mat" | "v5.mat" | "v7.mat" | "model-v5.mat" => Container::Matlab5,
-        _ => Container::Hdf5,
-    }
-}
-
-fn open_at(name: &str, path: &Path, variable: Option<&str>) -> Result<ArrayFile, IoError> {
-    container::open(path, kind(name), variable)
-}
-
-fn variables_at(name: &str, path: &Path) -> Result<Vec<(String, Vec<usize>)>, IoError> {
-    container::variables(path, kind(name))
+fn open_at(path: &Path, variable: Option<&str>) -> Result<ArrayFile, IoError> {
+    let options = variable.map_or(Options::new(), |name| Options::new().variable(name));
+    Ok(model::open(path, &options)?.array().clone())
 }
 
 fn read(name: &str, variable: &str) -> Array {
-    let file = open_at(name, &fixture(name), Some(variable));
+    let file = open_at(&fixture(name), Some(variable));
     file.unwrap_or_else(|error| panic!("{variable}: {error}"))
         .read()
         .unwrap()
 }
 
 fn assert_refused(name: &str, variable: Option<&str>, words: &str) {
-    let message = open_at(name, &fixture(name), variable)
-        .unwrap_err()
-        .to_string();
+    let message = open_at(&fixture(name), variable).unwrap_err().to_string();
     assert!(
         message.contains(words) && message.contains(name),
         "{message}"
@@ -101,10 +88,7 @@ fn a_big_endian_matlab_file_may_keep_doubles_as_short_integers() {
     bytes.extend(words.into_iter().flat_map(u32::to_be_bytes));
 
     let file = file_of(bytes);
-    let array = open_at("v5.mat", file.path(), None)
-        .unwrap()
-        .read()
-        .unwrap();
+    let array = open_at(file.path(), None).unwrap().read().unwrap();
     assert_eq!(array.shape(), [2, 3]);
     assert_eq!(array.values(), [1.0, 3.0, 5.0, 2.0, 4.0, -1.0]);
 }
@@ -135,7 +119,7 @@ fn values_are_streamed_or_held_once_in_their_own_width() {
     for (variable, most_bytes) in [("a", count / 4), ("b", count + count / 4)] {
         let mut sum = 0.0;
         let ((), allocated) = allocating(|| {
-            let array = open_at("v7.mat", file.path(), Some(variable)).unwrap();
+            let array = open_at(file.path(), Some(variable)).unwrap();
             array
                 .clone()
                 .scan(|run| sum += run.iter().sum::<f64>())
@@ -180,7 +164,7 @@ fn links_do_not_hide_an_array() {
     assert_eq!(read("loop.h5", "medium/cube"), cube());
     assert_eq!(read("links.h5", "medium/alias"), cube());
     assert_refused("links.h5", None, "medium/alias (2 × 3 × 4), medium/cube");
-    let only = open_at("loop.h5", &fixture("loop.h5"), None).unwrap();
+    let only = open_at(&fixture("loop.h5"), None).unwrap();
     assert_eq!(only.read().unwrap(), cube());
 }
 
@@ -200,7 +184,7 @@ fn netcdf_values_are_unpacked_and_their_gaps_are_not_numbers() {
 
 #[test]
 fn only_a_file_with_one_array_needs_no_name() {
-    let only = open_at("zip64.npz", &fixture("zip64.npz"), None).unwrap();
+    let only = open_at(&fixture("zip64.npz"), None).unwrap();
     assert_eq!(only.read().unwrap(), cube());
     for name in ["stored.npz", "latest.h5"].iter().chain(&MATLAB) {
         assert_refused(name, None, "cube (2 × 3 × 4)");
@@ -209,7 +193,7 @@ fn only_a_file_with_one_array_needs_no_name() {
         assert_refused(name, Some("vp"), "cube (2 × 3 × 4)");
     }
 
-    let listed = variables_at("v7.3.mat", &fixture("v7.3.mat")).unwrap();
+    let listed = model::variables(fixture("v7.3.mat")).unwrap();
     let expected = [
         ("column", vec![3]),
         ("cube", vec![2, 3, 4]),
@@ -222,7 +206,7 @@ fn only_a_file_with_one_array_needs_no_name() {
         listed,
         expected.map(|(name, shape)| (name.to_owned(), shape))
     );
-    let mut older = variables_at("v7.mat", &fixture("v7.mat")).unwrap();
+    let mut older = model::variables(fixture("v7.mat")).unwrap();
     older.retain(|(name, _)| !TYPES.contains(&name.as_str()));
     assert_eq!(older, listed);
 }
@@ -258,7 +242,7 @@ fn boxes_are_read_in_any_order_from_several_threads_and_through_gzip() {
     {
         let copy = file_of(gzipped(&fs::read(fixture(name)).unwrap()));
         for path in [&fixture(name), copy.path()] {
-            let file = open_at(name, path, Some("cube")).unwrap();
+            let file = open_at(path, Some("cube")).unwrap();
             let read_backwards = || {
                 let mut boxes = BoxReader::new(file.clone());
                 let last = boxes.read(&[1..2, 2..3, 2..4]).unwrap();
@@ -288,7 +272,7 @@ fn no_altered_byte_changes_values_that_have_a_checksum() {
             let mut altered = bytes.clone();
             altered[place] ^= 1 << (place % 8);
             let file = file_of(altered);
-            match open_at(name, file.path(), Some(variable)).and_then(|array| array.read()) {
+            match open_at(file.path(), Some(variable)).and_then(|array| array.read()) {
                 Ok(array) => assert_eq!(array, cube(), "{name}, byte {place}"),
                 Err(_) => refusals += 1,
             }
@@ -304,9 +288,7 @@ fn a_compressed_variable_that_lacks_its_checksum_is_refused() {
     let len = u32::from_le_bytes(bytes[132..136].try_into().unwrap()) - 4;
     bytes[132..136].copy_from_slice(&len.to_le_bytes());
     let file = file_of(&bytes[..136 + len as usize]);
-    let message = open_at("v7.mat", file.path(), None)
-        .unwrap_err()
-        .to_string();
+    let message = open_at(file.path(), None).unwrap_err().to_string();
     assert!(message.contains("cut short"), "{message}");
 }
 
@@ -315,12 +297,11 @@ fn a_compressed_variable_that_lacks_its_checksum_is_refused() {
 fn survives(name: &str, bytes: &[u8]) {
     let allowance = (4 << 20) + 1032 * bytes.len();
     let file = file_of(bytes);
-    let (_, allocated) = allocating(|| variables_at(name, file.path()));
+    let (_, allocated) = allocating(|| model::variables(file.path()));
     assert!(allocated < allowance, "{allocated} bytes to list {name}");
 
-    for (variable, _) in variables_at(name, &fixture(name)).unwrap() {
-        let (_, allocated) =
-            allocating(|| open_at(name, file.path(), Some(&variable))?.scan(|_| ()));
+    for (variable, _) in model::variables(fixture(name)).unwrap() {
+        let (_, allocated) = allocating(|| open_at(file.path(), Some(&variable))?.scan(|_| ()));
         assert!(allocated < allowance, "{allocated} bytes for {variable}");
     }
 }
@@ -360,7 +341,7 @@ proptest! {
 
         let variable = if HDF5.contains(&name) { "chunked" } else { "cube" };
         let file = file_of(bytes);
-        if let Ok(array) = open_at(name, file.path(), Some(variable)) {
+        if let Ok(array) = open_at(file.path(), Some(variable)) {
             prop_assert_eq!(array.read().unwrap(), cube());
         }
     }
@@ -376,7 +357,7 @@ fn one_model_is_the_same_in_each_container() {
         ("model-v5.mat", "vp"),
         ("model.h5", "medium/vp"),
     ] {
-        let file = open_at(name, &folder.join(name), Some(variable)).unwrap();
+        let file = open_at(&folder.join(name), Some(variable)).unwrap();
         assert_eq!(file.read().unwrap(), right, "{name}");
     }
 }
@@ -393,7 +374,7 @@ fn the_skull_masks_are_those_that_h5py_reads() {
     ] {
         let name = format!("skull_mask_bm{benchmark}_dx_0.5mm.mat");
         let path = public_data("models").join(&name);
-        let file = open_at(&name, &path, Some(variable)).unwrap();
+        let file = open_at(&path, Some(variable)).unwrap();
         assert_eq!(file.shape(), shape);
 
         let mut crc = flate2::Crc::new();
