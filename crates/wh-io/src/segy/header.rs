@@ -1,16 +1,17 @@
 //! Where the traces are, and what their samples are. Offsets count from zero.
 
+use super::layout::{Layout, Probe, TRACE_HEADER_BYTES};
+use super::text::{self, TEXT_BYTES};
 use crate::IoError;
 use crate::encoding::{ByteOrder, Encoding};
-use crate::input::{Input, Reader};
+use crate::input::Input;
 
-/// One textual header: 40 lines of 80 characters.
-const TEXT_BYTES: u64 = 3200;
 /// The first textual header, and the binary header of 400 bytes.
 const FILE_HEADER_BYTES: u64 = 3600;
-const TRACE_HEADER_BYTES: u64 = 240;
+/// The label that a copy of a tape may start with.
+const LABEL_BYTES: usize = 128;
 
-// Where the binary header's fields lie, in bytes from the start of the file.
+// Where the binary header's fields lie, in bytes from the start of the textual header.
 const SAMPLES: usize = 3220;
 const FORMAT: usize = 3224;
 const LONG_SAMPLES: usize = 3268;
@@ -20,11 +21,10 @@ const EXTRA_TRACE_HEADERS: usize = 3506;
 const FIRST_TRACE: usize = 3520;
 const TRAILERS: usize = 3528;
 
-/// Where a trace's own count of samples lies, in bytes from the start of its header.
-const SAMPLES_IN_TRACE: u64 = 114;
-
 /// The count -1 of extended headers, which means that they run up to an `EndText` stanza.
 const UNTIL_END_TEXT: u64 = 0xffff;
+/// The count -1 of trailers, which means that it is not known.
+const UNKNOWN_TRAILERS: u64 = 0xffff_ffff;
 
 /// The first traces, and the first samples of each, from which the kind of float is judged.
 const JUDGED_TRACES: usize = 16;
@@ -75,98 +75,170 @@ fn sample_format(code: u64) -> Option<(Encoding, &'static str)> {
     Some((Encoding::from_code(code)?, name))
 }
 
-impl Traces {
-    pub fn read(input: &Input) -> Result<Self, IoError> {
-        let invalid = |reason: String| IoError::Segy {
-            path: input.path.clone(),
-            reason,
-        };
-        if input.len <= FILE_HEADER_BYTES + TRACE_HEADER_BYTES {
-            return Err(invalid(format!(
-                "it has {} bytes, too few for its headers and a trace; check that it is complete",
-                input.len
-            )));
-        }
+fn invalid(input: &Input, reason: impl Into<String>) -> IoError {
+    IoError::Segy {
+        path: input.path.clone(),
+        reason: reason.into(),
+    }
+}
 
-        let mut reader = input.reader()?;
-        let mut header = [0; FILE_HEADER_BYTES as usize];
-        reader.read_at(0, &mut header)?;
+/// The textual and the binary header.
+struct FileHeader<'a> {
+    bytes: &'a [u8],
+    /// Where they start in the file.
+    offset: u64,
+    order: ByteOrder,
+}
 
+impl<'a> FileHeader<'a> {
+    fn at(offset: usize, file: &'a [u8]) -> Self {
+        let bytes = &file[offset..];
         // Few files state their byte order, but a format's code is small in only one of them.
-        let order = if header[FORMAT] == 0 {
+        let order = if bytes[FORMAT] == 0 {
             ByteOrder::Big
         } else {
             ByteOrder::Little
         };
-        let field = |offset: usize, width: usize| unsigned(&header[offset..offset + width], order);
-        let (encoding, format_name) = sample_format(field(FORMAT, 2)).ok_or_else(|| {
-            invalid(format!("its sample format has the code {}, which is none of SEG-Y's floats or integers; if it has no headers, read it as a raw file", field(FORMAT, 2)))
-        })?;
-
-        // Before revision 2 these fields were free, and may hold anything.
-        let is_revision_2 = header[REVISION..REVISION + 2].contains(&2);
-        let since_revision_2 =
-            |offset, width| Some(field(offset, width)).filter(|&value| is_revision_2 && value > 0);
-
-        let start = match (since_revision_2(FIRST_TRACE, 8), field(EXTENDED_HEADERS, 2)) {
-            (Some(start), _) => start,
-            (None, UNTIL_END_TEXT) => end_of_text(input, &mut reader)?.ok_or_else(|| {
-                invalid(
-                    "its extended headers never reach an EndText stanza; check that it is complete"
-                        .into(),
-                )
-            })?,
-            // Revision 0 has no extended headers, so a count that cannot fit is stray data.
-            (None, count) if field(REVISION, 2) == 0 && count * TEXT_BYTES > input.len => {
-                FILE_HEADER_BYTES
-            }
-            (None, count) => FILE_HEADER_BYTES + count * TEXT_BYTES,
-        };
-        let header_bytes =
-            TRACE_HEADER_BYTES * (1 + since_revision_2(EXTRA_TRACE_HEADERS, 4).unwrap_or(0));
-        let end = input
-            .len
-            .saturating_sub(TEXT_BYTES * since_revision_2(TRAILERS, 4).unwrap_or(0));
-        let room = end
-            .checked_sub(start)
-            .filter(|&room| start >= FILE_HEADER_BYTES && room > header_bytes);
-        let room = room.ok_or_else(|| {
-            invalid(format!(
-                "its headers leave no room for a trace in its {} bytes; check that it is complete",
-                input.len
-            ))
-        })?;
-
-        let trace_bytes = |samples: u64| header_bytes + samples * encoding.width as u64;
-        let fits = |samples: u64| samples > 0 && room.is_multiple_of(trace_bytes(samples));
-        let mut own_count = |trace_start: u64| {
-            let mut bytes = [0; 2];
-            reader
-                .read_at(trace_start + SAMPLES_IN_TRACE, &mut bytes)
-                .map(|()| unsigned(&bytes, order))
-        };
-
-        let mut samples = since_revision_2(LONG_SAMPLES, 4).unwrap_or(field(SAMPLES, 2));
-        if !fits(samples) {
-            // The trace headers get a say only when the first and the last agree.
-            let own = own_count(start)?;
-            if !fits(own) || own_count(end - trace_bytes(own))? != own {
-                return Err(invalid(format!(
-                    "its {room} bytes of traces are not a whole number of traces of {samples} samples ({} bytes each); \
-                     it is cut short, or its traces differ in length",
-                    trace_bytes(samples)
-                )));
-            }
-            samples = own;
+        Self {
+            bytes,
+            offset: offset as u64,
+            order,
         }
+    }
+
+    fn field(&self, offset: usize, width: usize) -> u64 {
+        unsigned(&self.bytes[offset..offset + width], self.order)
+    }
+
+    /// The major and the minor revision, which some writers swap. Junk counts as revision 0.
+    fn revision(&self) -> (u8, u8) {
+        match (self.bytes[REVISION], self.bytes[REVISION + 1]) {
+            (2, minor @ 0..=9) | (minor @ 0..=1, 2) => (2, minor),
+            (1, 0) | (0, 1) => (1, 0),
+            _ => (0, 0),
+        }
+    }
+
+    /// Where the traces may start, the likeliest place first.
+    fn starts(&self, input: &Input) -> Result<Vec<u64>, IoError> {
+        let plain = self.offset + FILE_HEADER_BYTES;
+        let count = self.field(EXTENDED_HEADERS, 2);
+        let (major, _) = self.revision();
+        let mut starts = Vec::new();
+        if major == 2 && self.field(FIRST_TRACE, 8) >= FILE_HEADER_BYTES {
+            starts.push(self.field(FIRST_TRACE, 8).saturating_add(self.offset));
+        }
+
+        // Revision 0 has no extended headers, yet some writers add them and leave the revision out.
+        let has_text = count > 0 && text::is_record_at(input, plain)?;
+        if count == UNTIL_END_TEXT && (has_text || major > 0) {
+            starts.extend(text::end_of_stanzas(input, plain)?);
+            if starts.is_empty() && has_text {
+                let reason =
+                    "its extended headers never reach an EndText stanza; check that it is complete";
+                return Err(invalid(input, reason));
+            }
+        } else if has_text || major > 0 {
+            starts.push(plain + count * TEXT_BYTES);
+        }
+        starts.push(plain);
+        starts.dedup();
+        Ok(starts)
+    }
+
+    /// The layout that the header states.
+    fn layout(&self, start: u64) -> Layout {
+        let (major, minor) = self.revision();
+        // Before revision 2 these fields were free, and may hold anything.
+        let since_revision_2 = |offset, width| {
+            if major == 2 {
+                self.field(offset, width)
+            } else {
+                0
+            }
+        };
+        // Revision 2.1 gave the second half of this field to the type of survey.
+        let extra_headers = since_revision_2(EXTRA_TRACE_HEADERS, if minor == 0 { 4 } else { 2 });
+        Layout {
+            start,
+            header_bytes: TRACE_HEADER_BYTES * (1 + extra_headers),
+            samples: match since_revision_2(LONG_SAMPLES, 4) {
+                0 => self.field(SAMPLES, 2),
+                samples => samples,
+            },
+            trailers: Some(since_revision_2(TRAILERS, 4))
+                .filter(|&count| count != UNKNOWN_TRAILERS),
+        }
+    }
+
+    /// The layouts that the file has if a field of its header is wrong, or of another revision.
+    fn other_layouts(&self, stated: Layout, starts: &[u64]) -> Vec<Layout> {
+        let mut layouts = Vec::new();
+        let is_revision_2 = self.revision().0 == 2;
+        let widths = if is_revision_2 { &[0, 2, 4][..] } else { &[0] };
+        for &start in starts {
+            for &width in widths {
+                let header_bytes =
+                    TRACE_HEADER_BYTES * (1 + self.field(EXTRA_TRACE_HEADERS, width));
+                for trailers in [stated.trailers, Some(0)] {
+                    let layout = Layout {
+                        start,
+                        header_bytes,
+                        trailers,
+                        ..stated
+                    };
+                    if !layouts.contains(&layout) {
+                        layouts.push(layout);
+                    }
+                }
+            }
+        }
+        layouts
+    }
+}
+
+impl Traces {
+    pub fn read(input: &Input) -> Result<Self, IoError> {
+        if input.len <= FILE_HEADER_BYTES + TRACE_HEADER_BYTES {
+            let reason = format!(
+                "it has {} bytes, too few for its headers and a trace; check that it is complete",
+                input.len
+            );
+            return Err(invalid(input, reason));
+        }
+        let mut bytes = [0; LABEL_BYTES + FILE_HEADER_BYTES as usize];
+        input.reader()?.read_at(0, &mut bytes)?;
+
+        // After a label, text lies where the format's code is first sought, and no text is a code.
+        let headers = [0, LABEL_BYTES].map(|offset| FileHeader::at(offset, &bytes));
+        let known = (headers.iter())
+            .find_map(|header| Some((header, sample_format(header.field(FORMAT, 2))?)));
+        let Some((header, (encoding, format_name))) = known else {
+            let reason = format!(
+                "its sample format has the code {}, which is none of SEG-Y's floats or integers; if it has no headers, read it as a raw file",
+                headers[0].field(FORMAT, 2)
+            );
+            return Err(invalid(input, reason));
+        };
+
+        let starts = header.starts(input)?;
+        let stated = header.layout(starts[0]);
+        let probe = Probe {
+            input,
+            order: header.order,
+            sample_bytes: encoding.width as u64,
+        };
+        let (layout, count) = probe
+            .choose(stated, &header.other_layouts(stated, &starts))?
+            .map_err(|reason| invalid(input, reason))?;
         Ok(Self {
             encoding,
             format_name,
-            order,
-            start,
-            header_bytes,
-            samples: samples as usize,
-            count: (room / trace_bytes(samples)) as usize,
+            order: header.order,
+            start: layout.start,
+            header_bytes: layout.header_bytes,
+            samples: layout.samples as usize,
+            count: count as usize,
         })
     }
 
@@ -194,34 +266,4 @@ impl Traces {
         }
         Ok(FLOATS_PER_UNNORMALISED * unnormalised > traces * bytes.len() / 4)
     }
-}
-
-/// The end of the extended header that starts with `((SEG: EndText))`, in ASCII or EBCDIC.
-fn end_of_text(input: &Input, reader: &mut Reader) -> Result<Option<u64>, IoError> {
-    // Setting bit 6 makes an EBCDIC letter a capital. The capitals lie in three runs.
-    let ebcdic_letter = |byte: u8| match byte | 0x40 {
-        code @ 0xc1..=0xc9 => Some(code - 0xc1 + b'a'),
-        code @ 0xd1..=0xd9 => Some(code - 0xd1 + b'j'),
-        code @ 0xe2..=0xe9 => Some(code - 0xe2 + b's'),
-        _ => None,
-    };
-    let letter = |&byte: &u8| {
-        if byte.is_ascii_alphabetic() {
-            Some(byte.to_ascii_lowercase())
-        } else {
-            ebcdic_letter(byte)
-        }
-    };
-
-    let mut line = [0; 80];
-    for block in 0..(input.len - FILE_HEADER_BYTES) / TEXT_BYTES {
-        let start = FILE_HEADER_BYTES + block * TEXT_BYTES;
-        reader.read_at(start, &mut line)?;
-        // The stanza's name may not come first: in ASCII, EBCDIC's `((` reads as the letters `MM`.
-        let letters: Vec<u8> = line.iter().filter_map(letter).collect();
-        if letters.windows(7).take(8).any(|word| word == b"endtext") {
-            return Ok(Some(start + TEXT_BYTES));
-        }
-    }
-    Ok(None)
 }

@@ -2,9 +2,23 @@
 //!
 //! Only the samples and their arrangement are read. Headers often lie about spacing and units, so
 //! those are left to the caller.
+//!
+//! The binary header says where the traces lie, and the traces' own headers have to bear it out.
+//!
+//! - A tape label of 128 bytes is skipped.
+//! - The fields of revision 2 count only in a file of that revision. Its extra trace headers are
+//!   counted by bytes 3507–3510 in revision 2.0, and by bytes 3507–3508 since 2.1.
+//! - In revision 0, extended headers are skipped only if text lies where they would start.
+//! - With an unknown count of trailers, the traces end where text starts.
+//! - A layout must fill the file, and put a trace header at each of its first 64 traces. So a wrong
+//!   count of samples is noticed even if it divides the size.
+//! - The count of samples in the trace headers overrules the binary header if every header that it
+//!   leads to repeats it. Otherwise a file whose layout fails is refused.
 
 mod header;
+mod layout;
 mod lines;
+mod text;
 
 use std::path::Path;
 

@@ -151,6 +151,125 @@ fn a_missing_sample_count_comes_from_the_traces() {
     assert_eq!(read(&bytes).unwrap(), read(&cube()).unwrap());
 }
 
+/// Traces of `samples` floats each, none of them zero. Their headers have that count, or zero.
+fn line(traces: usize, samples: usize, is_counted: bool) -> Vec<u8> {
+    let value = |index: usize| (2000.0 + 16.0 * (index % 97) as f32).to_be_bytes().to_vec();
+    let trace = |trace| {
+        (
+            [0, 0],
+            (0..samples).map(|k| value(trace * samples + k)).collect(),
+        )
+    };
+    let mut bytes = segy_bytes(5, false, &(0..traces).map(trace).collect::<Vec<_>>());
+    if !is_counted {
+        for trace in bytes[3600..].chunks_mut(240 + 4 * samples) {
+            trace[114..116].fill(0);
+        }
+    }
+    bytes
+}
+
+fn with(mut bytes: Vec<u8>, fields: &[(usize, &[u8])]) -> Vec<u8> {
+    for (offset, field) in fields {
+        bytes[*offset..][..field.len()].copy_from_slice(field);
+    }
+    bytes
+}
+
+#[test]
+fn extra_trace_headers_are_counted_as_each_revision_has_them() {
+    for is_counted in [false, true] {
+        // With one extra header each, these 170 traces would fill the file as 110.
+        let plain = line(170, 50, is_counted);
+        let expected = read(&plain).unwrap();
+        let typed = with(plain.clone(), &[(3500, &[2, 1]), (3506, &[0, 0, 0, 1])]);
+        assert_eq!(read(&typed).unwrap(), expected);
+
+        let mut extended = plain[..3600].to_vec();
+        for trace in plain[3600..].chunks(440) {
+            extended.extend([&trace[..240], &[7; 240], &trace[240..]].concat());
+        }
+        for (revision, field) in [([2, 0], [0, 0, 0, 1]), ([2, 1], [0, 1, 0, 3])] {
+            let bytes = with(extended.clone(), &[(3500, &revision), (3506, &field)]);
+            assert_eq!(read(&bytes).unwrap(), expected);
+        }
+    }
+}
+
+#[test]
+fn junk_in_the_free_bytes_of_revision_0_is_ignored() {
+    for is_counted in [false, true] {
+        // Ten of these traces are as long as an extended header or a trailer.
+        let plain = line(90, 20, is_counted);
+        let junk: [&[(usize, &[u8])]; 5] = [
+            &[(3504, &[0, 1])],
+            &[(3504, &[0xff, 0xff])],
+            &[(3260, &[0x40; 340])],
+            &[(3260, &[0xff; 340])],
+            &[(3500, &[0x17, 2]), (3504, &[0, 2]), (3528, &[0, 0, 0, 1])],
+        ];
+        for fields in junk {
+            let found = read(&with(plain.clone(), fields));
+            assert_eq!(found.unwrap(), read(&plain).unwrap(), "{fields:?}");
+        }
+    }
+    let plain = line(90, 20, true);
+    let like_revision_2 = with(plain.clone(), &[(3260, &[2; 340])]);
+    assert_eq!(read(&like_revision_2).unwrap(), read(&plain).unwrap());
+}
+
+#[test]
+fn a_wrong_sample_count_that_divides_the_size_is_corrected_or_refused() {
+    // Each of these counts makes a whole number of traces of the 120 × 440 bytes.
+    for wrong in [6u16, 20, 28, 40, 60, 72, 160, 270, 13_140] {
+        assert_eq!(120 * 440 % (240 + 4 * usize::from(wrong)), 0);
+        let miscounted =
+            |is_counted| with(line(120, 50, is_counted), &[(3220, &wrong.to_be_bytes())]);
+        assert_eq!(
+            read(&miscounted(true)).unwrap(),
+            read(&line(120, 50, true)).unwrap()
+        );
+        // Traces that are a whole number of true ones start at true headers, so only a count shows them.
+        if (240 + 4 * wrong) % 440 != 0 {
+            let error = read(&miscounted(false)).unwrap_err().to_string();
+            assert!(error.contains("3221"), "{wrong}: {error}");
+        }
+    }
+}
+
+#[test]
+fn traces_of_several_lengths_are_refused_though_they_fill_the_file() {
+    let traces = [4, 3, 5].map(|samples| line(1, samples, true).split_off(3600));
+    let bytes = [&line(1, 4, true)[..3600], &traces.concat()].concat();
+    assert!(read(&bytes).unwrap_err().to_string().contains("one length"));
+}
+
+#[test]
+fn a_tape_label_is_skipped() {
+    let label = format!("{:128}", "   1SY1.0RECORD         0");
+    for text in [0, b' ', 0x40] {
+        let bytes = [label.as_bytes(), &with(cube(), &[(0, &[text; 3200])])].concat();
+        assert_eq!(read(&bytes).unwrap(), read(&cube()).unwrap());
+    }
+}
+
+#[test]
+fn trailers_are_left_out_whether_or_not_they_are_counted() {
+    let trailer = format!("{:3200}", "((SEG: User Data))");
+    for (samples, is_counted) in [(20, false), (20, true), (33, true), (900, false)] {
+        let plain = line(70, samples, is_counted);
+        for (stated, count) in [(2, 2), (-1, 0), (-1, 1), (-1, 3)] {
+            let mut bytes = with(
+                plain.clone(),
+                &[(3500, &[2, 0]), (3528, &i32::to_be_bytes(stated))],
+            );
+            bytes.extend(trailer.repeat(count).bytes());
+            assert_eq!(read(&bytes).unwrap(), read(&plain).unwrap());
+            assert!(read(&bytes[..bytes.len() - 4]).is_err());
+        }
+    }
+}
+
 #[test]
 fn ieee_floats_that_claim_to_be_ibm_are_doubted() {
     let speeds = (0..40)
@@ -214,6 +333,7 @@ fn every_public_file_reads_to_its_samples() {
         [shape("small-lsb.sgy"), shape("small-ps.sgy")],
         [vec![5, 5, 50], vec![24, 10]]
     );
+    assert_eq!(shape("../../faults/models/revision-2.1.sgy"), [170, 50]);
 }
 
 proptest! {
