@@ -4,13 +4,17 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use serde::Serialize;
+use wh_io::table::Column;
 use wh_solve::Ranks;
 
 use crate::error::Error;
 use crate::layout::Layout;
 use crate::observer::Observer;
-use crate::problem::{LayoutKeys, ProblemFile};
+use crate::problem::{LayoutKeys, Positions, ProblemFile};
 use crate::{json, wording};
+
+/// The decimals of a coordinate's mantissa that are shown: a millimetre in a map's northing, and more.
+const SHOWN_DECIMALS: usize = 12;
 
 /// The size of a valid problem, and the doubts about it. Over a sweep, each figure is that of the
 /// worst frequency. It displays as the table of `waveholtz check`.
@@ -38,6 +42,71 @@ struct Planned {
     text: String,
 }
 
+/// The start of a table of positions, as it was understood.
+#[derive(Serialize)]
+struct TableStart<'a> {
+    #[serde(serialize_with = "as_stated")]
+    columns: &'a [Column],
+    first_rows: Vec<TableRow<'a>>,
+}
+
+#[derive(Serialize)]
+struct TableRow<'a> {
+    line: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<&'a String>,
+    position: &'a [f64],
+}
+
+/// Columns as the key `columns` has them.
+fn as_stated<S: serde::Serializer>(columns: &[Column], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(columns.iter().map(|column| match column {
+        Column::Heading(heading) => serde_json::json!(heading),
+        Column::Number(number) => serde_json::json!(number),
+        other => serde_json::json!(other.to_string()),
+    }))
+}
+
+impl<'a> TableStart<'a> {
+    fn of(positions: &'a Positions) -> Option<Self> {
+        let reading = positions.reading.as_ref()?;
+        let row = |(index, &line): (usize, &usize)| TableRow {
+            line,
+            name: positions.names.get(index),
+            position: &positions.points[index],
+        };
+        Some(Self {
+            columns: &reading.columns,
+            first_rows: reading.lines.iter().enumerate().map(row).collect(),
+        })
+    }
+
+    /// Its rows in the table of a check.
+    fn rows(&self) -> Vec<(&'static str, String)> {
+        let columns: Vec<String> = self.columns.iter().map(ToString::to_string).collect();
+        let mut rows = vec![("  from the columns", columns.join(", "))];
+        for row in &self.first_rows {
+            // Scaling leaves round-off in the last digits.
+            let rounded = |x: &f64| {
+                format!("{x:.SHOWN_DECIMALS$e}")
+                    .parse()
+                    .unwrap_or(*x)
+                    .to_string()
+            };
+            let position: Vec<String> = row.position.iter().map(rounded).collect();
+            let name = row.name.map(|name| format!(", named {name:?}"));
+            let text = format!(
+                "line {}: ({}){}",
+                row.line,
+                position.join(", "),
+                name.unwrap_or_default()
+            );
+            rows.push(("", text));
+        }
+        rows
+    }
+}
+
 #[derive(Serialize)]
 struct Json<'a> {
     #[serde(flatten)]
@@ -45,6 +114,10 @@ struct Json<'a> {
     frequencies: Vec<f64>,
     shots: usize,
     receivers: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shot_table: Option<TableStart<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    receiver_table: Option<TableStart<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     accuracy: Option<f64>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -143,6 +216,8 @@ impl Findings {
                 .collect(),
             shots: file.shot_count(),
             receivers: file.receivers().points.len(),
+            shot_table: TableStart::of(file.shots()),
+            receiver_table: TableStart::of(file.receivers()),
             accuracy: file.accuracy(),
             models: file.document().model_notes(),
             figures: &self.figures,
@@ -162,7 +237,12 @@ impl fmt::Display for Findings {
             ("domain", file.domain().extent()),
             ("frequency", frequencies.join(", ")),
             ("shots", count(file.shot_count())),
-            ("receivers", count(file.receivers().points.len())),
+        ];
+        let start = |positions| TableStart::of(positions).map_or(Vec::new(), |start| start.rows());
+        rows.extend(start(file.shots()));
+        rows.push(("receivers", count(file.receivers().points.len())));
+        rows.extend(start(file.receivers()));
+        rows.extend([
             ("unknowns", count(self.unknowns())),
             (
                 "points a wavelength",
@@ -172,7 +252,7 @@ impl fmt::Display for Findings {
                 "memory",
                 format!("about {}", wording::bytes(self.memory_bytes())),
             ),
-        ];
+        ]);
         let models = file.document().model_notes();
         rows.extend(models.into_iter().map(|note| ("model", note)));
         rows.extend(

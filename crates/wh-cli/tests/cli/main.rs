@@ -20,4 +20,5 @@ mod released;
 mod solving;
 mod support;
 mod surveys;
+mod tables;
 mod texts;

@@ -1,8 +1,7 @@
 //! Lines into cells.
 
 use super::fault::Fault;
-use super::heading::axis_of;
-use super::number::{self, DecimalMark};
+use super::number;
 
 /// The most cells in a row. A wider row is some other kind of file.
 const MOST_CELLS: usize = 1000;
@@ -12,80 +11,81 @@ const MOST_LINES_IN_A_CELL: usize = 10;
 
 const UNCLOSED: &str = "a quote is never closed; close it or take it out";
 
-/// The lines from which the separator is judged.
-const SAMPLE_LINES: usize = 200;
-
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Separator {
     Mark(char),
     Spaces,
 }
 
-/// A line that is not empty, without its trailing empty cells.
+/// A line that is not empty.
 pub(super) struct Row {
     pub line: usize,
+    /// The line, without the mark of a comment.
+    pub text: String,
+    /// Its cells, without the empty ones at its end.
     pub cells: Vec<String>,
     pub is_comment: bool,
+    /// Whether it is a comment such as `#A`, whose `#` may be a part of a name.
+    pub is_hashed: bool,
 }
 
 impl Row {
     pub fn numbers(&self) -> usize {
-        self.cells
-            .iter()
-            .filter(|cell| number::is_number(cell))
-            .count()
+        numbers_among(&self.cells)
+    }
+
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+
+    pub fn has_number(&self, column: usize) -> bool {
+        number::is_number(self.cell(column))
+    }
+
+    pub fn has_text(&self, column: usize) -> bool {
+        !self.cell(column).is_empty() && !self.has_number(column)
+    }
+
+    /// The columns that hold text.
+    pub fn texts(&self) -> impl Iterator<Item = usize> {
+        (0..self.cells.len()).filter(|&column| self.has_text(column))
     }
 }
 
+pub(super) fn numbers_among(cells: &[String]) -> usize {
+    cells.iter().filter(|cell| number::is_number(cell)).count()
+}
+
 impl Separator {
-    /// The separator that splits at least half of the last lines into `dim` numbers or more.
-    pub fn of(text: &str, dim: usize, mark: Option<DecimalMark>) -> Self {
-        let is_data =
-            |line: &&str| comment(line).is_none() && line.contains(|c: char| c.is_ascii_digit());
-        let sample: Vec<&str> = text
-            .lines()
-            .rev()
-            .filter(is_data)
-            .take(SAMPLE_LINES)
-            .collect();
+    /// The marks, in the order in which they are tried. Only the last can lie within a number.
+    pub const MARKS: [Self; 4] = [
+        Self::Mark(';'),
+        Self::Mark('|'),
+        Self::Mark('\t'),
+        Self::COMMA,
+    ];
+    pub const COMMA: Self = Self::Mark(',');
 
-        let most = |test: &dyn Fn(&str) -> bool| {
-            2 * sample.iter().filter(|line| test(line)).count() >= sample.len()
-        };
-        let parts = |separator: Self, line: &str| {
-            separator.split(line).is_ok_and(|cells| {
-                cells.len() > 1
-                    && cells.iter().filter(|cell| number::is_number(cell)).count() >= dim
-            })
-        };
-        if let Some(found) = [';', '|', '\t']
-            .map(Self::Mark)
-            .into_iter()
-            .find(|&separator| most(&|line| parts(separator, line)))
-        {
-            return found;
-        }
-
-        // In `1,5 2,5`, and under the lone heading `x`, the commas are decimal ones.
-        let is_spaced = most(&|line| parts(Self::Spaces, line) && !line.contains(", "));
-        let is_one_column = || {
-            dim == 1
-                && (mark == Some(DecimalMark::Comma)
-                    || text
-                        .lines()
-                        .take(SAMPLE_LINES)
-                        .any(|line| !line.contains(',') && axis_of(line).is_some()))
-        };
-        if !is_spaced && most(&|line| line.contains(',')) && !is_one_column() {
-            Self::Mark(',')
-        } else if !is_spaced && most(&|line| line.contains(';')) {
-            Self::Mark(';')
-        } else {
-            Self::Spaces
-        }
+    /// Whether this is a mark, and `line` has it.
+    pub fn marks(self, line: &str) -> bool {
+        matches!(self, Self::Mark(mark) if line.contains(mark))
     }
 
+    /// The cells of a line, or none if it cannot be split.
+    pub fn cells(self, line: &str) -> Vec<String> {
+        self.split(line).unwrap_or_default()
+    }
+
+    /// The cells of a line, without a comment that follows a number.
     fn split(self, line: &str) -> Result<Vec<String>, &'static str> {
+        let uncommented = line
+            .split_once(" # ")
+            .and_then(|(data, _)| self.split_whole(data).ok())
+            .filter(|cells| cells.last().is_some_and(|last| number::is_number(last)));
+        uncommented.map_or_else(|| self.split_whole(line), Ok)
+    }
+
+    fn split_whole(self, line: &str) -> Result<Vec<String>, &'static str> {
         let is_separator = |c: char| {
             if let Self::Mark(mark) = self {
                 c == mark
@@ -144,7 +144,7 @@ impl Separator {
 }
 
 /// A comment's text. `#1,…` and `#N/A` are cells.
-fn comment(line: &str) -> Option<&str> {
+pub(super) fn comment(line: &str) -> Option<&str> {
     let line = line.trim_start();
     let rest = ["#", "%", "//"]
         .iter()
@@ -163,6 +163,9 @@ pub(super) fn rows(text: &str, separator: Separator) -> impl Iterator<Item = Res
         loop {
             let (text, line) = lines.next()?;
             let is_comment = comment(text).is_some();
+            let is_hashed = is_comment
+                && (text.trim_start().strip_prefix('#'))
+                    .is_some_and(|rest| rest.starts_with(char::is_alphanumeric));
             let mut text = comment(text).unwrap_or(text).to_owned();
             let mut cells = separator.split(&text);
             for _ in 0..if is_comment { 0 } else { MOST_LINES_IN_A_CELL } {
@@ -178,8 +181,10 @@ pub(super) fn rows(text: &str, separator: Separator) -> impl Iterator<Item = Res
                 Ok(cells) if !cells.is_empty() => {
                     return Some(Ok(Row {
                         line,
+                        text,
                         cells,
                         is_comment,
+                        is_hashed,
                     }));
                 }
                 Err(reason) if !is_comment => return Some(Err((line, reason.to_owned()))),

@@ -1,241 +1,186 @@
-//! Which column holds what.
+//! Which column holds what, and which rows hold data.
 
 use super::cells::{Row, Separator};
 use super::fault::{Fault, shown};
-use super::heading::{axis_of, words};
-use super::number;
-
-/// Titles and comments past this many lines are not kept while the first position is sought.
-const MOST_LEADING_ROWS: usize = 1000;
-
-/// The last words of headings over a column of names, the likeliest first.
-const NAME_HEADINGS: [&str; 8] = [
-    "name", "label", "station", "id", "receiver", "shot", "source", "channel",
-];
+use super::header::{Header, splits};
+use super::heading::{NAME_HEADINGS, ends_in, plain_axis};
+use super::wanted::{Column, Wanted};
 
 pub(super) struct Columns {
     /// The column of each axis.
     axes: Vec<usize>,
     /// The column of the rows' names.
     name: Option<usize>,
-    /// The most cells in a row.
-    width: usize,
+    /// One for each column, or none.
     headings: Vec<String>,
-    /// The line of the first position.
-    pub first_line: usize,
-    pub warnings: Vec<String>,
+    width: usize,
+    separator: Separator,
+    /// The line of the header, or 0.
+    header_line: usize,
+    /// The line of the first position that is not like a comment.
+    first_line: usize,
 }
 
 impl Columns {
-    pub fn find(
-        rows: impl Iterator<Item = Result<Row, Fault>>,
-        separator: Separator,
-        dim: usize,
-    ) -> Result<Self, Fault> {
-        let mut leading: Vec<Row> = Vec::new();
-        let mut rows = rows.peekable();
-        while let Some(row) = rows.next() {
-            let row = row?;
-            // A title can hold numbers too, but then it is unlike the row that follows.
-            let is_title = !number::is_number(&row.cells[0])
-                && matches!(rows.peek(), Some(Ok(next)) if next.numbers() == 0 && next.cells.iter().any(|cell| axis_of(cell).is_some()));
-            if !row.is_comment && row.numbers() >= dim && !is_title {
-                return Self::above(&row, &leading, separator, dim);
-            }
-            if leading.len() == MOST_LEADING_ROWS {
-                break;
-            }
-            leading.push(row);
-        }
-
-        let line = leading
-            .iter()
-            .find(|row| !row.is_comment && row.numbers() > 0)
-            .map_or(1, |row| row.line);
-        Err((
-            line,
-            format!(
-                "no row has the {dim} number(s) of a position; give one position in each row, with commas, semicolons, tabs or spaces between"
-            ),
-        ))
-    }
-
-    /// The columns, given the first row of data and the rows before it.
-    fn above(
+    /// The columns, given the first row of data.
+    pub fn new(
+        header: Option<Header>,
         first: &Row,
-        leading: &[Row],
         separator: Separator,
-        dim: usize,
+        wanted: &Wanted,
     ) -> Result<Self, Fault> {
-        let named = |row: &Row| row.cells.iter().filter_map(|cell| axis_of(cell)).count();
-        let is_header = |row: &Row| {
-            let is_prose = row.is_comment || separator == Separator::Spaces;
-            row.numbers() == 0
-                && named(row) > 0
-                && (!is_prose
-                    || row.cells.len() == first.cells.len()
-                    || !row.is_comment && named(row) >= dim.max(2))
+        let axes = match &header {
+            Some(header) if !header.only_counts => header.axes(wanted)?,
+            _ if wanted.is_stated() => wanted.places(&[], first.line)?,
+            Some(header) => in_order(first, usize::from(header.headings[0].is_empty()), wanted)?,
+            None => in_order(first, 0, wanted)?,
         };
-        let header = leading.iter().rposition(is_header);
-
-        // A damaged first row must not pass for a title.
-        let mut skipped = leading[header.map_or(0, |header| header + 1)..]
-            .iter()
-            .filter(|row| !row.is_comment);
-        let is_damaged = |row: &&Row| {
-            row.numbers() > 0
-                && (header.is_some()
-                    || number::is_number(&row.cells[0])
-                    || row.cells.len() == first.cells.len())
+        let header_line = header.as_ref().map_or(0, |header| header.line);
+        let mut headings = header.map(|header| header.headings).unwrap_or_default();
+        // Columns that are stated by number are those of the data, whatever the header has.
+        if wanted.is_stated() && !wanted.needs_header() && headings.len() < first.cells.len() {
+            headings.clear();
+        }
+        let width = if headings.is_empty() {
+            first.cells.len()
+        } else {
+            headings.len()
         };
-        if let Some(row) = skipped.clone().find(is_damaged) {
-            return Err((
-                row.line,
-                format!(
-                    "the row does not have the {dim} number(s) of a position; correct or delete it"
-                ),
-            ));
-        }
-        if let Some(header) = header {
-            return Self::headed(&leading[header], first, dim);
-        }
 
-        let is_heading = |cell: &String| words(cell).len() <= 1;
-        if let Some(row) = skipped.next_back().filter(|row| {
-            dim > 1
-                && separator != Separator::Spaces
-                && row.cells.len() == first.cells.len()
-                && row.cells.iter().all(is_heading)
-        }) {
-            return Err((
-                row.line,
-                format!(
-                    "the headings, such as {}, do not say which column is which axis; name them x, y and z",
-                    shown(&row.cells[0])
-                ),
-            ));
-        }
-
-        let (axes, others): (Vec<usize>, Vec<usize>) =
-            (0..first.cells.len()).partition(|&column| number::is_number(&first.cells[column]));
-        if axes.len() != dim
-            || others
-                .iter()
-                .filter(|&&column| !first.cells[column].is_empty())
-                .count()
-                > 1
-        {
-            return Err((
-                first.line,
-                format!(
-                    "the row has {} numbers in {} cells, but a position has {dim}; add a header that names the columns x, y and z, and use no decimal commas between commas",
-                    axes.len(),
-                    first.cells.len()
-                ),
-            ));
-        }
-        let name = others
-            .into_iter()
-            .find(|&column| !first.cells[column].is_empty());
-        Ok(Self {
-            axes,
-            name,
-            width: first.cells.len(),
-            headings: Vec::new(),
-            first_line: first.line,
-            warnings: Vec::new(),
-        })
-    }
-
-    /// The columns that `header` names, given the first row of data.
-    fn headed(header: &Row, first: &Row, dim: usize) -> Result<Self, Fault> {
-        let mut found = [None; 3];
-        for (column, axis) in header
-            .cells
-            .iter()
-            .enumerate()
-            .filter_map(|(column, cell)| Some((column, axis_of(cell)?)))
-        {
-            if let Some(other) = found[axis].replace(column) {
-                return Err((
-                    header.line,
-                    format!(
-                        "the headings {} and {} name the same axis; keep one",
-                        shown(&header.cells[other]),
-                        shown(&header.cells[column])
-                    ),
-                ));
-            }
-        }
-
-        let axes: Vec<usize> = found.into_iter().flatten().collect();
-        if axes.len() != dim || dim > 1 && found[0].is_none() {
-            let wanted = ["x", "x, and y or z", "x, y and z"][dim - 1];
-            return Err((
-                header.line,
-                format!(
-                    "the header names {} axes, but the domain is {dim}D; give exactly the columns {wanted}",
-                    axes.len()
-                ),
-            ));
-        }
-
-        let others = || (0..header.cells.len()).filter(|column| !axes.contains(column));
-        let has_word = |word: &str| {
+        let others = || (0..width).filter(|column| !axes.contains(column));
+        let headed = |word| {
             others().find(|&column| {
-                words(&header.cells[column])
-                    .last()
-                    .is_some_and(|last| last == word)
+                headings
+                    .get(column)
+                    .is_some_and(|heading| ends_in(heading, word))
             })
         };
-        let has_text = |&column: &usize| {
-            first
-                .cells
-                .get(column)
-                .is_some_and(|cell| !cell.is_empty() && !number::is_number(cell))
-        };
-        let name = NAME_HEADINGS
-            .into_iter()
-            .find_map(has_word)
-            .or_else(|| others().find(has_text));
-
-        let unused =
-            others().filter(|&column| Some(column) != name && !header.cells[column].is_empty());
-        let unused: Vec<String> = unused.map(|column| shown(&header.cells[column])).collect();
-        let warnings = (!unused.is_empty())
-            .then(|| format!("these columns are not used: {}", unused.join(", ")))
-            .into_iter()
-            .collect();
+        let name = (NAME_HEADINGS.into_iter().find_map(headed))
+            .or_else(|| others().find(|&column| first.has_text(column)));
         Ok(Self {
             axes,
             name,
-            width: header.cells.len(),
-            headings: header.cells.clone(),
+            headings,
+            width,
+            separator,
+            header_line,
             first_line: first.line,
-            warnings,
         })
     }
 
-    /// Whether `row` is a position, and not a comment or the header that joined files repeat.
-    pub fn holds_data(&self, row: &Row) -> bool {
-        row.line >= self.first_line && !row.is_comment && row.cells != self.headings
+    pub fn axes(&self) -> &[usize] {
+        &self.axes
     }
 
-    pub fn coordinates<'a>(&self, row: &'a Row) -> Result<Vec<&'a str>, Fault> {
-        let cells: Option<Vec<&str>> = self
-            .axes
-            .iter()
-            .map(|&column| row.cells.get(column).map(String::as_str))
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    fn heading(&self, column: usize) -> Option<&String> {
+        self.headings
+            .get(column)
+            .filter(|heading| !heading.is_empty())
+    }
+
+    /// The column of each axis, as a user would state it.
+    pub fn of_axes(&self) -> Vec<Column> {
+        let stated = |&axis: &usize| {
+            let heading = self.heading(axis).cloned();
+            heading.map_or(Column::Number(axis + 1), Column::Heading)
+        };
+        self.axes.iter().map(stated).collect()
+    }
+
+    /// A warning of the headed columns that are left out.
+    pub fn unused(&self) -> Option<String> {
+        let unused: Vec<String> = (0..self.width)
+            .filter(|&column| !self.axes.contains(&column) && Some(column) != self.name)
+            .filter_map(|column| self.heading(column).map(|heading| shown(heading)))
             .collect();
-        cells.filter(|_| row.cells.len() <= self.width).ok_or_else(|| {
-            let found = row.cells.len();
-            let wanted = self.width;
-            (row.line, format!("the row has {found} cell(s), but the table has {wanted} columns; correct or delete it, and use no decimal commas between commas"))
-        })
+        (!unused.is_empty()).then(|| format!("these columns are not used: {}", unused.join(", ")))
+    }
+
+    /// `row` if it is a position, and not a title, a comment or the header that joined files repeat.
+    pub fn data(&self, mut row: Row) -> Result<Option<Row>, Fault> {
+        if row.line > self.header_line && self.has_hashed_name(&row) {
+            row.cells[0].insert(0, '#');
+            return Ok(Some(row));
+        }
+        if row.line < self.first_line {
+            return Ok(None);
+        }
+        if !row.is_comment {
+            return Ok((row.cells != self.headings).then_some(row));
+        }
+
+        let axes = |cells: &[String]| -> Option<Vec<usize>> {
+            (self.axes.iter())
+                .map(|&column| plain_axis(cells.get(column)?))
+                .collect()
+        };
+        let reorders = |(_, cells): &(Separator, Vec<String>)| {
+            cells.len() == self.width && axes(cells).is_some_and(|axes| !axes.is_sorted())
+        };
+        if self.axes.len() > 1
+            && splits(&row, self.separator)
+                .iter()
+                .any(|split| reorders(split) && split.1 != self.headings)
+        {
+            let reason = "this header puts the axes in another order than that of the rows above; use one order throughout";
+            return Err((row.line, reason.to_owned()));
+        }
+        Ok(None)
+    }
+
+    /// Whether `row` is a whole position whose name starts with `#`.
+    fn has_hashed_name(&self, row: &Row) -> bool {
+        row.is_hashed
+            && !self.axes.contains(&0)
+            && row.cells.len() <= self.width
+            && self.axes.iter().all(|&axis| row.has_number(axis))
+    }
+
+    /// The cell of each axis.
+    pub fn coordinates<'a>(&self, row: &'a Row) -> Result<Vec<&'a str>, Fault> {
+        let found = row.cells.len();
+        let wanted = self.width;
+        let end = self.axes.iter().max().map_or(0, |last| last + 1);
+        // A row of another length must show that no coordinate has moved to another column.
+        let is_aligned = if found > wanted {
+            end < wanted && row.has_text(end)
+        } else if found < wanted && self.separator == Separator::Spaces {
+            (0..end).all(|column| self.axes.contains(&column) || row.has_text(column))
+        } else {
+            true
+        };
+        if found < end || !is_aligned {
+            let reason = format!(
+                "the row has {found} cell(s), but the table has {wanted} columns; correct or delete it, quote a name that holds the separator, and use no decimal commas between commas"
+            );
+            return Err((row.line, reason));
+        }
+        Ok(self.axes.iter().map(|&axis| row.cell(axis)).collect())
     }
 
     pub fn name<'a>(&self, row: &'a Row) -> Option<&'a str> {
-        self.name
-            .map(|column| row.cells.get(column).map_or("", String::as_str))
+        self.name.map(|column| row.cell(column))
     }
+}
+
+/// The columns of the numbers in `first`, from the column `start` on, which must be a position's.
+fn in_order(first: &Row, start: usize, wanted: &Wanted) -> Result<Vec<usize>, Fault> {
+    let width = first.cells.len();
+    let axes: Vec<usize> = (start..width)
+        .filter(|&column| first.has_number(column))
+        .collect();
+    if axes.len() != wanted.dim || first.texts().count() > 1 {
+        let reason = format!(
+            "the row has {} numbers in {width} cells, but a position has {}; add a header that names the columns x, y and z, or {}; use no decimal commas between commas",
+            axes.len(),
+            wanted.dim,
+            wanted.cure()
+        );
+        return Err((first.line, reason));
+    }
+    Ok(axes)
 }

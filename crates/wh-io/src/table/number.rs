@@ -49,7 +49,12 @@ pub(super) fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
 }
 
 pub(super) fn is_number(cell: &str) -> bool {
-    parse(cell, DecimalMark::Point)
-        .or_else(|| parse(cell, DecimalMark::Comma))
-        .is_some()
+    has_digit(cell)
+        && parse(cell, DecimalMark::Point)
+            .or_else(|| parse(cell, DecimalMark::Comma))
+            .is_some()
+}
+
+pub(super) fn has_digit(text: &str) -> bool {
+    text.contains(|c: char| c.is_ascii_digit())
 }

@@ -7,4 +7,5 @@ mod models;
 mod resampling;
 mod segy;
 mod support;
+mod table_dialects;
 mod tables;

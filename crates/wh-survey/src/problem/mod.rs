@@ -28,3 +28,4 @@ pub use self::domain::{Domain, LayoutKeys};
 pub use self::file::ProblemFile;
 pub use self::fingerprint::Fingerprint;
 pub use self::frequency::Frequency;
+pub use self::positions::Positions;
