@@ -106,7 +106,8 @@ impl Columns {
             row.cells[0].insert(0, '#');
             return Ok(Some(row));
         }
-        if row.line < self.first_line {
+        let is_below_header = self.header_line > 0 && row.line > self.header_line;
+        if row.line < self.first_line && !(row.is_comment && is_below_header) {
             return Ok(None);
         }
         if !row.is_comment {
@@ -126,7 +127,7 @@ impl Columns {
                 .iter()
                 .any(|split| reorders(split) && split.1 != self.headings)
         {
-            let reason = "this header puts the axes in another order than that of the rows above; use one order throughout";
+            let reason = "this header puts the axes in another order than the table has; use one order throughout";
             return Err((row.line, reason.to_owned()));
         }
         Ok(None)

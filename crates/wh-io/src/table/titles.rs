@@ -86,7 +86,8 @@ pub(super) fn check_below_header(
     };
     let is_unfilled =
         separator.marks(&row.text) && axes.iter().all(|&axis| row.cell(axis).is_empty());
-    let is_rule = row.text.contains("--") && words(&row.text).next().is_none();
+    // Dashes alone are a rule, or say that the columns have no units.
+    let is_rule = row.text.contains('-') && words(&row.text).next().is_none();
     if !row.is_comment
         && !is_rule
         && (row.numbers() > 0 || is_unfilled || axes.iter().any(is_coordinate))
