@@ -124,7 +124,7 @@ proptest! {
     fn the_real_path_agrees_with_the_complex_one(text in valid_text()) {
         let expression = parsed(&text).unwrap();
         let real = expression.real(OMEGA)(POINT);
-        prop_assert!(real.is_nan() || evaluate::complex(&expression.0, OMEGA, &POINT) == real.into());
+        prop_assert!(real.is_nan() || evaluate::complex(&expression.0, &expression.setting(OMEGA), &POINT) == real.into());
     }
 
     #[test]
