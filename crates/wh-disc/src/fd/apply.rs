@@ -1,7 +1,5 @@
 //! Double-precision products with K and H, and their entries.
 
-use std::ops::Range;
-
 use fearless_simd::Simd;
 use num_complex::{Complex, Complex64};
 use rayon::prelude::*;
@@ -9,7 +7,6 @@ use rayon::prelude::*;
 use super::axes::{NODES_IN_A_JOB, stride};
 use super::band::{Band, Value};
 use super::operator::GridOperator;
-use super::stiffness::Stiffness;
 use crate::kernel::{SimdJob, SimdLevel};
 use crate::lengths::assert_len;
 use crate::{Damping, Helmholtz, MemoryVariables, Part, Real, WaveOperator};
@@ -31,90 +28,15 @@ impl GridOperator {
         let stride = stride(&self.axes, slot);
         let line = index - node * stride;
         for (other, low, k) in axis.neighbours(node) {
-            let link = V::from(self.link(slot, line + low * stride, low, k))
-                + band.extra[low][k] * self.stiffness.at(index);
+            let mut from = at;
+            from[slot] = low;
+            let link =
+                V::from(self.link(slot, from, k)) + band.extra[low][k] * self.stiffness.at(index);
             visit(
                 line + other * stride,
                 axis.is_fixed(other),
                 band.scales[node] * link,
             );
-        }
-    }
-
-    /// Adds one axis's part of `∇·(a∇u)` along the row at `[x, y]` to `sum`.
-    #[inline(always)]
-    pub(super) fn add_axis_term<E: Copy, V: Value>(
-        &self,
-        sum: &mut [V],
-        u: &[E],
-        widen: impl Fn(E) -> V + Copy,
-        [x, y]: [usize; 2],
-        slot: usize,
-        band: &Band<V>,
-    ) {
-        let axis = &self.axes[slot];
-        let first = self.index([x, y, 0]);
-        let stride = stride(&self.axes, slot);
-        let len = sum.len();
-
-        // Along `run`, every node has the same couplings as node `node` of the axis, up to `a`.
-        let run: Range<usize> = if slot == 2 { axis.interior() } else { 0..len };
-        let node = [x, y, run.start][slot];
-
-        // The nodes outside it go one by one.
-        for z in (0..run.start).chain(run.end..len) {
-            self.couplings(slot, band, [x, y, z], |other, fixed, c| {
-                let other = if fixed { V::from(0.0) } else { widen(u[other]) };
-                sum[z] += c * (other - widen(u[first + z]));
-            });
-        }
-        if run.is_empty() {
-            return;
-        }
-
-        // The run goes link by link, in loops that the compiler turns into vectors.
-        let start = first + run.start;
-        let count = run.len();
-        let sum = &mut sum[run];
-        let own = &u[start..start + count];
-        let is_central = axis.interior().contains(&node);
-        let scale = axis.row_scale(node);
-        for (other, low, k) in axis.neighbours(node) {
-            let theirs = &u[start + other * stride - node * stride..][..count];
-            let free = if axis.is_fixed(other) { 0.0 } else { 1.0 };
-            let terms = sum.iter_mut().zip(
-                own.iter()
-                    .zip(theirs)
-                    .map(|(&own, &theirs)| widen(theirs) * free - widen(own)),
-            );
-
-            let factor = band.scales[node];
-            let extra = band.extra[low][k];
-            match &self.stiffness {
-                Stiffness::Uniform(a) if is_central => {
-                    let c = a * axis.links[low][k] * scale;
-                    terms.for_each(|(sum, difference)| *sum += difference * c);
-                }
-                Stiffness::Uniform(a) => {
-                    let c = factor * (extra + V::from(axis.links[low][k])) * *a;
-                    terms.for_each(|(sum, difference)| *sum += difference * c);
-                }
-                Stiffness::Varying { nodal, links } => {
-                    let terms =
-                        terms.zip(&links[slot][k][start + low * stride - node * stride..][..count]);
-                    if is_central {
-                        terms.for_each(|((sum, difference), link)| {
-                            *sum += difference * (link * scale)
-                        });
-                    } else {
-                        for (((sum, difference), &link), &a) in
-                            terms.zip(&nodal[start..start + count])
-                        {
-                            *sum += difference * factor * (extra * a + V::from(link));
-                        }
-                    }
-                }
-            }
         }
     }
 
@@ -174,10 +96,8 @@ impl<E: Copy, V: Value, O, W: Fn(E) -> V + Copy, F: Fn(usize, V) -> O> SimdJob
             let y = row % rows.nodes;
             sum.fill(V::from(0.0));
             if !planes.is_fixed(x) && !rows.is_fixed(y) {
-                for (slot, band) in self.bands.iter().enumerate() {
-                    self.operator
-                        .add_axis_term(&mut sum, self.u, self.widen, [x, y], slot, band);
-                }
+                self.operator
+                    .divergence(&mut sum, self.u, self.widen, [x, y], self.bands);
             }
             for z in [0, along.nodes - 1]
                 .into_iter()

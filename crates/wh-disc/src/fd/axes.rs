@@ -106,6 +106,7 @@ pub(super) fn nodal(axes: &[Axis; 3], value: impl Fn(f64, usize) -> f64 + Sync) 
 }
 
 /// The distance between the unknowns of neighbouring nodes along the axis in `slot`.
+#[inline]
 pub(super) fn stride(axes: &[Axis; 3], slot: usize) -> usize {
     axes[slot + 1..].iter().map(|axis| axis.nodes).product()
 }

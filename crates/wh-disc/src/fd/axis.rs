@@ -118,6 +118,7 @@ impl Axis {
     }
 
     /// The node `depth` nodes in from the low (0) or high (1) end.
+    #[inline]
     pub fn inward(&self, end: usize, depth: usize) -> usize {
         if end == 0 {
             depth
@@ -127,6 +128,7 @@ impl Axis {
     }
 
     /// The nodes of the user's grid.
+    #[inline]
     pub fn domain(&self) -> Range<usize> {
         self.ends[0].layer..self.nodes - self.ends[1].layer
     }
@@ -139,6 +141,7 @@ impl Axis {
     }
 
     /// The nodes that have the central stencil, unit weight, and no fixed node or PML within reach.
+    #[inline]
     pub fn interior(&self) -> Range<usize> {
         if self.reach == 0 {
             return 0..1;
@@ -166,6 +169,7 @@ impl Axis {
     }
 
     /// What turns the links' sum `Σ c (uⱼ - uᵢ)` at `node` into a second derivative; zero on a fixed node.
+    #[inline]
     pub fn row_scale(&self, node: usize) -> f64 {
         if self.is_fixed(node) {
             0.0
@@ -281,6 +285,13 @@ impl Axis {
         let domain = self.domain();
 
         let mean = |cell: usize| {
+            if band_limited && cell >= domain.start + self.reach && cell + self.reach < domain.end {
+                let pairs = stencil::cell_mean(self.reach).iter().enumerate();
+                return pairs
+                    .map(|(k, w)| w * (inverse[cell - k] + inverse[cell + 1 + k]))
+                    .sum();
+            }
+
             // The pairs of nodes to interpolate through. A mirror supplies any number; a closure none.
             let room = |end: usize, nodes| {
                 if self.ends[end].ending == Ending::Closure {

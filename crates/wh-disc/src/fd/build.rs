@@ -5,6 +5,7 @@ use wh_mesh::Grid;
 use super::axes::{axes_of, domain_node, face, fill_nodal, grid_axis, nodal};
 use super::axis::Axis;
 use super::band::Band;
+use super::bounds::central_bound;
 use super::checks::medium_for_stencil;
 use super::layer::Layers;
 use super::near_jump::Jumps;
@@ -102,10 +103,11 @@ impl GridOperator {
         let slab = slabs.with_layers(slab, sides);
 
         // It comes from the whole grid, so that every rank has the same.
-        let unit_bound = axes_of(grid, &Slab::whole(grid), &tuning.stencils, sides)
-            .iter()
-            .map(Axis::eigenvalue_bound)
-            .sum();
+        let whole = axes_of(grid, &Slab::whole(grid), &tuning.stencils, sides);
+        let unit_bound = match overview.has_uniform_stiffness {
+            true => whole.iter().map(Axis::eigenvalue_bound).sum(),
+            false => central_bound(&whole),
+        };
         let axes = axes_of(grid, &slab, &tuning.stencils, sides);
         let layers: [Layers; 3] = std::array::from_fn(|slot| {
             let first_side = 2 * grid_axis(grid, slot).unwrap_or(0);

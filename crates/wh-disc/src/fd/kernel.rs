@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::stencil::MAX_REACH;
+use super::varying::Varying;
 use crate::kernel::{Buffer, Layout};
 
 /// The columns of an axis's table. The stencil's taps come first, from `-MAX_REACH` to `MAX_REACH`.
@@ -29,7 +30,7 @@ pub struct GridKernel<T> {
     pub(super) centre: T,
     pub(super) pairs: [[T; MAX_REACH]; 3],
     pub(super) varying: Option<Varying<T>>,
-    /// K's extra diagonal, as a share of each node's bound.
+    /// K's extra diagonal, as a share of each node's bound, if `a` is uniform.
     pub(super) spring: Option<Buffer<T>>,
     pub(super) memory_slots: usize,
 }
@@ -50,15 +51,4 @@ pub(super) struct AxisTable<T> {
     pub memory_strides: [usize; 2],
     /// The high zone's first node is stored as if it were this node.
     pub high_zone_at: usize,
-}
-
-/// The arrays of a varying `a`, over its largest value.
-#[derive(Debug)]
-pub(super) struct Varying<T> {
-    /// `links[slot][k]`, as in `Stiffness::Varying`.
-    pub links: [Vec<Buffer<T>>; 3],
-    /// The coefficient `a`, which only the layers read.
-    pub nodal: Buffer<T>,
-    /// What turns the sum over the axes into a share of the node's bound.
-    pub scale: Buffer<T>,
 }

@@ -1,8 +1,8 @@
 //! Finite differences on box grids.
 //!
 //! `stencil`, `central`, `axis`, `profile`, `layer` and `band` give the operator along one axis, `tuning` fits them to
-//! the medium, and `axes` joins three. `build` makes the `GridOperator`. `apply` has its plain products; `tables` and `sweep`
-//! have its tuned kernel.
+//! the medium, and `axes` joins three. `lines` and `stiffness` have the links of a varying medium, and `build` makes the
+//! `GridOperator`. `apply` has its plain products; `tables`, `varying` and `sweep` have its tuned kernel.
 
 mod apply;
 mod axes;
@@ -12,9 +12,11 @@ mod bounds;
 mod build;
 mod central;
 mod checks;
+mod divergence;
 pub(crate) mod footprint;
 mod kernel;
 mod layer;
+mod lines;
 mod load;
 mod memory;
 mod near_jump;
@@ -30,6 +32,7 @@ mod stiffness;
 mod sweep;
 mod tables;
 mod tuning;
+mod varying;
 
 pub(crate) use self::central::Central;
 pub(crate) use self::checks::checked_medium;

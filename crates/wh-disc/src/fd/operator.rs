@@ -131,12 +131,21 @@ impl GridOperator {
         self.volume(at) / self.axes[slot].width(at[slot])
     }
 
-    /// The strength of link `k` from unknown `index`, which is node `low` of the axis in `slot`.
+    /// The strength of the link from the node `at` to the one `k + 1` further along the axis in `slot`.
     #[inline]
-    pub(super) fn link(&self, slot: usize, index: usize, low: usize, k: usize) -> f64 {
+    pub(super) fn link(&self, slot: usize, at: [usize; 3], k: usize) -> f64 {
         match &self.stiffness {
-            Stiffness::Uniform(a) => a * self.axes[slot].links[low][k],
-            Stiffness::Varying { links, .. } => links[slot][k][index],
+            Stiffness::Uniform(a) => a * self.axes[slot].links[at[slot]][k],
+            Stiffness::Varying(links) => links.link(&self.axes, slot, at, k),
+        }
+    }
+
+    /// The share of this rank's nodes near which `a` varies.
+    #[doc(hidden)]
+    pub fn varying_share(&self) -> f64 {
+        match &self.stiffness {
+            Stiffness::Uniform(_) => 0.0,
+            Stiffness::Varying(links) => links.varying_share(),
         }
     }
 }

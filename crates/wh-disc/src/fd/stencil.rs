@@ -82,6 +82,7 @@ pub(super) fn cell_mean(pairs: usize) -> &'static [f64] {
 }
 
 /// The first difference at a cell's middle that a PML stretches. Its square stays within `reach`.
+#[inline(always)]
 pub(super) const fn staggered(reach: usize) -> &'static [f64] {
     if reach >= 3 {
         &[1.0 / 24.0, -9.0 / 8.0, 9.0 / 8.0, -1.0 / 24.0]

@@ -1,115 +1,184 @@
 //! The coefficient `a`, and the links that it gives.
+//!
+//! Most media are uniform in most places. There a link is *plain*: `a` times the axis's own link. So only the
+//! other links are stored, by blocks of [`LANES`] nodes of a row.
 
 use rayon::prelude::*;
 
-use super::axes::{domain_node, nodal, stride};
+use super::axes::nodal;
 use super::axis::Axis;
-use crate::band_limit::Coefficients;
-use crate::kernel::Buffer;
+use super::lines::{Bundle, bundles_along};
+use crate::kernel::{Buffer, LANES};
 use crate::medium::SampledMedium;
 
-/// The lines of nodes whose links are made in parallel before they are stored, which bounds the scratch.
-const LINES_AT_ONCE: usize = 512;
+/// Links that differ by less than this share are the same: filtering a constant leaves a few roundings.
+const ROUNDING: f64 = 1e-13;
+
+/// One value for each node of a block, and zeros past the end of the row.
+pub(super) type Lanes = [f64; LANES];
+
+/// Whether two links, or two values of `a`, differ only by rounding.
+#[inline]
+pub(super) fn agree(a: f64, b: f64) -> bool {
+    (a - b).abs() <= ROUNDING * b.abs()
+}
 
 #[derive(Debug)]
 pub(super) enum Stiffness {
     /// The links are this multiple of each axis's own.
     Uniform(f64),
-    Varying {
-        nodal: Buffer<f64>,
-        /// `links[slot][k][node]` joins `node` to the node `k + 1` further along the axis in `slot`.
-        links: [Vec<Vec<f64>>; 3],
-    },
+    Varying(VaryingLinks),
 }
 
 impl Stiffness {
     pub fn new(axes: &[Axis; 3], medium: &SampledMedium, is_uniform: bool) -> Self {
-        if is_uniform {
-            return Self::Uniform(medium.stiffness(0));
+        match is_uniform {
+            true => Self::Uniform(medium.stiffness(0)),
+            false => Self::Varying(VaryingLinks::new(axes, medium)),
         }
-        let nodal = nodal(axes, |_, node| medium.stiffness(node));
-        let links = [0, 1, 2].map(|slot| links_along(axes, slot, &nodal, medium));
-        Self::Varying { nodal, links }
     }
 
     #[inline]
     pub fn at(&self, index: usize) -> f64 {
         match self {
             Self::Uniform(a) => *a,
-            Self::Varying { nodal, .. } => nodal[index],
+            Self::Varying(links) => links.nodal[index],
         }
     }
 }
 
-/// The links along the axis in `slot`, by their length, for the values `a` at the nodes.
-fn links_along(axes: &[Axis; 3], slot: usize, a: &[f64], medium: &SampledMedium) -> Vec<Vec<f64>> {
-    let axis = &axes[slot];
-    let strides = [0, 1, 2].map(|slot| stride(axes, slot));
-    let stride = strides[slot];
-    let mut links = vec![vec![0.0; a.len()]; axis.reach];
-    if axis.reach == 0 {
-        return links;
-    }
-
-    let filtered = medium.filtered_stiffness();
-    let grid_axis = axes[..slot].iter().filter(|axis| axis.reach > 0).count();
-
-    // The first unknown of each line of nodes along the axis.
-    let starts: Vec<usize> = (0..a.len() / axis.nodes)
-        .map(|line| line / stride * stride * axis.nodes + line % stride)
-        .collect();
-    for starts in starts.chunks(LINES_AT_ONCE) {
-        let line = |&start: &usize| {
-            let a: Vec<f64> = (0..axis.nodes)
-                .map(|node| a[start + node * stride])
-                .collect();
-            let first = [0, 1, 2].map(|slot| start / strides[slot] % axes[slot].nodes);
-            let in_domain = |node: usize| {
-                let mut at = first;
-                at[slot] = node;
-                domain_node(axes, at)
-            };
-            let resistances = match filtered {
-                Some(filtered) => filtered_resistances(axis, grid_axis, filtered, in_domain),
-                None => axis.resistances(&a.iter().map(|a| 1.0 / a).collect::<Vec<_>>(), false),
-            };
-            let mut links = axis.links_for(&resistances);
-            axis.split_at_barriers(&mut links, &a, &resistances, |node| {
-                filtered
-                    .is_none_or(|filtered| filtered.lumped_at(grid_axis, in_domain(node)).is_some())
-            });
-            links
-        };
-        let lines: Vec<_> = starts.par_iter().map(line).collect();
-
-        links.par_iter_mut().enumerate().for_each(|(k, links)| {
-            for (start, line) in starts.iter().zip(&lines) {
-                for (node, strengths) in line.iter().enumerate() {
-                    links[start + node * stride] = strengths[k];
-                }
-            }
-        });
-    }
-    links
+/// The links of a varying `a`. A block is named as `[plane, row, its place in the row]`.
+#[derive(Debug)]
+pub(super) struct VaryingLinks {
+    pub nodal: Buffer<f64>,
+    /// The planes, the rows in each, and the blocks in each of those.
+    pub blocks: [usize; 3],
+    row_len: usize,
+    bundles: [Vec<Bundle>; 3],
+    /// By block, whether every link at its nodes is plain for that node's own `a`.
+    is_plain: Vec<bool>,
 }
 
-/// The mean of `1/a` over each cell of a line along `axis`, whose nodes have the medium of `in_domain(node)`.
-fn filtered_resistances(
-    axis: &Axis,
-    grid_axis: usize,
-    filtered: &Coefficients,
-    in_domain: impl Fn(usize) -> usize,
-) -> Vec<f64> {
-    let resistivity = &filtered.resistivity[grid_axis];
-    let inverse: Vec<f64> = (0..axis.nodes)
-        .map(|node| resistivity[in_domain(node)])
-        .collect();
-    let mut resistances = axis.resistances(&inverse, true);
-    let cells = resistances[..axis.domain().end - 1].iter_mut().enumerate();
-    for (cell, resistance) in cells.skip(axis.domain().start) {
-        *resistance = filtered
-            .lumped_at(grid_axis, in_domain(cell))
-            .unwrap_or(*resistance);
+impl VaryingLinks {
+    fn new(axes: &[Axis; 3], medium: &SampledMedium) -> Self {
+        let nodal = nodal(axes, |_, node| medium.stiffness(node));
+        let [planes, rows, row_len] = axes.each_ref().map(|axis| axis.nodes);
+        let mut links = Self {
+            bundles: [0, 1, 2].map(|slot| bundles_along(axes, slot, &nodal, medium)),
+            nodal,
+            blocks: [planes, rows, row_len.div_ceil(LANES)],
+            row_len,
+            is_plain: Vec::new(),
+        };
+        let numbers = (0..links.blocks.iter().product()).into_par_iter();
+        let is_plain =
+            |number| (0..3).all(|slot| links.is_plain_along(axes, slot, links.block(number)));
+        links.is_plain = numbers.map(is_plain).collect();
+        links
     }
-    resistances
+
+    /// The block with this `number`, in C order.
+    #[inline]
+    pub fn block(&self, number: usize) -> [usize; 3] {
+        let [_, rows, in_a_row] = self.blocks;
+        let row = number / in_a_row;
+        [row / rows, row % rows, number % in_a_row]
+    }
+
+    #[inline]
+    pub fn is_plain(&self, [x, y, place]: [usize; 3]) -> bool {
+        self.is_plain[(x * self.blocks[1] + y) * self.blocks[2] + place]
+    }
+
+    /// The share of the blocks that are not plain.
+    pub fn varying_share(&self) -> f64 {
+        let varying = self.is_plain.iter().filter(|&&is_plain| !is_plain);
+        varying.count() as f64 / self.is_plain.len() as f64
+    }
+
+    /// The unknowns of a block.
+    #[inline]
+    pub fn unknowns(&self, [x, y, place]: [usize; 3]) -> std::ops::Range<usize> {
+        let row = (x * self.blocks[1] + y) * self.row_len;
+        row + place * LANES..row + self.row_len.min((place + 1) * LANES)
+    }
+
+    #[inline]
+    fn stored(&self, slot: usize, block: [usize; 3]) -> Option<&[Lanes]> {
+        let [_, rows, in_a_row] = self.blocks;
+        let [x, y, place] = block;
+        let bundle = [y * in_a_row + place, x * in_a_row + place, x * rows + y][slot];
+        self.bundles[slot].get(bundle)?.at(block[slot])
+    }
+
+    /// The link from the node `at` to the one `k + 1` further along the axis in `slot`.
+    #[inline]
+    pub fn link(&self, axes: &[Axis; 3], slot: usize, at: [usize; 3], k: usize) -> f64 {
+        let block = [at[0], at[1], at[2] / LANES];
+        let lane = at[2] % LANES;
+        match self.stored(slot, block) {
+            Some(links) => links[k][lane],
+            None => self.nodal[self.unknowns(block).start + lane] * axes[slot].links[at[slot]][k],
+        }
+    }
+
+    /// The same for each node of a `block`.
+    #[inline]
+    pub fn ahead(&self, axes: &[Axis; 3], slot: usize, block: [usize; 3], k: usize) -> Lanes {
+        if let Some(links) = self.stored(slot, block) {
+            return links[k];
+        }
+        let mut lanes = [0.0; LANES];
+        let pairs = lanes.iter_mut().zip(&self.nodal[self.unknowns(block)]);
+        if slot == 2 {
+            let own = &axes[2].links[block[2] * LANES..];
+            pairs
+                .zip(own)
+                .for_each(|((link, a), own)| *link = a * own[k]);
+        } else {
+            let own = axes[slot].links[block[slot]][k];
+            pairs.for_each(|(link, a)| *link = a * own);
+        }
+        lanes
+    }
+
+    /// The link from each node of a `block` to the one `k + 1` before it, or zero if there is none.
+    #[inline]
+    pub fn behind(&self, axes: &[Axis; 3], slot: usize, block: [usize; 3], k: usize) -> Lanes {
+        let earlier = |by: usize| {
+            let mut other = block;
+            other[slot] = block[slot].checked_sub(by)?;
+            Some(self.ahead(axes, slot, other, k))
+        };
+        if slot != 2 {
+            return earlier(k + 1).unwrap_or_default();
+        }
+        let pair = [
+            earlier(1).unwrap_or_default(),
+            self.ahead(axes, slot, block, k),
+        ];
+        let mut lanes = [0.0; LANES];
+        lanes.copy_from_slice(&pair.as_flattened()[LANES - k - 1..][..LANES]);
+        lanes
+    }
+
+    fn is_plain_along(&self, axes: &[Axis; 3], slot: usize, block: [usize; 3]) -> bool {
+        let axis = &axes[slot];
+        let own = self.unknowns(block);
+        let a = &self.nodal[own.clone()];
+        let is_plain_from = |by: usize| {
+            let mut other = block;
+            other[slot] -= by;
+            let theirs = &self.nodal[self.unknowns(other)];
+            let is_level = || match slot {
+                // The nodes within reach, in the block and before it.
+                2 => (self.nodal[own.start - by * axis.reach..own.end].iter())
+                    .fold(true, |all, x| all & agree(*x, a[0])),
+                _ => (theirs.iter().zip(a)).fold(true, |all, (x, a)| all & agree(*x, *a)),
+            };
+            self.stored(slot, other).is_none() && is_level()
+        };
+        let blocks_behind = if slot == 2 { 1 } else { axis.reach };
+        (0..=blocks_behind.min(block[slot])).all(is_plain_from)
+    }
 }

@@ -1,8 +1,7 @@
 //! Fills the tuned kernel's tables from the operator.
 
-use super::axes::stride;
 use super::band::Band;
-use super::kernel::{AxisTable, GridKernel, Varying, column};
+use super::kernel::{AxisTable, GridKernel, column};
 use super::layer::Layers;
 use super::operator::GridOperator;
 use super::stencil::{self, MAX_REACH};
@@ -77,8 +76,13 @@ impl Sweepable for GridOperator {
         });
         let centre = T::narrow(-2.0 * pairs.as_flattened().iter().map(|c| c.widen()).sum::<f64>());
 
-        let varying = self.varying_tables(&layout, &bands, units, bounds);
-        let spring = self.spring.as_ref();
+        let varying = match &self.stiffness {
+            Stiffness::Uniform(_) => None,
+            Stiffness::Varying(links) => {
+                Some(self.varying_tables(links, &layout, &bands, units, bounds))
+            }
+        };
+        let spring = self.spring.as_ref().filter(|_| varying.is_none());
         GridKernel {
             spring: spring.map(|spring| layout.spread(|i| spring[i] / bounds[i])),
             layout,
@@ -173,44 +177,5 @@ impl GridOperator {
             memory_strides,
             high_zone_at,
         }
-    }
-
-    fn varying_tables<T: Real>(
-        &self,
-        layout: &Layout,
-        bands: &[Band<f64>; 3],
-        units: [f64; 3],
-        bounds: &[f64],
-    ) -> Option<Varying<T>> {
-        let Stiffness::Varying { nodal, links } = &self.stiffness else {
-            return None;
-        };
-        let nodal = &nodal[..];
-        let unit_bound = self.unit_bound;
-
-        // The layers' variables are in this unit, and ranks exchange them.
-        let [largest] = self
-            .slab
-            .part
-            .ranks()
-            .max([nodal.iter().copied().fold(0.0, f64::max)]);
-
-        let links = [0, 1, 2].map(|slot| {
-            let stride = stride(&self.axes, slot);
-            let nodes = self.axes[slot].nodes;
-            let spread = |(k, links): (usize, &Vec<f64>)| {
-                layout.spread(|i| {
-                    (links[i] + nodal[i] * bands[slot].extra[i / stride % nodes][k]) * units[slot]
-                        / largest
-                })
-            };
-            links[slot].iter().enumerate().map(spread).collect()
-        });
-        Some(Varying {
-            links,
-            nodal: layout.spread(|i| nodal[i] / largest),
-            scale: layout
-                .spread(|i| self.volume(self.indices(i)) * largest * unit_bound / bounds[i]),
-        })
     }
 }

@@ -48,11 +48,13 @@ impl Layout {
     }
 
     /// `[planes, rows in a plane, unknowns in a row]`.
+    #[inline(always)]
     pub fn shape(&self) -> [usize; 3] {
         self.shape
     }
 
     /// How many planes or rows away a row's neighbours can be.
+    #[inline(always)]
     pub fn reach(&self) -> usize {
         self.reach
     }
@@ -63,11 +65,13 @@ impl Layout {
     }
 
     /// The distance from one row of a plane to the next.
+    #[inline(always)]
     pub fn row_stride(&self) -> usize {
         self.row_stride
     }
 
     /// The distance from one plane to the next.
+    #[inline(always)]
     pub fn plane_stride(&self) -> usize {
         self.plane_stride
     }

@@ -39,9 +39,11 @@ unsafe impl<T: Real> Kernel<T> for GridKernel<T> {
     }
 
     fn coefficient_arrays(&self) -> usize {
-        let varying = self.varying.as_ref().map_or(0, |varying| {
-            1 + varying.links.iter().map(Vec::len).sum::<usize>()
-        });
+        let pool = self
+            .varying
+            .as_ref()
+            .map_or(0, |varying| varying.pool.len());
+        let varying = (pool + self.layout.slots() / 2) / self.layout.slots();
         varying + usize::from(self.spring.is_some())
     }
 

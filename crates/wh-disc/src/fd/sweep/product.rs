@@ -62,16 +62,38 @@ impl<'a, T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
             let first = if offset < 0 { here.sub(len) } else { here };
             let low = load(simd, first);
             let high = load(simd, first.add(len));
-            match offset {
-                1 => low.slide::<1>(high),
-                2 => low.slide::<2>(high),
-                3 => low.slide::<3>(high),
-                4 => low.slide::<4>(high),
-                -4 => low.slide::<12>(high),
-                -3 => low.slide::<13>(high),
-                -2 => low.slide::<14>(high),
-                _ => low.slide::<15>(high),
+            slid::<T, S>(low, high, offset.rem_euclid(len as isize) as usize)
+        }
+    }
+
+    /// The vector that starts `K` values before `own`, which is at `lane` of a column of the pool. `earlier` is the
+    /// same place in the block before.
+    #[inline(always)]
+    pub(super) unsafe fn shifted_links<const K: usize>(
+        &self,
+        own: *const T,
+        earlier: *const T,
+        lane: usize,
+    ) -> Vector<T, S> {
+        let simd = self.simd;
+        let len = Vector::<T, S>::LEN;
+        // SAFETY: every read lies in one of the two columns.
+        unsafe {
+            if len < LANES && lane >= K {
+                return load(simd, own.sub(K));
             }
+            if len < K {
+                let value = |n: usize| match lane + n < K {
+                    true => *earlier.add(LANES + n - K),
+                    false => *own.add(n).sub(K),
+                };
+                return Vector::<T, S>::from_fn(simd, value);
+            }
+            slid::<T, S>(
+                load(simd, earlier.add(LANES - len)),
+                load(simd, own),
+                len - K,
+            )
         }
     }
 
@@ -79,4 +101,18 @@ impl<'a, T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
     pub(super) fn stride(&self, axis: usize) -> usize {
         if axis == 2 { 1 } else { self.strides[axis] }
     }
+}
+
+/// The vector that starts `by` lanes into `low` and goes on into `high`. `by` is a constant once inlined.
+#[inline(always)]
+fn slid<T: Real, S: Simd>(low: Vector<T, S>, high: Vector<T, S>, by: usize) -> Vector<T, S> {
+    macro_rules! slide {
+        ($($lanes:literal)*) => {
+            match by {
+                $($lanes => low.slide::<$lanes>(high),)*
+                _ => low,
+            }
+        };
+    }
+    slide!(1 2 3 4 5 6 7 12 13 14 15)
 }

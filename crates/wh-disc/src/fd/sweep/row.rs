@@ -6,12 +6,10 @@ use crate::fd::kernel::column;
 use crate::fd::stencil::MAX_REACH;
 use crate::kernel::LANES;
 
-/// Rows whose planes and rows have the central stencil, with a uniform `a`.
+/// Rows whose planes and rows have the central stencil.
 pub(super) const CENTRAL: u8 = 0;
-/// Rows near a side, in a layer or with an extra diagonal, with a uniform `a`.
+/// Any row: one near a side, in a layer or with an extra diagonal.
 pub(super) const TABULATED: u8 = 1;
-/// Any row, with a varying `a`.
-pub(super) const VARYING: u8 = 2;
 
 /// A node's table entries and memory variables along one axis.
 #[derive(Clone, Copy)]
@@ -40,13 +38,33 @@ pub(super) struct Row<T> {
     pub high_zone_at: usize,
 }
 
-/// The arrays of a varying `a`.
+/// As in the kernel's `Varying`.
 #[derive(Clone, Copy)]
 pub(super) struct Links<T> {
-    pub links: [[*const T; MAX_REACH]; 3],
-    /// As in the kernel's `Varying`.
-    pub nodal: *const T,
-    pub scale: *const T,
+    pub pool: *const T,
+    pub starts: *const usize,
+    pub varies: *const bool,
+    pub has_spring: bool,
+}
+
+impl<T> Links<T> {
+    /// The first column's entry for `slot`, which lies in the layout.
+    #[inline(always)]
+    pub unsafe fn at(&self, slot: usize) -> *const T {
+        // SAFETY: every run of the layout has a start, at a whole block of the pool.
+        unsafe { self.pool.add(*self.starts.add(slot / LANES) + slot % LANES) }
+    }
+
+    /// The same for the slot that is so many `runs` before `slot`.
+    #[inline(always)]
+    pub unsafe fn before(&self, slot: usize, runs: usize) -> *const T {
+        // SAFETY: as above.
+        unsafe {
+            self.pool
+                .add(slot % LANES)
+                .add(*self.starts.add(slot / LANES).sub(runs))
+        }
+    }
 }
 
 /// The first column's entry for `node`.

@@ -3,14 +3,17 @@
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 
 use super::product::Product;
-use super::row::{CENTRAL, Links, Place, Row, VARYING, entry};
+use super::row::{CENTRAL, Links, Place, Row, entry};
 use crate::Real;
 use crate::fd::kernel::column;
 use crate::fd::stencil::staggered;
+use crate::fd::varying;
 use crate::kernel::{LANES, Update, Vector, load, prefetch, splat, store};
 
 /// How far ahead a wide stencil asks for memory, in slots: 16 cache lines, to cover its latency.
 const PREFETCH_DISTANCE: usize = 16 * LANES;
+
+const CACHE_LINE: usize = 64;
 
 /// Runs `$body` with the constant `$k` from 1 to `$last`, which is at most 4.
 macro_rules! up_to {
@@ -28,7 +31,7 @@ macro_rules! up_to {
 impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
     Product<'_, T, S, U, R, CROSS>
 {
-    /// Computes `N` vectors of `row` from `z` on.
+    /// Computes `N` vectors of `row` from `z` on, in which `a` is uniform.
     #[inline(always)]
     pub(super) unsafe fn vectors<const KIND: u8, const N: usize>(&self, row: &Row<T>, z: usize) {
         let simd = self.simd;
@@ -40,12 +43,7 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
         unsafe {
             for n in 0..N {
                 waves[n] = load(simd, self.wave.add(slot + n * len));
-                // A wide 3D stencil has more streams than the processor follows by itself.
-                if R > 2 && CROSS == 2 && len == LANES {
-                    let ahead = slot + n * len + PREFETCH_DISTANCE;
-                    prefetch(self.wave.wrapping_add(ahead + R * self.strides[0]));
-                    self.update.prefetch(ahead);
-                }
+                self.prefetch(slot + n * len, n);
             }
 
             // The term along the row.
@@ -57,7 +55,7 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
             } else {
                 up_to!(COUNT <= N, {
                     sums[COUNT - 1] =
-                        self.along::<KIND>(row, z + (COUNT - 1) * len, waves[COUNT - 1])
+                        self.along::<KIND, false>(row, z + (COUNT - 1) * len, waves[COUNT - 1])
                 });
             }
 
@@ -71,16 +69,13 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
                     if !place.cell.is_null() {
                         place.cell = place.cell.add(z);
                     }
-                    let terms = self.general::<KIND, false, N>(axis, slot, waves, row, place);
+                    let terms = self.general::<false, false, N>(axis, slot, waves, row, place);
                     for n in 0..N {
                         sums[n] += terms[n];
                     }
                 }
             });
 
-            if KIND == VARYING {
-                sums[0] *= load(simd, row.links.scale.add(slot));
-            }
             if KIND != CENTRAL && !row.spring.is_null() {
                 for n in 0..N {
                     sums[n] = waves[n].mul_add(load(simd, row.spring.add(slot + n * len)), sums[n]);
@@ -90,9 +85,58 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
         }
     }
 
-    /// The contiguous axis's term for the vector at `z`. In a central row it has all the centre's tap.
+    /// Computes the vector of `row` at `z`, near which `a` varies.
     #[inline(always)]
-    unsafe fn along<const KIND: u8>(
+    pub(super) unsafe fn varying_vector<const KIND: u8>(&self, row: &Row<T>, z: usize) {
+        let simd = self.simd;
+        let slot = row.start + z;
+        // SAFETY: see the note in `sweep`.
+        unsafe {
+            let wave = load(simd, self.wave.add(slot));
+            self.prefetch(slot, 0);
+
+            let mut sum = self.along::<KIND, true>(row, z, wave);
+            up_to!(COUNT <= CROSS, {
+                let axis = (COUNT - 1) % 2;
+                if KIND == CENTRAL {
+                    sum += self.varying(axis, slot, wave, &row.links);
+                } else {
+                    let mut place = row.places[axis];
+                    if !place.cell.is_null() {
+                        place.cell = place.cell.add(z);
+                    }
+                    sum += self.general::<true, false, 1>(axis, slot, [wave], row, place)[0];
+                }
+            });
+
+            let scale = row
+                .links
+                .at(slot)
+                .add(varying::column::scale(R, CROSS) * LANES);
+            sum *= load(simd, scale);
+            if row.links.has_spring {
+                sum = wave.mul_add(load(simd, scale.add(varying::column::SPRING * LANES)), sum);
+            }
+            self.update.apply(simd, slot, [wave], [sum]);
+        }
+    }
+
+    /// Asks for what will be needed soon after the vector at `slot`, which is number `n` of its batch. A wide 3D
+    /// stencil has more streams than the processor follows by itself.
+    #[inline(always)]
+    fn prefetch(&self, slot: usize, n: usize) {
+        let starts_a_line = (n * Vector::<T, S>::LEN * size_of::<T>()).is_multiple_of(CACHE_LINE);
+        if R > 2 && CROSS == 2 && starts_a_line {
+            let ahead = slot + PREFETCH_DISTANCE;
+            prefetch(self.wave.wrapping_add(ahead + R * self.strides[0]));
+            self.update.prefetch(ahead);
+        }
+    }
+
+    /// The contiguous axis's term for the vector at `z`. In a central row with a uniform `a` it has all the
+    /// centre's tap.
+    #[inline(always)]
+    unsafe fn along<const KIND: u8, const VARIES: bool>(
         &self,
         row: &Row<T>,
         z: usize,
@@ -103,7 +147,7 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
         // SAFETY: see the note in `sweep`; `cell` stays in this row's memory.
         unsafe {
             if row.interior.contains(&z) {
-                if KIND == VARYING {
+                if VARIES {
                     return self.varying(2, slot, wave, &row.links);
                 }
                 let mut sum = [wave * row.centres[if KIND == CENTRAL { 0 } else { 2 }]];
@@ -119,8 +163,8 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
             } else {
                 std::ptr::null_mut()
             };
-            let [term] = self.general::<KIND, true, 1>(2, slot, [wave], row, place);
-            if KIND == CENTRAL {
+            let [term] = self.general::<VARIES, true, 1>(2, slot, [wave], row, place);
+            if KIND == CENTRAL && !VARIES {
                 wave.mul_add(splat(self.simd, row.centres[1]), term)
             } else {
                 term
@@ -162,11 +206,24 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
         up_to!(K <= R, {
             // SAFETY: see the note in `sweep`.
             unsafe {
-                let link = links.links[axis][K - 1].add(slot);
+                let column = varying::column::link(R, CROSS, axis, K - 1) * LANES;
+                let link = links.at(slot).add(column);
+                let link_behind = match axis {
+                    2 => self.shifted_links::<K>(
+                        link,
+                        links.before(slot, 1).add(column),
+                        slot % LANES,
+                    ),
+                    _ => load(
+                        self.simd,
+                        links
+                            .before(slot, K * self.stride(axis) / LANES)
+                            .add(column),
+                    ),
+                };
                 ahead = (self.near(axis, slot, K as isize) - wave)
                     .mul_add(load(self.simd, link), ahead);
-                behind = (self.near(axis, slot, -(K as isize)) - wave)
-                    .mul_add(load(self.simd, link.sub(K * self.stride(axis))), behind);
+                behind = (self.near(axis, slot, -(K as isize)) - wave).mul_add(link_behind, behind);
             }
         });
         ahead + behind
@@ -177,7 +234,7 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
     /// In a layer, a node reads the variables of the cells around it and advances the lowest, which
     /// no later node of this time level needs.
     #[inline(always)]
-    unsafe fn general<const KIND: u8, const ALONG: bool, const N: usize>(
+    unsafe fn general<const VARIES: bool, const ALONG: bool, const N: usize>(
         &self,
         axis: usize,
         slot: usize,
@@ -201,7 +258,7 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
                 }};
             }
 
-            if KIND == VARYING {
+            if VARIES {
                 terms[0] =
                     self.varying(axis, slot, waves[0], &row.links) * coefficient!(column::WEIGHT);
             } else {
@@ -242,8 +299,13 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
                     coefficient!(column::CELL_DECAY),
                     gradient * coefficient!(column::CELL_GAIN),
                 );
-                if KIND == VARYING {
-                    divergence *= load(simd, row.links.nodal.add(slot));
+                if VARIES {
+                    divergence *= load(
+                        simd,
+                        row.links.at(slot).add(
+                            (varying::column::scale(R, CROSS) + varying::column::NODAL) * LANES,
+                        ),
+                    );
                 }
                 terms[n] += divergence;
             }

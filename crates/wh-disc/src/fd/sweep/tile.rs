@@ -5,11 +5,11 @@ use std::ops::Range;
 use fearless_simd::{Simd, SimdBase};
 
 use super::product::Product;
-use super::row::{CENTRAL, Links, Place, Row, TABULATED, VARYING, entry};
+use super::row::{CENTRAL, Links, Place, Row, TABULATED, entry};
 use crate::Real;
 use crate::fd::kernel::AxisTable;
 use crate::fd::stencil::MAX_REACH;
-use crate::kernel::{Update, Vector};
+use crate::kernel::{LANES, Update, Vector};
 
 /// Vectors of a row that are computed side by side, to hide each other's latency.
 const BATCH: usize = 4;
@@ -37,38 +37,63 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
             }
             // SAFETY: each run is part of the caller's tile.
             unsafe {
-                if self.kernel.varying.is_some() {
-                    self.rows::<VARYING>(x, run.clone());
-                } else {
-                    self.rows::<TABULATED>(x, run.start..central.start);
-                    self.rows::<CENTRAL>(x, central.clone());
-                    self.rows::<TABULATED>(x, central.end..run.end);
-                }
+                self.rows::<TABULATED>(x, run.start..central.start);
+                self.rows::<CENTRAL>(x, central.clone());
+                self.rows::<TABULATED>(x, central.end..run.end);
             }
         }
     }
 
+    /// Whether the vectors are wide ones of `f32`. Only that common case has all the special loops compiled.
+    const IS_COMMON: bool = size_of::<T>() == 4 && Vector::<T, S>::LEN >= 8;
+
+    /// Splits a `run` of rows again, by whether `a` varies in them.
     #[inline(always)]
-    unsafe fn rows<const KIND: u8>(&self, x: usize, run: Range<usize>) {
-        if !run.is_empty() {
+    unsafe fn rows<const KIND: u8>(&self, outer: usize, mut run: Range<usize>) {
+        let first_row = outer * self.kernel.layout.shape()[1];
+        while !run.is_empty() {
+            let (varies, end) = self
+                .kernel
+                .varying
+                .as_ref()
+                .map_or((false, run.end), |varying| {
+                    let varies = |inner: usize| varying.row_varies[first_row + inner];
+                    let change = run
+                        .clone()
+                        .find(|&inner| varies(inner) != varies(run.start));
+                    (varies(run.start), change.unwrap_or(run.end))
+                });
             // SAFETY: passed on.
-            unsafe { self.outlined::<KIND>(x, run) }
+            unsafe {
+                if !varies {
+                    self.outlined::<KIND, false>(outer, run.start..end);
+                } else if const { Self::IS_COMMON } {
+                    self.outlined::<KIND, true>(outer, run.start..end);
+                } else {
+                    self.outlined::<TABULATED, true>(outer, run.start..end);
+                }
+            }
+            run.start = end;
         }
     }
 
     /// A function of its own for each kind, so that each gets all the registers.
     #[inline(never)]
-    unsafe fn outlined<const KIND: u8>(&self, x: usize, run: Range<usize>) {
+    unsafe fn outlined<const KIND: u8, const MAY_VARY: bool>(
+        &self,
+        outer: usize,
+        run: Range<usize>,
+    ) {
         self.simd.vectorize(
             #[inline(always)]
             // SAFETY: passed on.
-            || unsafe { (*self).run::<KIND>(x, run) },
+            || unsafe { (*self).run::<KIND, MAY_VARY>(outer, run) },
         );
     }
 
     /// Sweeps a run of rows of one kind, in the plane `outer` of a 3D grid.
     #[inline(always)]
-    unsafe fn run<const KIND: u8>(self, outer: usize, run: Range<usize>) {
+    unsafe fn run<const KIND: u8, const MAY_VARY: bool>(self, outer: usize, run: Range<usize>) {
         let kernel = self.kernel;
         let layout = kernel.layout;
         let along = &kernel.axes[2];
@@ -92,7 +117,7 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
                 centre_of(&kernel.pairs[2..]),
             ],
             pairs: kernel.pairs,
-            links: self.links::<KIND>(),
+            links: self.links(),
             spring: kernel
                 .spring
                 .as_ref()
@@ -122,8 +147,11 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
             let mut z = 0;
             // SAFETY: each vector lies in a row of the caller's tile.
             unsafe {
-                // Batches are compiled only for the common case: wide vectors of `f32`, uniform `a`.
-                if const { size_of::<T>() == 4 && Vector::<T, S>::LEN >= 8 && KIND != VARYING } {
+                if MAY_VARY {
+                    self.mixed_row::<KIND>(&row, end);
+                    continue;
+                }
+                if const { Self::IS_COMMON } {
                     while z + BATCH * len <= end {
                         self.vectors::<KIND, BATCH>(&row, z);
                         z += BATCH * len;
@@ -137,25 +165,41 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
         }
     }
 
+    /// Sweeps a `row` of the tile, up to `end`, in parts of which `a` varies.
     #[inline(always)]
-    fn links<const KIND: u8>(&self) -> Links<T> {
-        // An axis that the grid lacks reads the wave, whose differences along it are zero.
-        let mut arrays = Links {
-            links: [[self.wave; MAX_REACH]; 3],
-            nodal: self.wave,
-            scale: self.wave,
-        };
-        if let (VARYING, Some(varying)) = (KIND, &self.kernel.varying) {
-            for (pointers, links) in arrays.links.iter_mut().zip(&varying.links) {
-                pointers
-                    .iter_mut()
-                    .zip(links)
-                    .for_each(|(pointer, links)| *pointer = links.as_ptr());
+    unsafe fn mixed_row<const KIND: u8>(&self, row: &Row<T>, end: usize) {
+        let len = Vector::<T, S>::LEN;
+        let mut z = 0;
+        // SAFETY: each vector lies in the row, and every run of the layout has a flag.
+        unsafe {
+            let varies = |z: usize| *row.links.varies.add((row.start + z) / LANES);
+            while z < end {
+                if varies(z) {
+                    self.varying_vector::<KIND>(row, z);
+                    z += len;
+                } else if const { Self::IS_COMMON && KIND == CENTRAL }
+                    && z + BATCH * len <= end
+                    && !(1..BATCH).any(|n| varies(z + n * len))
+                {
+                    self.vectors::<KIND, BATCH>(row, z);
+                    z += BATCH * len;
+                } else {
+                    self.vectors::<KIND, 1>(row, z);
+                    z += len;
+                }
             }
-            arrays.nodal = varying.nodal.as_ptr();
-            arrays.scale = varying.scale.as_ptr();
         }
-        arrays
+    }
+
+    #[inline(always)]
+    fn links(&self) -> Links<T> {
+        let varying = self.kernel.varying.as_ref();
+        Links {
+            pool: varying.map_or(std::ptr::null(), |varying| varying.pool.as_ptr()),
+            starts: varying.map_or(std::ptr::null(), |varying| varying.starts.as_ptr()),
+            varies: varying.map_or(std::ptr::null(), |varying| varying.varies.as_ptr()),
+            has_spring: varying.is_some_and(|varying| varying.has_spring),
+        }
     }
 
     /// The place of the row at `at` along the axis in `slot`, which crosses the rows.
