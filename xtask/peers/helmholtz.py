@@ -7,6 +7,7 @@ import resource
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,34 +18,36 @@ Complex = NDArray[np.complex128]
 
 
 class Problem:
-    """Unit density, impedance sides, a unit source on a node, and perhaps a free surface."""
+    """Impedance sides, perhaps with a free surface. The load starts at zero, and no density means 1."""
 
-    def __init__(self, options: argparse.Namespace) -> None:
-        speed = np.load(options.speed).astype(np.float64)
-        omega, spacing = 2 * np.pi * options.frequency, options.spacing
+    def __init__(
+        self, speed: Real, spacing: float, frequency: float, free_surface: bool, density: Real | None = None
+    ) -> None:
+        omega = 2 * np.pi * frequency
         self.shape: tuple[int, ...] = speed.shape
         widths = [np.full(nodes, spacing) for nodes in self.shape]
         volume = np.ones(self.shape)
         for axis, width in enumerate(widths):
             width[[0, -1]] /= 2
             volume *= self.along(axis, width)
-        self.diagonal: Complex = (omega / speed) ** 2 * volume + 0j
+        rho = np.ones([1] * speed.ndim) if density is None else density
+        self.diagonal: Complex = ((omega / speed) ** 2 * volume / rho).astype(np.complex128)
         # links[axis] joins each node to the next one along that axis.
         self.links: list[Real] = []
         for axis, width in enumerate(widths):
             area = volume / self.along(axis, width)
             is_end = np.isin(np.arange(len(width)), [0, len(width) - 1])
-            self.diagonal += area * self.along(axis, 1j * omega * is_end) / speed
-            self.diagonal -= area * self.along(axis, (2 - is_end) / spacing)
-            area[(slice(None),) * axis + (-1,)] = 0
-            self.links.append(area / spacing)
-        if options.free_surface:
+            self.diagonal += area * self.along(axis, 1j * omega * is_end) / (rho * speed)
+            link = area * (2 / spacing / (rho + np.roll(rho, -1, axis)))
+            link[(slice(None),) * axis + (-1,)] = 0
+            self.diagonal -= link + np.roll(link, 1, axis)
+            self.links.append(link)
+        if free_surface:
             for link in self.links:
                 link[..., 0] = 0
         self.load: Complex = np.zeros(self.shape, np.complex128)
-        self.load[tuple(options.source)] = 1
 
-    def along(self, axis: int, values: NDArray[np.number]) -> NDArray[np.number]:
+    def along(self, axis: int, values: NDArray[Any]) -> NDArray[Any]:
         return values.reshape([-1 if other == axis else 1 for other in range(len(self.shape))])
 
     def bands(self) -> list[tuple[int, Real]]:
@@ -67,8 +70,8 @@ class Problem:
         return matrix
 
 
-def pardiso(matrix: sparse.csr_matrix, load: Complex) -> Complex:
-    """Ordering, factorisation and one solve, with the settings for a complex symmetric matrix."""
+def pardiso(matrix: sparse.csr_matrix, load: Complex) -> tuple[Complex, float]:
+    """The field, and the seconds for ordering, factorisation and one solve as a complex symmetric matrix."""
     library = ctypes.CDLL(str(min(Path(sys.prefix).glob("lib/libmkl_rt.so*"))))
     settings = np.zeros(64, np.int32)
     settings[0] = 1  # the entries below replace the defaults
@@ -77,16 +80,22 @@ def pardiso(matrix: sparse.csr_matrix, load: Complex) -> Complex:
     settings[20] = 1  # Bunch-Kaufman pivoting
     settings[34] = 1  # indices count from zero
     solution, status = np.empty_like(load), np.zeros(1, np.int32)
-    complex_symmetric, all_phases = 6, 13
+    complex_symmetric, all_phases, release = 6, 13, -1
     header = [np.array([value], np.int32) for value in (1, 1, complex_symmetric, all_phases, len(load))]
     one, silent, no_permutation = np.ones(1, np.int32), np.zeros(1, np.int32), np.zeros(len(load), np.int32)
     arguments: list[NDArray[np.number]] = [np.zeros(64, np.int64), *header]
     arguments += [matrix.data, matrix.indptr, matrix.indices, no_permutation]
     arguments += [one, settings, silent, load, solution, status]
-    library.pardiso(*(ctypes.c_void_p(array.ctypes.data) for array in arguments))
+    pointers = [ctypes.c_void_p(array.ctypes.data) for array in arguments]
+    start = time.perf_counter()
+    library.pardiso(*pointers)
+    seconds = time.perf_counter() - start
     if status[0]:
         sys.exit(f"PARDISO failed with status {status[0]}")
-    return solution
+    phase = header[3]
+    phase[0] = release
+    library.pardiso(*pointers)
+    return solution, seconds
 
 
 def main() -> None:
@@ -98,14 +107,13 @@ def main() -> None:
     parser.add_argument("--free-surface", action="store_true")
     parser.add_argument("--check", help="print the residual of this field, and do not solve")
     options = parser.parse_args()
-    problem = Problem(options)
+    speed = np.load(options.speed).astype(np.float64, copy=False)
+    problem = Problem(speed, options.spacing, options.frequency, options.free_surface)
+    problem.load[tuple(options.source)] = 1
     if options.check:
         print(json.dumps({"residual": problem.residual(np.load(options.check))}))
         return
-    matrix = problem.upper_triangle()
-    start = time.perf_counter()
-    field = pardiso(matrix, problem.load.ravel())
-    seconds = time.perf_counter() - start
+    field, seconds = pardiso(problem.upper_triangle(), problem.load.ravel())
     peak = 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(json.dumps({"seconds": seconds, "bytes": peak, "residual": problem.residual(field)}))
 

@@ -1,13 +1,17 @@
 //! Runs the peers and the `waveholtz` program, and checks their answers.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use num_complex::Complex64;
 use serde_json::Value;
 
 use super::case::{Case, TOLERANCE};
 use crate::Result;
 use crate::process::{build_program, output, workspace};
+
+/// The release of WaveSim that `born_series.py` calls.
+pub const WAVESIM: &str = "wavesim==0.2.0a1";
 
 /// Where the programs are, and the folder and the threads that they get.
 pub struct Bench {
@@ -15,7 +19,7 @@ pub struct Bench {
     pub threads: usize,
     python: PathBuf,
     scripts: PathBuf,
-    program: PathBuf,
+    pub program: PathBuf,
 }
 
 /// One solve's cost.
@@ -26,13 +30,28 @@ pub struct Cost {
     pub time_steps: f64,
 }
 
-fn number(value: &Value) -> Result<f64> {
+/// One run of `waveholtz solve`.
+pub struct Run {
+    /// Of the whole process.
+    pub cost: Cost,
+    pub report: Value,
+    /// The field at the receivers, if there are any.
+    pub values: Vec<Complex64>,
+}
+
+/// The item with the middle time, of one or more.
+pub fn median<T>(mut items: Vec<T>, seconds: impl Fn(&T) -> f64) -> T {
+    items.sort_by(|a, b| seconds(a).total_cmp(&seconds(b)));
+    items.swap_remove(items.len() / 2)
+}
+
+pub fn number(value: &Value) -> Result<f64> {
     value
         .as_f64()
         .ok_or_else(|| format!("expected a number, found {value}").into())
 }
 
-fn require_solved(who: &str, answer: &Value) -> Result<()> {
+pub fn require_solved(who: &str, answer: &Value) -> Result<()> {
     let residual = number(&answer["residual"])?;
     if residual <= TOLERANCE {
         Ok(())
@@ -62,10 +81,15 @@ impl Bench {
                         .args(["-m", "venv"])
                         .arg(&environment),
                 )?;
-                output(
-                    Command::new(environment.join("bin/pip"))
-                        .args(["install", "--quiet", "numpy", "scipy", "mkl", "devito"]),
-                )?;
+                let install = |packages: &[&str]| {
+                    let mut pip = Command::new(environment.join("bin/pip"));
+                    output(pip.args(["install", "--quiet"]).args(packages))
+                };
+                install(&["numpy", "scipy", "mkl", "devito", "segyio"])?;
+                // It needs CuPy, which some platforms lack. Its row then says that it is missing.
+                if let Err(error) = install(&[WAVESIM]) {
+                    eprintln!("warning: {error}");
+                }
                 environment.join("bin/python")
             }
         };
@@ -78,7 +102,8 @@ impl Bench {
         })
     }
 
-    fn script(&self, name: &str, arguments: &[String]) -> Result<Value> {
+    /// The JSON on the last line that a script prints.
+    pub fn script(&self, name: &str, arguments: &[String]) -> Result<Value> {
         let mut command = Command::new(&self.python);
         command.arg(self.scripts.join(name)).args(arguments);
         command.envs(
@@ -87,6 +112,10 @@ impl Bench {
         Ok(serde_json::from_str(
             output(&mut command)?.lines().last().unwrap_or_default(),
         )?)
+    }
+
+    pub fn can_import(&self, module: &str) -> bool {
+        output(Command::new(&self.python).args(["-c", &format!("import {module}")])).is_ok()
     }
 
     pub fn pardiso(&self, case: &Case) -> Result<Cost> {
@@ -107,15 +136,27 @@ impl Bench {
 
     /// The whole process, with its output in a folder called `name`.
     pub fn waveholtz(&self, case: &Case, threads: usize, name: &str) -> Result<Cost> {
+        Ok(self
+            .solve(&self.program, &case.problem_file(), threads, name)?
+            .cost)
+    }
+
+    /// This program on the text of a problem file, on all threads.
+    pub fn run(&self, text: &str) -> Result<Run> {
+        self.solve(&self.program, text, self.threads, "out")
+    }
+
+    /// Any release of the program on the text of a problem file. It fails unless the solve converges.
+    pub fn solve(&self, program: &Path, text: &str, threads: usize, name: &str) -> Result<Run> {
         let problem = self.folder.join(name).with_extension("toml");
         let out = self.folder.join(name);
         if out.exists() {
             std::fs::remove_dir_all(&out)?;
         }
-        std::fs::write(&problem, case.problem_file())?;
+        std::fs::write(&problem, text)?;
 
         let [program, problem, folder] =
-            [&self.program, &problem, &out].map(|path| path.display().to_string());
+            [program, &problem, &out].map(|path| path.display().to_string());
         let command = [
             program,
             "solve".into(),
@@ -127,27 +168,44 @@ impl Bench {
 
         let cost = self.script("measure.py", &command)?;
         let report: Value = serde_json::from_slice(&std::fs::read(out.join("report.json"))?)?;
-        Ok(Cost {
+        let cost = Cost {
             seconds: number(&cost["seconds"])?,
             bytes: number(&cost["bytes"])?,
             time_steps: number(&report["solves"][0]["time_steps"])?,
+        };
+
+        let receivers = out.join("receivers.npy");
+        let parts = if receivers.exists() {
+            wh_io::npy::open_complex(receivers)?.read()?.into_values()
+        } else {
+            Vec::new()
+        };
+        let values = parts
+            .chunks(2)
+            .map(|part| Complex64::new(part[0], part[1]))
+            .collect();
+        Ok(Run {
+            cost,
+            report,
+            values,
         })
     }
 
     /// The median of `runs` runs on all threads. The field is then checked against the peer's matrix.
     pub fn checked(&self, case: &Case, runs: usize) -> Result<Cost> {
-        let mut costs = (0..runs)
+        let costs = (0..runs)
             .map(|_| self.waveholtz(case, self.threads, "out"))
             .collect::<Result<Vec<_>>>()?;
+        self.check(case)?;
+        Ok(median(costs, |cost| cost.seconds))
+    }
+
+    /// The last field's residual in the peer's matrix, which must meet the tolerance.
+    pub fn check(&self, case: &Case) -> Result<f64> {
         let check = format!("--check={}", self.folder.join("out/field.npy").display());
-        require_solved(
-            "waveholtz",
-            &self.script(
-                "helmholtz.py",
-                &[case.peer_arguments(), vec![check]].concat(),
-            )?,
-        )?;
-        costs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-        Ok(costs[runs / 2])
+        let arguments = [case.peer_arguments(), vec![check]].concat();
+        let answer = self.script("helmholtz.py", &arguments)?;
+        require_solved("waveholtz", &answer)?;
+        number(&answer["residual"])
     }
 }

@@ -1,11 +1,13 @@
-//! What is measured for each table.
+//! The comparison on one matrix, and the roofline.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use wh_disc::Boundary;
 use xtask::Workload;
 
 use super::case::Case;
+use super::cells::{BESIDE_A_PEER, billions, cost, left_out, speed_up, verdict};
+use super::data::Found;
 use super::machine::{bandwidth, best_seconds, peak_rate};
 use super::page::Table;
 use super::peers::{Bench, Cost};
@@ -37,50 +39,20 @@ fn bare_rate(shape: &[usize], order: usize, sides: Boundary) -> Result<f64> {
     Ok(rate(Workload::grid(shape, order, sides, false)?))
 }
 
-fn cost(cost: Cost) -> String {
-    format!(
-        "{:.*} s, {:.0} MB",
-        if cost.seconds < 1.0 { 3 } else { 2 },
-        cost.seconds,
-        cost.bytes / 1e6
-    )
-}
-
-fn billions(rate: f64) -> String {
-    format!("{:.2} G/s", rate / 1e9)
-}
-
-fn verdict(measured: String, met: bool) -> String {
-    if met {
-        measured
-    } else {
-        format!("{measured} (**missed**)")
-    }
-}
-
-fn speed_up(name: &str, ours: String, theirs: String, ratio: f64, target: f64) -> [String; 5] {
-    [
-        name.into(),
-        ours,
-        theirs,
-        verdict(
-            format!("{ratio:.*} ×", if ratio < 10.0 { 2 } else { 0 }),
-            ratio >= target,
-        ),
-        format!("{target} ×"),
-    ]
-}
-
-pub fn targets(bench: &Bench, marmousi: Option<&Path>) -> Result<Table> {
-    let mut table = Table::new(&["Case", "WaveHoltz", "Peer", "Ratio", "Target"]);
+pub fn targets(bench: &Bench, marmousi: &Found<PathBuf>) -> Result<Table> {
+    let mut table = Table::new(&BESIDE_A_PEER);
     pardiso_rows(&mut table, bench, marmousi)?;
     devito_rows(&mut table, bench)?;
+    memory_row(&mut table, bench)?;
     pml_row(&mut table)?;
     threads_row(&mut table, bench)?;
     Ok(table)
 }
 
-fn pardiso_rows(table: &mut Table, bench: &Bench, marmousi: Option<&Path>) -> Result<()> {
+fn pardiso_rows(table: &mut Table, bench: &Bench, marmousi: &Found<PathBuf>) -> Result<()> {
+    if let Err(reason) = marmousi {
+        table.row(&left_out("Marmousi2, 10 m, 10 Hz", reason));
+    }
     let mut against_pardiso = |name: &str, case: &Case, target: f64| -> Result<[Cost; 2]> {
         let theirs = bench.pardiso(case)?;
         let ours = bench.checked(case, 5)?;
@@ -93,7 +65,7 @@ fn pardiso_rows(table: &mut Table, bench: &Bench, marmousi: Option<&Path>) -> Re
         ));
         Ok([ours, theirs])
     };
-    if let Some(path) = marmousi {
+    if let Ok(path) = marmousi {
         against_pardiso(
             "Marmousi2, 10 m, 10 Hz, impedance sides",
             &Case::marmousi(path, false)?,
@@ -135,21 +107,14 @@ fn devito_rows(table: &mut Table, bench: &Bench) -> Result<()> {
             target,
         ));
     }
+    Ok(())
+}
 
+fn memory_row(table: &mut Table, bench: &Bench) -> Result<()> {
     let case = Case::wedge(&bench.folder, 200)?;
-    let theirs = bench.devito(2, &[200; 3])?;
-    let ours = bench.checked(&case, 1)?;
-    let whole = case.unknowns as f64 * ours.time_steps / ours.seconds;
-    let bytes = ours.bytes / case.unknowns as f64;
-    table.row(&speed_up(
-        "Whole solve, 200³ wedge",
-        billions(whole),
-        format!("Devito's bare step {}", billions(theirs)),
-        whole / theirs,
-        1.5,
-    ));
+    let bytes = bench.waveholtz(&case, bench.threads, "out")?.bytes / case.unknowns as f64;
     table.row(&[
-        "Its peak memory".into(),
+        "Peak memory, 200³ wedge".into(),
         verdict(format!("{bytes:.0} bytes an unknown"), bytes <= 160.0),
         String::new(),
         String::new(),
@@ -278,35 +243,4 @@ pub fn roofline() -> Result<String> {
     Ok(format!(
         "Peak arithmetic is {peak} GFLOP/s in `f32`. Streaming gives {memory} GB/s from memory, {level_3} GB/s from the level-3 cache and {level_2} GB/s\nfrom level 2.\n\n{table}"
     ))
-}
-
-pub fn growth(bench: &Bench) -> Result<Table> {
-    let mut table = Table::new(&[
-        "Wedge",
-        "Unknowns",
-        "Time steps",
-        "Time",
-        "Updates",
-        "Peak memory",
-        "Bytes an unknown",
-    ]);
-    for nodes in [64, 100, 128, 200, 280, 400] {
-        let case = Case::wedge(&bench.folder, nodes)?;
-        let Cost {
-            seconds,
-            bytes,
-            time_steps,
-        } = bench.checked(&case, if nodes < 200 { 3 } else { 1 })?;
-        let unknowns = case.unknowns as f64;
-        table.row(&[
-            format!("{nodes}³"),
-            format!("{:.2} million", unknowns / 1e6),
-            format!("{time_steps}"),
-            format!("{seconds:.2} s"),
-            billions(unknowns * time_steps / seconds),
-            format!("{:.0} MB", bytes / 1e6),
-            format!("{:.0}", bytes / unknowns),
-        ]);
-    }
-    Ok(table)
 }

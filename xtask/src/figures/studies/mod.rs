@@ -14,6 +14,7 @@ mod wedge_field;
 mod wedge_iterations;
 
 use super::study::Study;
+pub use accuracy::exact;
 
 /// Every study, in the order in which they run.
 pub const ALL: &[Study] = &[

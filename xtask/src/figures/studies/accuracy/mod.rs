@@ -1,7 +1,7 @@
 //! The error of the default field, its estimate, and what `accuracy` reaches, on problems with exact answers.
 
 mod disc;
-mod exact;
+pub mod exact;
 mod picture;
 mod problem;
 mod problems;
