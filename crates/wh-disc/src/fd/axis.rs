@@ -255,6 +255,11 @@ impl Axis {
         is_sharp: impl Fn(usize) -> bool,
     ) {
         let total = |cells: Range<usize>| resistances[cells].iter().sum::<f64>();
+        let [least, most] = [f64::min, f64::max].map(|pick| a.iter().copied().fold(a[0], pick));
+        if most <= BARRIER * least {
+            return;
+        }
+
         // The longest go first, as their parts may pass over a second barrier.
         for span in (2..=self.reach).rev() {
             for low in 0..self.nodes.saturating_sub(span) {

@@ -96,21 +96,30 @@ impl GridOperator {
                     block[slot]
                 }
             };
+            let interior = axis.interior();
+            let is_central = interior.contains(&node(0)) && interior.contains(&node(count - 1));
             let mut sums = [0.0; LANES];
             for k in 0..axis.reach {
                 let ahead = links.ahead(&self.axes, slot, block, k);
                 let behind = links.behind(&self.axes, slot, block, k);
                 for (lane, sum) in sums.iter_mut().enumerate() {
-                    *sum += contribution(axis, node(lane) + k + 1, ahead[lane])
-                        + contribution(
-                            axis,
-                            node(lane).wrapping_sub(k + 1).min(axis.nodes),
-                            behind[lane],
-                        );
+                    *sum += if is_central {
+                        (ahead[lane] + ahead[lane].abs()) + (behind[lane] + behind[lane].abs())
+                    } else {
+                        let before = node(lane).checked_sub(k + 1).unwrap_or(axis.nodes);
+                        contribution(axis, node(lane) + k + 1, ahead[lane])
+                            + contribution(axis, before, behind[lane])
+                    };
                 }
             }
+            let central_scale = axis.row_scale(node(0));
             for lane in 0..count {
-                bounds[lane] += sums[lane] * axis.row_scale(node(lane));
+                let scale = if is_central {
+                    central_scale
+                } else {
+                    axis.row_scale(node(lane))
+                };
+                bounds[lane] += sums[lane] * scale;
             }
         }
         bounds

@@ -97,13 +97,13 @@ impl VaryingLinks {
     }
 
     /// The unknowns of a block.
-    #[inline]
+    #[inline(always)]
     pub fn unknowns(&self, [x, y, place]: [usize; 3]) -> std::ops::Range<usize> {
         let row = (x * self.blocks[1] + y) * self.row_len;
         row + place * LANES..row + self.row_len.min((place + 1) * LANES)
     }
 
-    #[inline]
+    #[inline(always)]
     fn stored(&self, slot: usize, block: [usize; 3]) -> Option<&[Lanes]> {
         let [_, rows, in_a_row] = self.blocks;
         let [x, y, place] = block;
@@ -123,7 +123,7 @@ impl VaryingLinks {
     }
 
     /// The same for each node of a `block`.
-    #[inline]
+    #[inline(always)]
     pub fn ahead(&self, axes: &[Axis; 3], slot: usize, block: [usize; 3], k: usize) -> Lanes {
         if let Some(links) = self.stored(slot, block) {
             return links[k];
@@ -143,7 +143,7 @@ impl VaryingLinks {
     }
 
     /// The link from each node of a `block` to the one `k + 1` before it, or zero if there is none.
-    #[inline]
+    #[inline(always)]
     pub fn behind(&self, axes: &[Axis; 3], slot: usize, block: [usize; 3], k: usize) -> Lanes {
         let earlier = |by: usize| {
             let mut other = block;

@@ -11,6 +11,12 @@ use super::stiffness::{VaryingLinks, agree};
 use crate::Real;
 use crate::kernel::{Buffer, LANES, Layout};
 
+/// The blocks that are made in parallel before they are stored. They fit in a core's cache.
+const BLOCKS_AT_ONCE: usize = 512;
+
+/// A sweep asks for the links of the block that is this many ahead, which covers the latency of memory.
+pub(super) const BLOCKS_AHEAD: usize = 4;
+
 /// The runs of [`LANES`] values in a block of the pool. The links from its nodes onwards come first, for each
 /// axis and length. They and `a` are over the largest `a`.
 pub(super) mod column {
@@ -40,6 +46,8 @@ pub(super) mod column {
 pub(super) struct Varying<T> {
     /// Its first block is zero, and stands for those outside the grid.
     pub pool: Buffer<T>,
+    /// How much of it is in use. Neighbours that are alike, as along a flat layer, share one block.
+    pub pool_len: usize,
     /// For each run of [`LANES`] slots in the layout, where its block starts in the pool.
     pub starts: Vec<usize>,
     /// For the same runs, whether they are swept with those coefficients. Others lend their links to these.
@@ -90,18 +98,12 @@ impl GridOperator {
         }
         let needed: Vec<usize> = numbers.filter(|&number| is_needed[number]).collect();
         let block_len = column::count(reach, cross) * LANES;
-        let mut starts = vec![0; varies.len()];
-        for (place, &number) in (1..).zip(&needed) {
-            starts[run_of(links.block(number))] = place * block_len;
-        }
 
         // The layers' variables are in this unit, and ranks exchange them.
         let largest = links.nodal.par_iter().copied().reduce(|| 0.0, f64::max);
         let [largest] = self.slab.part.ranks().max([largest]);
 
-        let mut pool = Buffer::zeroed((1 + needed.len()) * block_len);
-        let blocks = pool[block_len..].par_chunks_mut(block_len).zip(&needed);
-        blocks.for_each(|(values, &number)| {
+        let fill = |(values, &number): (&mut [T], &usize)| {
             let block = links.block(number);
             let unknowns = links.unknowns(block);
             let a = &links.nodal[unknowns.clone()];
@@ -129,10 +131,36 @@ impl GridOperator {
                 columns[scale + column::NODAL][lane] = T::narrow(a[lane] / largest);
                 columns[scale + column::SPRING][lane] = T::narrow(self.spring_at(i) / bounds[i]);
             }
-        });
+        };
+
+        // Pages that stay unused take no memory.
+        let mut pool = Buffer::zeroed((1 + needed.len()) * block_len);
+        let mut pool_len = block_len;
+        let mut starts = vec![0; varies.len() + BLOCKS_AHEAD];
+        let mut scratch = vec![T::default(); needed.len().min(BLOCKS_AT_ONCE) * block_len];
+        let neighbours =
+            [LANES, layout.row_stride(), layout.plane_stride()].map(|stride| stride / LANES);
+        for numbers in needed.chunks(BLOCKS_AT_ONCE) {
+            scratch.fill(T::default());
+            scratch
+                .par_chunks_mut(block_len)
+                .zip(numbers)
+                .for_each(fill);
+            for (values, &number) in scratch.chunks(block_len).zip(numbers) {
+                let run = run_of(links.block(number));
+                let mut earlier = neighbours.iter().map(|&by| starts[run.saturating_sub(by)]);
+                let twin = earlier.find(|&start| pool[start..][..block_len] == *values);
+                starts[run] = twin.unwrap_or_else(|| {
+                    pool[pool_len..][..block_len].copy_from_slice(values);
+                    pool_len += block_len;
+                    pool_len - block_len
+                });
+            }
+        }
 
         Varying {
             pool,
+            pool_len,
             starts,
             varies,
             row_varies: by_block

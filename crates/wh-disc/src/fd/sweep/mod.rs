@@ -1,13 +1,28 @@
-//! The grid's tuned sweep: `tile` walks the rows of a tile, and `terms` computes each vector of a row.
+//! The grid's tuned sweep: `tile` walks the rows of a tile, `terms` computes each vector of a row, and
+//! `varying` those near which `a` varies.
 //!
 //! All their pointer arithmetic stays within the layout's guards: a stencil reads at most `reach`
 //! planes, rows or values from a swept vector, and each array in the layout has that much padding.
 #![allow(unsafe_code, clippy::needless_range_loop)]
 
+/// Runs `$body` with the constant `$k` from 1 to `$last`, which is at most 4.
+macro_rules! up_to {
+    ($k:ident <= $last:expr, $body:block) => {
+        up_to!($k, $last, $body, 1 2 3 4)
+    };
+    ($k:ident, $last:expr, $body:block, $($value:literal)*) => {
+        $(if const { $value <= $last } {
+            const $k: usize = $value;
+            $body
+        })*
+    };
+}
+
 mod product;
 mod row;
 mod terms;
 mod tile;
+mod varying;
 
 use std::ops::Range;
 
@@ -39,10 +54,7 @@ unsafe impl<T: Real> Kernel<T> for GridKernel<T> {
     }
 
     fn coefficient_arrays(&self) -> usize {
-        let pool = self
-            .varying
-            .as_ref()
-            .map_or(0, |varying| varying.pool.len());
+        let pool = self.varying.as_ref().map_or(0, |varying| varying.pool_len);
         let varying = (pool + self.layout.slots() / 2) / self.layout.slots();
         varying + usize::from(self.spring.is_some())
     }

@@ -22,6 +22,17 @@ pub(super) struct Place<T> {
     pub own_offset: usize,
 }
 
+impl<T> Place<T> {
+    /// The place `z` nodes into the row, along an axis that crosses it.
+    #[inline(always)]
+    pub fn at(mut self, z: usize) -> Self {
+        if !self.cell.is_null() {
+            self.cell = self.cell.wrapping_add(z);
+        }
+        self
+    }
+}
+
 /// Where a row is, and all its coefficients.
 pub(super) struct Row<T> {
     pub start: usize,

@@ -3,7 +3,7 @@
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 
 use super::product::Product;
-use super::row::{CENTRAL, Links, Place, Row, entry};
+use super::row::{CENTRAL, Place, Row, entry};
 use crate::Real;
 use crate::fd::kernel::column;
 use crate::fd::stencil::staggered;
@@ -14,19 +14,6 @@ use crate::kernel::{LANES, Update, Vector, load, prefetch, splat, store};
 const PREFETCH_DISTANCE: usize = 16 * LANES;
 
 const CACHE_LINE: usize = 64;
-
-/// Runs `$body` with the constant `$k` from 1 to `$last`, which is at most 4.
-macro_rules! up_to {
-    ($k:ident <= $last:expr, $body:block) => {
-        up_to!($k, $last, $body, 1 2 3 4)
-    };
-    ($k:ident, $last:expr, $body:block, $($value:literal)*) => {
-        $(if const { $value <= $last } {
-            const $k: usize = $value;
-            $body
-        })*
-    };
-}
 
 impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
     Product<'_, T, S, U, R, CROSS>
@@ -65,11 +52,13 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
                 if KIND == CENTRAL {
                     self.central(&mut sums, axis, slot, row);
                 } else {
-                    let mut place = row.places[axis];
-                    if !place.cell.is_null() {
-                        place.cell = place.cell.add(z);
-                    }
-                    let terms = self.general::<false, false, N>(axis, slot, waves, row, place);
+                    let terms = self.general::<false, false, N>(
+                        axis,
+                        slot,
+                        waves,
+                        row,
+                        row.places[axis].at(z),
+                    );
                     for n in 0..N {
                         sums[n] += terms[n];
                     }
@@ -85,46 +74,10 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
         }
     }
 
-    /// Computes the vector of `row` at `z`, near which `a` varies.
-    #[inline(always)]
-    pub(super) unsafe fn varying_vector<const KIND: u8>(&self, row: &Row<T>, z: usize) {
-        let simd = self.simd;
-        let slot = row.start + z;
-        // SAFETY: see the note in `sweep`.
-        unsafe {
-            let wave = load(simd, self.wave.add(slot));
-            self.prefetch(slot, 0);
-
-            let mut sum = self.along::<KIND, true>(row, z, wave);
-            up_to!(COUNT <= CROSS, {
-                let axis = (COUNT - 1) % 2;
-                if KIND == CENTRAL {
-                    sum += self.varying(axis, slot, wave, &row.links);
-                } else {
-                    let mut place = row.places[axis];
-                    if !place.cell.is_null() {
-                        place.cell = place.cell.add(z);
-                    }
-                    sum += self.general::<true, false, 1>(axis, slot, [wave], row, place)[0];
-                }
-            });
-
-            let scale = row
-                .links
-                .at(slot)
-                .add(varying::column::scale(R, CROSS) * LANES);
-            sum *= load(simd, scale);
-            if row.links.has_spring {
-                sum = wave.mul_add(load(simd, scale.add(varying::column::SPRING * LANES)), sum);
-            }
-            self.update.apply(simd, slot, [wave], [sum]);
-        }
-    }
-
     /// Asks for what will be needed soon after the vector at `slot`, which is number `n` of its batch. A wide 3D
     /// stencil has more streams than the processor follows by itself.
     #[inline(always)]
-    fn prefetch(&self, slot: usize, n: usize) {
+    pub(super) fn prefetch(&self, slot: usize, n: usize) {
         let starts_a_line = (n * Vector::<T, S>::LEN * size_of::<T>()).is_multiple_of(CACHE_LINE);
         if R > 2 && CROSS == 2 && starts_a_line {
             let ahead = slot + PREFETCH_DISTANCE;
@@ -136,7 +89,7 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
     /// The contiguous axis's term for the vector at `z`. In a central row with a uniform `a` it has all the
     /// centre's tap.
     #[inline(always)]
-    unsafe fn along<const KIND: u8, const VARIES: bool>(
+    pub(super) unsafe fn along<const KIND: u8, const VARIES: bool>(
         &self,
         row: &Row<T>,
         z: usize,
@@ -148,7 +101,7 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
         unsafe {
             if row.interior.contains(&z) {
                 if VARIES {
-                    return self.varying(2, slot, wave, &row.links);
+                    return self.varying(2, slot, [wave], &row.links)[0];
                 }
                 let mut sum = [wave * row.centres[if KIND == CENTRAL { 0 } else { 2 }]];
                 self.central(&mut sum, 2, slot, row);
@@ -193,48 +146,12 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
         });
     }
 
-    /// `Σ c (wⱼ - wᵢ)` over the varying links along `axis`.
-    #[inline(always)]
-    unsafe fn varying(
-        &self,
-        axis: usize,
-        slot: usize,
-        wave: Vector<T, S>,
-        links: &Links<T>,
-    ) -> Vector<T, S> {
-        let [mut ahead, mut behind] = [splat(self.simd, T::default()); 2];
-        up_to!(K <= R, {
-            // SAFETY: see the note in `sweep`.
-            unsafe {
-                let column = varying::column::link(R, CROSS, axis, K - 1) * LANES;
-                let link = links.at(slot).add(column);
-                let link_behind = match axis {
-                    2 => self.shifted_links::<K>(
-                        link,
-                        links.before(slot, 1).add(column),
-                        slot % LANES,
-                    ),
-                    _ => load(
-                        self.simd,
-                        links
-                            .before(slot, K * self.stride(axis) / LANES)
-                            .add(column),
-                    ),
-                };
-                ahead = (self.near(axis, slot, K as isize) - wave)
-                    .mul_add(load(self.simd, link), ahead);
-                behind = (self.near(axis, slot, -(K as isize)) - wave).mul_add(link_behind, behind);
-            }
-        });
-        ahead + behind
-    }
-
     /// One axis's term from its table, which differs from lane to lane if `ALONG`.
     ///
     /// In a layer, a node reads the variables of the cells around it and advances the lowest, which
     /// no later node of this time level needs.
     #[inline(always)]
-    unsafe fn general<const VARIES: bool, const ALONG: bool, const N: usize>(
+    pub(super) unsafe fn general<const VARIES: bool, const ALONG: bool, const N: usize>(
         &self,
         axis: usize,
         slot: usize,
@@ -259,8 +176,10 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
             }
 
             if VARIES {
-                terms[0] =
-                    self.varying(axis, slot, waves[0], &row.links) * coefficient!(column::WEIGHT);
+                terms = self.varying(axis, slot, waves, &row.links);
+                for n in 0..N {
+                    terms[n] *= coefficient!(column::WEIGHT);
+                }
             } else {
                 for n in 0..N {
                     terms[n] *= coefficient!(column::CENTRE);
@@ -302,7 +221,7 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
                 if VARIES {
                     divergence *= load(
                         simd,
-                        row.links.at(slot).add(
+                        row.links.at(at(n)).add(
                             (varying::column::scale(R, CROSS) + varying::column::NODAL) * LANES,
                         ),
                     );

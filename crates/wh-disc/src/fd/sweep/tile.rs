@@ -174,8 +174,11 @@ impl<T: Real, S: Simd, U: Update<T>, const R: usize, const CROSS: usize>
         unsafe {
             let varies = |z: usize| *row.links.varies.add((row.start + z) / LANES);
             while z < end {
-                if varies(z) {
-                    self.varying_vector::<KIND>(row, z);
+                if const { Self::IS_COMMON && 2 * Vector::<T, S>::LEN == LANES } && varies(z) {
+                    self.varying_vectors::<KIND, 2>(row, z);
+                    z += LANES;
+                } else if const { !Self::IS_COMMON || Vector::<T, S>::LEN == LANES } && varies(z) {
+                    self.varying_vectors::<KIND, 1>(row, z);
                     z += len;
                 } else if const { Self::IS_COMMON && KIND == CENTRAL }
                     && z + BATCH * len <= end
