@@ -24,10 +24,10 @@ pub const MARMOUSI_FREE: &[Rung] = &[
 ];
 
 pub const SMOOTH_WEDGE: &[Rung] = &[
-    Rung(60.0, 8, 6, 1e-2),
     Rung(50.0, 8, 8, 1e-2),
     Rung(45.0, 8, 8, 1e-2),
-    Rung(40.0, 8, 8, 1e-2),
+    Rung(42.0, 8, 10, 1e-2),
+    Rung(40.0, 8, 10, 1e-2),
     Rung(30.0, 8, 12, 1e-3),
 ];
 
