@@ -1,8 +1,52 @@
 //! The allocator, and how it behaves under a limit on the address space.
+#![allow(unsafe_code)]
 
-/// It takes huge pages, which spares a short solve most of its page faults.
+use std::alloc::{GlobalAlloc, Layout};
+
+use mimalloc::MiMalloc;
+
+/// The bytes from which a block that is freed goes back to the system. A call to the system costs little beside
+/// the work on so large a block.
+const LARGE_BLOCK: usize = 8 << 20;
+
+/// mimalloc, whose huge pages spare a short solve most of its page faults. Left to itself it keeps freed blocks
+/// for a second or more, so that the arrays of one phase of a solve would add to those of the next.
+struct Allocator;
+
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: Allocator = Allocator;
+
+// SAFETY: this is mimalloc's own signature, and any thread may call it at any time.
+unsafe extern "C" {
+    /// With `force`, gives all freed memory back to the system.
+    safe fn mi_collect(force: bool);
+}
+
+// SAFETY: every call goes to mimalloc as it came.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: passed on.
+        unsafe { MiMalloc.alloc(layout) }
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: passed on.
+        unsafe { MiMalloc.alloc_zeroed(layout) }
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: passed on.
+        unsafe { MiMalloc.realloc(block, layout, size) }
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: passed on.
+        unsafe { MiMalloc.dealloc(block, layout) };
+        if layout.size() >= LARGE_BLOCK {
+            mi_collect(true);
+        }
+    }
+}
 
 /// Under `ulimit -v`, replaces the process by one whose allocators map only what they hand out.
 ///
