@@ -61,6 +61,11 @@ pub trait DynHelmholtz: WaveOperator + Send {
     /// [`Discretisation::symmetrising_factor`] for each row.
     fn symmetrising_factors(&self) -> Vec<Complex64>;
 
+    /// As [`Discretisation::longest_journey`].
+    fn longest_journey(&self, _load: &[Complex64]) -> f64 {
+        1.0
+    }
+
     /// The length of u and b.
     fn size(&self) -> usize {
         self.mass().len()
@@ -111,6 +116,10 @@ impl<D: Discretisation + Send> DynHelmholtz for D {
 
     fn scales(&self) -> Scales {
         Discretisation::scales(self)
+    }
+
+    fn longest_journey(&self, load: &[Complex64]) -> f64 {
+        Discretisation::longest_journey(self, load)
     }
 
     fn combine(&self, out: &mut [Complex64], u: &[Complex64], terms: Combination) {

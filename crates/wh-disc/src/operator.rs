@@ -165,6 +165,13 @@ pub trait Discretisation: WaveOperator + Helmholtz {
 
     /// The problem's physical scales.
     fn scales(&self) -> Scales;
+
+    /// The longest way from where `load` acts to any other point, as a share of the way across the domain. It is 1
+    /// if that is not known. Every rank must call it.
+    #[doc(hidden)]
+    fn longest_journey(&self, _load: &[Complex64]) -> f64 {
+        1.0
+    }
 }
 
 /// Reads a field anywhere in its domain.

@@ -36,18 +36,41 @@ const UNDER_FLOOR: f64 = 3.0;
 /// At the floor the residual is mostly rough noise, of which the shortest pass removes this factor.
 const NOISE_GAIN: f64 = 10.0;
 
-/// The ramp's share of a pass. The first will be prolonged, so it can afford a long one. Trapped waves never
-/// settle, and only a ramp over the whole pass keeps them from being excited.
+/// The longest ramp of the first pass, in crossings, and the goal that needs it. A ramp delays the field by half
+/// its length, but the slow waves that it excites leave a residual that falls about as its length to this power.
+const FULL_RAMP: f64 = 0.75;
+const GOAL_OF_A_FULL_RAMP: f64 = 1e-4;
+const SLOW_WAVES_POWER: f64 = 1.5;
+
+/// A ramp of fewer periods excites waves far from ω, which the grid carries badly.
+const SHORTEST_RAMP: f64 = 6.0;
+
+/// From the middle of its ramp, the first pass of an open problem takes this many journeys, and this many more for
+/// each factor of e that the residual is to lose. They are fitted to Marmousi2, a 3D wedge and a skull.
+const JOURNEYS_TO_SET_OUT: f64 = 0.45;
+const JOURNEYS_FOR_A_GAIN: f64 = 0.15;
+
+/// That fit holds down to this residual. Further gains are planned from the decay that is seen.
+const LOWEST_FIRST_GOAL: f64 = 1e-5;
+
+/// A first pass that falls short is taken to decay this many times slower than the fit.
+const SLOWER_DECAY: f64 = 2.0;
+
+/// The shortest prolongation, in journeys.
+const SHORTEST_PROLONGATION: f64 = 0.1;
+
+/// The ramp's share of a pass on a residual. The first such pass has no decay to go by. Trapped waves never settle,
+/// and only a ramp over the whole pass keeps them from being excited.
 const FIRST_RAMP: f64 = 0.5;
 const LATER_RAMP: f64 = 0.2;
 const TRAPPED_RAMP: f64 = 1.0;
 
-/// The next wave solve of an outer iteration.
+/// The next stretch of the first pass.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Pass {
-    /// Apply this filter to the residual.
-    Restart(SmoothFilter),
-    /// [Prolong](SmoothFilter::prolong) the first pass by this many periods.
+    /// Apply this filter to the load.
+    Start(SmoothFilter),
+    /// [Prolong](SmoothFilter::prolong) it by this many periods.
     Prolong(usize),
 }
 
@@ -58,9 +81,12 @@ pub(crate) enum Pass {
 #[derive(Debug, Clone)]
 pub(crate) struct PassPlanner {
     crossing: f64,
+    /// The periods in which the load's waves reach the farthest point, or die.
+    journey: f64,
     /// The length of a pass that is known to gain well.
     periods: f64,
-    may_prolong: bool,
+    /// How the first pass ended, until the pass after it is planned.
+    handover: Option<Handover>,
     /// The residual that the last pass started from, and its periods.
     last: Option<(f64, f64)>,
     /// `ln(residual before / residual after)` for each period of the last pass. The first pass starts from b,
@@ -69,26 +95,26 @@ pub(crate) struct PassPlanner {
     passes: usize,
 }
 
+/// Why the first pass was not prolonged.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Handover {
+    AtTheFloor,
+    Stalled,
+}
+
 impl PassPlanner {
-    /// For waves that cross the domain in `crossing` periods, and whose amplitude damping alone
-    /// lowers by `exp(-decay)` in each period.
-    pub fn new(crossing: f64, decay: f64) -> Self {
-        let crossing = crossing.min(DECAYED / decay).max(FEWEST_PERIODS);
+    /// For waves that cross the domain in `crossing` periods, have `share` of that way to go from the load, and
+    /// whose amplitude damping alone lowers by `exp(-decay)` in each period.
+    pub fn new(crossing: f64, share: f64, decay: f64) -> Self {
+        let lasting = |periods: f64| periods.min(DECAYED / decay).max(FEWEST_PERIODS);
         Self {
-            crossing,
-            periods: crossing,
-            may_prolong: true,
+            crossing: lasting(crossing),
+            journey: lasting(share * crossing),
+            periods: lasting(crossing),
+            handover: None,
             last: None,
             rate: None,
             passes: 0,
-        }
-    }
-
-    /// Plans restarts only, as an iteration that does not start from zero must.
-    pub fn restarts_only(self) -> Self {
-        Self {
-            may_prolong: false,
-            ..self
         }
     }
 
@@ -104,51 +130,104 @@ impl PassPlanner {
         Some(periods * (residual / tolerance).ln() / (before / residual).ln().max(0.0))
     }
 
-    /// The next pass, given the relative residual now, the one to be reached, and the `floor` at
-    /// which rounding stops the first pass.
-    pub fn next_pass(&mut self, residual: f64, tolerance: f64, floor: f64) -> Pass {
-        // A prolonged pass that has met the floor shows nothing of the decay, and leaves mostly noise.
-        let at_floor = self.may_prolong && self.passes > 0 && residual < NEAR_FLOOR * floor;
-        if at_floor {
-            self.may_prolong = false;
-        } else if let Some((before, periods)) = self.last {
-            let gain = (before / residual).ln();
-            if gain < POOR_GAIN * periods / self.periods {
-                self.rate = None;
-                if !std::mem::take(&mut self.may_prolong) {
-                    self.periods = (GROWTH * self.periods).min(MOST_GROWTH * self.crossing);
-                }
-            } else if self.passes > 1 {
-                self.rate = Some(gain / periods);
-            }
+    /// Whether passes have gained so poorly that they had to grow, as they do where waves are trapped.
+    pub fn has_grown(&self) -> bool {
+        self.periods > self.crossing
+    }
+
+    /// How the first pass starts or goes on, given the relative residual now, the one to be reached, and the `floor`
+    /// at which rounding stops it. It is `None` once restarts gain more.
+    pub fn next_under_the_load(
+        &mut self,
+        residual: f64,
+        tolerance: f64,
+        floor: f64,
+    ) -> Option<Pass> {
+        let goal = tolerance.max(floor / UNDER_FLOOR);
+        if self.passes == 0 {
+            return Some(Pass::Start(self.first_filter(residual, goal)));
         }
 
-        let goal = if self.may_prolong {
-            tolerance.max(floor / UNDER_FLOOR)
-        } else {
-            tolerance
+        // A pass that has met the floor shows nothing of the decay, and leaves mostly noise.
+        if residual < NEAR_FLOOR * floor {
+            self.handover = Some(Handover::AtTheFloor);
+            return None;
+        }
+        if !self.learn(residual) {
+            self.handover = Some(Handover::Stalled);
+            return None;
+        }
+        let guess = 1.0 / (SLOWER_DECAY * JOURNEYS_FOR_A_GAIN * self.journey);
+        let periods = MARGIN * (residual / goal).ln() / self.rate.unwrap_or(guess);
+        // To fall short of the floor costs a long restart, whose steps are dearer.
+        let shortest = match self.rate {
+            None if goal > tolerance => self.periods,
+            _ => SHORTEST_PROLONGATION * self.journey,
         };
+        let periods = periods.clamp(shortest, LONGEST * self.periods);
+        Some(Pass::Prolong(self.begin(residual, periods)))
+    }
+
+    /// The next pass on the residual, given its relative norm and the one to be reached.
+    pub fn next_restart(&mut self, residual: f64, tolerance: f64) -> SmoothFilter {
+        let handover = self.handover.take();
+        if handover.is_none() && !self.learn(residual) {
+            self.periods = (GROWTH * self.periods).min(MOST_GROWTH * self.crossing);
+        }
+
         let shortest = SHORTEST * self.periods;
-        let periods = match self.rate {
+        let gain = (residual / tolerance).ln();
+        let periods = match (handover, self.rate) {
             _ if self.passes == 0 => LONGEST * self.periods,
-            _ if at_floor && residual < NOISE_GAIN * tolerance => shortest,
-            None => self.periods,
-            Some(rate) => {
-                (MARGIN * (residual / goal).ln() / rate).clamp(shortest, LONGEST * self.periods)
+            (Some(Handover::AtTheFloor), _) if residual < NOISE_GAIN * tolerance => shortest,
+            (Some(Handover::Stalled), _) => {
+                (shortest + self.periods * gain / GAIN_IN_A_CROSSING).min(self.periods)
             }
+            (_, None) => self.periods,
+            (_, Some(rate)) => (MARGIN * gain / rate).clamp(shortest, LONGEST * self.periods),
         };
-        let periods = periods.max(FEWEST_PERIODS).ceil();
-        self.last = Some((residual, periods));
-        self.passes += 1;
-
-        if self.may_prolong && self.passes > 1 {
-            return Pass::Prolong(periods as usize);
-        }
         let ramp = match self.passes {
-            1 => FIRST_RAMP,
+            0 => FIRST_RAMP,
             _ if self.periods > TRAPPED * self.crossing => TRAPPED_RAMP,
             _ => LATER_RAMP,
         };
-        Pass::Restart(SmoothFilter::new(periods as usize).with_ramp(ramp))
+        SmoothFilter::new(self.begin(residual, periods)).with_ramp(ramp)
+    }
+
+    /// However loose the `goal`, it lasts until the top of its ramp has made the journey. A residual can be small
+    /// while a far corner is still at rest.
+    fn first_filter(&mut self, residual: f64, goal: f64) -> SmoothFilter {
+        let full = FULL_RAMP * self.crossing;
+        let share = (GOAL_OF_A_FULL_RAMP / goal).powf(1.0 / SLOW_WAVES_POWER);
+        let ramp = (share * full).max(SHORTEST_RAMP).min(full);
+        let gain = -goal.max(LOWEST_FIRST_GOAL).ln();
+        let settling = self.journey * (JOURNEYS_TO_SET_OUT + JOURNEYS_FOR_A_GAIN * gain);
+        let unrecorded = (0.5 * ramp + settling).max(ramp + self.journey);
+        let periods = self.begin(residual, unrecorded + 1.0);
+        SmoothFilter::new(periods).with_ramp(ramp / (periods - 1) as f64)
+    }
+
+    /// Takes the rate of decay from the `residual` that the last pass left, and tells whether that gained enough.
+    fn learn(&mut self, residual: f64) -> bool {
+        let Some((before, periods)) = self.last else {
+            return true;
+        };
+        let gain = (before / residual).ln();
+        if gain < POOR_GAIN * periods / self.periods {
+            self.rate = None;
+            return false;
+        }
+        if self.passes > 1 {
+            self.rate = Some(gain / periods);
+        }
+        true
+    }
+
+    /// Notes a pass from `residual` of about so many `periods`, and gives their whole number.
+    fn begin(&mut self, residual: f64, periods: f64) -> usize {
+        let periods = periods.max(FEWEST_PERIODS).ceil();
+        self.last = Some((residual, periods));
+        self.passes += 1;
+        periods as usize
     }
 }

@@ -93,6 +93,12 @@ impl<T: Scalar, I: InnerProduct<T>> Gcr<T, I> {
         self.statistics.finish(stop)
     }
 
+    /// `b - A x` as the last solve formed it for its verdict. The rest of the workspace is freed.
+    #[doc(hidden)]
+    pub fn into_residual(self) -> Vec<T> {
+        self.residual
+    }
+
     fn improve(
         &mut self,
         x: &mut [T::Wide],
@@ -101,7 +107,10 @@ impl<T: Scalar, I: InnerProduct<T>> Gcr<T, I> {
         preconditioner: &mut impl Preconditioner<T>,
     ) -> ControlFlow<Stop> {
         resize(&mut new.step, x.len());
-        resize(&mut new.image, x.len());
+        // A lone direction is for problems that fill the memory, so its image makes way for the preconditioner.
+        if self.capacity == 1 {
+            new.image = Vec::new();
+        }
         preconditioner
             .apply(
                 &mut new.step,
@@ -112,6 +121,7 @@ impl<T: Scalar, I: InnerProduct<T>> Gcr<T, I> {
                 },
             )
             .map_break(|()| Stop::Cancelled)?;
+        resize(&mut new.image, x.len());
         system.apply(&mut new.image, &new.step);
 
         // Gram–Schmidt on the images, and the same combination of the steps.

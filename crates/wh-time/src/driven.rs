@@ -98,4 +98,12 @@ pub trait DrivenStepper<T: Real> {
     /// # Panics
     /// Unless `out` has one entry for each unknown.
     fn take_response(&mut self, out: &mut [Complex<T>]);
+
+    /// From the next start on, lets a region stay at rest until waves above this share of the largest forcing come.
+    #[doc(hidden)]
+    fn neglect_below(&mut self, _share: f64) {}
+
+    /// Lets go of any memory that the waves and the load take. They are then unknown until the next start.
+    #[doc(hidden)]
+    fn release(&mut self) {}
 }

@@ -34,5 +34,5 @@ pub mod internal {
     pub use crate::choice::{
         AnyStepper, BoxedStepper, Budget, Purpose, StepKind, StepOptions, StepperPlan, Steppers,
     };
-    pub use crate::tiled::stepper_bytes;
+    pub use crate::tiled::{RowWeights, stepper_bytes};
 }

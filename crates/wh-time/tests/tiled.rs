@@ -1,12 +1,12 @@
 //! The tuned leapfrog against a plain loop, and against the Helmholtz matrix.
 
 use num_complex::{Complex, Complex64};
-use wh_disc::kernel::SimdLevel;
+use wh_disc::kernel::{SimdLevel, Sweepable};
 use wh_disc::{
-    Boundary, Discretisation, Field, GridOperator, GridScheme, Helmholtz, Medium, Ranks, Real,
-    Sides, Source, WaveOperator,
+    Boundary, Discretisation, Field, GridOperator, GridScheme, Helmholtz, Medium, MeshBoundaries,
+    Penalty, Ranks, Real, Sides, Sipdg, Source, WaveOperator,
 };
-use wh_mesh::{Grid, Side};
+use wh_mesh::{Grid, Side, TriangleMesh};
 use wh_time::{Correction, DrivenStepper, Leapfrog, Period, Step, StepPlan, TiledLeapfrog, Tiling};
 
 const OMEGA: f64 = 0.8;
@@ -247,6 +247,76 @@ fn tiles_and_threads_do_not_change_a_bit() {
                 "{shape:?} {tiling:?}"
             );
         }
+    }
+}
+
+/// A load on one unknown, against the same with so little on all others that every row is swept from the start.
+fn check_skipping<O: Sweepable>(operator: &O, loaded: usize) {
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(3)
+        .build()
+        .unwrap();
+    let plan = StepPlan::new(operator, OMEGA).unwrap();
+    let steps = settle(plan.period(), 3);
+    let run = |elsewhere: f64, negligible: f64, tiling: Tiling| {
+        let mut load = vec![Complex64::from(elsewhere); operator.mass().len()];
+        load[loaded] = Complex64::new(1.0, 0.5);
+        let mut stepper = TiledLeapfrog::new(operator, &plan).with_tiling(tiling);
+        stepper.neglect_below(negligible);
+        pool.install(|| respond::<f64>(stepper, &load, &steps))
+    };
+    let untiled = Tiling::new(1, 1000, 1000);
+    let everywhere = run(1e-100, 0.0, untiled);
+    assert!(distance(&run(0.0, 0.0, untiled), &everywhere) < 1e-13);
+
+    let skipping = run(0.0, 1e-8, untiled);
+    assert!(distance(&skipping, &everywhere) < 1e-5);
+    let at_rest = skipping.iter().filter(|&&u| u == Complex64::ZERO).count();
+    assert!(at_rest > skipping.len() / 5, "{at_rest}");
+    for tiling in [
+        Tiling::new(5, 1, 3),
+        Tiling::new(2, 7, 4),
+        Tiling::new(16, 4, 30),
+    ] {
+        assert!(run(0.0, 1e-8, tiling) == skipping, "{tiling:?}");
+    }
+}
+
+#[test]
+fn rows_at_rest_are_skipped_alike_by_every_tiling() {
+    for (shape, order, varying) in [
+        (&[120, 19, 9][..], 8, true),
+        (&[70, 40, 9], 2, false),
+        (&[300, 90], 6, false),
+    ] {
+        let (operator, _) = operator(shape, order, varying, &Sides::all(Boundary::Pml(6)), 0.1);
+        let plane: usize = shape[1..].iter().map(|nodes| nodes + 12).product();
+        check_skipping(&operator, 40 * plane + plane / 2);
+    }
+
+    let mesh = TriangleMesh::rectangle([0.0, 400.0], [0.0, 16.0], [200, 8]).unwrap();
+    let medium = Medium::divergence(1.0);
+    let sides = MeshBoundaries::default();
+    let operator = Sipdg::new(&mesh, 2, Penalty::Safe, &medium, &sides, OMEGA).unwrap();
+    check_skipping(&operator, operator.size() / 2);
+}
+
+#[test]
+fn a_released_stepper_starts_again_as_a_new_one() {
+    let (operator, load) = operator(&[30, 40], 4, true, &Sides::default(), 0.2);
+    let plan = StepPlan::new(&operator, OMEGA).unwrap();
+    let steps = settle(plan.period(), 4);
+    let mut sparse = vec![Complex64::ZERO; load.len()];
+    sparse[load.len() / 2 + 20] = Complex64::I;
+    let expected = respond::<f64>(TiledLeapfrog::new(&operator, &plan), &sparse, &steps);
+    for is_released in [false, true] {
+        let mut stepper = TiledLeapfrog::new(&operator, &plan);
+        stepper.start(&load, 1.0);
+        stepper.advance(&steps);
+        if is_released {
+            stepper.release();
+        }
+        assert!(respond::<f64>(stepper, &sparse, &steps) == expected);
     }
 }
 

@@ -118,6 +118,10 @@ impl Discretisation for GridOperator {
         stretches.product::<Complex64>().inv()
     }
 
+    fn longest_journey(&self, load: &[Complex64]) -> f64 {
+        self.share_of_the_diagonal(load)
+    }
+
     fn sampler(&self) -> Arc<dyn Sampler> {
         Arc::new(self.grid_sampler())
     }

@@ -14,6 +14,7 @@ mod central;
 mod checks;
 mod divergence;
 pub(crate) mod footprint;
+mod journey;
 mod kernel;
 mod layer;
 mod lines;

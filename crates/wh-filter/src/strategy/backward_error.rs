@@ -45,21 +45,23 @@ pub struct BackwardError {
 
 impl BackwardError {
     /// Every rank must call it.
-    fn of(steppers: &Steppers, load: &Load, outcome: &Outcome, goal: Goal) -> Self {
+    fn of(steppers: &Steppers, load: &Load, outcome: &mut Outcome, goal: Goal) -> Self {
         let operator = &**steppers.operator();
         let mut system = load.system(operator, load.norm / outcome.scale);
-        let mut residual: Vec<Complex32> = system.zeros();
-        system.residual(&mut residual, &outcome.x);
+        let residual = outcome.residual_vector.take().unwrap_or_else(|| {
+            let mut residual = system.zeros();
+            System::<Complex32>::residual(&mut system, &mut residual, &outcome.x);
+            residual
+        });
 
         // A domain that is shorter than a wave resists a load by its stiffness, as at its lowest eigenfrequency.
         let omega = operator.omega().hypot(PI / operator.scales().crossing_time);
         let inertia = omega.powi(2) / system.unit;
-        // This unit keeps the squares within range.
-        let unit = operator.typical_entry();
-        let stiffness = steppers.row_scales();
+        let weights = steppers.row_weights();
+        let weights = &weights.values[..];
         let mass = operator.mass();
         let add_row = |[r, u]: [f64; 2], i: usize| {
-            let weight = unit / stiffness[i];
+            let weight = f64::from(weights[i]);
             let re = weight * f64::from(residual[i].re);
             let im = weight * f64::from(residual[i].im);
             let force = outcome.x[i] * (inertia * mass[i] * weight);
@@ -98,13 +100,13 @@ pub(super) fn tighten(
     mut outcome: Outcome,
     mut resume: impl FnMut(Outcome, Goal) -> Outcome,
 ) -> (Outcome, BackwardError) {
-    let mut error = BackwardError::of(steppers, load, &outcome, goal);
+    let mut error = BackwardError::of(steppers, load, &mut outcome, goal);
     while error.is_too_large() && outcome.stop == Stop::Converged && outcome.residual() > ROUND_OFF
     {
         let gain = MARGIN * error.wanted / error.reached;
         let tolerance = (gain * outcome.residual()).max(ROUND_OFF);
         outcome = resume(outcome, Goal { tolerance, ..goal });
-        error = BackwardError::of(steppers, load, &outcome, goal);
+        error = BackwardError::of(steppers, load, &mut outcome, goal);
     }
     if outcome.residual() <= goal.tolerance && outcome.stop != Stop::Cancelled {
         outcome.stop = Stop::Converged;

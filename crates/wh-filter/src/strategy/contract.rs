@@ -7,8 +7,9 @@ use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
 use wh_krylov::{InnerProduct, Limits, Stop, System};
 use wh_time::disc::internal::{DynHelmholtz, SMALLEST_TASK};
+use wh_time::disc::kernel::Buffer;
 
-use super::system::{OverRanks, Scaled};
+use super::system::{OverRanks, Scaled, fill_where_loaded};
 
 /// The norms of a load for which the squares in its residuals neither underflow nor overflow.
 const NORMS: Range<f64> = 1e-140..1e140;
@@ -16,7 +17,8 @@ const NORMS: Range<f64> = 1e-140..1e140;
 /// A right-hand side that is finite and not zero.
 #[derive(Debug)]
 pub struct Load {
-    pub(super) values: Vec<Complex64>,
+    /// Only the pages on which it is not zero take memory, whatever the allocator does.
+    pub(super) values: Buffer<Complex64>,
     pub(super) norm: f64,
 }
 
@@ -43,7 +45,9 @@ impl Load {
         }
         let norm = OverRanks::of(operator).norm(&values);
         if NORMS.contains(&norm) {
-            Ok(Self { values, norm })
+            let mut kept = Buffer::zeroed(values.len());
+            fill_where_loaded(&mut kept, &values, |b| b);
+            Ok(Self { values: kept, norm })
         } else if ranks.any(values.iter().any(|&value| value != Complex64::ZERO)) {
             Err(LoadFault::Range)
         } else {
@@ -134,6 +138,8 @@ pub struct Outcome {
     /// The unknowns with their halo, over `scale`.
     pub(super) x: Vec<Complex64>,
     pub(super) scale: f64,
+    /// `(b - Hu)/‖b‖`, if the strategy has it at hand.
+    pub(super) residual_vector: Option<Vec<Complex32>>,
     /// [`Stop::Abandoned`] means that the problem proved nearly closed, and [`closed`](super::closed) should go on.
     pub stop: Stop,
     /// The relative residual at the start and after each iteration.
@@ -152,6 +158,7 @@ impl Outcome {
         Self {
             x: system.zeros(),
             scale: system.scale(),
+            residual_vector: None,
             stop: Stop::Cancelled,
             history: Vec::new(),
             time_steps: 0,

@@ -12,9 +12,12 @@ use super::{closed, deflating, factored, open};
 /// For each unknown, in every strategy: the load and the solution.
 const SYSTEM_BYTES: f64 = 2.0 * size_of::<Complex64>() as f64;
 
-/// For each unknown: what the choice of a step and the backward error take for a moment, and the allocator then
-/// keeps. That is the rows' bounds for each, and a residual.
+/// For each unknown: what the choice of a step and the backward error take for a moment. That is the rows' bounds
+/// and their weights, and a residual.
 const TRANSIENT_BYTES: f64 = 24.0;
+
+/// The fast path holds none of those beside its own vectors. This covers the ends of huge pages.
+const OPEN_TRANSIENT_BYTES: f64 = 4.0;
 
 /// The kinds of solve that differ in their memory.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -86,8 +89,9 @@ impl Footprint {
         let unknowns = extent.unknowns();
         let (stepper, vectors) = match self {
             Self::Waves(iterations) => {
-                let open = open::bytes_an_unknown(unknowns, iterations, is_double);
-                let closed = closed::bytes_an_unknown(is_double);
+                let open =
+                    open::bytes_an_unknown(unknowns, iterations, is_double) + OPEN_TRANSIENT_BYTES;
+                let closed = closed::bytes_an_unknown(is_double) + TRANSIENT_BYTES;
                 let vectors = match extent {
                     Extent::Grid { is_open: true, .. } => open,
                     Extent::Grid { .. } => closed,
@@ -95,12 +99,12 @@ impl Footprint {
                 };
                 (stepper_bytes(extent, is_double), vectors)
             }
-            Self::Lu => (0.0, factored::BYTES_AN_UNKNOWN),
+            Self::Lu => (0.0, factored::BYTES_AN_UNKNOWN + TRANSIENT_BYTES),
             Self::Paper(acceleration, iterations) => (
                 0.0,
-                paper::bytes_an_unknown(unknowns, acceleration, iterations),
+                paper::bytes_an_unknown(unknowns, acceleration, iterations) + TRANSIENT_BYTES,
             ),
         };
-        stepper + extent.arrays().product + unknowns * (SYSTEM_BYTES + TRANSIENT_BYTES + vectors)
+        stepper + extent.arrays().product + unknowns * (SYSTEM_BYTES + vectors)
     }
 }

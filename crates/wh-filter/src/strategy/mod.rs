@@ -27,6 +27,7 @@ mod sharing;
 mod side_by_side;
 mod system;
 mod together;
+mod wave_passes;
 
 pub use backward_error::BackwardError;
 pub use contract::{Goal, Load, LoadFault, Observer, Outcome, State, Status, Strategy};

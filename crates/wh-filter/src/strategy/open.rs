@@ -5,17 +5,16 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use num_complex::{Complex, Complex64};
-use rayon::prelude::*;
-use wh_krylov::{Gcr, InnerProduct, Iterate, Preconditioner, Progress, Scalar, System};
-use wh_time::disc::internal::{DynHelmholtz, SMALLEST_TASK};
+use wh_krylov::{Gcr, Scalar, Stop};
+use wh_time::disc::internal::DynHelmholtz;
 use wh_time::internal::{AnyStepper, BoxedStepper, Budget, Purpose, StepperPlan};
 use wh_time::{Real, TimeError};
 
 use super::closed;
-use super::contract::{Goal, Load, Observer, Outcome, State, Status, Strategy};
-use super::system::{OverRanks, Scaled};
-use crate::SmoothFilter;
-use crate::passes::{Pass, PassPlanner};
+use super::contract::{Goal, Load, Observer, Outcome, State, Strategy};
+use super::system::{OverRanks, Scaled, StoredSolution};
+use super::wave_passes::{Ending, WavePasses};
+use crate::passes::PassPlanner;
 
 /// Passes without a gain after which a solve gives up.
 const PATIENCE: usize = 12;
@@ -25,13 +24,9 @@ const PATIENCE: usize = 12;
 const TIMES_A_CLOSED_SOLVE: f64 = 4.0;
 const TIMES_AN_OPEN_SOLVE: f64 = 5.0;
 
-/// Below this residual, a pass that gains nothing says nothing of the waves.
-const ROUND_OFF: f64 = 1e-13;
-
-/// Rounding in the waves leaves a residual of this many ε near the source, and this many `ε/θ²` for each unit of
-/// the scaled solution's norm: a second difference over a short step cancels all but `θ²` of the wave.
-const ROUNDING_AT_THE_SOURCE: f64 = 25.0;
-const ROUNDING_IN_THE_FIELD: f64 = 2.0;
+/// A region stays at rest until waves of this share of the tolerance reach it, in units of the largest forcing. If
+/// they never do, a million nodes along its edge leave a tenth of the tolerance.
+const NEGLIGIBLE: f64 = 1e-4;
 
 /// Stored directions help where waves are trapped. All of them together hold about this many unknowns, which is
 /// 256 MB in `f32`.
@@ -43,10 +38,21 @@ fn directions(unknowns: f64) -> usize {
     (STORED_UNKNOWNS / unknowns).clamp(FEWEST_DIRECTIONS, MOST_DIRECTIONS) as usize
 }
 
-/// The memory of GCR for each of so many `unknowns`: its residual, and two vectors for each direction that it
-/// can come to hold.
+/// A problem so large that it has no more than the fewest starts with one direction, as open waves need no more.
+fn first_directions(unknowns: f64) -> usize {
+    match directions(unknowns) {
+        count if count as f64 > FEWEST_DIRECTIONS => count,
+        _ => 1,
+    }
+}
+
+/// The memory of GCR for each of so many `unknowns`, during a pass: its residual, and two vectors for each
+/// direction that it can come to hold, but for the image of a lone one. The first pass needs one vector.
 pub fn bytes_an_unknown(unknowns: f64, max_iterations: usize, is_double: bool) -> f64 {
-    let vectors = 1 + 2 * directions(unknowns).min(max_iterations);
+    let vectors = match first_directions(unknowns).min(max_iterations.saturating_sub(1)) {
+        count @ (0 | 1) => 1 + count,
+        count => 1 + 2 * count,
+    };
     let value = if is_double {
         size_of::<Complex64>()
     } else {
@@ -55,12 +61,13 @@ pub fn bytes_an_unknown(unknowns: f64, max_iterations: usize, is_double: bool) -
     (vectors * value) as f64
 }
 
-/// For waves that are `slowdown` times slower than true ones.
-pub(super) fn planner(operator: &dyn DynHelmholtz, slowdown: f64) -> PassPlanner {
+/// For waves that are `slowdown` times slower than true ones, and have `share` of the way across the domain to go.
+pub(super) fn planner(operator: &dyn DynHelmholtz, slowdown: f64, share: f64) -> PassPlanner {
     let scales = operator.scales();
     let period = TAU / operator.omega();
     PassPlanner::new(
         slowdown * scales.crossing_time / period,
+        share,
         0.5 * scales.mean_damping * period / slowdown,
     )
 }
@@ -68,18 +75,18 @@ pub(super) fn planner(operator: &dyn DynHelmholtz, slowdown: f64) -> PassPlanner
 /// What this strategy wants of a stepper.
 pub fn purpose(operator: &dyn DynHelmholtz, tolerance: f64) -> Purpose {
     Purpose {
-        periods: planner(operator, 1.0).expected_periods(tolerance),
+        periods: planner(operator, 1.0, 1.0).expected_periods(tolerance),
         ..Purpose::default()
     }
 }
 
 /// The rough time of one solve, in nanoseconds on one core.
 pub fn solve_cost(operator: &dyn DynHelmholtz, stepper: &StepperPlan, tolerance: f64) -> f64 {
-    let periods = planner(operator, stepper.slowdown).expected_periods(tolerance);
+    let periods = planner(operator, stepper.slowdown, 1.0).expected_periods(tolerance);
     periods / stepper.slowdown * stepper.period_cost()
 }
 
-/// Sets the strategy up. It gives up on a nearly closed problem only if `budget` has room for [`closed`].
+/// Sets the strategy up. Trapped waves get more directions, or go to [`closed`], only if `budget` has room.
 ///
 /// # Errors
 /// The stepper cannot be built.
@@ -94,46 +101,39 @@ pub fn strategy(
     })
 }
 
-struct Open<T>
-where
-    Complex<T>: Scalar,
-{
+struct Open<T> {
     operator: Arc<dyn DynHelmholtz>,
     stepper: BoxedStepper<T>,
     slowdown: f64,
-    gcr: Gcr<Complex<T>, OverRanks>,
+    /// GCR's directions at first, and once waves prove to be trapped.
+    directions: [usize; 2],
     unit: f64,
     /// A guess at the periods of a closed solve, or `None` if there can be none.
     closed_periods: Option<f64>,
 }
 
-fn workspace<T: Scalar>(operator: &dyn DynHelmholtz) -> Gcr<T, OverRanks> {
-    let unknowns = operator.part().total(operator.size());
-    Gcr::with_inner_product(directions(unknowns as f64), OverRanks::of(operator))
-}
-
-impl<T: Real> Open<T>
-where
-    Complex<T>: Scalar,
-{
+impl<T: Real> Open<T> {
     fn new(
         operator: &Arc<dyn DynHelmholtz>,
         plan: &StepperPlan,
         stepper: BoxedStepper<T>,
         budget: Budget,
     ) -> Self {
+        let has_room = |bytes_an_unknown: f64| {
+            let bytes = bytes_an_unknown * operator.size() as f64;
+            !operator.part().ranks().any(bytes > budget.spare_bytes())
+        };
         // It cannot step a PML.
-        let closed_bytes = closed::TAKE_OVER_BYTES * operator.size() as f64;
-        let can_hand_over = operator.memory().is_none()
-            && !operator
-                .part()
-                .ranks()
-                .any(closed_bytes > budget.spare_bytes());
+        let can_hand_over = operator.memory().is_none() && has_room(closed::TAKE_OVER_BYTES);
+        let unknowns = operator.part().total(operator.size()) as f64;
+        let first = first_directions(unknowns);
+        let most = directions(unknowns);
+        let may_grow = most > first && has_room((2 * most * size_of::<Complex<T>>()) as f64);
         Self {
             operator: operator.clone(),
             stepper,
             slowdown: plan.slowdown,
-            gcr: workspace(&**operator),
+            directions: [first, if may_grow { most } else { first }],
             unit: operator.typical_entry(),
             closed_periods: can_hand_over
                 .then(|| plan.slowdown * closed::planner(&**operator).solve_periods(0)),
@@ -144,7 +144,7 @@ where
 impl<T: Real> Strategy for Open<T>
 where
     Complex<T>: Scalar<Wide = Complex64>,
-    for<'a> Scaled<'a>: System<Complex<T>>,
+    for<'a> Scaled<'a>: StoredSolution<Complex<T>>,
 {
     fn solve(
         &mut self,
@@ -155,126 +155,66 @@ where
     ) -> Outcome {
         let operator = &*self.operator;
         let mut system = load.system(operator, self.unit);
-        let planner = planner(operator, self.slowdown);
-        let open_periods = planner.expected_periods(goal.tolerance);
-        let (mut outcome, planner) = match Outcome::resumed(system, start) {
-            Some(resumed) => (resumed, planner.restarts_only()),
-            None => (Outcome::at_zero(system), planner),
-        };
+        let resumed = Outcome::resumed(system, start);
+        let is_fresh = resumed.is_none();
+        let mut outcome = resumed.unwrap_or_else(|| Outcome::at_zero(system));
 
-        let done = outcome.history.len();
-        let mut passes = Passes {
+        let planner = planner(
+            operator,
+            self.slowdown,
+            operator.longest_journey(&load.values),
+        );
+        let open_periods = planner.expected_periods(goal.tolerance);
+        let [mut directions, most_directions] = self.directions;
+        self.stepper.neglect_below(NEGLIGIBLE * goal.tolerance);
+        let mut passes = WavePasses {
             system,
             stepper: &mut self.stepper,
             planner,
-            tolerance: goal.tolerance,
+            goal,
             longest: self.closed_periods.map(|closed_periods| {
                 (TIMES_A_CLOSED_SOLVE * closed_periods).max(TIMES_AN_OPEN_SOLVE * open_periods)
             }),
+            wants_directions: directions < most_directions,
             history: &mut outcome.history,
             time_steps: &mut outcome.time_steps,
             observer,
         };
-        let limits = goal.limits(done).patience(PATIENCE);
-        let statistics = self
-            .gcr
-            .solve(&mut outcome.x, &mut system, &mut passes, &limits, ());
-        outcome.history.truncate(done);
-        outcome.history.extend(statistics.history());
-        outcome.stop = statistics.stop();
 
-        // What follows needs the memory of the directions: the backward error, or the next strategy.
-        self.gcr = workspace(operator);
-        outcome
-    }
-}
-
-/// The wave solves of one GCR run.
-struct Passes<'a, 'o, T> {
-    system: Scaled<'a>,
-    stepper: &'a mut BoxedStepper<T>,
-    planner: PassPlanner,
-    tolerance: f64,
-    /// The periods still to go past which [`closed`] is faster.
-    longest: Option<f64>,
-    history: &'a mut Vec<f64>,
-    time_steps: &'a mut u64,
-    observer: Observer<'o>,
-}
-
-impl<T: Real> Passes<'_, '_, T> {
-    /// The residual at which rounding in the waves stops a pass that is forced by the load itself.
-    fn rounding_floor(&self, x: &[Complex64]) -> f64 {
-        let epsilon = if size_of::<T>() == size_of::<f32>() {
-            f32::EPSILON.into()
+        let mut flow = if is_fresh {
+            passes.first_pass(&mut outcome.x)
         } else {
-            f64::EPSILON
+            ControlFlow::Continue(())
         };
-        let theta = self.stepper.drive_period().theta();
-        let norm = OverRanks::of(self.system.operator).norm(x);
-        ROUNDING_AT_THE_SOURCE * epsilon + ROUNDING_IN_THE_FIELD * epsilon / theta.powi(2) * norm
-    }
-}
-
-impl<T: Real> Preconditioner<Complex<T>> for Passes<'_, '_, T>
-where
-    Complex<T>: Scalar<Wide = Complex64>,
-{
-    fn gives_up(&self, progress: &Progress) -> bool {
-        let remaining = self
-            .planner
-            .remaining_periods(progress.residual(), self.tolerance);
-        progress.residual() > ROUND_OFF
-            && remaining
-                .zip(self.longest)
-                .is_some_and(|(remaining, longest)| remaining > longest)
-    }
-
-    fn apply(&mut self, out: &mut [Complex<T>], iterate: &Iterate<Complex<T>>) -> ControlFlow<()> {
-        let residual = iterate.progress().residual();
-        let x = iterate.solution();
-        let floor = self.rounding_floor(x);
-        let pass = self.planner.next_pass(residual, self.tolerance, floor);
-
-        let state = State {
-            values: x[self.system.operator.part().own(x.len())].into(),
-            scale: self.system.scale(),
-            history: self.history[..].into(),
-            time_steps: *self.time_steps,
-        };
-        let mut count = |steps: usize| {
-            *self.time_steps += steps as u64;
-            (self.observer)(Status::after(
-                state.clone(),
-                residual,
-                *self.time_steps - state.time_steps,
-            ))
-        };
-        count(0)?;
-
-        let stepper = &mut **self.stepper;
-        match pass {
-            Pass::Restart(filter) => {
-                filter.apply(
-                    stepper,
-                    out,
-                    iterate.residual(),
-                    self.system.unit / residual,
-                    count,
-                )?;
+        let ending = loop {
+            if let ControlFlow::Break(ending) = flow {
+                break ending;
             }
-            Pass::Prolong(periods) => {
-                SmoothFilter::prolong(stepper, out, periods, count)?;
-                // The first pass solves for x itself, not for a correction.
-                out.par_iter_mut()
-                    .zip(x)
-                    .with_min_len(SMALLEST_TASK)
-                    .for_each(|(out, x)| {
-                        *out = T::narrow_complex((T::widen_complex(*out) - x) / residual)
-                    });
+            let done = passes.history.len();
+            let limits = goal.limits(done).patience(PATIENCE);
+            let mut gcr = Gcr::with_inner_product(directions, OverRanks::of(operator));
+            let statistics = gcr.solve(&mut outcome.x, &mut system, &mut passes, &limits, ());
+            let stop = statistics.stop();
+            let residual = statistics.residual();
+            passes.history.truncate(done + statistics.iterations());
+            if stop == Stop::Abandoned && !passes.is_nearly_closed(residual) {
+                directions = most_directions;
+                passes.wants_directions = false;
+            } else {
+                let residual_vector = Some(gcr.into_residual());
+                flow = ControlFlow::Break(Ending {
+                    stop,
+                    residual,
+                    residual_vector,
+                });
             }
-        }
-        self.history.push(residual);
-        ControlFlow::Continue(())
+        };
+
+        // What follows needs the memory of the waves: the field, or the next strategy.
+        self.stepper.release();
+        outcome.history.push(ending.residual);
+        outcome.stop = ending.stop;
+        outcome.residual_vector = ending.residual_vector.and_then(Scaled::if_single);
+        outcome
     }
 }

@@ -1,8 +1,9 @@
 //! `H u = b` as the Krylov methods see it.
 
-use num_complex::{Complex32, Complex64};
+use num_complex::{Complex, Complex32, Complex64};
 use rayon::prelude::*;
 use wh_krylov::{Euclidean, InnerProduct, Operator, Scalar, System};
+use wh_time::Real;
 use wh_time::disc::Part;
 use wh_time::disc::internal::{Combination, DynHelmholtz, SMALLEST_TASK};
 
@@ -44,6 +45,14 @@ impl<'a> Scaled<'a> {
 
     pub fn zeros<T: Scalar>(&self) -> Vec<T> {
         bytemuck::zeroed_vec(self.operator.size())
+    }
+
+    /// `b/‖b‖`, rounded.
+    pub fn narrow_load<T: Real>(&self) -> Vec<Complex<T>> {
+        let factor = 1.0 / self.load_norm;
+        let mut values = bytemuck::zeroed_vec(self.load.len());
+        fill_where_loaded(&mut values, self.load, |b| T::narrow_complex(b * factor));
+        values
     }
 
     fn product_terms(&self) -> Combination<'a> {
@@ -110,4 +119,48 @@ impl System<Complex64> for Scaled<'_> {
         self.operator.combine(out, x, self.residual_terms());
         self.operator.part().refresh(out);
     }
+}
+
+/// A system whose solution may be stored as `T`.
+pub(super) trait StoredSolution<T: Scalar>: System<T> {
+    /// As [`System::residual`], to the last bit, for the x that `x` widens to.
+    fn residual_of_stored(&mut self, out: &mut [T], x: &[T]);
+
+    /// The vector, if it is in single precision.
+    fn if_single(vector: Vec<T>) -> Option<Vec<Complex32>>;
+}
+
+impl StoredSolution<Complex32> for Scaled<'_> {
+    fn residual_of_stored(&mut self, out: &mut [Complex32], x: &[Complex32]) {
+        self.operator.combine_single(out, x, self.residual_terms());
+        self.operator.part().refresh(out);
+    }
+
+    fn if_single(vector: Vec<Complex32>) -> Option<Vec<Complex32>> {
+        Some(vector)
+    }
+}
+
+impl StoredSolution<Complex64> for Scaled<'_> {
+    fn residual_of_stored(&mut self, out: &mut [Complex64], x: &[Complex64]) {
+        self.residual(out, x);
+    }
+
+    fn if_single(_: Vec<Complex64>) -> Option<Vec<Complex32>> {
+        None
+    }
+}
+
+/// Sets `zeros[i] = convert(load[i])` where that load is not zero. Pages that are never written take no memory.
+pub(super) fn fill_where_loaded<T: Send>(
+    zeros: &mut [T],
+    load: &[Complex64],
+    convert: impl Fn(Complex64) -> T + Sync,
+) {
+    zeros
+        .par_iter_mut()
+        .zip(load)
+        .with_min_len(SMALLEST_TASK)
+        .filter(|(_, b)| **b != Complex64::ZERO)
+        .for_each(|(value, &b)| *value = convert(b));
 }

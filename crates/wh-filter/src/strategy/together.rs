@@ -9,7 +9,6 @@ use wh_time::internal::{AnyStepper, BoxedStepper, StepperPlan};
 use super::contract::{Goal, Load, Observer, State, Status};
 use super::open;
 use crate::MultiFrequencyFilter;
-use crate::passes::Pass;
 
 /// Once a pass gains less than this factor, each frequency does better with its own directions.
 const LEAST_GAIN: f64 = 2.0;
@@ -33,7 +32,7 @@ impl<'a> PartialSolve<'a> {
             operator,
             load_norm: load.norm,
             x: vec![Complex64::ZERO; load.values.len()],
-            residual: load.values.into_iter().map(|b| b / load.norm).collect(),
+            residual: load.values.iter().map(|b| b / load.norm).collect(),
             residual_norm: 1.0,
             history: Vec::new(),
         }
@@ -107,7 +106,7 @@ fn iterate<T: Real>(
     let omegas: Vec<f64> = solves.iter().map(|solve| solve.operator.omega()).collect();
     let filter = MultiFrequencyFilter::new(&*stepper, &omegas).ok()?;
     let unit = lead.typical_entry();
-    let mut planner = open::planner(lead, plan.slowdown).restarts_only();
+    let mut planner = open::planner(lead, plan.slowdown, 1.0);
     let mut time_steps = 0;
     let mut before = f64::INFINITY;
 
@@ -120,9 +119,7 @@ fn iterate<T: Real>(
             break;
         }
         before = worst;
-        let Pass::Restart(settling) = planner.next_pass(worst, goal.tolerance, 0.0) else {
-            break;
-        };
+        let settling = planner.next_restart(worst, goal.tolerance);
 
         let mut values: Vec<_> = solves
             .iter()

@@ -6,7 +6,9 @@ use wh_disc::internal::DynHelmholtz;
 use wh_disc::kernel::{SimdLevel, Sweepable};
 use wh_disc::{Real, Undamped};
 
+use super::bounds::Bounds;
 use super::plan::{AnyStepper, BoxedStepper, Purpose, StepKind, StepOptions, StepperPlan};
+use crate::tiled::{LocalFrequencies, RowWeights};
 use crate::{Correction, Leapfrog, Period, StepPlan, TiledLeapfrog, TimeError};
 
 /// Nanoseconds on one core for one unknown in a tuned `f32` step of the five-point stencil, and in a step of the
@@ -21,14 +23,16 @@ const MOST_SINGLE_PRECISION_STEPS: usize = 300;
 pub(super) fn tuned<O: Sweepable + Send + 'static>(
     operator: &dyn DynHelmholtz,
     kernels: &Arc<O>,
+    bounds: &Arc<Bounds>,
     options: &StepOptions,
     purpose: Purpose,
 ) -> Result<StepperPlan, TimeError> {
     let omega = purpose.omega.unwrap_or(operator.omega());
+    let frequencies = LocalFrequencies::new(&**kernels, &bounds.keep());
     let steps = match options.steps_per_period {
-        _ if purpose.true_mass => StepPlan::with_true_mass(&**kernels, omega)?,
-        Some(steps) => StepPlan::with_period(&**kernels, Period::new(omega, steps)?),
-        None => StepPlan::new(&**kernels, omega)?,
+        _ if purpose.true_mass => frequencies.plan_with_true_mass(omega)?,
+        Some(steps) => frequencies.plan(Period::new(omega, steps)?),
+        None => frequencies.fastest_plan(omega)?,
     };
     let is_double =
         purpose.double_precision || steps.period().steps() > MOST_SINGLE_PRECISION_STEPS;
@@ -36,11 +40,16 @@ pub(super) fn tuned<O: Sweepable + Send + 'static>(
 
     let simd = options.simd.unwrap_or_else(SimdLevel::best);
     let kernels = kernels.clone();
+    let shared = bounds.clone();
     let build = move || {
+        let bounds = shared.take();
+        let ranks = kernels.part().ranks();
         Ok(if is_double {
-            AnyStepper::Double(tiled(&*kernels, &steps, simd, purpose))
+            let weights = Arc::new(RowWeights::new(&bounds, ranks));
+            AnyStepper::Double(tiled(&*kernels, &steps, &bounds, weights, simd, purpose))
         } else {
-            AnyStepper::Single(tiled(&*kernels, &steps, simd, purpose))
+            let weights = shared.weights(Some(&bounds), ranks);
+            AnyStepper::Single(tiled(&*kernels, &steps, &bounds, weights, simd, purpose))
         })
     };
     Ok(StepperPlan {
@@ -58,13 +67,15 @@ pub(super) fn tuned<O: Sweepable + Send + 'static>(
 fn tiled<T: Real, O: Sweepable + 'static>(
     kernels: &O,
     steps: &StepPlan,
+    bounds: &[f64],
+    weights: Arc<RowWeights<T>>,
     simd: SimdLevel,
     purpose: Purpose,
 ) -> BoxedStepper<T> {
     let stepper: TiledLeapfrog<T, O::Kernel<T>> = if purpose.undamped {
-        TiledLeapfrog::new(&Undamped::new(kernels), steps)
+        TiledLeapfrog::with_bounds(&Undamped::new(kernels), steps, bounds, weights)
     } else {
-        TiledLeapfrog::new(kernels, steps)
+        TiledLeapfrog::with_bounds(kernels, steps, bounds, weights)
     };
     Box::new(stepper.with_simd(simd))
 }

@@ -1,31 +1,31 @@
 //! The choice of a stepper, of its precision and of its steps a period.
 
+mod bounds;
 mod budget;
 mod explicit;
 mod implicit;
 mod plan;
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use wh_direct::cost::analysis_bytes;
 use wh_disc::internal::DynHelmholtz;
 use wh_disc::kernel::Sweepable;
 
+use self::bounds::Bounds;
 pub use self::budget::Budget;
 pub use self::plan::{AnyStepper, BoxedStepper, Purpose, StepKind, StepOptions, StepperPlan};
 use crate::TimeError;
+use crate::tiled::RowWeights;
 
 type PlanExplicit = dyn Fn(&StepOptions, Purpose) -> Result<StepperPlan, TimeError> + Send + Sync;
-
-type StiffnessBounds = dyn Fn() -> Vec<f64> + Send + Sync;
 
 /// The steppers that one operator can have.
 #[derive(Clone)]
 pub struct Steppers {
     operator: Arc<dyn DynHelmholtz>,
     explicit: Arc<PlanExplicit>,
-    stiffness_bounds: Option<Arc<StiffnessBounds>>,
+    bounds: Arc<Bounds>,
     options: StepOptions,
 }
 
@@ -38,10 +38,11 @@ impl Steppers {
     ) -> Self {
         let own = operator.clone();
         let bounded = kernels.clone();
+        let bounds = Arc::new(Bounds::new(move || bounded.stiffness_bounds()));
         Self {
-            stiffness_bounds: Some(Arc::new(move || bounded.stiffness_bounds())),
+            bounds: bounds.clone(),
             explicit: Arc::new(move |options, purpose| {
-                explicit::tuned(&*own, &kernels, options, purpose)
+                explicit::tuned(&*own, &kernels, &bounds, options, purpose)
             }),
             operator,
             options,
@@ -51,9 +52,10 @@ impl Steppers {
     /// With the plain leapfrog, in double precision and without mass scaling.
     pub fn plain(operator: Arc<dyn DynHelmholtz>, options: StepOptions) -> Self {
         let own = operator.clone();
+        let weighed = operator.clone();
         Self {
             explicit: Arc::new(move |options, purpose| explicit::plain(&own, options, purpose)),
-            stiffness_bounds: None,
+            bounds: Arc::new(Bounds::new(move || weighed.mass().to_vec())),
             operator,
             options,
         }
@@ -64,12 +66,10 @@ impl Steppers {
         &self.operator
     }
 
-    /// The size of each row of K, up to a common factor: its own bound if the operator has one, or else its mass.
-    pub fn row_scales(&self) -> Cow<'_, [f64]> {
-        match &self.stiffness_bounds {
-            Some(bounds) => bounds().into(),
-            None => self.operator.mass().into(),
-        }
+    /// The inverse size of each row of K: by its own bound if the operator has one, or else by its mass. Every rank
+    /// must call it.
+    pub fn row_weights(&self) -> Arc<RowWeights<f32>> {
+        self.bounds.weights(None, self.operator.part().ranks())
     }
 
     /// What the caller has fixed.

@@ -2,11 +2,15 @@
 #![allow(unsafe_code)]
 
 mod blocks;
+mod front;
 mod loads;
+mod losses;
 mod plan;
 mod schedule;
 mod steps;
 mod update;
+
+use std::sync::Arc;
 
 use num_complex::Complex;
 use rayon::prelude::*;
@@ -15,7 +19,11 @@ use wh_disc::kernel::{Buffer, Kernel, LANES, Layout, SimdLevel, Sweepable};
 use wh_disc::{Part, Real};
 
 use self::blocks::DampedBlocks;
+use self::front::Front;
 use self::loads::Loads;
+pub use self::loads::RowWeights;
+use self::losses::Losses;
+pub(crate) use self::plan::LocalFrequencies;
 pub use self::plan::StepPlan;
 pub use self::schedule::Tiling;
 use self::update::{DAMPED, FORCED};
@@ -28,7 +36,8 @@ use crate::{DrivenStepper, Period, Step, Tone};
 /// `D (wⁿ⁺¹ - 2wⁿ + wⁿ⁻¹)/τ² + C (wⁿ⁺¹ - wⁿ⁻¹)/(2σ) + (K + ω²(D - M)) wⁿ = -Re(drive · b)`
 ///
 /// τ and σ are [`Period::tau`] and [`Period::sigma`]. `D ≥ M` is raised just where the step would be
-/// unstable, which leaves H as it is. The result is the same for every tiling and thread count.
+/// unstable, which leaves H as it is. Rows that the waves have not reached are skipped. The result is
+/// the same for every tiling and thread count.
 ///
 /// On an operator that is split over ranks, every rank must make the same calls.
 #[derive(Debug)]
@@ -42,25 +51,35 @@ pub struct TiledLeapfrog<T, K> {
     courant: Buffer<T>,
     courant_limit: T,
     /// `γ/(1 + γ)`, with `γ = τ²C/(2σD)`.
-    loss: Buffer<T>,
+    losses: Losses<T>,
     blocks: DampedBlocks,
     loads: Loads<T>,
     /// What each run of `LANES` slots needs beyond the bare step.
     flags: Vec<u8>,
     /// Whether over a quarter of the runs are forced, so that the loads take their share of the cache.
     densely_forced: bool,
+    /// The share of the largest forcing under which a wave leaves its neighbours at rest.
+    negligible_share: f64,
+    /// It is made at the first step, so a stepper at rest takes little memory.
+    motion: Option<Motion<T>>,
+    /// Real and imaginary parts, from the first step that has a weight until they are taken.
+    response: Option<[Buffer<T>; 2]>,
+    /// The forcing is scaled to order one; this undoes that.
+    response_scale: f64,
+}
+
+/// What the steps since the start have changed.
+#[derive(Debug)]
+struct Motion<T> {
     /// The current wave, then the one before.
     waves: [Buffer<T>; 2],
     memory: Buffer<T>,
-    /// Real and imaginary parts.
-    response: [Buffer<T>; 2],
-    /// The forcing is scaled to order one; this undoes that.
-    response_scale: f64,
-    has_response: bool,
+    front: Front,
     steps_taken: usize,
 }
 
-/// The arrays of a wave's length: `courant`, `loss`, two waves, two responses, and a load's two parts and scale.
+/// The arrays of a wave's length: `courant`, the losses, two waves, two responses, a load's two parts and the rows'
+/// weights.
 const ARRAYS: f64 = 9.0;
 
 /// The memory of a stepper with its kernel, for an operator of this `extent`.
@@ -80,10 +99,21 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
     /// # Panics
     /// If a dense block of C spans more than one row of the kernel's layout.
     pub fn new<O: Sweepable<Kernel<T> = K>>(operator: &O, plan: &StepPlan) -> Self {
-        let period = plan.period();
         let bounds = operator.stiffness_bounds();
+        let weights = RowWeights::new(&bounds, operator.part().ranks());
+        Self::with_bounds(operator, plan, &bounds, Arc::new(weights))
+    }
+
+    /// The same, given the operator's `bounds` and their `weights`.
+    pub(crate) fn with_bounds<O: Sweepable<Kernel<T> = K>>(
+        operator: &O,
+        plan: &StepPlan,
+        bounds: &[f64],
+        weights: Arc<RowWeights<T>>,
+    ) -> Self {
+        let period = plan.period();
         let limit = plan.courant_limit();
-        let kernel = operator.kernel::<T>(&bounds, period.half_step());
+        let kernel = operator.kernel::<T>(bounds, period.half_step());
         let layout = kernel.layout();
         let mass = operator.mass();
         let damping = operator.damping();
@@ -101,22 +131,21 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
             }
         });
 
-        let zeros = || Buffer::<T>::zeroed(layout.slots());
-        let mut flags = vec![0; layout.slots() / LANES];
         let friction = |i: usize| unscaled(i).min(limit) / (2.0 * sigma * bounds[i]);
-        let mut loss = zeros();
-        if !damping.diagonal().is_empty() {
-            layout.fill_rows(&mut loss, |first, row| {
-                for ((i, loss), &c) in (first..)
-                    .zip(row)
-                    .zip(&damping.diagonal()[first..])
-                    .filter(|(_, c)| **c > 0.0)
-                {
-                    let gamma = c * friction(i);
-                    *loss = T::narrow(gamma / (1.0 + gamma));
+        let losses = match damping.diagonal() {
+            [] => Losses::none(),
+            diagonal => Losses::new(&layout, |i| {
+                if diagonal[i] > 0.0 {
+                    let gamma = diagonal[i] * friction(i);
+                    gamma / (1.0 + gamma)
+                } else {
+                    0.0
                 }
-            });
-            set_flags(&mut flags, DAMPED, &[&loss]);
+            }),
+        };
+        let mut flags = vec![0; layout.slots() / LANES];
+        for (flags, &place) in flags.iter_mut().zip(&losses.places) {
+            *flags = if place == 0 { 0 } else { DAMPED };
         }
 
         Self {
@@ -125,18 +154,16 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
             tiling: None,
             courant,
             courant_limit: T::narrow(limit),
-            loss,
+            losses,
             blocks: DampedBlocks::new(damping, &layout, friction),
-            loads: Loads::new(&bounds, operator.part().ranks()),
+            loads: Loads::new(weights, operator.part().ranks()),
             part: operator.part().clone(),
             flags,
             densely_forced: false,
-            waves: [zeros(), zeros()],
-            memory: Buffer::zeroed(kernel.memory_slots()),
-            response: [zeros(), zeros()],
+            negligible_share: 0.0,
+            motion: None,
+            response: None,
             response_scale: 0.0,
-            has_response: false,
-            steps_taken: 0,
             kernel,
         }
     }
@@ -154,17 +181,35 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
         }
     }
 
-    fn refresh_halos(&mut self) {
+    /// Waves at rest, under the present loads.
+    fn at_rest(&self) -> Motion<T> {
+        let layout = self.layout();
+        let is_forced = |plane: usize, row: usize| {
+            let runs = &self.flags[layout.row_start(plane, row) / LANES..];
+            let mut runs = runs.iter().take(layout.row_stride() / LANES);
+            runs.any(|flags| flags & FORCED != 0)
+        };
+        let negligible = self.negligible_share * self.loads.largest_force();
+        Motion {
+            waves: [(); 2].map(|()| Buffer::zeroed(layout.slots())),
+            memory: Buffer::zeroed(self.kernel.memory_slots()),
+            front: Front::new(layout, negligible, is_forced),
+            steps_taken: 0,
+        }
+    }
+
+    fn refresh_halos(&self, motion: &mut Motion<T>) {
         let layout = self.layout();
         let planes = layout.shape()[0];
-        for wave in &mut self.waves {
+        for wave in &mut motion.waves {
             self.part
                 .refresh(&mut wave[layout.row_start(0, 0)..][..planes * layout.plane_stride()]);
         }
         for (start, stride) in self.kernel.memory_by_planes() {
             self.part
-                .refresh(&mut self.memory[start..][..planes * stride]);
+                .refresh(&mut motion.memory[start..][..planes * stride]);
         }
+        motion.front.refresh(&self.part, motion.steps_taken);
     }
 
     fn unknowns(&self) -> usize {
@@ -205,8 +250,9 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
         for tone in tones {
             check_length("a load", tone.load().len(), self.unknowns());
         }
+        self.motion = None;
+        self.response = None;
         self.response_scale = self.loads.set(&self.kernel.layout(), tones);
-        self.steps_taken = 0;
         set_flags(&mut self.flags, FORCED, &self.loads.arrays());
         self.densely_forced = 4 * self
             .flags
@@ -214,52 +260,44 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
             .filter(|&&flags| flags & FORCED != 0)
             .count()
             > self.flags.len();
-
-        let response = self.response.iter_mut().filter(|_| self.has_response);
-        for array in self
-            .waves
-            .iter_mut()
-            .chain(response)
-            .chain([&mut self.memory])
-        {
-            array
-                .par_chunks_mut(2 * SMALLEST_TASK)
-                .for_each(|chunk| chunk.fill(T::default()));
-        }
     }
 
     fn advance(&mut self, steps: &[Step]) {
+        let mut motion = self.motion.take().unwrap_or_else(|| self.at_rest());
         for steps in steps.chunks(self.part.steps()) {
-            self.take_steps(steps);
-            self.refresh_halos();
+            self.take_steps(&mut motion, steps);
+            self.refresh_halos(&mut motion);
         }
+        self.motion = Some(motion);
     }
 
     fn take_response(&mut self, out: &mut [Complex<T>]) {
         check_length("the response", out.len(), self.unknowns());
+        let Some([re, im]) = self.response.take() else {
+            return out.fill(Complex::new(T::default(), T::default()));
+        };
         let layout = self.layout();
         let scale = T::narrow(self.response_scale);
         let [_, rows, row_len] = layout.shape();
-        let origin = layout.row_start(0, 0);
-        let stride = layout.plane_stride();
-        let [re, im] = self
-            .response
-            .each_mut()
-            .map(|part| part[origin..].par_chunks_mut(stride));
-        out.par_chunks_mut(rows * row_len)
-            .zip(re.zip(im))
-            .with_min_len(1 + SMALLEST_TASK / (2 * stride))
-            .for_each(|(out, (re, im))| {
-                for (row, out) in out.chunks_mut(row_len).enumerate() {
-                    let start = row * layout.row_stride();
-                    for ((out, re), im) in
-                        out.iter_mut().zip(&mut re[start..]).zip(&mut im[start..])
-                    {
-                        *out = Complex::new(std::mem::take(re) * scale, std::mem::take(im) * scale);
-                    }
+        out.par_chunks_mut(row_len)
+            .enumerate()
+            .with_min_len(1 + SMALLEST_TASK / row_len)
+            .for_each(|(row, out)| {
+                let start = layout.row_start(row / rows, row % rows);
+                for ((out, &re), &im) in out.iter_mut().zip(&re[start..]).zip(&im[start..]) {
+                    *out = Complex::new(re * scale, im * scale);
                 }
             });
-        self.has_response = false;
         self.part.refresh(out);
+    }
+
+    fn neglect_below(&mut self, share: f64) {
+        self.negligible_share = share;
+    }
+
+    fn release(&mut self) {
+        self.motion = None;
+        self.response = None;
+        self.loads.clear();
     }
 }

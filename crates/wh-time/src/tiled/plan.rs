@@ -38,23 +38,7 @@ impl StepPlan {
     /// # Errors
     /// `omega` is not positive and finite, or a period would take too many steps.
     pub fn new(operator: &impl Sweepable, omega: f64) -> Result<Self, TimeError> {
-        Period::new(omega, FEWEST_STEPS)?;
-        let frequencies = LocalFrequencies::of(operator);
-        let mut best = frequencies.plan(Period::new(omega, FEWEST_STEPS)?);
-        let mut steps = frequencies.stable_steps(omega);
-        let cost = |plan: &Self| plan.period.steps() as f64 * plan.slowdown;
-        while steps > FEWEST_STEPS {
-            let plan = frequencies.plan(Period::new(omega, steps.min(Period::MAX_STEPS))?);
-            if cost(&plan) < cost(&best) {
-                best = plan;
-            }
-            // The cost is flat near its least, so steps of 3% will find it.
-            steps -= 1 + steps / 32;
-        }
-        if best.period.steps() == Period::MAX_STEPS {
-            return Err(TimeError::TooManySteps);
-        }
-        Ok(best)
+        LocalFrequencies::of(operator).fastest_plan(omega)
     }
 
     /// The longest step at which no mass is raised, so that waves of every frequency are true.
@@ -62,11 +46,7 @@ impl StepPlan {
     /// # Errors
     /// As [`new`](Self::new).
     pub fn with_true_mass(operator: &impl Sweepable, omega: f64) -> Result<Self, TimeError> {
-        let frequencies = LocalFrequencies::of(operator);
-        Ok(frequencies.plan(Period::new(
-            omega,
-            frequencies.stable_steps(omega).max(FEWEST_STEPS),
-        )?))
+        LocalFrequencies::of(operator).plan_with_true_mass(omega)
     }
 
     /// The plan for the given steps a period.
@@ -91,14 +71,18 @@ impl StepPlan {
 }
 
 /// The squared frequencies `B/M` that the unknowns can carry.
-struct LocalFrequencies {
+pub(crate) struct LocalFrequencies {
     highest: f64,
     sample: Vec<f64>,
 }
 
 impl LocalFrequencies {
     fn of(operator: &impl Sweepable) -> Self {
-        let bounds = operator.stiffness_bounds();
+        Self::new(operator, &operator.stiffness_bounds())
+    }
+
+    /// For an operator with these `bounds`.
+    pub fn new(operator: &impl Sweepable, bounds: &[f64]) -> Self {
         let mass = operator.mass();
         let part = operator.part();
         let own = part.own(mass.len());
@@ -128,6 +112,31 @@ impl LocalFrequencies {
         }
     }
 
+    /// As [`StepPlan::new`].
+    pub fn fastest_plan(&self, omega: f64) -> Result<StepPlan, TimeError> {
+        let mut best = self.plan(Period::new(omega, FEWEST_STEPS)?);
+        let mut steps = self.stable_steps(omega);
+        let cost = |plan: &StepPlan| plan.period.steps() as f64 * plan.slowdown;
+        while steps > FEWEST_STEPS {
+            let plan = self.plan(Period::new(omega, steps.min(Period::MAX_STEPS))?);
+            if cost(&plan) < cost(&best) {
+                best = plan;
+            }
+            // The cost is flat near its least, so steps of 3% will find it.
+            steps -= 1 + steps / 32;
+        }
+        if best.period.steps() == Period::MAX_STEPS {
+            return Err(TimeError::TooManySteps);
+        }
+        Ok(best)
+    }
+
+    /// As [`StepPlan::with_true_mass`].
+    pub fn plan_with_true_mass(&self, omega: f64) -> Result<StepPlan, TimeError> {
+        let steps = self.stable_steps(omega).max(FEWEST_STEPS);
+        Ok(self.plan(Period::new(omega, steps)?))
+    }
+
     /// The fewest steps a period that need no raised mass.
     fn stable_steps(&self, omega: f64) -> usize {
         let half_phase = (omega * (COURANT_LIMIT / self.highest).sqrt() / 2.0)
@@ -136,7 +145,8 @@ impl LocalFrequencies {
         (PI / half_phase).ceil().min(2.0 * Period::MAX_STEPS as f64) as usize
     }
 
-    fn plan(&self, period: Period) -> StepPlan {
+    /// As [`StepPlan::with_period`].
+    pub fn plan(&self, period: Period) -> StepPlan {
         let tau_squared = period.tau().powi(2);
         let highest = tau_squared * self.highest;
         let shift = tau_squared * period.omega().powi(2);

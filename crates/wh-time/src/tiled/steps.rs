@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 use wh_disc::Real;
-use wh_disc::kernel::{Kernel, SimdJob};
+use wh_disc::kernel::{Buffer, Kernel, SimdJob};
 
 use super::update::{DAMPED, FLUSHED, FORCED, Leap, RECORDED};
-use super::{TiledLeapfrog, Tiling, blocks};
+use super::{Motion, TiledLeapfrog, Tiling, blocks};
 use crate::Step;
 
 /// The steps between two flushes of tiny values, at a reach of one and beyond it. A wide stencil's front thins
@@ -19,13 +19,21 @@ const ARRAYS_IN_A_BARE_STEP: usize = 3;
 
 impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
     /// Takes as many steps as the halo is deep enough for, or fewer.
-    pub(super) fn take_steps(&mut self, steps: &[Step]) {
-        self.has_response = true;
-        let first = self.steps_taken;
+    pub(super) fn take_steps(&mut self, motion: &mut Motion<T>, steps: &[Step]) {
+        let first = motion.steps_taken;
         let flush_period = FLUSH_PERIODS[usize::from(self.layout().reach() != 1)];
-        self.steps_taken += steps.len();
+        motion.steps_taken += steps.len();
 
         let layout = self.layout();
+        let is_recorded = |step: &Step| step.weight.norm_sqr() > 0.0;
+        if self.response.is_none() && steps.iter().any(is_recorded) {
+            self.response = Some([(); 2].map(|()| Buffer::zeroed(layout.slots())));
+        }
+        let response = match &mut self.response {
+            Some(parts) => parts.each_mut().map(|part| part.as_mut_ptr()),
+            None => [std::ptr::null_mut(); 2],
+        };
+
         let mut forces = Vec::new();
         let mut starts = vec![0];
         for (n, step) in (first..).zip(steps) {
@@ -46,25 +54,27 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
             .unwrap_or_else(|| Tiling::automatic(&layout, arrays * size_of::<T>()));
 
         let shared = Shared {
-            waves: self.waves.each_mut().map(|wave| wave.as_mut_ptr()),
-            memory: self.memory.as_mut_ptr(),
+            waves: motion.waves.each_mut().map(|wave| wave.as_mut_ptr()),
+            memory: motion.memory.as_mut_ptr(),
             forces,
             leap: Leap {
                 previous: std::ptr::null_mut(),
                 courant: self.courant.as_ptr(),
                 courant_limit: self.courant_limit,
-                loss: self.loss.as_ptr(),
+                loss_places: self.losses.places.as_ptr(),
+                losses: self.losses.values.as_ptr(),
                 flags: self.flags.as_ptr(),
                 level_mask: 0,
                 level_flags: 0,
                 forces: &[],
-                response: self.response.each_mut().map(|part| part.as_mut_ptr()),
+                response,
                 weight: [T::default(); 2],
             },
         };
         let shared = &shared;
         let kernel = &self.kernel;
         let blocks = &self.blocks;
+        let front = &motion.front;
         let simd = self.simd;
         let own = self.part.own(layout.shape()[0]);
 
@@ -85,33 +95,40 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
                 } else {
                     DAMPED | FORCED
                 },
-                level_flags: if weight.norm_sqr() > 0.0 { RECORDED } else { 0 }
-                    | if (first + level).is_multiple_of(flush_period) {
-                        FLUSHED
-                    } else {
-                        0
-                    },
+                level_flags: if is_recorded(&steps[level]) {
+                    RECORDED
+                } else {
+                    0
+                } | if (first + level).is_multiple_of(flush_period) {
+                    FLUSHED
+                } else {
+                    0
+                },
                 forces,
                 weight: [weight.re, weight.im].map(T::narrow),
                 ..shared.leap
             };
 
-            let saved = blocks.within(&planes, &rows);
-            // SAFETY: the blocks lie in this tile's rows, which no other thread has now.
-            let before = unsafe { blocks::read(saved.clone(), leap.previous) };
-            simd.run(Tile {
-                kernel,
-                wave: shared.waves[level % 2],
-                memory: shared.memory,
-                planes,
-                rows,
-                leap,
-            });
-            // SAFETY: as above.
-            unsafe { blocks::damp(saved, &before, leap.previous) };
+            let sweep = |planes: Range<usize>, rows: Range<usize>| {
+                let saved = blocks.within(&planes, &rows);
+                // SAFETY: the blocks lie in this tile's rows, which no other thread has now.
+                let before = unsafe { blocks::read(saved.clone(), leap.previous) };
+                simd.run(Tile {
+                    kernel,
+                    wave: shared.waves[level % 2],
+                    memory: shared.memory,
+                    planes,
+                    rows,
+                    leap,
+                });
+                // SAFETY: as above.
+                unsafe { blocks::damp(saved, &before, leap.previous) };
+            };
+            // SAFETY: the new wave takes the place of the previous one, in this tile's rows.
+            unsafe { front.sweep_awake(first + level, [planes, rows], leap.previous, sweep) };
         });
         if steps.len() % 2 == 1 {
-            self.waves.swap(0, 1);
+            motion.waves.swap(0, 1);
         }
     }
 }

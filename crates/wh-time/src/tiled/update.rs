@@ -18,7 +18,9 @@ pub(super) struct Leap<T> {
     pub previous: *mut T,
     pub courant: *const T,
     pub courant_limit: T,
-    pub loss: *const T,
+    /// As in [`Losses`](super::losses::Losses).
+    pub loss_places: *const u32,
+    pub losses: *const T,
     pub flags: *const u8,
     /// The flags that this level heeds, and those that it adds.
     pub level_mask: u8,
@@ -48,16 +50,16 @@ impl<T: Real> Update<T> for Leap<T> {
         let mut next = waves;
         // SAFETY: every array is in the kernel's layout, and only this sweep has these rows.
         unsafe {
-            let own_flags = |k: usize| {
-                self.flags.add(if Vector::<T, S>::LEN == LANES {
+            let run = |k: usize| {
+                if Vector::<T, S>::LEN == LANES {
                     slot / LANES + k
                 } else {
                     at(k) / LANES
-                })
+                }
             };
             let mut flags = 0;
             for k in 0..N {
-                flags |= *own_flags(k);
+                flags |= *self.flags.add(run(k));
             }
             flags = flags & self.level_mask | self.level_flags;
             if flags & FORCED != 0 {
@@ -77,10 +79,15 @@ impl<T: Real> Update<T> for Leap<T> {
             }
             if flags & DAMPED != 0 {
                 for k in 0..N {
-                    if *own_flags(k) & DAMPED != 0 {
-                        next[k] = (load(simd, self.previous.add(at(k))) - next[k])
-                            .mul_add(load(simd, self.loss.add(at(k))), next[k]);
-                    }
+                    let place = *self.loss_places.add(run(k)) as usize;
+                    let lane = if Vector::<T, S>::LEN == LANES {
+                        0
+                    } else {
+                        at(k) % LANES
+                    };
+                    let loss = load(simd, self.losses.add(place * LANES + lane));
+                    next[k] =
+                        (load(simd, self.previous.add(at(k))) - next[k]).mul_add(loss, next[k]);
                 }
             }
             // A front that starts from rest would soon be full of subnormal numbers, which are slow.
