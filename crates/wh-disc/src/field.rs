@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use wh_mesh::{Grid, Point, TriangleMesh};
 
 use crate::band_limit::Model;
+use crate::function::Function;
 use crate::regions::{by_triangle, uncovered};
 use crate::samples::Samples;
 use crate::slab::nodes_of;
@@ -27,7 +28,7 @@ enum Kind<T> {
     Constant(T),
     Values(Arc<Vec<T>>),
     Regions(Arc<Vec<(String, T)>>),
-    Function(Arc<dyn Fn(Point) -> T + Send + Sync>),
+    Function(Arc<Function<T>>),
     /// With the model that the planes are resampled from, if there is one.
     Planes(Arc<PlaneReader<T>>, Option<Arc<Model>>),
 }
@@ -43,7 +44,26 @@ impl<T: Copy + Send + Sync> Field<T> {
     /// In a medium on a grid of order 4 or more, it is also sampled between the nodes, to find its jumps and
     /// filter them. A table of values at the nodes is cheaper as [`values`](Self::values).
     pub fn function(function: impl Fn(Point) -> T + Send + Sync + 'static) -> Self {
-        Self(Kind::Function(Arc::new(function)))
+        Self(Kind::Function(Arc::new(Function {
+            at: Box::new(function),
+            at_many: None,
+            varies_along: [true; 3],
+        })))
+    }
+
+    /// A function that depends only on the coordinates that it `varies_along`. `at_many` gives the values
+    /// of `at` for lists of x, y and z.
+    #[doc(hidden)]
+    pub fn formula(
+        at: impl Fn(Point) -> T + Send + Sync + 'static,
+        at_many: impl Fn([&[f64]; 3]) -> Vec<T> + Send + Sync + 'static,
+        varies_along: [bool; 3],
+    ) -> Self {
+        Self(Kind::Function(Arc::new(Function {
+            at: Box::new(at),
+            at_many: Some(Box::new(at_many)),
+            varies_along,
+        })))
     }
 
     /// One value for each node of a grid, in C order, or for each triangle of a mesh.
@@ -122,7 +142,7 @@ impl<T: Copy + Send + Sync> Field<T> {
                 let at = |sample: usize| {
                     let [x, y] =
                         mesh.position(sample / points.len(), points[sample % points.len()]);
-                    function([x, y, 0.0])
+                    (function.at)([x, y, 0.0])
                 };
                 (0..mesh.triangles().len() * points.len())
                     .into_par_iter()
@@ -155,6 +175,13 @@ impl<T: Copy + Send + Sync> Field<T> {
         }
         self.check_size(quantity, mesh.triangles().len())?;
         Ok(self.at(triangle, [x, y, 0.0]))
+    }
+
+    pub(crate) fn as_function(&self) -> Option<&Function<T>> {
+        match &self.0 {
+            Kind::Function(function) => Some(function),
+            _ => None,
+        }
     }
 
     pub(crate) fn is_function(&self) -> bool {
@@ -197,13 +224,7 @@ impl<T: Copy + Send + Sync> Field<T> {
                 values[nodes].into()
             }
             Kind::Regions(_) => return Err(DiscError::RegionsWithoutMesh(quantity)),
-            Kind::Function(function) => {
-                let nodes = nodes.into_par_iter().with_min_len(CALLS_IN_A_JOB);
-                nodes
-                    .map(|node| function(grid.position(node)))
-                    .collect::<Vec<_>>()
-                    .into()
-            }
+            Kind::Function(function) => function.on_planes(grid, planes).into(),
             Kind::Planes(read, _) => {
                 let values = read(planes.clone())
                     .map_err(|reason| DiscError::Unreadable { quantity, reason })?;
@@ -239,7 +260,7 @@ impl<T: Copy + Send + Sync> Field<T> {
             Kind::Constant(value) => *value,
             Kind::Values(values) => values[node],
             Kind::Regions(_) | Kind::Planes(..) => unreachable!("the size check refuses them"),
-            Kind::Function(function) => function(position),
+            Kind::Function(function) => (function.at)(position),
         }
     }
 

@@ -10,9 +10,11 @@ mod dynamic;
 mod energy_dg;
 mod error;
 mod extent;
+mod extrusion;
 mod fd;
 mod field;
 mod first_order;
+mod function;
 pub mod kernel;
 mod lengths;
 mod limits;
@@ -33,6 +35,7 @@ mod sipdg;
 mod slab;
 mod source;
 mod spectrum;
+mod stopwatch;
 mod supplied;
 mod undamped;
 mod window;
@@ -65,6 +68,7 @@ pub use wh_mesh as mesh;
 /// For the workspace's other crates. It is no part of the API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::stopwatch::Stopwatch;
     /// The fewest entries of a vector that repay handing them to another thread.
     pub const SMALLEST_TASK: usize = 1 << 15;
 

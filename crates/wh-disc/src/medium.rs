@@ -1,9 +1,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use wh_mesh::Grid;
 
 use crate::band_limit::{Coefficients, Interface, Kept};
+use crate::internal::{SMALLEST_TASK, Stopwatch};
 use crate::samples::Samples;
 use crate::slab::nodes_of;
 use crate::{DiscError, Field, Quantity};
@@ -19,6 +21,7 @@ pub struct Medium {
     density: Option<Field<f64>>,
     loss: Loss,
     pub(crate) kept: Kept,
+    stopwatch: Stopwatch,
 }
 
 #[derive(Debug, Clone)]
@@ -52,6 +55,7 @@ impl Medium {
             density: None,
             loss: Loss::Damping(0.0.into()),
             kept: Kept::default(),
+            stopwatch: Stopwatch::default(),
         }
     }
 
@@ -63,6 +67,18 @@ impl Medium {
     /// Sets the damping to `η = ω/Q`. An infinite Q loses nothing.
     pub fn with_quality(self, quality: impl Into<Field<f64>>) -> Self {
         self.with_loss(Loss::Quality(quality.into()))
+    }
+
+    /// Counts on `stopwatch` the time that grids take to read, filter and sample it.
+    #[doc(hidden)]
+    pub fn with_stopwatch(self, stopwatch: Stopwatch) -> Self {
+        Self { stopwatch, ..self }
+    }
+
+    /// Where that time is counted.
+    #[doc(hidden)]
+    pub fn stopwatch(&self) -> &Stopwatch {
+        &self.stopwatch
     }
 
     fn with_loss(mut self, loss: Loss) -> Self {
@@ -178,28 +194,6 @@ impl Medium {
             filtered: None,
         })
     }
-
-    /// Puts the `filtered` fields in place of their values at the nodes in `sampled`.
-    pub(crate) fn join(
-        &self,
-        sampled: &mut SampledMedium,
-        filtered: Arc<Coefficients>,
-        omega: f64,
-    ) {
-        let [_, _, is_loss_filtered] = filtered.is_filtered;
-        if is_loss_filtered {
-            sampled.damping = Samples::Constant(match self.loss {
-                Loss::Damping(_) => 1.0,
-                Loss::Quality(_) => omega,
-            });
-        }
-        if sampled.is_damped() && !filtered.loss.is_empty() {
-            let losses = filtered.loss.iter().enumerate();
-            let damping = losses.map(|(node, loss)| loss * sampled.damping.at(node));
-            sampled.damping = Samples::Varying(damping.collect());
-        }
-        sampled.filtered = Some(filtered);
-    }
 }
 
 /// What every value of one of a medium's fields must be, in words and as a test.
@@ -222,6 +216,23 @@ pub(crate) struct SampledMedium<'a> {
 }
 
 impl SampledMedium<'_> {
+    /// Puts the `filtered` fields in place of their [stand-ins](Coefficients::stand_in).
+    pub fn joined(mut self, filtered: Arc<Coefficients>) -> Self {
+        if self.is_damped() && !filtered.loss.is_empty() {
+            let losses = filtered
+                .loss
+                .par_iter()
+                .enumerate()
+                .with_min_len(SMALLEST_TASK);
+            let damping: Vec<f64> = losses
+                .map(|(node, loss)| loss * self.damping.at(node))
+                .collect();
+            self.damping = Samples::Varying(damping.into());
+        }
+        self.filtered = Some(filtered);
+        self
+    }
+
     /// The coefficient `a`. Where it was filtered, it is the one along any interface.
     #[inline]
     pub fn stiffness(&self, index: usize) -> f64 {

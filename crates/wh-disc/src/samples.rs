@@ -5,7 +5,9 @@ use std::fmt;
 use std::ops::Range;
 
 use num_complex::Complex64;
+use rayon::prelude::*;
 
+use crate::internal::SMALLEST_TASK;
 use crate::{DiscError, Quantity};
 
 /// A field's values at a list of points.
@@ -43,10 +45,14 @@ impl<T: Copy + Send + Sync + fmt::Display> Samples<'_, T> {
     pub fn require(
         self,
         quantity: Quantity,
-        (requirement, valid): (&'static str, impl Fn(T) -> bool),
+        (requirement, valid): (&'static str, impl Fn(T) -> bool + Sync),
         position: impl Fn(usize) -> Vec<f64>,
     ) -> Result<Self, DiscError> {
-        match self.as_slice().iter().position(|&value| !valid(value)) {
+        let first_fault = |(piece, values): (usize, &[T])| {
+            Some(piece * SMALLEST_TASK + values.iter().position(|&value| !valid(value))?)
+        };
+        let pieces = self.as_slice().par_chunks(SMALLEST_TASK).enumerate();
+        match pieces.find_map_first(first_fault) {
             None => Ok(self),
             Some(index) => {
                 let value = self.at(index).to_string();
@@ -59,6 +65,12 @@ impl<T: Copy + Send + Sync + fmt::Display> Samples<'_, T> {
             }
         }
     }
+}
+
+/// Each run of equal `values`, as the value and its count. Most of a medium is locally constant.
+pub(crate) fn runs(values: &[f64]) -> impl Iterator<Item = (f64, f64)> {
+    let runs = values.chunk_by(|a, b| a == b);
+    runs.map(|run| (run[0], run.len() as f64))
 }
 
 /// Refuses a complex value that is not finite.

@@ -14,5 +14,7 @@ fn bessel_i0(x: f64) -> f64 {
         *term *= (0.5 * x / f64::from(k)).powi(2);
         Some(*term)
     });
-    1.0 + terms.sum::<f64>()
+    1.0 + terms
+        .take_while(|&term| term > 0.25 * f64::EPSILON)
+        .sum::<f64>()
 }

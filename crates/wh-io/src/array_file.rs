@@ -292,7 +292,11 @@ impl ArrayFile {
         let Some((requirement, test)) = self.requirement else {
             return Ok(());
         };
-        let Some(offset) = values.iter().position(|&value| !test(value)) else {
+        // Most values repeat the last one, which has passed.
+        let mut last = None;
+        let fails =
+            |&value: &f64| last.replace(value.to_bits()) != Some(value.to_bits()) && !test(value);
+        let Some(offset) = values.iter().position(fails) else {
             return Ok(());
         };
         let mut index = first.to_vec();

@@ -1,5 +1,7 @@
 //! Binary numbers of any real type, as files hold them.
 
+use fearless_simd::{Level, dispatch};
+
 /// Bytes converted at a time: a multiple of every width, and small enough to stay in the cache.
 pub(crate) const CHUNK_BYTES: usize = 1 << 18;
 
@@ -40,21 +42,26 @@ impl Packing {
 
 macro_rules! encoding {
     ($stored:ty) => {
-        encoding!($stored, |value| value as f64)
+        encoding!($stored, |value: $stored| value as f64)
     };
     ($stored:ty, $to_f64:expr) => {
         Encoding {
             width: size_of::<$stored>(),
             decode: |bytes, order, values| {
-                let numbers = bytes.as_chunks().0.iter().copied();
-                match order {
-                    ByteOrder::Little => {
-                        values.extend(numbers.map(<$stored>::from_le_bytes).map($to_f64))
-                    }
-                    ByteOrder::Big => {
-                        values.extend(numbers.map(<$stored>::from_be_bytes).map($to_f64))
-                    }
-                }
+                let numbers = bytes.as_chunks().0;
+                let to_f64 = $to_f64;
+                let start = values.len();
+                values.resize(start + numbers.len(), 0.0);
+                let pairs = values[start..].iter_mut().zip(numbers);
+                // Only the wider instruction sets can swap the bytes of a whole vector.
+                dispatch!(Level::new(), _ => match order {
+                    ByteOrder::Little => for (value, number) in pairs {
+                        *value = to_f64(<$stored>::from_le_bytes(*number));
+                    },
+                    ByteOrder::Big => for (value, number) in pairs {
+                        *value = to_f64(<$stored>::from_be_bytes(*number));
+                    },
+                })
             },
         }
     };
@@ -62,7 +69,7 @@ macro_rules! encoding {
 
 impl Encoding {
     pub(crate) const F32: Self = encoding!(f32);
-    pub(crate) const F64: Self = encoding!(f64, |value| value);
+    pub(crate) const F64: Self = encoding!(f64, |value: f64| value);
     pub(crate) const IBM: Self = encoding!(u32, ibm_to_f64);
     pub(crate) const I24: Self = Self {
         width: 3,
@@ -109,6 +116,7 @@ fn triples(bytes: &[u8], order: ByteOrder) -> impl Iterator<Item = u32> {
 }
 
 /// A sign, a power of 16 biased by 64, and a fraction of 24 bits.
+#[inline(always)]
 fn ibm_to_f64(bits: u32) -> f64 {
     let sign = u64::from(bits >> 31);
     let power = u64::from(bits >> 24 & 0x7f);

@@ -6,6 +6,19 @@ use crate::plan::{Circumstances, plan};
 use crate::setup::Setup;
 use crate::{Error, Options, Plan, Problem, Summary};
 
+impl Setup {
+    /// Refuses the first of `shots` that gives no load.
+    pub fn check_shots(&self, shots: &[Vec<Source>]) -> Result<(), Error> {
+        for (index, sources) in shots.iter().enumerate() {
+            self.load_of(sources).map_err(|error| Error::Shot {
+                index,
+                source: Box::new(error),
+            })?;
+        }
+        Ok(())
+    }
+}
+
 impl Problem {
     /// The most ranks that can share one solve. Meshes, and all methods but explicit wave solves under
     /// [`Method::Auto`](crate::Method::Auto), take one.
@@ -46,12 +59,7 @@ impl Problem {
         options: &Options,
     ) -> Result<Summary, Error> {
         let setup = Setup::new(self, omega, options)?;
-        for (index, sources) in shots.iter().enumerate() {
-            setup.load_of(sources).map_err(|error| Error::Shot {
-                index,
-                source: Box::new(error),
-            })?;
-        }
+        setup.check_shots(shots)?;
         Ok(setup.summary)
     }
 

@@ -3,12 +3,13 @@
 use std::time::Instant;
 
 use wh_disc::Source;
+use wh_disc::internal::Stopwatch;
 use wh_filter::strategy::{Member, Share, SharedWork, Status, Wishes, frequency_bytes};
 
 use crate::plan::{Circumstances, memory_bytes, plan};
 use crate::report::ProgressObserver;
 use crate::setup::Setup;
-use crate::{Error, Method, Options, Plan, Problem, Progress, Solver};
+use crate::{Error, Method, Options, Plan, Problem, Progress, Solver, Summary};
 
 type Setting<'a> = Box<dyn Fn(usize) -> (Problem, Vec<Vec<Source>>) + Send + Sync + 'a>;
 
@@ -28,6 +29,8 @@ struct Problems<'a> {
     omegas: Vec<f64>,
     options: Options,
     setting: Setting<'a>,
+    /// The time spent in reading, filtering and sampling media, which no report counts.
+    on_media: Stopwatch,
 }
 
 impl<'a> Sweep<'a> {
@@ -42,6 +45,7 @@ impl<'a> Sweep<'a> {
             omegas: omegas.to_vec(),
             options: options.clone(),
             setting: Box::new(setting),
+            on_media: Stopwatch::default(),
         };
         Self {
             problems,
@@ -54,14 +58,34 @@ impl<'a> Sweep<'a> {
     /// # Errors
     /// There is no such frequency, or as for [`Solver::new`].
     pub fn solver(&mut self, index: usize, observer: ProgressObserver) -> Result<Solver, Error> {
+        self.checked_solver(index, &[], &|| (), observer)
+    }
+
+    /// As [`solver`](Self::solver), but it refuses any bad one of `shots` before all other work. It calls
+    /// `built` as soon as it is done with the medium.
+    ///
+    /// # Errors
+    /// As there, and [`Error::Shot`].
+    #[doc(hidden)]
+    pub fn checked_solver(
+        &mut self,
+        index: usize,
+        shots: &[Vec<Source>],
+        built: &dyn Fn(),
+        observer: ProgressObserver,
+    ) -> Result<Solver, Error> {
         let start = Instant::now();
+        let before = self.problems.on_media.total();
         let setup = self.set_up(index)?;
+        setup.check_shots(shots)?;
         let members = &|index| self.problems.member(index);
         let tell = &mut |status: Status| observer(&Progress::of(status));
         let share = self.shared.as_mut().map_or_else(Share::default, |shared| {
             shared.take(index, setup.operator(), members, setup.options.goal(), tell)
         });
-        Solver::around(setup, share, start)
+        built();
+        let on_media = self.problems.on_media.total() - before;
+        Solver::around(setup, share, start + on_media)
     }
 
     /// How the shots at `omegas[index]` would be solved, with what they would share. It solves nothing.
@@ -69,16 +93,31 @@ impl<'a> Sweep<'a> {
     /// # Errors
     /// As [`solver`](Self::solver).
     pub fn plan(&mut self, index: usize) -> Result<Plan, Error> {
-        Ok(self.plan_with_memory(index)?.0)
+        let setup = self.set_up(index)?;
+        Ok(self.plan_for(index, &setup)?.0)
     }
 
-    /// As [`plan`](Self::plan), with an estimate of that plan's peak bytes on each rank.
+    /// Checks `shots` at `omegas[index]`. If a plan `is_wanted`, the same set-up gives it, with an
+    /// estimate of its peak bytes on each rank.
     ///
     /// # Errors
-    /// As there.
+    /// As [`plan`](Self::plan), and [`Error::Shot`].
     #[doc(hidden)]
-    pub fn plan_with_memory(&mut self, index: usize) -> Result<(Plan, u64), Error> {
+    pub fn examine(
+        &mut self,
+        index: usize,
+        shots: &[Vec<Source>],
+        is_wanted: bool,
+    ) -> Result<(Summary, Option<(Plan, u64)>), Error> {
         let setup = self.set_up(index)?;
+        setup.check_shots(shots)?;
+        let plan = is_wanted
+            .then(|| self.plan_for(index, &setup))
+            .transpose()?;
+        Ok((setup.summary, plan))
+    }
+
+    fn plan_for(&self, index: usize, setup: &Setup) -> Result<(Plan, u64), Error> {
         let members = &|index| self.problems.member(index);
         let foreseen = self
             .shared
@@ -92,8 +131,8 @@ impl<'a> Sweep<'a> {
             modes,
             ..Circumstances::default()
         };
-        let (mut plan, route) = plan(&setup, &given)?;
-        let mut bytes = memory_bytes(&setup, &given, &route);
+        let (mut plan, route) = plan(setup, &given)?;
+        let mut bytes = memory_bytes(setup, &given, &route);
         if together > 1 {
             plan.reason += &format!("; {together} frequencies share their first wave solves");
             bytes += together as f64 * frequency_bytes(setup.operator(), solves);
@@ -107,6 +146,7 @@ impl<'a> Sweep<'a> {
             omegas,
             options,
             setting,
+            ..
         } = &self.problems;
         let setup = self.problems.set_up(index)?;
         let may_share = omegas.len() > 1
@@ -136,7 +176,12 @@ impl Problems<'_> {
             .omegas
             .get(index)
             .ok_or(Error::NoSuchFrequency { index, count })?;
-        Setup::new(&(self.setting)(index).0, omega, &self.options)
+        let (problem, _) = (self.setting)(index);
+        let stopwatch = problem.medium.stopwatch();
+        let before = stopwatch.total();
+        let setup = Setup::new(&problem, omega, &self.options);
+        self.on_media.add(stopwatch.total() - before);
+        setup
     }
 
     fn member(&self, index: usize) -> Option<Member> {

@@ -1,6 +1,5 @@
 //! What a check of a problem finds.
 
-use std::collections::BTreeSet;
 use std::fmt;
 
 use serde::Serialize;
@@ -141,40 +140,35 @@ impl Findings {
 
     /// Checks every frequency, as the ranks of `team` would share its solves.
     pub(crate) fn examine(&mut self, team: &Ranks, observer: &dyn Observer) -> Result<(), Error> {
+        let file = &self.file;
         let figures = &mut self.figures;
-        for (index, &frequency) in self.file.frequencies().iter().enumerate() {
-            let summary = self.file.check(index, team)?;
+        let shots = file.all_shots();
+        let mut sweep = file.sweep(team, &shots);
+        for (index, &frequency) in file.frequencies().iter().enumerate() {
+            // A plan may order H, which is dear, so only the first and the last frequency get one.
+            let is_planned = index == 0 || index + 1 == file.frequencies().len();
+            let (summary, plan) = sweep
+                .examine(index, &file.sources_to_check(index), is_planned)
+                .map_err(|error| file.blame(frequency, &error))?;
             figures.unknowns = figures.unknowns.max(summary.unknowns());
             figures.points_per_wavelength = figures
                 .points_per_wavelength
                 .min(summary.points_per_wavelength());
             figures.memory_bytes = figures.memory_bytes.max(summary.memory_bytes());
 
-            for warning in self.file.doubts(frequency, &summary) {
+            for warning in file.doubts(frequency, &summary) {
                 observer.warning(&warning);
                 figures.warnings.push(warning);
             }
-        }
-        self.plan(team)
-    }
-
-    /// A plan may order H, which is dear, so only the first and the last frequency get one.
-    fn plan(&mut self, team: &Ranks) -> Result<(), Error> {
-        let file = &self.file;
-        let shots = file.all_shots();
-        let mut sweep = file.sweep(team, &shots);
-        for index in BTreeSet::from([0, file.frequencies().len() - 1]) {
-            let frequency = file.frequencies()[index];
-            let (plan, bytes) = sweep
-                .plan_with_memory(index)
-                .map_err(|error| file.blame(frequency, &error))?;
-            self.figures.memory_bytes = self.figures.memory_bytes.max(bytes);
-            self.figures.plans.push(Planned {
-                frequency: frequency.hertz,
-                method: plan.algorithm().to_string(),
-                reason: plan.reason().to_owned(),
-                text: file.at_frequency(frequency, plan),
-            });
+            if let Some((plan, bytes)) = plan {
+                figures.memory_bytes = figures.memory_bytes.max(bytes);
+                figures.plans.push(Planned {
+                    frequency: frequency.hertz,
+                    method: plan.algorithm().to_string(),
+                    reason: plan.reason().to_owned(),
+                    text: file.at_frequency(frequency, plan),
+                });
+            }
         }
         Ok(())
     }

@@ -30,6 +30,8 @@ struct RunReport<'a> {
     accuracy: Option<f64>,
     #[serde(flatten)]
     resources: Resources,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    model_seconds: Option<f64>,
     complete: bool,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     shots: &'a [Vec<f64>],
@@ -99,6 +101,7 @@ pub fn to_json(file: &ProblemFile, ledger: &Ledger) -> String {
         tolerance: file.tolerance(),
         accuracy: file.accuracy(),
         resources: ledger.resources,
+        model_seconds: file.model_seconds(),
         complete: records.len() == file.solve_count(),
         shots: &file.shots().points,
         shot_names: &file.shots().names,

@@ -127,14 +127,16 @@ impl<'a> Runner<'a> {
         } else {
             let teams = run.teams(&file, file.solve_count())?;
             run.admit_fields(&file)?;
-            // A lone shot's first frequency is checked as it is set up.
-            let first = usize::from(file.shot_count() == 1 && teams.are_one());
-            run.check(&file, &teams, first)?;
+            // A lone team checks its first frequency as it sets it up.
+            run.check(&file, &teams, usize::from(teams.are_one()))?;
             run.occupy(path, &file, self.resumes)?;
 
             let pilots = file.verifies().then(|| Pilots::new(&file, file.domain()));
             let shots = file.all_shots();
-            let stage = Stage::new(&file, &shots, pilots.as_ref(), Told::All);
+            let stage = Stage {
+                checks_shots: teams.are_one() && shots.len() > 1,
+                ..Stage::new(&file, &shots, pilots.as_ref(), Told::All)
+            };
             let ledger = run.solve(&stage, &teams, None)?;
             (file, ledger, pilots)
         };

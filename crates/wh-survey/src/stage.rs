@@ -39,6 +39,8 @@ pub struct Stage<'a> {
     pub told: Told,
     /// Whether its fields are the run's results, or only read for comparison.
     pub is_kept: bool,
+    /// Whether its first set-up must check the shots, which are all the problem's.
+    pub checks_shots: bool,
 }
 
 impl<'a> Stage<'a> {
@@ -56,6 +58,7 @@ impl<'a> Stage<'a> {
             pilots,
             told,
             is_kept: true,
+            checks_shots: false,
         }
     }
 

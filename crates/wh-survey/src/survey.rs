@@ -144,7 +144,15 @@ impl<'a> Survey<'a> {
         let blame = |error| file.blame(frequency, &error);
 
         let set_up = self.task(index, None);
-        let solver = sweep.solver(index, &mut |progress| {
+        let own = self.own_solves();
+        let must_check = self.stage.checks_shots && own.first() == Some(&first);
+        let unchecked = if must_check { &shots[..] } else { &[] };
+        let built = || {
+            if own.last().is_some_and(|last| last.frequency == index) {
+                file.release_medium();
+            }
+        };
+        let solver = sweep.checked_solver(index, unchecked, &built, &mut |progress| {
             self.world_observer().progress(&set_up, progress);
             self.flow()
         });

@@ -71,6 +71,7 @@ fn a_survey_that_is_killed_and_resumed_repeats_an_unbroken_one() {
                 .unwrap()
                 .iter_mut()
                 .for_each(|solve| solve["seconds"] = 0.into());
+            report["model_seconds"] = 0.into();
             report
         });
         assert_eq!(whole, resumed);

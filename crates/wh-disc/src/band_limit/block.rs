@@ -5,6 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use wh_mesh::Grid;
 
+use crate::extrusion::filled;
 use crate::internal::SMALLEST_TASK;
 use crate::slab::nodes_of;
 
@@ -105,6 +106,19 @@ impl<'a> Block<'a> {
         nodes.with_min_len(SMALLEST_TASK / 8).map(value).collect()
     }
 
+    /// The nodes in a row, which runs along the last axis.
+    pub fn row_len(&self) -> usize {
+        self.shape[self.grid.dim() - 1]
+    }
+
+    /// Calls `visit(first node, row)` for each row of `values`, on all threads.
+    pub fn for_each_row<T: Send>(&self, values: &mut [T], visit: impl Fn(usize, &mut [T]) + Sync) {
+        let len = self.row_len();
+        let rows = values.par_chunks_mut(len).enumerate();
+        rows.with_min_len(SMALLEST_TASK.div_ceil(8 * len))
+            .for_each(|(row, values)| visit(row * len, values));
+    }
+
     /// Marks each node that is within `radius` of a marked one along every axis.
     pub fn dilated(&self, marks: Vec<bool>, radius: usize) -> Vec<bool> {
         if !marks.contains(&true) {
@@ -123,21 +137,45 @@ impl<'a> Block<'a> {
     /// Folds the neighbours within `radius` by `add(sum, value, distance)`, one axis after another.
     fn along_each_axis<T: Copy + Default + Send + Sync>(
         &self,
-        values: Vec<T>,
+        mut values: Vec<T>,
         radius: usize,
         add: impl Fn(T, T, usize) -> T + Sync,
     ) -> Vec<T> {
-        self.axes().fold(values, |values, axis| {
-            let stride = self.stride(axis);
-            let last = self.shape[axis] - 1;
-            self.map(|node| {
-                let own = node / stride % (last + 1);
-                let line = node - own * stride;
-                (0..=2 * radius).fold(T::default(), |sum, tap| {
-                    let other = (own + tap).saturating_sub(radius).min(last);
-                    add(sum, values[line + other * stride], tap.abs_diff(radius))
-                })
-            })
-        })
+        let last_axis = self.grid.dim() - 1;
+        let mut sums = filled(T::default(), values.len());
+        for axis in self.axes() {
+            self.for_each_row(&mut sums, |first, sums| {
+                let len = sums.len();
+                sums.fill(T::default());
+                for offset in -(radius as isize)..=radius as isize {
+                    let distance = offset.unsigned_abs();
+                    let add_all = |sums: &mut [T], values: &[T]| {
+                        for (sum, value) in sums.iter_mut().zip(values) {
+                            *sum = add(*sum, *value, distance);
+                        }
+                    };
+                    if axis < last_axis {
+                        add_all(sums, &values[self.shifted(first, axis, offset)..]);
+                        continue;
+                    }
+
+                    // Neighbours beyond an end of the row are that end.
+                    let row = &values[first..first + len];
+                    let reach = distance.min(len);
+                    let (beyond, end) = if offset < 0 {
+                        add_all(&mut sums[reach..], row);
+                        (0..reach, row[0])
+                    } else {
+                        add_all(sums, &row[reach..]);
+                        (len - reach..len, row[len - 1])
+                    };
+                    for sum in &mut sums[beyond] {
+                        *sum = add(*sum, end, distance);
+                    }
+                }
+            });
+            std::mem::swap(&mut values, &mut sums);
+        }
+        values
     }
 }

@@ -25,50 +25,128 @@ pub(super) struct Break {
 /// Functions at evenly spaced points of a segment, its ends included.
 pub(super) struct Scan<'a> {
     functions: &'a Functions<'a>,
-    ends: [Point; 2],
     samples: Vec<Material>,
+    /// The jumps in order, at most one for each interval.
+    pub breaks: Vec<Break>,
+}
+
+/// A segment, and the number of intervals in which it is searched.
+pub(super) type Segment = ([Point; 2], usize);
+
+/// Follows the larger change into ever smaller halves of an interval.
+struct Bisection {
+    whole: [Material; 2],
+    whole_contrast: f64,
+    whole_width: f64,
+    sides: [Material; 2],
+    contrast: f64,
+    width: f64,
+    /// The middle of what is left, as a share of the segment.
+    fraction: f64,
+}
+
+impl Bisection {
+    /// That of each interval between `samples` that may hold a jump.
+    fn all(functions: &Functions, samples: &[Material]) -> impl Iterator<Item = Self> {
+        let width = 1.0 / (samples.len() - 1) as f64;
+        (0..samples.len() - 1).filter_map(move |interval| {
+            let sides = [samples[interval], samples[interval + 1]];
+            let contrast = functions.contrast(sides[0], sides[1]);
+            (contrast > LEAST_JUMP).then_some(Self {
+                whole: sides,
+                whole_contrast: contrast,
+                whole_width: width,
+                sides,
+                contrast,
+                width,
+                fraction: (interval as f64 + 0.5) * width,
+            })
+        })
+    }
+
+    fn is_over(&self) -> bool {
+        self.contrast <= LEAST_JUMP || self.width < PRECISION
+    }
+
+    fn halve(&mut self, functions: &Functions, middle: Material) {
+        let lower = functions.contrast(self.sides[0], middle);
+        let upper = functions.contrast(middle, self.sides[1]);
+        let is_upper = upper > lower;
+        self.sides[usize::from(!is_upper)] = middle;
+        self.contrast = if is_upper { upper } else { lower };
+        self.width *= 0.5;
+        self.fraction += if is_upper { 0.5 } else { -0.5 } * self.width;
+    }
+
+    fn found(&self) -> Option<Break> {
+        let fraction = self.fraction;
+        if self.contrast > LEAST_JUMP {
+            let sides = self.sides;
+            return Some(Break { fraction, sides });
+        }
+        let is_steep =
+            self.contrast / self.width > STEEPNESS * self.whole_contrast / self.whole_width;
+        (is_steep && self.whole_contrast > MOST_BEND).then_some(Break {
+            fraction,
+            sides: self.whole,
+        })
+    }
 }
 
 impl<'a> Scan<'a> {
-    pub fn new(functions: &'a Functions<'a>, ends: [Point; 2], intervals: usize) -> Self {
-        let sample = |k: usize| functions.at(between(ends, k as f64 / intervals as f64));
-        Self {
-            functions,
-            ends,
-            samples: (0..=intervals).map(sample).collect(),
-        }
-    }
-
-    /// The jumps in order, at most one for each interval.
-    pub fn breaks(&self) -> impl Iterator<Item = Break> {
-        (0..self.samples.len() - 1).filter_map(|interval| self.bisect(interval))
-    }
-
-    /// Follows the larger change into ever smaller halves of an interval.
-    fn bisect(&self, interval: usize) -> Option<Break> {
-        let contrast = |[a, b]: [Material; 2]| self.functions.contrast(a, b);
-        let whole = [self.samples[interval], self.samples[interval + 1]];
-        let whole_width = 1.0 / (self.samples.len() - 1) as f64;
-
-        let mut sides = whole;
-        let mut width = whole_width;
-        let mut fraction = (interval as f64 + 0.5) * width;
-        while contrast(sides) > LEAST_JUMP {
-            if width < PRECISION {
-                return Some(Break { fraction, sides });
+    pub fn new(functions: &'a Functions<'a>, segment: Segment) -> Self {
+        let samples: Vec<_> = places(segment).map(|place| functions.at(place)).collect();
+        let bisect = |mut bisection: Bisection| {
+            while !bisection.is_over() {
+                bisection.halve(
+                    functions,
+                    functions.at(between(segment.0, bisection.fraction)),
+                );
             }
-            let middle = self.functions.at(between(self.ends, fraction));
-            let halves = [[sides[0], middle], [middle, sides[1]]];
-            let is_upper = contrast(halves[1]) > contrast(halves[0]);
-            sides = halves[usize::from(is_upper)];
-            width *= 0.5;
-            fraction += if is_upper { 0.5 } else { -0.5 } * width;
+            bisection.found()
+        };
+        Self {
+            breaks: Bisection::all(functions, &samples)
+                .filter_map(bisect)
+                .collect(),
+            functions,
+            samples,
         }
-        let is_steep = contrast(sides) / width > STEEPNESS * contrast(whole) / whole_width;
-        (is_steep && contrast(whole) > MOST_BEND).then_some(Break {
-            fraction,
-            sides: whole,
-        })
+    }
+
+    /// The scan of each of `segments`. They are bisected in step, so the functions take many points at once.
+    pub fn many(functions: &'a Functions<'a>, segments: &[Segment]) -> Vec<Self> {
+        let all = functions.at_each(segments.iter().copied().flat_map(places));
+        let mut rest = &all[..];
+        let mut scans = Vec::with_capacity(segments.len());
+        let mut bisections = Vec::new();
+        for (index, (_, intervals)) in segments.iter().enumerate() {
+            let samples;
+            (samples, rest) = rest.split_at(intervals + 1);
+            bisections
+                .extend(Bisection::all(functions, samples).map(|bisection| (index, bisection)));
+            scans.push(Self {
+                functions,
+                samples: samples.to_vec(),
+                breaks: Vec::new(),
+            });
+        }
+
+        let mut open: Vec<_> = bisections.iter_mut().collect();
+        while !open.is_empty() {
+            let middles = open
+                .iter()
+                .map(|(index, bisection)| between(segments[*index].0, bisection.fraction));
+            let middles = functions.at_each(middles);
+            for ((_, bisection), middle) in open.iter_mut().zip(middles) {
+                bisection.halve(functions, middle);
+            }
+            open.retain(|(_, bisection)| !bisection.is_over());
+        }
+        for (index, bisection) in &bisections {
+            scans[*index].breaks.extend(bisection.found());
+        }
+        scans
     }
 
     /// Whether some sample is far from the straight line between the ends.
@@ -79,7 +157,7 @@ impl<'a> Scan<'a> {
     /// Whether there is more between the ends than they show: a peak, a dip or a second jump.
     pub fn hides_layer(&self) -> bool {
         self.strays(|low, high, _, value| value.clamp(low.min(high), low.max(high)))
-            || self.breaks().nth(1).is_some()
+            || self.breaks.len() > 1
     }
 
     /// Whether some sample is far from `expected(first value, last value, fraction, value)`.
@@ -93,6 +171,11 @@ impl<'a> Scan<'a> {
             self.functions.contrast(*sample, near) > MOST_BEND
         })
     }
+}
+
+/// The ends of a segment's intervals.
+fn places((ends, intervals): Segment) -> impl Iterator<Item = Point> {
+    (0..intervals + 1).map(move |k| between(ends, k as f64 / intervals as f64))
 }
 
 /// The point at a `fraction` of the way between two `ends`.

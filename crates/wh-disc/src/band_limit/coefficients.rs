@@ -2,10 +2,16 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::block::Block;
 use super::interface::{Interface, Step};
 use super::lumping::Lumping;
-use super::material::{Channels, Equation, LOSSY_MASS, MASS, Material, RESISTIVITY, STIFFNESS};
+use super::material::{
+    Channels, DENSITY, Equation, LOSSY_MASS, MASS, Material, RESISTIVITY, STIFFNESS,
+};
+use crate::Quantity;
+use crate::extrusion::{Extrusion, filled};
 
 /// A Gaussian whose deviation is 1.2 cells, centre first. It spreads a normal over its interface's ringing.
 const SMOOTHING: [f64; 4] = [1.0, 0.7066, 0.2494, 0.0439];
@@ -56,6 +62,8 @@ impl Filtered {
 pub(crate) struct Coefficients {
     /// Whether the speed, the density and the loss were filtered.
     pub is_filtered: [bool; 3],
+    /// The density at one node. If it was filtered and `stiffness` is empty, every node has it.
+    first_density: f64,
     /// m, raised to a positive floor where it rings.
     pub mass: Vec<f64>,
     /// How far it was raised. Empty if nowhere.
@@ -83,41 +91,89 @@ impl Coefficients {
     ) -> Self {
         let mut result = Self {
             is_filtered,
+            first_density: filtered.nodal[0][DENSITY],
             ..Self::default()
         };
         let is_uniform = |channel: usize| {
             let first = equation.channels(filtered.nodal[0])[channel];
             filtered
                 .channels
-                .iter()
+                .par_iter()
                 .all(|values| (values[channel] - first).abs() < ROUNDING * first)
         };
-        if !is_uniform(RESISTIVITY) {
-            result.set_stiffness(&mut filtered, equation, block);
+        let has_stiffness = !is_uniform(RESISTIVITY);
+        if has_stiffness {
+            result.set_resistivity(&mut filtered, equation, block);
         }
-
-        let channel = |channel: usize| block.map(|node| filtered.channels[node][channel]);
-        let mass = channel(MASS);
         result.mass = block.map(|node| {
             filtered
                 .dips_below(LEAST_MASS, MASS, node, block, equation)
-                .unwrap_or(mass[node])
+                .unwrap_or(filtered.channels[node][MASS])
         });
-        if result.mass != mass {
-            result.excess_mass = block.map(|node| result.mass[node] - mass[node]);
+
+        // Each array goes as soon as it can, since they set the peak of memory.
+        let Filtered {
+            channels,
+            nodal,
+            steps,
+        } = filtered;
+        drop(nodal);
+        let excess = |node: usize| result.mass[node] - channels[node][MASS];
+        if (0..block.len())
+            .into_par_iter()
+            .any(|node| excess(node) != 0.0)
+        {
+            result.excess_mass = block.map(excess);
         }
-        let lossy_mass = without_gain(channel(LOSSY_MASS), block);
+        if has_stiffness {
+            result.stiffness = block.map(|node| channels[node][STIFFNESS]);
+        }
+        let mut lossy_mass = block.map(|node| channels[node][LOSSY_MASS]);
+        drop(channels);
+        cancel_gains(&mut lossy_mass, block);
         if lossy_mass != result.mass {
-            result.loss = block.map(|node| lossy_mass[node] / result.mass[node]);
+            update(&mut lossy_mass, block, |node, value| {
+                value / result.mass[node]
+            });
+            result.loss = lossy_mass;
         }
 
-        let steps = filtered
-            .steps
-            .iter()
-            .filter(|step| kept.contains(&step.node));
+        let steps = steps.iter().filter(|step| kept.contains(&step.node));
         result.interfaces = steps.map(|step| step.interface(block, equation)).collect();
         result.crop(kept);
         result
+    }
+
+    /// Those of a section, drawn out over the grid.
+    pub(super) fn extruded(&self, extrusion: &Extrusion) -> Self {
+        let each = |arrays: &[Vec<f64>]| {
+            arrays
+                .iter()
+                .map(|values| extrusion.values(values))
+                .collect()
+        };
+        let moved = |interface: &Interface, node| Interface { node, ..*interface };
+        Self {
+            is_filtered: self.is_filtered,
+            first_density: self.first_density,
+            mass: extrusion.values(&self.mass),
+            excess_mass: extrusion.values(&self.excess_mass),
+            loss: extrusion.values(&self.loss),
+            stiffness: extrusion.values(&self.stiffness),
+            resistivity: each(&self.resistivity),
+            lumped: each(&self.lumped),
+            interfaces: extrusion.items(&self.interfaces, |interface| interface.node, moved),
+        }
+    }
+
+    /// The constant that takes the place of a field at the nodes, if these coefficients say all of it.
+    pub fn stand_in(&self, quantity: Quantity) -> Option<f64> {
+        let [_, has_density, has_loss] = self.is_filtered;
+        match quantity {
+            Quantity::Density => has_density.then_some(self.first_density),
+            Quantity::Damping | Quantity::Quality => has_loss.then_some(1.0),
+            _ => None,
+        }
     }
 
     /// The mean of `1/a` from `node` to the next along `axis`, if it was lumped.
@@ -126,45 +182,49 @@ impl Coefficients {
     }
 
     /// Across an interface `a` averages harmonically, and along it arithmetically.
-    fn set_stiffness(&mut self, filtered: &mut Filtered, equation: Equation, block: &Block) {
+    fn set_resistivity(&mut self, filtered: &mut Filtered, equation: Equation, block: &Block) {
         filtered.steps.sort_by(|a, b| {
             (a.node, a.axis)
                 .cmp(&(b.node, b.axis))
                 .then(a.fraction.total_cmp(&b.fraction))
         });
         let normals = squared_normals(&filtered.channels, block);
-        let resistivity = |axis: usize| {
-            block.map(|node| {
-                // Nothing varies across a PML.
-                let share = if block.meets_layer(node, axis) {
-                    0.0
-                } else {
-                    normals[axis][node]
-                };
-                let channels = filtered.channels[node];
-                1.0 / (share / channels[RESISTIVITY] + (1.0 - share) * channels[STIFFNESS])
-            })
-        };
-        self.resistivity = block.axes().map(resistivity).collect();
-
+        let mut lumps = Vec::new();
         if let Some(lumping) = Lumping::new(filtered, equation, block) {
             self.lumped = block
                 .axes()
                 .map(|axis| block.map(|node| lumping.resistance(node, axis, &normals[axis])))
                 .collect();
-            let lumps: Vec<_> = lumping
-                .nodes()
-                .map(|node| (node, lumping.lump(node)))
-                .collect();
-            for (node, (channels, resistivity)) in lumps {
-                filtered.channels[node] = channels;
-                self.resistivity
-                    .iter_mut()
-                    .zip(resistivity)
-                    .for_each(|(values, value)| values[node] = value);
+            lumps.extend(lumping.nodes().map(|node| (node, lumping.lump(node))));
+        }
+
+        self.resistivity = normals;
+        for (axis, values) in self.resistivity.iter_mut().enumerate() {
+            block.for_each_row(values, |first, row| {
+                // Nothing varies across a PML.
+                let last = row.len() - 1;
+                if axis + 1 == block.grid.dim() {
+                    for end in [0, last] {
+                        if block.meets_layer(first + end, axis) {
+                            row[end] = 0.0;
+                        }
+                    }
+                } else if block.meets_layer(first, axis) {
+                    row.fill(0.0);
+                }
+                for (value, channels) in row.iter_mut().zip(&filtered.channels[first..]) {
+                    let share = *value;
+                    *value =
+                        1.0 / (share / channels[RESISTIVITY] + (1.0 - share) * channels[STIFFNESS]);
+                }
+            });
+        }
+        for (node, (channels, resistivity)) in lumps {
+            filtered.channels[node] = channels;
+            for (values, value) in self.resistivity.iter_mut().zip(resistivity) {
+                values[node] = value;
             }
         }
-        self.stiffness = block.map(|node| filtered.channels[node][STIFFNESS]);
     }
 
     fn crop(&mut self, kept: Range<usize>) {
@@ -187,39 +247,66 @@ impl Coefficients {
 /// For each axis, the square of that component of the interfaces' unit normal.
 fn squared_normals(channels: &[Channels], block: &Block) -> Vec<Vec<f64>> {
     let squared_slopes = |axis: usize| {
-        let squares = block.map(|node| {
-            let [low, high] =
-                [-1, 1].map(|by| channels[block.shifted(node, axis, by)][RESISTIVITY]);
-            ((high - low) / block.grid.spacing()[axis]).powi(2)
+        let spacing = block.grid.spacing()[axis];
+        let mut squares = filled(0.0, block.len());
+        block.for_each_row(&mut squares, |first, row| {
+            let last = row.len() - 1;
+            let rows = [-1, 1].map(|by| block.shifted(first, axis, by));
+            let is_along_row = axis + 1 == block.grid.dim();
+            for (column, square) in row.iter_mut().enumerate() {
+                let [low, high] = match is_along_row {
+                    true => [
+                        first + column.saturating_sub(1),
+                        first + last.min(column + 1),
+                    ],
+                    false => [rows[0] + column, rows[1] + column],
+                };
+                let rise = channels[high][RESISTIVITY] - channels[low][RESISTIVITY];
+                *square = (rise / spacing).powi(2);
+            }
         });
         block.smoothed(squares, &SMOOTHING)
     };
     let mut squares: Vec<Vec<f64>> = block.axes().map(squared_slopes).collect();
     let totals = block.map(|node| squares.iter().map(|squares| squares[node]).sum::<f64>());
     for squares in &mut squares {
-        for (square, &total) in squares.iter_mut().zip(&totals) {
-            *square = if total > 0.0 { *square / total } else { 1.0 };
-        }
+        update(squares, block, |node, square| {
+            if totals[node] > 0.0 {
+                square / totals[node]
+            } else {
+                1.0
+            }
+        });
     }
     squares
 }
 
 /// Cancels each negative loss, which would feed the waves, against the positive ones around it.
-fn without_gain(losses: Vec<f64>, block: &Block) -> Vec<f64> {
+fn cancel_gains(losses: &mut [f64], block: &Block) {
     if losses.iter().all(|&loss| loss >= 0.0) {
-        return losses;
+        return;
     }
 
     // Each node owes its neighbours' gains in proportion to its share of the losses near them.
-    let positive = block.map(|node| losses[node].max(0.0));
-    let near = block.smoothed(positive.clone(), &SMOOTHING);
-    let debts = block.map(|node| {
-        if near[node] > 0.0 {
-            (positive[node] - losses[node]) / near[node]
+    let mut debts = block.smoothed(block.map(|node| losses[node].max(0.0)), &SMOOTHING);
+    update(&mut debts, block, |node, near| {
+        if near > 0.0 {
+            (-losses[node]).max(0.0) / near
         } else {
             0.0
         }
     });
     let owed = block.smoothed(debts, &SMOOTHING);
-    block.map(|node| positive[node] * (1.0 - owed[node]).max(0.0))
+    update(losses, block, |node, loss| {
+        loss.max(0.0) * (1.0 - owed[node]).max(0.0)
+    });
+}
+
+/// Replaces each of `values` by `new(node, value)`.
+fn update(values: &mut [f64], block: &Block, new: impl Fn(usize, f64) -> f64 + Sync) {
+    block.for_each_row(values, |first, row| {
+        for (node, value) in (first..).zip(row) {
+            *value = new(node, *value);
+        }
+    });
 }

@@ -38,8 +38,8 @@ impl Cell {
     }
 
     /// The ends of each diagonal. Any plane that cuts the box crosses one.
-    pub fn diagonals(&self) -> impl Iterator<Item = [Point; 2]> {
-        (0..1usize << (self.dim - 1)).map(|corner| {
+    pub fn diagonals(self) -> impl Iterator<Item = [Point; 2]> {
+        (0..1usize << (self.dim - 1)).map(move |corner| {
             let from = [0.0, (corner & 1) as f64, (corner >> 1) as f64];
             [from, from.map(|fraction| 1.0 - fraction)].map(|end| self.point(end))
         })
@@ -51,9 +51,28 @@ impl Cell {
             .any(|ends| !self.splits(functions, ends).is_empty())
     }
 
+    /// The same for each of `cells`, which have one dimension.
+    pub fn are_cut(cells: &[Self], functions: &Functions) -> Vec<bool> {
+        let diagonals = |cell: &Self| {
+            let intervals = cell.intervals;
+            cell.diagonals().map(move |ends| (ends, intervals))
+        };
+        let segments: Vec<_> = cells.iter().flat_map(diagonals).collect();
+        let scans = Scan::many(functions, &segments);
+        let is_cut = |(index, cell): (usize, &Self)| {
+            let count = scans.len() / cells.len();
+            let own = &scans[index * count..][..count];
+            own.iter().any(|scan| !cell.splits_of(scan).is_empty())
+        };
+        cells.iter().enumerate().map(is_cut).collect()
+    }
+
     fn splits(&self, functions: &Functions, ends: [Point; 2]) -> Vec<f64> {
-        let scan = Scan::new(functions, ends, self.intervals);
-        let breaks: Vec<f64> = scan.breaks().map(|jump| jump.fraction).collect();
+        self.splits_of(&Scan::new(functions, (ends, self.intervals)))
+    }
+
+    fn splits_of(&self, scan: &Scan) -> Vec<f64> {
+        let breaks: Vec<f64> = scan.breaks.iter().map(|jump| jump.fraction).collect();
         if breaks.is_empty() && self.intervals > FEW_INTERVALS && scan.bends() {
             EVEN_SPLITS.to_vec()
         } else {

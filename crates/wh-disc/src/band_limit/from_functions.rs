@@ -15,6 +15,7 @@ use super::material::{Channels, Equation, Functions};
 use super::roughness::{Roughness, probes};
 use super::separable::{Separable, add};
 use super::weights::{HALF_WIDTH, Row, Rule};
+use crate::extrusion::filled;
 
 /// The Gauss points of a cell along one axis.
 const POINTS: usize = GAUSS.len();
@@ -22,6 +23,12 @@ const POINTS: usize = GAUSS.len();
 /// The cells that are sampled at once, and the fewest slices across x, which the threads share.
 const CELLS_AT_ONCE: usize = 1 << 16;
 const FEWEST_SLICES: usize = 32;
+
+/// The cells or nodes that the functions take in one call, so that their points stay in the cache.
+const BATCH: usize = 32;
+
+/// A value for each Gauss point of a cell.
+type CellValues = [[[Channels; POINTS]; POINTS]; POINTS];
 
 /// Filters `functions` onto `block`. Their `roughness` is given on the wider block `surveyed`.
 pub(super) fn filter(
@@ -34,7 +41,16 @@ pub(super) fn filter(
     let own = surveyed.nodes_in(block);
     let is_rough = &roughness.is_rough[own.clone()];
     let place = |node: usize| [0, 1, 2].map(|axis| block.index(node, axis) as f64);
-    let nodal = block.map(|node| functions.at(place(node)));
+    let mut nodal = filled([1.0; 3], block.len());
+    block.for_each_row(&mut nodal, |first, row| {
+        let start = place(first);
+        let along_row = |column: usize| {
+            let mut place = start;
+            place[block.grid.dim() - 1] += column as f64;
+            place
+        };
+        row.copy_from_slice(&functions.at_each((0..row.len()).map(along_row)));
+    });
 
     let sampler = Sampler {
         functions,
@@ -42,38 +58,50 @@ pub(super) fn filter(
         surveyed,
         may_hide: &roughness.may_hide,
         is_needed: surveyed.dilated(roughness.is_rough.clone(), HALF_WIDTH),
+        indices: gauss_indices(block.grid.dim()),
     };
     let mut channels = sampler.filter(block);
-    for ((channels, material), is_rough) in channels.iter_mut().zip(&nodal).zip(is_rough) {
-        if !is_rough {
-            *channels = equation.channels(*material);
+    block.for_each_row(&mut channels, |first, row| {
+        for (node, channels) in (first..).zip(row).filter(|(node, _)| !is_rough[*node]) {
+            *channels = equation.channels(nodal[node]);
         }
-    }
+    });
 
-    let steps_from = |node: usize| {
-        let mut steps = Vec::new();
-        for axis in block.axes() {
+    let steps_from = |nodes: &[usize]| {
+        let edges = || {
+            nodes
+                .iter()
+                .flat_map(|&node| block.axes().map(move |axis| (node, axis)))
+        };
+        let segment = |(node, axis): (usize, usize)| {
             let ends = [node, block.shifted(node, axis, 1)].map(place);
-            let scan = Scan::new(functions, ends, sampler.intervals(own.start + node));
-            let jumps = scan.breaks();
-            steps.extend(
-                jumps
-                    .filter(|jump| Step::lies_between(jump.sides, equation))
-                    .map(|jump| Step {
-                        node,
-                        axis,
-                        fraction: jump.fraction,
-                        sides: jump.sides,
-                    }),
-            );
+            (ends, sampler.intervals(own.start + node))
+        };
+        let segments: Vec<_> = edges().map(segment).collect();
+        let mut steps = Vec::new();
+        for ((node, axis), scan) in edges().zip(Scan::many(functions, &segments)) {
+            let jumps = scan
+                .breaks
+                .iter()
+                .filter(|jump| Step::lies_between(jump.sides, equation));
+            steps.extend(jumps.map(|jump| Step {
+                node,
+                axis,
+                fraction: jump.fraction,
+                sides: jump.sides,
+            }));
         }
         steps
     };
-    let rough_nodes = (0..block.len())
-        .into_par_iter()
-        .filter(|&node| is_rough[node]);
+    let may_step = functions.has(equation.behind_stiffness());
+    let rough_nodes: Vec<usize> = (0..block.len())
+        .filter(|&node| may_step && is_rough[node])
+        .collect();
     Filtered {
-        steps: rough_nodes.flat_map_iter(steps_from).collect(),
+        steps: rough_nodes
+            .par_chunks(BATCH)
+            .flat_map_iter(steps_from)
+            .collect(),
         channels,
         nodal,
     }
@@ -106,6 +134,8 @@ struct Sampler<'a> {
     may_hide: &'a [bool],
     /// Whether the filter of a rough node reaches the cells around each node.
     is_needed: Vec<bool>,
+    /// Those of the Gauss points in a cell.
+    indices: Vec<[usize; 3]>,
 }
 
 impl Sampler<'_> {
@@ -131,7 +161,7 @@ impl Sampler<'_> {
                     if plane.is_empty() {
                         plane
                     } else {
-                        filter.across(plane)
+                        filter.across(&plane)
                     }
                 })
             });
@@ -149,10 +179,11 @@ impl Sampler<'_> {
     fn slice(&self, slice: usize) -> [Vec<Channels>; POINTS] {
         let shape = self.surveyed.grid.shape();
         let [rows, columns] = [1, 2].map(|axis| shape.get(axis).map_or(1, |nodes| nodes + 1));
-        let points = self.points();
+        let points = gauss_points(shape.len());
         let row_len = columns * points[2];
 
-        let mut planes: [Vec<Channels>; POINTS] = Default::default();
+        let mut cells = Vec::new();
+        let mut starts = Vec::new();
         for (row, column) in (0..rows * columns).map(|cell| (cell / columns, cell % columns)) {
             let at = [slice, row, column];
             let node = self.surveyed.nearest(at.map(|cell| cell.saturating_sub(1)));
@@ -167,32 +198,48 @@ impl Sampler<'_> {
                         .map_or(0.0, |nodes| bounds(at[axis], nodes - 1)[end])
                 })
             };
-            let values = self.in_cell(&Cell {
+            cells.push(Cell {
                 dim: shape.len(),
                 low: end(0),
                 high: end(1),
                 intervals: self.intervals(node),
             });
-            for (plane, values) in planes.iter_mut().zip(&values) {
-                plane.resize(rows * points[1] * row_len, [0.0; 4]);
-                for (j, values) in values.iter().enumerate().take(points[1]) {
-                    let start = (row * points[1] + j) * row_len + column * points[2];
-                    plane[start..][..points[2]].copy_from_slice(&values[..points[2]]);
+            starts.push(row * points[1] * row_len + column * points[2]);
+        }
+
+        let plane_len = if cells.is_empty() {
+            0
+        } else {
+            rows * points[1] * row_len
+        };
+        let mut planes: [Vec<Channels>; POINTS] =
+            std::array::from_fn(|_| vec![[0.0; 4]; plane_len]);
+        for (cells, starts) in cells.chunks(BATCH).zip(starts.chunks(BATCH)) {
+            let are_cut = Cell::are_cut(cells, self.functions);
+            let whole = cells.iter().zip(&are_cut).filter(|(_, is_cut)| !**is_cut);
+            let places = whole.flat_map(|(cell, _)| {
+                self.indices
+                    .iter()
+                    .map(|index| cell.point(index.map(|point| GAUSS[point].0)))
+            });
+            let mut materials = self.functions.at_each(places).into_iter();
+
+            for ((cell, start), is_cut) in cells.iter().zip(starts).zip(are_cut) {
+                let mut set =
+                    |[i, j, k]: [usize; 3], value| planes[i][start + j * row_len + k] = value;
+                if is_cut {
+                    let values = self.in_cut_cell(cell);
+                    self.indices
+                        .iter()
+                        .for_each(|&[i, j, k]| set([i, j, k], values[i][j][k]));
+                } else {
+                    for (&index, material) in self.indices.iter().zip(&mut materials) {
+                        set(index, self.equation.channels(material));
+                    }
                 }
             }
         }
         planes
-    }
-
-    /// A cell's Gauss points along each axis.
-    fn points(&self) -> [usize; 3] {
-        [0, 1, 2].map(|axis| {
-            if axis < self.surveyed.grid.dim() {
-                POINTS
-            } else {
-                1
-            }
-        })
     }
 
     /// The intervals in which to search the edges that start at a `node` of the surveyed block.
@@ -204,40 +251,42 @@ impl Sampler<'_> {
         }
     }
 
-    /// The values at the Gauss points of `cell`.
-    fn in_cell(&self, cell: &Cell) -> [[[Channels; POINTS]; POINTS]; POINTS] {
-        let [_, rows, columns] = self.points();
-        let indices = || {
-            (0..POINTS).flat_map(move |i| {
-                (0..rows).flat_map(move |j| (0..columns).map(move |k| [i, j, k]))
-            })
-        };
-
-        let mut values = [[[[0.0; 4]; POINTS]; POINTS]; POINTS];
-        if cell.is_cut(self.functions) {
-            cell.integrate(self.functions, &mut |fractions: Point, weight, material| {
-                let channels = self.equation.channels(material);
-                let [x, y, z] = [0, 1, 2].map(|axis| {
-                    if axis < cell.dim {
-                        dual_basis(fractions[axis])
-                    } else {
-                        [1.0; POINTS]
-                    }
-                });
-                indices().for_each(|[i, j, k]| {
-                    add(&mut values[i][j][k], weight * x[i] * y[j] * z[k], &channels);
-                });
+    /// The values at the Gauss points that have the moments of the medium in a `cell` that is cut.
+    fn in_cut_cell(&self, cell: &Cell) -> CellValues {
+        let mut values = CellValues::default();
+        cell.integrate(self.functions, &mut |fractions: Point, weight, material| {
+            let channels = self.equation.channels(material);
+            let [x, y, z] = [0, 1, 2].map(|axis| {
+                if axis < cell.dim {
+                    dual_basis(fractions[axis])
+                } else {
+                    [1.0; POINTS]
+                }
             });
-        } else {
-            indices().for_each(|[i, j, k]| {
-                let material = self
-                    .functions
-                    .at(cell.point([i, j, k].map(|point| GAUSS[point].0)));
-                values[i][j][k] = self.equation.channels(material);
-            });
-        }
+            for &[i, j, k] in &self.indices {
+                add(&mut values[i][j][k], weight * x[i] * y[j] * z[k], &channels);
+            }
+        });
         values
     }
+}
+
+/// A cell's Gauss points along each axis, in `dim` dimensions.
+fn gauss_points(dim: usize) -> [usize; 3] {
+    [0, 1, 2].map(|axis| if axis < dim { POINTS } else { 1 })
+}
+
+/// The indices of each of them.
+fn gauss_indices(dim: usize) -> Vec<[usize; 3]> {
+    let [planes, rows, columns] = gauss_points(dim);
+    let index = |point: usize| {
+        [
+            point / columns / rows,
+            point / columns % rows,
+            point % columns,
+        ]
+    };
+    (0..planes * rows * columns).map(index).collect()
 }
 
 /// The quadratics at `x` whose integrals against a function give its projection at the Gauss points:

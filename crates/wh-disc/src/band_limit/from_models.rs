@@ -2,8 +2,10 @@
 //!
 //! Speed, density and loss are combined on one lattice, which along each axis is that of the finest model.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
+use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use super::block::Block;
@@ -14,7 +16,8 @@ use super::material::{Channels, Equation, Functions, Ingredient, Material, SPEED
 use super::model::Model;
 use super::separable::{Separable, add};
 use super::weights::{Line, Row, Rule};
-use crate::DiscError;
+use crate::extrusion::filled;
+use crate::{DiscError, Quantity};
 
 /// The samples of each model that are read at once: 16 MB.
 const SAMPLES_AT_ONCE: usize = 1 << 21;
@@ -34,35 +37,39 @@ pub(super) fn filter(
 
     let mut filtered = Filtered {
         channels: lattice.filter.zeros(block.planes.len()),
-        nodal: vec![[1.0; 3]; block.len()],
+        nodal: filled([1.0; 3], block.len()),
         steps: Vec::new(),
     };
-    let mut means = lattice.means.zeros(block.planes.len());
+    let mut slowness = lattice.means.zeros(block.planes.len());
     let mut previous = Vec::new();
 
     let plane_len = lattice.filter.plane_len();
     let count = (SAMPLES_AT_ONCE / plane_len).max(rayon::current_num_threads());
-    for first in window[0].clone().step_by(count) {
-        let planes = first..window[0].end.min(first + count);
-        let values: Vec<Option<Vec<f64>>> = feeds
-            .par_iter_mut()
+    let planes_from = |first: usize| first..window[0].end.min(first + count);
+    let mut read = |planes: Range<usize>| -> Result<Vec<Option<Vec<f64>>>, DiscError> {
+        let feeds = feeds.par_iter_mut().filter(|_| !planes.is_empty());
+        feeds
             .map(|feed| feed.as_mut().map(|feed| feed.next(&planes)).transpose())
-            .collect::<Result<_, _>>()?;
+            .collect()
+    };
+    let ones = vec![1.0; plane_len];
 
+    let mut values = read(planes_from(window[0].start))?;
+    for first in window[0].clone().step_by(count) {
+        let planes = planes_from(first);
         let digest = |plane: usize| {
-            let mut materials = vec![[1.0; 3]; plane_len];
-            for (part, values) in values.iter().enumerate() {
-                let values = values
-                    .as_ref()
-                    .map_or(&[][..], |all| &all[(plane - first) * plane_len..]);
-                materials
-                    .iter_mut()
-                    .zip(values)
-                    .for_each(|(material, value)| material[part] = *value);
-            }
-            lattice.digest(plane, materials)
+            let part = |part: usize| match &values[part] {
+                Some(all) => Cow::from(&all[(plane - first) * plane_len..][..plane_len]),
+                None => Cow::from(&ones[..]),
+            };
+            lattice.digest(plane, [0, 1, 2].map(part))
         };
-        let digests: Vec<Digest> = planes.clone().into_par_iter().map(digest).collect();
+        // A file is read by one thread, so the others filter meanwhile.
+        let (next, digests): (_, Vec<Digest>) = rayon::join(
+            || read(planes_from(planes.end)),
+            || planes.clone().into_par_iter().map(digest).collect(),
+        );
+        values = next?;
 
         let mut channel_planes = Vec::new();
         let mut mean_planes = Vec::new();
@@ -81,29 +88,26 @@ pub(super) fn filter(
             }
             previous = digest.on_lines;
             channel_planes.push(digest.channels);
-            mean_planes.push(digest.means);
+            mean_planes.push(digest.slowness);
         }
         lattice
             .filter
             .along(&mut filtered.channels, 0, &channel_planes, first);
-        lattice.means.along(&mut means, 0, &mean_planes, first);
+        lattice.means.along(&mut slowness, 0, &mean_planes, first);
     }
 
-    // Resampling would give these means: of 1/c, of the density, and of η or 1/Q.
-    for (part, feed) in feeds.iter().enumerate() {
-        if let Some(feed) = feed.as_ref().filter(|feed| feed.onto_lattice.is_none())
-            && functions.is_empty()
-            && block
-                .axes()
-                .any(|axis| lattice.lines[axis].cells_of(Line::of(block.grid, axis)) < 1.0)
-        {
-            let value = |mean: &Material| match part {
-                SPEED => mean[part].recip(),
-                _ => feed.part.entry(mean[part]),
-            };
-            feed.model
-                .keep(block.planes.clone(), means.iter().map(value).collect());
-        }
+    // Resampling would give the speed from these means of 1/c.
+    if let Some(feed) = feeds[SPEED]
+        .as_ref()
+        .filter(|feed| feed.onto_lattice.is_none())
+        && functions.is_empty()
+        && block
+            .axes()
+            .any(|axis| lattice.lines[axis].cells_of(Line::of(block.grid, axis)) < 1.0)
+    {
+        let mut speeds = slowness.into_flattened();
+        speeds.iter_mut().for_each(|value| *value = value.recip());
+        feed.model.keep(block.planes.clone(), speeds);
     }
     Ok(filtered)
 }
@@ -182,7 +186,7 @@ impl<'a> Feed<'a> {
         let missing = needed.start + self.held.len()..needed.end;
         if !missing.is_empty() {
             let values = self.read(&weights.window, missing)?;
-            let across = |plane: &[f64]| weights.across(plane.as_chunks().0.to_vec());
+            let across = |plane: &[f64]| weights.across(plane.as_chunks().0);
             self.held
                 .par_extend(values.par_chunks(weights.plane_len()).map(across));
         }
@@ -202,9 +206,11 @@ impl<'a> Feed<'a> {
                 quantity: self.part.quantity,
                 reason,
             })?;
-        values
-            .iter_mut()
-            .for_each(|value| *value = self.part.entry(*value));
+        if self.part.quantity == Quantity::Quality {
+            values
+                .iter_mut()
+                .for_each(|value| *value = self.part.entry(*value));
+        }
         Ok(values)
     }
 }
@@ -213,8 +219,8 @@ impl<'a> Feed<'a> {
 struct Digest {
     /// Filtered across x.
     channels: Vec<Channels>,
-    /// Means across x of 1/c, the density and the loss.
-    means: Vec<Material>,
+    /// Means across x of 1/c.
+    slowness: Vec<[f64; 1]>,
     /// The samples nearest the grid's lines along x.
     on_lines: Vec<Material>,
     /// The steps within the plane, if it is the nearest to one of the grid's.
@@ -311,24 +317,34 @@ impl<'a> Lattice<'a> {
             })
     }
 
-    /// Takes in the `materials` that the models have on the lattice's `plane`.
-    fn digest(&self, plane: usize, mut materials: Vec<Material>) -> Digest {
+    /// Takes in the `parts` of the materials that the models have on the lattice's `plane`.
+    fn digest(&self, plane: usize, mut parts: [Cow<[f64]>; 3]) -> Digest {
         let [rows, columns] = [1, 2].map(|axis| self.window(axis));
-        let channels = if self.functions.is_empty() {
-            materials
-                .iter()
-                .map(|material| self.equation.channels(*material))
-                .collect()
+        let mut channels = vec![[0.0; 4]; parts[SPEED].len()];
+        if self.functions.is_empty() {
+            let [speeds, densities, losses] = &parts;
+            let materials = speeds.iter().zip(densities.iter()).zip(losses.iter());
+            dispatch!(Level::new(), _ => {
+                for (channels, ((speed, density), loss)) in channels.iter_mut().zip(materials) {
+                    *channels = self.equation.channels([*speed, *density, *loss]);
+                }
+            });
         } else {
-            let samples = rows
-                .clone()
-                .flat_map(|row| columns.clone().map(move |column| [plane, row, column]));
-            samples
-                .zip(&mut materials)
-                .map(|(at, material)| self.with_functions(at, material))
-                .collect()
+            for (sample, channels) in channels.iter_mut().enumerate() {
+                let row = rows.start + sample / columns.len();
+                let column = columns.start + sample % columns.len();
+                let mut material = parts.each_ref().map(|part| part[sample]);
+                *channels = self.with_functions([plane, row, column], &mut material);
+                for (part, value) in parts.iter_mut().zip(material) {
+                    part.to_mut()[sample] = value;
+                }
+            }
+        }
+        let [speeds, densities, losses] = parts.each_ref().map(|part| &part[..]);
+        let at = |row: usize, column: usize| {
+            let sample = row * columns.len() + column;
+            [speeds[sample], densities[sample], losses[sample]]
         };
-        let at = |row: usize, column: usize| materials[row * columns.len() + column];
 
         let mut steps = Vec::new();
         if self.nodes_nearest(plane).len() > 0 {
@@ -359,12 +375,10 @@ impl<'a> Lattice<'a> {
             .flat_map(|&row| self.nearest[2].iter().map(move |&column| at(row, column)))
             .collect();
 
-        for material in &mut materials {
-            material[SPEED] = material[SPEED].recip();
-        }
+        let slowness: Vec<[f64; 1]> = speeds.iter().map(|speed| [speed.recip()]).collect();
         Digest {
-            channels: self.filter.across(channels),
-            means: self.means.across(materials),
+            channels: self.filter.across(&channels),
+            slowness: self.means.across(&slowness),
             on_lines,
             steps,
         }

@@ -102,6 +102,40 @@ impl<'a> Functions<'a> {
         self.parts.iter().all(Option::is_none)
     }
 
+    /// Whether `part` is one of them.
+    pub fn has(&self, part: usize) -> bool {
+        self.parts[part].is_some()
+    }
+
+    /// As [`at`](Self::at), for each of `places`.
+    pub fn at_each(&self, places: impl Iterator<Item = Point>) -> Vec<Material> {
+        let mut points = Vec::with_capacity(places.size_hint().0);
+        places.for_each(|place| points.push(place));
+        let lists: [Vec<f64>; 3] = [0, 1, 2].map(|axis| {
+            let origin = self.grid.origin().get(axis).copied().unwrap_or(0.0);
+            let spacing = self.grid.spacing().get(axis).copied().unwrap_or(0.0);
+            points
+                .iter()
+                .map(|place| origin + place[axis] * spacing)
+                .collect()
+        });
+
+        let mut materials = vec![[1.0; 3]; points.len()];
+        for (index, part) in self.parts.iter().enumerate() {
+            let Some((part, function)) =
+                part.and_then(|part| Some((part, part.field.as_function()?)))
+            else {
+                continue;
+            };
+            let values = function.at_each(lists.each_ref().map(Vec::as_slice));
+            for (k, (material, value)) in materials.iter_mut().zip(values).enumerate() {
+                material[index] =
+                    self.checked(part, value, || lists.each_ref().map(|list| list[k]));
+            }
+        }
+        materials
+    }
+
     /// The material at `place`, which is in cells from the grid's first node. A value that is out of
     /// range counts as 1, until [`finish`](Self::finish) refuses it.
     pub fn at(&self, place: Point) -> Material {
@@ -115,16 +149,23 @@ impl<'a> Functions<'a> {
         {
             position[axis] = origin + place[axis] * spacing;
         }
-        self.parts
-            .map(|part| part.map_or(1.0, |part| self.checked(part, position)))
+        let entry = |part: Ingredient| self.checked(part, part.field.at(0, position), || position);
+        self.parts.map(|part| part.map_or(1.0, entry))
     }
 
-    fn checked(&self, part: Ingredient, position: Point) -> f64 {
-        let value = part.field.at(0, position);
-        let (requirement, is_valid) = requirement(part.quantity);
-        if is_valid(value) {
-            return part.entry(value);
+    #[inline(always)]
+    fn checked(&self, part: Ingredient, value: f64, position: impl FnOnce() -> Point) -> f64 {
+        // A positive and finite value suits every quantity.
+        if (value > 0.0 && value.is_finite()) || (requirement(part.quantity).1)(value) {
+            part.entry(value)
+        } else {
+            self.refuse(part, value, position())
         }
+    }
+
+    #[cold]
+    fn refuse(&self, part: Ingredient, value: f64, position: Point) -> f64 {
+        let (requirement, _) = requirement(part.quantity);
         self.fault.get_or_init(|| DiscError::Value {
             quantity: part.quantity,
             value: value.to_string(),

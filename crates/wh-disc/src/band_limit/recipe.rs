@@ -11,10 +11,11 @@ use super::coefficients::{self, Coefficients};
 use super::material::{DENSITY, Equation, Functions, Ingredient, LOSS};
 use super::roughness::{self, Roughness};
 use super::{from_functions, from_models};
+use crate::extrusion::Extrusion;
 use crate::medium::requirement;
 use crate::samples::Samples;
 use crate::slab::Slab;
-use crate::{DiscError, Medium, Sides};
+use crate::{DiscError, Field, Medium, Sides};
 
 /// All that the filter depends on, beside the medium.
 type Key = (Grid, Range<usize>, [[bool; 2]; 3]);
@@ -62,10 +63,31 @@ pub(crate) fn band_limited(
     }
 
     medium.kept.set(None);
-    let outcome =
-        filter(medium, &Block::new(grid, slab.held.clone(), is_open), slab)?.map(Arc::new);
+    let coefficients = match Extrusion::new(grid, &slab.held, varies_along(medium, grid)) {
+        Some(extrusion) => {
+            let section = Block::new(&extrusion.section, extrusion.planes.clone(), is_open);
+            filter(medium, &section, slab)?.map(|section| section.extruded(&extrusion))
+        }
+        None => filter(medium, &Block::new(grid, slab.held.clone(), is_open), slab)?,
+    };
+    let outcome = coefficients.map(Arc::new);
     medium.kept.set(Some((key, outcome.clone())));
     Ok(outcome)
+}
+
+/// Whether anything that may be filtered varies along each axis.
+fn varies_along(medium: &Medium, grid: &Grid) -> [bool; 3] {
+    let varies = |field: &Field<f64>, axis: usize| match field.as_function() {
+        Some(function) => function.varies_along[axis],
+        None => field.model().is_some_and(|model| model.needs_filter(grid)),
+    };
+    [0, 1, 2].map(|axis| {
+        medium
+            .fields()
+            .iter()
+            .flatten()
+            .any(|(field, _)| varies(field, axis))
+    })
 }
 
 fn filter(medium: &Medium, held: &Block, slab: &Slab) -> Result<Option<Coefficients>, DiscError> {
@@ -149,5 +171,12 @@ fn nodal_values(part: Ingredient, surveyed: &Block, held: &Block) -> Result<Vec<
         requirement(part.quantity),
         position,
     )?;
-    Ok(values.iter().map(|&value| part.entry(value)).collect())
+    let mut entries = match samples {
+        Samples::Varying(values) => values.into_owned(),
+        Samples::Constant(value) => vec![value; surveyed.len()],
+    };
+    entries
+        .iter_mut()
+        .for_each(|value| *value = part.entry(*value));
+    Ok(entries)
 }

@@ -77,17 +77,35 @@ fn aliasing(values: &[f64], block: &Block, scale: impl Fn(f64) -> f64 + Sync) ->
     };
     let differences: Vec<_> = block.axes().map(difference).collect();
 
-    block.map(|node| {
-        differences.iter().any(|(taps, stride, len)| {
-            let own = node / stride % len;
-            let start = own.saturating_sub(taps.len() / 2).min(len - taps.len());
-            let line = values[node - (own - start) * stride..]
-                .iter()
-                .step_by(*stride);
-            let amplitude: f64 = taps.iter().zip(line).map(|(tap, value)| tap * value).sum();
-            amplitude.abs() > MOST_ROUGHNESS * scale(values[node])
-        })
-    })
+    let mut marks = vec![false; block.len()];
+    block.for_each_row(&mut marks, |first, marks| {
+        let row = &values[first..][..marks.len()];
+        let mut amplitudes = vec![0.0; row.len()];
+        for (axis, (taps, stride, len)) in differences.iter().enumerate() {
+            let half = taps.len() / 2;
+            let starts = len - taps.len() + 1;
+            // Near an end, a node takes the nearest difference that fits.
+            let (start, fitting) = if axis + 1 < differences.len() {
+                let own = first / stride % len;
+                let back = own - own.saturating_sub(half).min(starts - 1);
+                (first - back * stride, 0..row.len())
+            } else {
+                (first, half..half + starts)
+            };
+            amplitudes.fill(0.0);
+            for (k, tap) in taps.iter().enumerate() {
+                let line = &values[start + k * stride..];
+                for (amplitude, value) in amplitudes[fitting.clone()].iter_mut().zip(line) {
+                    *amplitude += tap * value;
+                }
+            }
+            for (node, (mark, &value)) in marks.iter_mut().zip(row).enumerate() {
+                let amplitude = amplitudes[node.max(fitting.start).min(fitting.end - 1)];
+                *mark |= amplitude.abs() > MOST_ROUGHNESS * scale(value);
+            }
+        }
+    });
+    marks
 }
 
 /// Marks the nodes of each tile in which a layer lies between nodes. Tiles start at the grid's first
@@ -119,12 +137,16 @@ fn tiles_with_layers(functions: &Functions, block: &Block) -> Vec<bool> {
             high: corner(1),
             intervals: probes(dim),
         };
-        tile.diagonals().any(|ends| {
-            (0..TILE).any(|cell| {
+        let pieces = |ends: [Point; 2]| {
+            (0..TILE).map(move |cell| {
                 let ends = [cell, cell + 1].map(|end| between(ends, end as f64 / TILE as f64));
-                Scan::new(functions, ends, tile.intervals).hides_layer()
+                (ends, tile.intervals)
             })
-        })
+        };
+        let segments: Vec<_> = tile.diagonals().flat_map(pieces).collect();
+        Scan::many(functions, &segments)
+            .iter()
+            .any(Scan::hides_layer)
     };
     let numbers = 0..counts.iter().product::<usize>();
     let finds: Vec<bool> = numbers.into_par_iter().map(hides_layer).collect();

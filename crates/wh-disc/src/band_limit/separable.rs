@@ -2,9 +2,14 @@
 
 use std::ops::Range;
 
+use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use super::weights::Row;
+use crate::extrusion::filled;
+
+/// A long sum is split into this many, so that no addition waits for the last.
+const PARTIAL_SUMS: usize = 4;
 
 /// A product of weights along each axis.
 pub(super) struct Separable {
@@ -40,31 +45,29 @@ impl Separable {
 
     /// Room for so many `planes` of results.
     pub fn zeros<const N: usize>(&self, planes: usize) -> Vec<[f64; N]> {
-        vec![[0.0; N]; planes * self.rows[1..].iter().map(Vec::len).product::<usize>()]
+        filled(
+            [0.0; N],
+            planes * self.rows[1..].iter().map(Vec::len).product::<usize>(),
+        )
     }
 
     /// Sums one `plane` of samples along every axis but x.
-    pub fn across<const N: usize>(&self, mut plane: Vec<[f64; N]>) -> Vec<[f64; N]> {
-        // The results along the later axes, for each sample along this one.
-        let mut inner = 1;
-        for (rows, window) in self.rows.iter().zip(&self.window).skip(1).rev() {
-            let mut sums = Vec::with_capacity(plane.len() / window.len() * rows.len());
-            for line in plane.chunks(window.len() * inner) {
-                for row in rows {
-                    let samples = &line[(row.first - window.start) * inner..];
-                    sums.extend((0..inner).map(|k| {
-                        let mut sum = [0.0; N];
-                        for (tap, weight) in row.weights.iter().enumerate() {
-                            add(&mut sum, *weight, &samples[tap * inner + k]);
-                        }
-                        sum
-                    }));
-                }
-            }
-            plane = sums;
-            inner *= rows.len();
+    pub fn across<const N: usize>(&self, plane: &[[f64; N]]) -> Vec<[f64; N]> {
+        let [_, earlier @ .., last] = &self.rows[..] else {
+            return plane.to_vec();
+        };
+        let window = &self.window[self.rows.len() - 1];
+        let lines = dispatch!(Level::new(), _ => along_lines(plane, last, window));
+        let [rows] = earlier else {
+            return lines;
+        };
+
+        let mut sums = vec![[0.0; N]; rows.len() * last.len()];
+        for (sums, row) in sums.chunks_mut(last.len()).zip(rows) {
+            let lines = lines[(row.first - self.window[1].start) * last.len()..].chunks(last.len());
+            add_lines(sums, row.weights.iter().copied().zip(lines));
         }
-        plane
+        sums
     }
 
     /// Adds `planes`, which come from [`across`](Self::across) and start at the sample `first`, to the
@@ -80,17 +83,84 @@ impl Separable {
         let rows = &self.rows[0][first_result..];
         sums.par_chunks_mut(len).zip(rows).for_each(|(sums, row)| {
             let samples = row.samples();
-            for sample in samples.start.max(first)..samples.end.min(first + planes.len()) {
-                let weight = row.weights[sample - row.first];
-                for (sum, value) in sums.iter_mut().zip(&planes[sample - first]) {
-                    add(sum, weight, value);
-                }
-            }
+            let samples = samples.start.max(first)..samples.end.min(first + planes.len());
+            let term =
+                |sample: usize| (row.weights[sample - row.first], &planes[sample - first][..]);
+            add_lines(sums, samples.map(term));
         });
     }
 }
 
-#[inline]
+/// The sums of `rows` along each line of `plane`, which holds the samples in `window`.
+#[inline(always)]
+fn along_lines<const N: usize>(
+    plane: &[[f64; N]],
+    rows: &[Row],
+    window: &Range<usize>,
+) -> Vec<[f64; N]> {
+    let mut sums = Vec::with_capacity(plane.len() / window.len() * rows.len());
+    for line in plane.chunks(window.len()) {
+        // Samples that are known to be equal. The weights keep a constant, so there is nothing to sum.
+        let mut run = 0..0;
+        for row in rows {
+            let start = row.first - window.start;
+            if !run.contains(&start) {
+                let equal = line[start..]
+                    .iter()
+                    .take_while(|value| **value == line[start]);
+                run = start..start + equal.count();
+            }
+            sums.push(if start + row.weights.len() <= run.end {
+                line[start]
+            } else {
+                dot(&row.weights, &line[start..][..row.weights.len()])
+            });
+        }
+    }
+    sums
+}
+
+#[inline(always)]
+fn dot<const N: usize>(weights: &[f64], values: &[[f64; N]]) -> [f64; N] {
+    let (weights, last_weights) = weights.as_chunks::<PARTIAL_SUMS>();
+    let (values, last_values) = values.as_chunks::<PARTIAL_SUMS>();
+    let mut sums = [[0.0; N]; PARTIAL_SUMS];
+    for (weights, values) in weights.iter().zip(values) {
+        for ((sum, weight), value) in sums.iter_mut().zip(weights).zip(values) {
+            add(sum, *weight, value);
+        }
+    }
+
+    let mut total = [0.0; N];
+    for (weight, value) in last_weights.iter().zip(last_values) {
+        add(&mut total, *weight, value);
+    }
+    for sum in &sums {
+        add(&mut total, 1.0, sum);
+    }
+    total
+}
+
+/// Adds each line of `terms`, times its weight, to `sums`.
+fn add_lines<'a, const N: usize>(
+    sums: &mut [[f64; N]],
+    terms: impl Iterator<Item = (f64, &'a [[f64; N]])>,
+) {
+    let sums = sums.as_flattened_mut();
+    for (weight, line) in terms {
+        add_line(sums, weight, line.as_flattened());
+    }
+}
+
+fn add_line(sums: &mut [f64], weight: f64, line: &[f64]) {
+    dispatch!(Level::new(), _ => {
+        for (sum, value) in sums.iter_mut().zip(line) {
+            *sum += weight * value;
+        }
+    });
+}
+
+#[inline(always)]
 pub(super) fn add<const N: usize>(sum: &mut [f64; N], weight: f64, value: &[f64; N]) {
     for (sum, value) in sum.iter_mut().zip(value) {
         *sum += weight * value;

@@ -135,6 +135,7 @@ impl GridOperator {
             jumps: Jumps {
                 interfaces: medium.interfaces(grid, &slab.held).into(),
                 are_filtered: medium.filtered_stiffness().is_some(),
+                found: Default::default(),
             },
             strain: None,
             scales: scales(grid, order, &overview, sides, omega),

@@ -2,8 +2,9 @@
 
 use wh_mesh::{Grid, Side};
 
-use crate::band_limit::band_limited;
+use crate::band_limit::{Coefficients, band_limited};
 use crate::medium::SampledMedium;
+use crate::samples::Samples;
 use crate::slab::{Slab, nodes_of};
 use crate::{DiscError, Medium, Sides};
 
@@ -17,17 +18,19 @@ pub(super) fn medium_for_stencil<'a>(
     sides: &Sides,
     omega: f64,
 ) -> Result<SampledMedium<'a>, DiscError> {
-    // The filter comes first, as its pass over a model gives the values at the nodes too.
     slab.agree(check(grid, order, sides))?;
-    let filtered = match order {
-        2 => None,
-        _ => band_limited(medium, grid, sides, slab)?,
-    };
-    let mut sampled = slab.agree(checked_medium(grid, slab, order, medium, sides, omega))?;
-    if let Some(filtered) = filtered {
-        medium.join(&mut sampled, filtered, omega);
-    }
-    Ok(sampled)
+    medium.stopwatch().time(|| {
+        // The filter comes first, as its pass over a model gives the speed at the nodes too.
+        let filtered = match order {
+            2 => None,
+            _ => band_limited(medium, grid, sides, slab)?,
+        };
+        let sampled = slab.agree(at_nodes(grid, slab, medium, omega, filtered.as_deref()))?;
+        Ok(match filtered {
+            Some(filtered) => sampled.joined(filtered),
+            None => sampled,
+        })
+    })
 }
 
 /// The medium at all the nodes that `slab` holds.
@@ -40,9 +43,23 @@ pub(crate) fn checked_medium<'a>(
     omega: f64,
 ) -> Result<SampledMedium<'a>, DiscError> {
     check(grid, order, sides)?;
+    at_nodes(grid, slab, medium, omega, None)
+}
+
+/// The fields at those nodes, but for any that `filtered` makes needless.
+fn at_nodes<'a>(
+    grid: &Grid,
+    slab: &Slab,
+    medium: &'a Medium,
+    omega: f64,
+    filtered: Option<&Coefficients>,
+) -> Result<SampledMedium<'a>, DiscError> {
     medium.sample(
         omega,
-        |field, quantity| field.sample(quantity, grid, &slab.held),
+        |field, quantity| match filtered.and_then(|filtered| filtered.stand_in(quantity)) {
+            Some(value) => Ok(Samples::Constant(value)),
+            None => field.sample(quantity, grid, &slab.held),
+        },
         |node| grid.position(nodes_of(grid, &slab.held).start + node)[..grid.dim()].to_vec(),
     )
 }

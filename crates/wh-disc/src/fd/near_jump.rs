@@ -5,7 +5,8 @@
 //! best linear estimate of a band-limited field from the moved nodes (kriging). Nodes beyond the jump are trusted
 //! less the deeper they lie, as the curvature jumps too. Seen from air, those in water move so far that they drop out.
 
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use wh_mesh::Grid;
 
@@ -39,6 +40,15 @@ const STAIRCASE_DOUBT: f64 = 0.3;
 /// Along the axis nearest its normal, an interface moves by at most a cell from line to line. This allows for rounding.
 const STEEPEST: f64 = 1.5;
 
+/// The weights of this many points are kept, which is at most 20 MB.
+const MOST_KEPT: usize = 1 << 13;
+
+/// Below this angle a sine is taken directly, as the formula for a difference would lose digits.
+const SMALL_ANGLE: f64 = 0.1;
+
+/// Nodes, each with its weight.
+type Weights = Vec<(usize, f64)>;
+
 /// A place in cells from the grid's origin.
 type Place = [f64; 3];
 
@@ -49,6 +59,8 @@ pub(crate) struct Jumps {
     pub interfaces: Arc<[Interface]>,
     /// Whether the grid has the filtered density, and so a smoothed kink.
     pub are_filtered: bool,
+    /// The weights so far, by the bits of their point and band. Clones share them, so shots find them once.
+    pub found: Arc<Mutex<HashMap<[u64; 4], Weights>>>,
 }
 
 /// An interface and its place.
@@ -62,7 +74,25 @@ struct Planes {
 
 impl Jumps {
     /// The nodes and weights that read a field of up to `band` radians a cell at `point`, if a jump calls for them.
-    pub fn weights(&self, grid: &Grid, point: Place, band: f64) -> Option<Vec<(usize, f64)>> {
+    pub fn weights(&self, grid: &Grid, point: Place, band: f64) -> Option<Weights> {
+        if self.interfaces.is_empty() {
+            return None;
+        }
+        let key = [point[0], point[1], point[2], band].map(f64::to_bits);
+        let found = || self.found.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(weights) = found().get(&key) {
+            return Some(weights.clone());
+        }
+
+        let weights = self.estimate(grid, point, band)?;
+        let mut found = found();
+        if found.len() < MOST_KEPT {
+            found.insert(key, weights.clone());
+        }
+        Some(weights)
+    }
+
+    fn estimate(&self, grid: &Grid, point: Place, band: f64) -> Option<Weights> {
         let is_on_a_node = point.iter().all(|x| x.fract() == 0.0);
         let planes = Planes::through(&self.around(grid, point), point)?;
         if is_on_a_node && !planes.faces.iter().any(|(_, face)| self.is_smoothed(face)) {
@@ -78,21 +108,29 @@ impl Jumps {
             .map(|(_, place)| self.in_harmonic_coordinates(grid, &planes, *place, point, band))
             .unzip();
 
-        let covariance = |a: Place, b: Place| {
-            (0..grid.dim())
-                .map(|axis| sinc(BAND_MARGIN * band * (a[axis] - b[axis])))
-                .product::<f64>()
+        let phases_at = |place: Place| -> [Phase; 3] {
+            std::array::from_fn(|axis| Phase::new(BAND_MARGIN * band * (place[axis] - point[axis])))
         };
-        let mut among_nodes: Vec<f64> = moved
-            .iter()
-            .flat_map(|&a| moved.iter().map(move |&b| covariance(a, b)))
-            .collect();
-        for (node, doubt) in doubts.iter().enumerate() {
-            among_nodes[node * (nodes.len() + 1)] += doubt * doubt;
+        let covariance = |a: &[Phase; 3], b: &[Phase; 3]| -> f64 {
+            (0..grid.dim())
+                .map(|axis| a[axis].sinc_from(b[axis]))
+                .product()
+        };
+        let phases: Vec<[Phase; 3]> = moved.into_iter().map(phases_at).collect();
+        let count = nodes.len();
+        let mut among_nodes = vec![0.0; count * count];
+        for (row, doubt) in doubts.iter().enumerate() {
+            for column in 0..row {
+                let entry = covariance(&phases[row], &phases[column]);
+                among_nodes[row * count + column] = entry;
+                among_nodes[column * count + row] = entry;
+            }
+            among_nodes[row * count + row] = 1.0 + doubt * doubt;
         }
-        let with_point: Vec<f64> = moved
+        let centre = phases_at(point);
+        let with_point: Vec<f64> = phases
             .iter()
-            .map(|&place| covariance(place, point))
+            .map(|node| covariance(node, &centre))
             .collect();
 
         let weights =
@@ -107,17 +145,13 @@ impl Jumps {
     /// The interfaces that bear on the nodes around `point`.
     fn around(&self, grid: &Grid, point: Place) -> Vec<Crossing> {
         let mut crossings = Vec::new();
-        if self.interfaces.is_empty() {
-            return crossings;
-        }
+        let mut rest = &self.interfaces[..];
         for (node, place) in box_around(grid, point, REACH) {
-            let first = self
-                .interfaces
-                .partition_point(|interface| interface.node < node);
-            for interface in self.interfaces[first..]
-                .iter()
-                .take_while(|interface| interface.node == node)
-            {
+            // The nodes rise, so most need no search.
+            if rest.first().is_some_and(|interface| interface.node < node) {
+                rest = &rest[rest.partition_point(|interface| interface.node < node)..];
+            }
+            for interface in rest.iter().take_while(|interface| interface.node == node) {
                 let mut place = place;
                 place[interface.axis] += interface.fraction;
                 crossings.push((*interface, place));
@@ -267,6 +301,26 @@ fn distance(a: Place, b: Place) -> f64 {
     dot(difference, difference).sqrt()
 }
 
-fn sinc(x: f64) -> f64 {
-    if x == 0.0 { 1.0 } else { x.sin() / x }
+/// An angle with its sine and cosine, so that each pair of nodes needs no sine of its own.
+#[derive(Clone, Copy)]
+struct Phase {
+    angle: f64,
+    sin: f64,
+    cos: f64,
+}
+
+impl Phase {
+    fn new(angle: f64) -> Self {
+        let (sin, cos) = angle.sin_cos();
+        Self { angle, sin, cos }
+    }
+
+    /// `sin(x)/x` of the angle x from `other`.
+    fn sinc_from(self, other: Self) -> f64 {
+        match self.angle - other.angle {
+            0.0 => 1.0,
+            x if x.abs() < SMALL_ANGLE => x.sin() / x,
+            x => (self.sin * other.cos - self.cos * other.sin) / x,
+        }
+    }
 }

@@ -2,8 +2,12 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use crate::Ranks;
+use crate::internal::SMALLEST_TASK;
 use crate::medium::SampledMedium;
+use crate::samples::runs;
 
 /// Means of a constant over cells differ by less than this share.
 const ROUNDING: f64 = 1e-13;
@@ -20,6 +24,41 @@ pub(crate) struct Overview {
     pub mean_damping: f64,
 }
 
+/// The range of some values, and the sums of N functions of them.
+struct Tally<const N: usize> {
+    least: f64,
+    most: f64,
+    sums: [f64; N],
+}
+
+impl<const N: usize> Tally<N> {
+    const EMPTY: Self = Self {
+        least: f64::INFINITY,
+        most: f64::NEG_INFINITY,
+        sums: [0.0; N],
+    };
+
+    /// The pieces are fixed and joined in order, so the threads do not change the sums.
+    fn of(values: &[f64], terms: impl Fn(f64) -> [f64; N] + Sync) -> Self {
+        let of_run = |(value, count): (f64, f64)| Self {
+            least: value,
+            most: value,
+            sums: terms(value).map(|term| count * term),
+        };
+        let of_piece = |piece: &[f64]| runs(piece).map(of_run).fold(Self::EMPTY, Self::joined);
+        let pieces: Vec<Self> = values.par_chunks(SMALLEST_TASK).map(of_piece).collect();
+        pieces.into_iter().fold(Self::EMPTY, Self::joined)
+    }
+
+    fn joined(self, other: Self) -> Self {
+        Self {
+            least: self.least.min(other.least),
+            most: self.most.max(other.most),
+            sums: std::array::from_fn(|k| self.sums[k] + other.sums[k]),
+        }
+    }
+}
+
 impl Overview {
     /// Sums `medium` up over the `own` samples of every rank, in `dim` dimensions.
     pub fn new(medium: &SampledMedium, dim: usize, own: Range<usize>, ranks: &Ranks) -> Self {
@@ -29,33 +68,24 @@ impl Overview {
         // A layer between the nodes shows only once it is filtered.
         let has_layers = ranks.any(medium.filtered_stiffness().is_some());
 
-        // A minimum is the negated maximum of the negated values, so one exchange gives all four.
-        let largest = |values: &[f64], sign: f64| {
-            values.iter().fold(f64::NEG_INFINITY, |most, &x| {
-                if sign * x > most { sign * x } else { most }
-            })
-        };
-        let [negated_slowest, most_damping, highest, negated_lowest] = ranks.max([
-            largest(speeds, -1.0),
-            largest(dampings, 1.0),
-            largest(behind_stiffness, 1.0),
-            largest(behind_stiffness, -1.0),
-        ]);
+        let speed = Tally::of(speeds, |c| {
+            let s = 1.0 / c;
+            [s, [s, s * s, s * s * s][dim - 1]]
+        });
+        let damping = Tally::of(dampings, |eta| [eta]);
+        let stiffness = Tally::of(behind_stiffness, |_| []);
 
-        let mut slowness = 0.0;
-        let mut slowness_power = 0.0;
-        for s in speeds.iter().map(|c| 1.0 / c) {
-            slowness += s;
-            slowness_power += [s, s * s, s * s * s][dim - 1];
-        }
+        // A minimum is the negated maximum of the negated values, so one exchange gives all four.
+        let [negated_slowest, most_damping, highest, negated_lowest] =
+            ranks.max([-speed.least, damping.most, stiffness.most, -stiffness.least]);
 
         // A constant has one sample, which stands for every node.
         let over_nodes = |sum: f64, samples: &[f64]| sum * (own.len() / samples.len()) as f64;
         let [nodes, slowness, slowness_power, damping] = ranks.sum([
             own.len() as f64,
-            over_nodes(slowness, speeds),
-            over_nodes(slowness_power, speeds),
-            over_nodes(dampings.iter().sum(), dampings),
+            over_nodes(speed.sums[0], speeds),
+            over_nodes(speed.sums[1], speeds),
+            over_nodes(damping.sums[0], dampings),
         ]);
 
         Self {

@@ -6,7 +6,7 @@ use super::axes::nodes_in;
 use super::central::Central;
 use super::profile::{Profile, SideWaves};
 use super::scheme::{GridScheme, Stencil};
-use crate::samples::Samples;
+use crate::samples::{Samples, runs};
 use crate::slab::{Slab, nodes_of};
 use crate::{Boundary, Sides};
 
@@ -79,11 +79,8 @@ fn slowest_outside_pockets(grid: &Grid, slab: &Slab, speed: &Samples<f64>, least
     let limits: [f64; POCKET_STEPS] =
         std::array::from_fn(|step| least * POCKET_STEP.powi(step as i32 + 1));
     let mut counts = [0.0; POCKET_STEPS];
-    for &speed in speeds
-        .iter()
-        .filter(|&&speed| speed < limits[POCKET_STEPS - 1])
-    {
-        counts[limits.partition_point(|&limit| limit <= speed)] += nodes_a_sample;
+    for (speed, count) in runs(speeds).filter(|run| run.0 < limits[POCKET_STEPS - 1]) {
+        counts[limits.partition_point(|&limit| limit <= speed)] += count * nodes_a_sample;
     }
 
     let mut slower = 0.0;

@@ -27,6 +27,12 @@ pub(super) struct Between {
 }
 
 impl Between {
+    /// Whether `places` are samples themselves, one after another.
+    pub(super) fn are_consecutive(places: &[Self]) -> bool {
+        let mut pairs = places.iter().zip(places[0].lower..);
+        pairs.all(|(place, sample)| place.lower == sample && place.fraction == 0.0)
+    }
+
     pub(super) fn end(self) -> usize {
         self.lower + 1 + usize::from(self.fraction > 0.0)
     }
@@ -65,6 +71,13 @@ impl Group {
 pub(super) struct Loaded {
     window: [Range<usize>; 3],
     members: Vec<(usize, Vec<f64>)>,
+}
+
+impl Loaded {
+    /// The values of each array.
+    pub(super) fn members(&self) -> impl Iterator<Item = &[f64]> {
+        self.members.iter().map(|(_, values)| &values[..])
+    }
 }
 
 /// The mean of `formula` over the samples of each of `groups` that surround its entry of `places`.

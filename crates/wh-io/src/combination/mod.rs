@@ -45,6 +45,8 @@ pub struct Combination {
     groups: Vec<Group>,
     lattice: Grid,
     argument_count: usize,
+    /// Whether the formulas may depend on x, y and z.
+    uses_position: bool,
 }
 
 impl Combination {
@@ -94,7 +96,16 @@ impl Combination {
             groups,
             lattice: lattice.map_err(|error| error.to_string())?,
             argument_count,
+            uses_position: true,
         })
+    }
+
+    /// Says whether the formulas depend on the position. If not, samples with equal values share one call.
+    pub fn with_position(self, uses_position: bool) -> Self {
+        Self {
+            uses_position,
+            ..self
+        }
     }
 
     /// The nodes at which the formula is taken.
@@ -134,10 +145,29 @@ impl Combination {
         let [planes, rows, columns] = coordinates.each_ref().map(Vec::len);
         let mut values = room_for(planes * rows * columns).map_err(reason)?;
         values.resize(planes * rows * columns, 0.0);
+        let is_sample_for_sample = !self.uses_position
+            && tables
+                .iter()
+                .flatten()
+                .all(|places| Between::are_consecutive(places));
+        let arrays: Vec<_> = loaded.iter().flat_map(Loaded::members).collect();
         let fill = |(task, values): (usize, &mut [f64])| {
+            let start = task * SAMPLES_A_TASK;
+            let repeats = |offset: usize| {
+                is_sample_for_sample
+                    && offset > start
+                    && arrays
+                        .iter()
+                        .all(|array| array[offset].to_bits() == array[offset - 1].to_bits())
+            };
+            let mut last = 0.0;
             let mut arguments = vec![0.0; self.argument_count];
             let mut places = vec![[Between::default(); 3]; tables.len()];
-            for (offset, value) in (task * SAMPLES_A_TASK..).zip(values) {
+            for (offset, value) in (start..).zip(values) {
+                if repeats(offset) {
+                    *value = last;
+                    continue;
+                }
                 let row = offset / columns;
                 let index = [row / rows, row % rows, offset % columns];
                 for (axis, sample) in index.into_iter().enumerate() {
@@ -146,7 +176,8 @@ impl Combination {
                         place[axis] = table[axis][sample];
                     }
                 }
-                *value = blend(&loaded, &places, &mut arguments, formula)?;
+                last = blend(&loaded, &places, &mut arguments, formula)?;
+                *value = last;
             }
             Ok(())
         };

@@ -66,10 +66,8 @@ pub fn compile_real(node: &Node, setting: &Setting) -> Compiled {
         }
         Node::If(parts) => {
             let [test, yes, no] = parts.each_ref().map(compile);
-            Compiled::closure(move |point| match test.at(point) {
-                0.0 => no.at(point),
-                test if test.is_nan() => test,
-                _ => yes.at(point),
+            Compiled::closure(move |point| {
+                chosen(test.at(point), || yes.at(point), || no.at(point))
             })
         }
         Node::Interp(knots, parts) => {
@@ -136,8 +134,18 @@ pub fn complex(node: &Node, setting: &Setting, point: &[f64]) -> Complex64 {
     }
 }
 
+/// The branch that `test` picks, or NaN if it is that.
+#[inline(always)]
+pub fn chosen(test: f64, yes: impl Fn() -> f64, no: impl Fn() -> f64) -> f64 {
+    match test {
+        0.0 => no(),
+        test if test.is_nan() => test,
+        _ => yes(),
+    }
+}
+
 /// The piecewise linear function at `x`, which is constant beyond its `knots`.
-fn interpolate<T>(knots: &[f64], x: f64, value_at: impl Fn(usize) -> T) -> T
+pub fn interpolate<T>(knots: &[f64], x: f64, value_at: impl Fn(usize) -> T) -> T
 where
     T: From<f64> + Add<Output = T> + Mul<f64, Output = T>,
 {
@@ -152,7 +160,8 @@ where
     value_at(above - 1) * (1.0 - fraction) + value_at(above) * fraction
 }
 
-fn radius(arguments: &[f64]) -> f64 {
+#[inline]
+pub fn radius(arguments: &[f64]) -> f64 {
     let squares = arguments[..COORDINATES].iter().map(|x| x * x);
     squares.sum::<f64>().sqrt()
 }

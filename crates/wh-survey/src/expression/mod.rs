@@ -1,17 +1,20 @@
 //! Formulas in position and frequency, such as `omega^2 * exp(-(omega*r)^2)`.
 
+mod batch;
 mod evaluate;
 mod operations;
 mod parse;
 mod scope;
+mod tanh;
 #[cfg(test)]
 mod tests;
 mod token;
 mod tree;
 
 use num_complex::Complex64;
-use wh_solve::Point;
+use wh_solve::{Field, Point};
 
+use self::batch::Program;
 use self::evaluate::Setting;
 use self::operations::Operator;
 pub use self::scope::{Scope, unfit_name};
@@ -76,6 +79,20 @@ impl Expression {
     pub fn real(&self, omega: f64) -> impl Fn(Point) -> f64 + Send + Sync + use<> {
         let real = self.real_of(omega);
         move |point| real(&point)
+    }
+
+    /// The same as a field.
+    pub fn real_field(&self, omega: f64) -> Field<f64> {
+        if !self.uses_position() {
+            return Field::constant(self.real(omega)([0.0; 3]));
+        }
+        let program = Program::new(&self.0, &self.setting(omega));
+        let varies_along = [0, 1, 2].map(|axis| self.0.varies_along(axis));
+        Field::formula(
+            self.real(omega),
+            move |lists| program.at_each(lists),
+            varies_along,
+        )
     }
 
     /// The expression in complex arithmetic. It must name no field.

@@ -4,6 +4,8 @@
 
 use num_complex::Complex64;
 
+use super::tanh::tanh;
+
 pub const UNDEFINED: Complex64 = Complex64::new(f64::NAN, f64::NAN);
 
 /// A function of one argument.
@@ -13,6 +15,8 @@ pub struct Function {
     complex: fn(Complex64) -> Complex64,
     /// Whether the real form is discontinuous.
     pub jumps: bool,
+    /// Whether the real form is [`tanh`], which a loop can inline.
+    pub is_tanh: bool,
 }
 
 const fn analytic(real: fn(f64) -> f64, complex: fn(Complex64) -> Complex64) -> Function {
@@ -20,6 +24,7 @@ const fn analytic(real: fn(f64) -> f64, complex: fn(Complex64) -> Complex64) -> 
         real,
         complex,
         jumps: false,
+        is_tanh: false,
     }
 }
 
@@ -33,6 +38,11 @@ const fn stepped(real: fn(f64) -> f64) -> Function {
         ..real_only(real)
     }
 }
+
+const TANH: Function = Function {
+    is_tanh: true,
+    ..analytic(tanh, Complex64::tanh)
+};
 
 const FUNCTIONS: [(&str, Function); 27] = [
     ("sqrt", analytic(f64::sqrt, Complex64::sqrt)),
@@ -48,7 +58,7 @@ const FUNCTIONS: [(&str, Function); 27] = [
     ("atan", analytic(f64::atan, Complex64::atan)),
     ("sinh", analytic(f64::sinh, Complex64::sinh)),
     ("cosh", analytic(f64::cosh, Complex64::cosh)),
-    ("tanh", analytic(f64::tanh, Complex64::tanh)),
+    ("tanh", TANH),
     ("abs", analytic(f64::abs, |z| z.norm().into())),
     ("arg", analytic(|x| 0f64.atan2(x + 0.0), |z| z.arg().into())),
     ("re", analytic(|x| x, |z| z.re.into())),

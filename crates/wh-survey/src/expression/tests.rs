@@ -112,6 +112,47 @@ fn valid_text() -> impl Strategy<Value = String> {
     })
 }
 
+#[test]
+fn the_tangent_on_vectors_is_the_library_s_to_rounding() {
+    for x in (-3000..400).map(|k| 1.01f64.powi(k)).flat_map(|x| [x, -x]) {
+        assert!(
+            (tanh::tanh(x) / x.tanh() - 1.0).abs() < 4.0 * f64::EPSILON,
+            "{x}"
+        );
+    }
+    assert_eq!(
+        [0.0, 25.0, f64::NEG_INFINITY].map(tanh::tanh),
+        [0.0, 1.0, -1.0]
+    );
+    assert!(tanh::tanh(f64::NAN).is_nan());
+}
+
+/// Whether `text` has the same bits at many points at once as at each alone.
+fn is_the_same_in_batches(text: &str) -> bool {
+    let expression = parsed(text).unwrap();
+    let points: Vec<Point> = (0..70)
+        .map(|k| POINT.map(|x| x - 0.25 * f64::from(k)))
+        .collect();
+    let lists = [0, 1, 2].map(|axis| points.iter().map(|point| point[axis]).collect::<Vec<_>>());
+    let program = Program::new(&expression.0, &expression.setting(OMEGA));
+    let values = program.at_each(lists.each_ref().map(Vec::as_slice));
+    let alone = points.into_iter().map(expression.real(OMEGA));
+    values.len() == alone.len()
+        && alone
+            .zip(values)
+            .all(|(a, b)| a == b || (a.is_nan() && b.is_nan()))
+}
+
+#[test]
+fn branches_and_tables_are_the_same_in_batches() {
+    for text in [
+        "if(x < 0, sqrt(-x), if(sqrt(y - 2), tanh(z/r), omega))",
+        "1 + interp(x, [-5, 0, 2], [y, 2, z^2]) * interp(1, [0, 2], [3, 4])",
+    ] {
+        assert!(is_the_same_in_batches(text), "{text}");
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 2000,
@@ -119,6 +160,11 @@ proptest! {
         failure_persistence: None,
         ..Default::default()
     })]
+
+    #[test]
+    fn any_expression_is_the_same_in_batches(text in valid_text()) {
+        prop_assert!(is_the_same_in_batches(&text));
+    }
 
     #[test]
     fn the_real_path_agrees_with_the_complex_one(text in valid_text()) {

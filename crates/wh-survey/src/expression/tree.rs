@@ -20,7 +20,7 @@ pub enum Node {
 }
 
 impl Node {
-    fn children(&self) -> &[Node] {
+    pub fn children(&self) -> &[Node] {
         match self {
             Self::Call(_, argument) => std::slice::from_ref(argument),
             Self::Binary(_, operands) => &operands[..],
@@ -36,6 +36,14 @@ impl Node {
 
     pub fn uses_position(&self) -> bool {
         self.contains(|node| matches!(node, Self::Coordinate(_) | Self::Radius))
+    }
+
+    pub fn varies_along(&self, axis: usize) -> bool {
+        match self {
+            Self::Coordinate(own) => *own == axis,
+            Self::Radius => true,
+            _ => self.children().iter().any(|child| child.varies_along(axis)),
+        }
     }
 
     /// Whether this one operation can turn a change of position into a jump.

@@ -64,7 +64,8 @@ impl DerivedModel {
         let are_coarse = arrays.iter().all(|array| array.is_linear == [true; 3]);
         let arrays = match domain {
             Domain::Grid(on) if !(are_coarse && formula.uses_position()) => {
-                let combination = Combination::new(arrays, widest_samples(&formula, &on.grid));
+                let combination = Combination::new(arrays, widest_samples(&formula, &on.grid))
+                    .map(|combination| combination.with_position(formula.uses_position()));
                 Arrays::Streamed {
                     combination: Arc::new(combination.map_err(|error| entry.error(error))?),
                     grid: on.grid.clone(),

@@ -6,6 +6,7 @@ use super::derived::DerivedModel;
 use super::domain::Domain;
 use super::fields::NamedFields;
 use super::model::Model;
+use super::model_field::ModelField;
 use super::regions::RegionValues;
 use super::role::Role;
 use crate::expression::{Expression, Scope};
@@ -74,7 +75,7 @@ pub enum FieldSpec {
     Formula(Expression),
     Derived(Box<DerivedModel>),
     Regions(RegionValues),
-    Values(Field<f64>),
+    Values(ModelField),
 }
 
 impl FieldSpec {
@@ -103,13 +104,17 @@ impl FieldSpec {
 
     pub fn at(&self, omega: f64) -> Field<f64> {
         match self {
-            Self::Formula(formula) if formula.uses_position() => {
-                Field::function(formula.real(omega))
-            }
-            Self::Formula(formula) => Field::constant(formula.real(omega)([0.0; 3])),
+            Self::Formula(formula) => formula.real_field(omega),
             Self::Derived(model) => model.real(omega),
             Self::Regions(regions) => regions.field(|value| value.real(omega)([0.0; 3])),
-            Self::Values(values) => values.clone(),
+            Self::Values(values) => values.field(),
+        }
+    }
+
+    /// Lets go of what can be read again.
+    pub fn release(&self) {
+        if let Self::Values(values) = self {
+            values.release();
         }
     }
 }

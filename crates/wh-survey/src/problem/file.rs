@@ -1,8 +1,9 @@
 //! A description that has been read: its domain is built, and its models lie on it.
 
 use std::sync::Arc;
+use std::time::Instant;
 
-use wh_disc::internal::{Ladder, Level};
+use wh_disc::internal::{Ladder, Level, Stopwatch};
 use wh_solve::{
     Boundary, DiscError, Medium, Options, Problem, Ranks, Side, Source, Subject, Summary, Sweep,
     Warning,
@@ -30,6 +31,10 @@ use crate::{machine, wording};
 const BYTES_A_SOLVE: f64 = 2000.0;
 const BYTES_A_SAMPLE: f64 = 48.0;
 
+/// On a grid with this many nodes, a medium takes enough memory to let go of it during the solves, and
+/// they take far longer than reading its speed again for a picture.
+const LARGE_GRID: usize = 1 << 20;
+
 /// A problem file that has been read.
 pub struct ProblemFile {
     document: Arc<Document>,
@@ -56,7 +61,7 @@ impl ProblemFile {
     /// as it was, so a changed copy can be read beside it.
     pub fn read(description: &Description, observer: &dyn Observer) -> Result<Self, Error> {
         let document = Arc::new(Document::new(description)?);
-        let file = Self::parse(&document, None);
+        let file = Self::parse(&document, None, &Stopwatch::default());
 
         // A warning may explain the error that follows it.
         for warning in document.warnings() {
@@ -69,7 +74,7 @@ impl ProblemFile {
     pub fn read_at(&self, level: &Level) -> Result<Self, Error> {
         let domain = self.domain.divided(&level.cells);
         let domain = domain.ok_or_else(|| Error::input("the cells are too many for the memory"))?;
-        let file = Self::parse(&self.document, Some(domain));
+        let file = Self::parse(&self.document, Some(domain), self.medium.stopwatch());
         Ok(file
             .map_err(|error| self.document.render(error))?
             .with_level(level))
@@ -89,8 +94,12 @@ impl ProblemFile {
         self
     }
 
-    /// Reads the problem onto its own domain, unless one is `given`.
-    fn parse(document: &Arc<Document>, given: Option<Domain>) -> Result<Self, InputError> {
+    /// Reads the problem onto its own domain, unless one is `given`. The time for its models goes on `stopwatch`.
+    fn parse(
+        document: &Arc<Document>,
+        given: Option<Domain>,
+        stopwatch: &Stopwatch,
+    ) -> Result<Self, InputError> {
         let tree = document.tree()?;
         let root = Table::root(document, tree.get_ref(), keys::ROOT)?;
 
@@ -111,6 +120,7 @@ impl ProblemFile {
             .require("medium", "a [medium] table with `speed`")?
             .table(keys::MEDIUM)?;
         let grid_shape = grid_table.as_ref().and_then(GridTable::shape);
+        let start = Instant::now();
         let fields = root
             .read("fields", |entry| NamedFields::read(entry, grid_shape))?
             .unwrap_or_default();
@@ -135,6 +145,7 @@ impl ProblemFile {
                 return Err(root.missing("`grid` or `mesh`", example));
             }
         };
+        stopwatch.add(start.elapsed());
 
         root.exclusive(
             ["source", "shots"],
@@ -158,7 +169,16 @@ impl ProblemFile {
             document: Arc::clone(document),
             places: Places::of(tree.get_ref()),
             frequencies,
-            medium: MediumSpec::read(&medium_table, equation, speed, &domain, &fields)?,
+            medium: stopwatch.time(|| {
+                MediumSpec::read(
+                    &medium_table,
+                    equation,
+                    speed,
+                    &domain,
+                    &fields,
+                    stopwatch.clone(),
+                )
+            })?,
             boundaries: root
                 .read("boundary", |entry| Boundaries::read(entry, &domain))?
                 .unwrap_or_default(),
@@ -269,6 +289,22 @@ impl ProblemFile {
     /// The medium at one frequency, since its expressions may use `omega`.
     pub fn medium(&self, frequency: Frequency) -> Medium {
         self.medium.at(frequency.omega)
+    }
+
+    /// The seconds spent so far in reading, filtering and sampling a medium that varies, on all levels.
+    pub fn model_seconds(&self) -> Option<f64> {
+        (!self.medium.is_uniform()).then(|| self.medium.stopwatch().total().as_secs_f64())
+    }
+
+    /// Lets go of a large medium, which no further set-up is expected to need.
+    pub fn release_medium(&self) {
+        let nodes = self
+            .domain
+            .grid_shape()
+            .map(|shape| shape.iter().product::<usize>());
+        if nodes.is_some_and(|nodes| nodes >= LARGE_GRID) {
+            self.medium.release();
+        }
     }
 
     pub fn problem(&self, frequency: Frequency) -> Problem {
@@ -390,14 +426,22 @@ impl ProblemFile {
         })
     }
 
-    /// Validates the problem at one frequency, without solving it. Shots are the same at every
-    /// frequency, so only the first frequency tries them all.
+    /// The sources to check at one frequency. Shots are the same at every frequency, so only the first
+    /// tries them all.
+    pub fn sources_to_check(&self, index: usize) -> Vec<Vec<Source>> {
+        let mut shots = self.sources(self.frequencies[index]);
+        if index > 0 {
+            shots.truncate(1);
+        }
+        shots
+    }
+
+    /// Validates the problem at one frequency, without solving it.
     pub fn check(&self, index: usize, ranks: &Ranks) -> Result<Summary, Error> {
         let frequency = self.frequencies[index];
-        let shots = self.sources(frequency);
         let checked = self.problem(frequency).split_over(ranks).check_shots(
             frequency.omega,
-            &shots[..if index == 0 { shots.len() } else { 1 }],
+            &self.sources_to_check(index),
             self.options(),
         );
         checked.map_err(|error| self.blame(frequency, &error))

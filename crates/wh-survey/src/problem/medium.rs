@@ -2,6 +2,7 @@
 
 use std::sync::Mutex;
 
+use wh_disc::internal::Stopwatch;
 use wh_solve::{Field, Medium};
 
 use super::domain::Domain;
@@ -35,6 +36,7 @@ pub struct MediumSpec {
     quality: Option<FieldSpec>,
     /// The medium at the last ω. It keeps what a grid has filtered of it, for its clones too.
     last: Mutex<Option<(f64, Medium)>>,
+    stopwatch: Stopwatch,
 }
 
 impl MediumSpec {
@@ -44,6 +46,7 @@ impl MediumSpec {
         speed: FieldInput,
         domain: &Domain,
         fields: &NamedFields,
+        stopwatch: Stopwatch,
     ) -> Result<Self, InputError> {
         table.exclusive(
             ["damping", "quality"],
@@ -64,7 +67,28 @@ impl MediumSpec {
             damping: field("damping", Role::Damping)?,
             quality: field("quality", Role::Quality)?,
             last: Mutex::default(),
+            stopwatch,
         })
+    }
+
+    fn fields(&self) -> impl Iterator<Item = &FieldSpec> {
+        let others = [&self.density, &self.damping, &self.quality];
+        std::iter::once(&self.speed).chain(others.into_iter().flatten())
+    }
+
+    /// Has the time that reading, filtering and sampling it have taken.
+    pub fn stopwatch(&self) -> &Stopwatch {
+        &self.stopwatch
+    }
+
+    pub fn is_uniform(&self) -> bool {
+        self.fields().all(FieldSpec::is_uniform)
+    }
+
+    /// Lets go of all that was read and filtered. It is made again if it is needed.
+    pub fn release(&self) {
+        *locked(&self.last) = None;
+        self.fields().for_each(FieldSpec::release);
     }
 
     pub fn at(&self, omega: f64) -> Medium {
@@ -91,10 +115,11 @@ impl MediumSpec {
     fn lossless(&self, omega: f64) -> Medium {
         let speed = self.speed.at(omega);
         let density = self.density.as_ref().map(|field| field.at(omega));
-        match self.equation {
+        let medium = match self.equation {
             Equation::Acoustic => Medium::acoustic(speed, density.unwrap_or(Field::constant(1.0))),
             Equation::Divergence => Medium::divergence(speed),
-        }
+        };
+        medium.with_stopwatch(self.stopwatch.clone())
     }
 
     fn with_loss(&self, medium: Medium, omega: f64) -> Medium {

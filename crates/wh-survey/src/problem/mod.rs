@@ -16,6 +16,7 @@ mod medium;
 mod mesh;
 mod model;
 mod model_array;
+mod model_field;
 mod model_formats;
 mod positions;
 mod regions;

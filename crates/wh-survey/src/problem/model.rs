@@ -5,13 +5,14 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use num_complex::Complex64;
-use wh_io::internal::{BoxReader, check_covered};
+use wh_io::internal::check_covered;
 use wh_io::{ArrayFile, IoError, Mean};
 use wh_solve::{Field, Grid, Point, TriangleMesh};
 
 use super::domain::Domain;
 use super::header_lengths::HeaderLengths;
 use super::model_array::ModelArray;
+use super::model_field::ModelField;
 use super::model_formats;
 use super::role::Role;
 use crate::lock::locked;
@@ -219,37 +220,28 @@ impl Model {
 
     /// As [`onto`](Self::onto), for a field of the medium. Values that lie between a grid's nodes stay
     /// where they are, for the discretisation to filter.
-    pub fn into_medium(self, domain: &Domain) -> Result<Field<f64>, InputError> {
-        if let Domain::Grid(on) = domain {
-            let stated = &on.stated;
-            let own_grid = self.grid_of_values(stated)?;
-            if own_grid != on.grid {
-                return self
-                    .streamed(own_grid, &on.grid, stated)
-                    .map_err(|error| self.header.explain(&error, &self.span));
-            }
-        }
-        Ok(self.onto(domain)?.into_field())
-    }
-
-    fn streamed(&self, own_grid: Grid, grid: &Grid, stated: &Grid) -> Result<Field<f64>, IoError> {
-        let file = self.storage.as_file()?;
-        file.check_resampling(&own_grid, grid)?;
-
-        let values = |read: Result<wh_io::Array, IoError>| {
-            read.map(wh_io::Array::into_values)
-                .map_err(|error| error.to_string())
+    pub fn into_medium(self, domain: &Domain) -> Result<ModelField, InputError> {
+        let Domain::Grid(on) = domain else {
+            return Ok(ModelField::held(self.onto(domain)?.into_field()));
         };
-        let boxes = Mutex::new(BoxReader::new(file.clone()));
-        let grids = [own_grid.clone(), grid.clone()];
+        let own_grid = self.grid_of_values(&on.stated)?;
         let mean = self.mean;
-        Ok(wh_disc::internal::Model::field(
-            own_grid,
-            grid.clone(),
-            stated,
-            move |ranges| values(locked(&boxes).read(&ranges)),
-            move |planes| values(file.resampled_planes(&grids[0], &grids[1], planes, mean)),
-        ))
+        if own_grid != on.grid {
+            let explain = |error| self.header.explain(&error, &self.span);
+            let file = self.storage.as_file().map_err(explain)?;
+            file.check_resampling(&own_grid, &on.grid)
+                .map_err(explain)?;
+            let grids = [own_grid, on.grid.clone(), on.stated.clone()];
+            return Ok(ModelField::streamed(file, grids, mean));
+        }
+
+        let field = ModelField::held(self.onto_grid(&on.grid, &on.stated)?.into_field());
+        Ok(match self.storage {
+            Storage::File(file) => field.with_unread(move || {
+                file_by_planes(file.clone(), own_grid.clone(), own_grid.clone(), mean).into_field()
+            }),
+            Storage::Memory(_) => field,
+        })
     }
 
     /// The grid that the values lie on, which is `stated` as far as the table says nothing.
@@ -356,7 +348,9 @@ impl Model {
             Storage::File(file) if machine::ranks() == 1 => {
                 file.resampled(&own_grid, grid, self.mean).map(at_nodes)
             }
-            Storage::File(file) => file_by_planes(file.clone(), own_grid, grid.clone(), self.mean),
+            Storage::File(file) => file
+                .check_resampling(&own_grid, grid)
+                .map(|()| file_by_planes(file.clone(), own_grid, grid.clone(), self.mean)),
         };
         values.map_err(|error| self.header.explain(&error, &self.span))
     }
@@ -388,18 +382,12 @@ fn array_by_planes(array: Array) -> ModelValues {
 }
 
 /// Reads planes of `grid` from a file on `own_grid` as they are asked for.
-fn file_by_planes(
-    file: ArrayFile,
-    own_grid: Grid,
-    grid: Grid,
-    mean: Mean,
-) -> Result<ModelValues, IoError> {
-    file.check_resampling(&own_grid, &grid)?;
+fn file_by_planes(file: ArrayFile, own_grid: Grid, grid: Grid, mean: Mean) -> ModelValues {
     let plane = grid.node_count() / grid.shape()[0];
 
     // The last planes are kept, since each frequency and picture asks for the same ones or for fewer.
     let last = Mutex::new((0..0, Vec::new()));
-    Ok(ModelValues::ByPlanes(Arc::new(move |planes| {
+    ModelValues::ByPlanes(Arc::new(move |planes| {
         let (held, values) = &mut *locked(&last);
         if planes.start < held.start || planes.end > held.end {
             let read = file.resampled_planes(&own_grid, &grid, planes.clone(), mean);
@@ -407,5 +395,5 @@ fn file_by_planes(
             *held = planes.clone();
         }
         Ok(values[(planes.start - held.start) * plane..][..planes.len() * plane].to_vec())
-    })))
+    }))
 }
