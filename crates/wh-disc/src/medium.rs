@@ -22,6 +22,8 @@ pub struct Medium {
     loss: Loss,
     pub(crate) kept: Kept,
     stopwatch: Stopwatch,
+    /// Whether its owner lets go of it once the operator is built.
+    pub(crate) is_released: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -56,6 +58,7 @@ impl Medium {
             loss: Loss::Damping(0.0.into()),
             kept: Kept::default(),
             stopwatch: Stopwatch::default(),
+            is_released: false,
         }
     }
 
@@ -79,6 +82,15 @@ impl Medium {
     #[doc(hidden)]
     pub fn stopwatch(&self) -> &Stopwatch {
         &self.stopwatch
+    }
+
+    /// Tells the estimates of memory whether it is let go of once the operator is built.
+    #[doc(hidden)]
+    pub fn with_release(self, is_released: bool) -> Self {
+        Self {
+            is_released,
+            ..self
+        }
     }
 
     fn with_loss(mut self, loss: Loss) -> Self {

@@ -37,7 +37,14 @@ pub(crate) fn arrays(grid: &Grid, order: usize, medium: &Medium, sides: &Sides) 
     // The band-limited m and its excess, any loss, and for a varying `a` its mean and its value along each axis.
     let loss = usize::from(medium.may_be_damped());
     let filtered = usize::from(is_filtered) * (2 + loss + scale * (1 + grid.dim()));
-    let on_the_grid = (medium.varying_fields() + filtered) as f64 * grid.node_count() as f64;
+    // Of the filtered models, only the speed keeps its means. A picture reads a released speed again.
+    let others = medium.fields().into_iter().skip(1).flatten();
+    let without_means = others.filter(|(field, _)| is_filtered && field.model().is_some());
+    let kept = match medium.is_released {
+        true => medium.varying_fields().min(1),
+        false => medium.varying_fields() - without_means.count() + filtered,
+    };
+    let on_the_grid = kept as f64 * grid.node_count() as f64;
     let on_unknowns = (1 + damping + spring + stiffness) as f64 * unknowns;
 
     let slots = slots(&shape, reach);

@@ -298,11 +298,7 @@ impl ProblemFile {
 
     /// Lets go of a large medium, which no further set-up is expected to need.
     pub fn release_medium(&self) {
-        let nodes = self
-            .domain
-            .grid_shape()
-            .map(|shape| shape.iter().product::<usize>());
-        if nodes.is_some_and(|nodes| nodes >= LARGE_GRID) {
+        if is_large(&self.domain) {
             self.medium.release();
         }
     }
@@ -312,7 +308,8 @@ impl ProblemFile {
     }
 
     fn problem_on(&self, domain: &Domain, level: &Level, frequency: Frequency) -> Problem {
-        let problem = domain.problem(self.medium(frequency));
+        let is_released = self.frequencies.len() == 1 && is_large(domain);
+        let problem = domain.problem(self.medium(frequency).with_release(is_released));
         self.boundaries
             .apply(problem, frequency.omega, self.convention, level)
     }
@@ -479,6 +476,10 @@ impl ProblemFile {
             message.to_string()
         }
     }
+}
+
+fn is_large(domain: &Domain) -> bool {
+    matches!(domain, Domain::Grid(on) if on.grid.node_count() >= LARGE_GRID)
 }
 
 /// Refuses a survey whose results could not be held.
