@@ -69,16 +69,10 @@ impl<S: Stepper> WaveHoltz<S> {
             "the vectors need {} entries",
             self.len
         );
-        let weights = &self.weights;
         let steps = self.weights.len() - 1;
         self.start[..self.len].copy_from_slice(z);
-        out.fill(0.0);
         self.stepper
-            .evolve(&self.start, load, steps, &mut |n, state| {
-                out.iter_mut()
-                    .zip(state)
-                    .for_each(|(out, z)| *out += weights[n] * z);
-            });
+            .weighted_sum(out, &self.start, load, &self.weights);
         self.time_steps += steps as u64;
     }
 

@@ -9,6 +9,7 @@ mod implicit;
 mod leapfrog;
 mod modified_equation;
 mod period;
+mod restarted;
 mod search;
 mod stepper;
 mod symbol;
@@ -34,5 +35,6 @@ pub mod internal {
     pub use crate::choice::{
         AnyStepper, BoxedStepper, Budget, Purpose, StepKind, StepOptions, StepperPlan, Steppers,
     };
+    pub use crate::restarted::RestartedLeapfrog;
     pub use crate::tiled::{RowWeights, stepper_bytes};
 }

@@ -46,6 +46,27 @@ pub trait Stepper {
         steps: usize,
         visit: &mut dyn FnMut(usize, &[f64]),
     );
+
+    /// Sets `out = Σ weights[n] zⁿ` over the states that [`evolve`](Self::evolve) visits. `out` holds a
+    /// whole state, or its wave alone. A stepper may do this faster than by visiting each state.
+    ///
+    /// # Panics
+    /// If the state or the load has the wrong length, or there is no weight.
+    fn weighted_sum(
+        &mut self,
+        out: &mut [f64],
+        state: &[f64],
+        load: Option<&[Complex64]>,
+        weights: &[f64],
+    ) {
+        assert!(!weights.is_empty(), "the first state needs a weight");
+        out.fill(0.0);
+        self.evolve(state, load, weights.len() - 1, &mut |n, state| {
+            out.iter_mut()
+                .zip(state)
+                .for_each(|(out, z)| *out += weights[n] * z);
+        });
+    }
 }
 
 impl<S: Stepper + ?Sized> Stepper for Box<S> {
@@ -73,6 +94,16 @@ impl<S: Stepper + ?Sized> Stepper for Box<S> {
         visit: &mut dyn FnMut(usize, &[f64]),
     ) {
         (**self).evolve(state, load, steps, visit);
+    }
+
+    fn weighted_sum(
+        &mut self,
+        out: &mut [f64],
+        state: &[f64],
+        load: Option<&[Complex64]>,
+        weights: &[f64],
+    ) {
+        (**self).weighted_sum(out, state, load, weights);
     }
 }
 

@@ -8,7 +8,7 @@ use wh_krylov::internal::{Round, refine};
 use wh_krylov::{Cg, Euclidean, FixedPoint, Gmres, Limits, Progress, Statistics, Weighted};
 use wh_time::disc::FirstOrderForm;
 use wh_time::disc::internal::{Combination, DynHelmholtz};
-use wh_time::internal::{StepKind, StepOptions};
+use wh_time::internal::{AnyStepper, Purpose, RestartedLeapfrog, StepKind, Steppers};
 use wh_time::{Correction, Implicit, Leapfrog, Period, Stepper, Taylor, TimeError};
 
 use super::contract::{Goal, Load, Observer, Outcome, State, Status, Strategy};
@@ -28,7 +28,7 @@ const BASIS_ENTRIES: f64 = 2.5e8;
 const SHORTEST_BASIS: f64 = 30.0;
 
 /// The states that the stepper and the Krylov method keep beside that basis, and a state's bytes an unknown.
-const STATES: usize = 12;
+const STATES: usize = 15;
 const STATE_BYTES: f64 = 16.0;
 
 /// How `A z = Π 0` is solved.
@@ -55,14 +55,44 @@ pub fn bytes_an_unknown(unknowns: f64, acceleration: Acceleration, max_iteration
     STATE_BYTES * (STATES + basis) as f64
 }
 
-/// The stepper that `options` names, or else the leapfrog where it will do and Taylor's is not preferred.
+/// The leapfrog on the operator's own kernel, unless the steps asked for would raise its mass.
+fn tuned_leapfrog(steppers: &Steppers) -> Result<Option<Box<dyn Stepper + Send>>, TimeError> {
+    let purpose = |true_mass| Purpose {
+        true_mass,
+        double_precision: true,
+        ..Purpose::default()
+    };
+    let fewest = steppers.explicit(purpose(true))?.period.steps();
+    let asked = steppers.options().steps_per_period;
+    let steps = asked.unwrap_or(fewest.max(FEWEST_STEPS));
+    if steps < fewest {
+        return Ok(None);
+    }
+    let plan = steppers.with_steps(steps).explicit(purpose(false))?;
+    Ok(match plan.build()? {
+        AnyStepper::Double(driven) => {
+            let operator = steppers.operator().clone();
+            Some(Box::new(RestartedLeapfrog::new(operator, driven)))
+        }
+        AnyStepper::Single(_) => None,
+    })
+}
+
+/// The implicit stepper if the options name it, or else the tuned leapfrog where it will do, or else a plain stepper.
 ///
 /// # Errors
 /// No step fits the operator and the options.
-pub fn stepper(
-    operator: &Arc<dyn DynHelmholtz>,
-    options: &StepOptions,
-) -> Result<Box<dyn Stepper + Send>, TimeError> {
+pub fn stepper(steppers: &Steppers) -> Result<Box<dyn Stepper + Send>, TimeError> {
+    let operator = steppers.operator();
+    let options = steppers.options();
+    let is_implicit = options.kind == Some(StepKind::Implicit);
+    if !is_implicit
+        && operator.memory().is_none()
+        && let Some(tuned) = tuned_leapfrog(steppers)?
+    {
+        return Ok(tuned);
+    }
+
     let omega = operator.omega();
     let exact = Correction::Exact;
     let period = |stable_steps: usize| {
@@ -73,7 +103,7 @@ pub fn stepper(
                 .unwrap_or(stable_steps.max(FEWEST_STEPS)),
         )
     };
-    Ok(if options.kind == Some(StepKind::Implicit) {
+    Ok(if is_implicit {
         Box::new(Implicit::new(operator.clone(), period(0)?)?)
     } else if options.prefers_taylor || operator.memory().is_some() {
         let system = FirstOrderForm::new(operator.clone());

@@ -124,8 +124,7 @@ impl Prepared {
             }
             Self::Factored(substitute) => Ok(factored::strategy(operator, substitute)),
             Self::Paper(acceleration) => {
-                let stepper =
-                    paper::stepper(operator, steppers.options()).map_err(BuildError::Stepper)?;
+                let stepper = paper::stepper(steppers).map_err(BuildError::Stepper)?;
                 paper::strategy(operator, stepper, *acceleration).map_err(BuildError::Filter)
             }
         }

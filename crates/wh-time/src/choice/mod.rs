@@ -77,6 +77,13 @@ impl Steppers {
         &self.options
     }
 
+    /// The same steppers, with so many steps a period.
+    pub fn with_steps(&self, steps: usize) -> Self {
+        let mut steppers = self.clone();
+        steppers.options.steps_per_period = Some(steps);
+        steppers
+    }
+
     /// The explicit stepper.
     ///
     /// # Errors

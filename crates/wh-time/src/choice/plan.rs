@@ -39,7 +39,7 @@ pub struct StepOptions {
     pub steps_per_period: Option<usize>,
     /// The instruction set.
     pub simd: Option<SimdLevel>,
-    /// Whether the paper's iterations take its Taylor stepper even where the leapfrog would do.
+    /// Whether the paper's iterations take its Taylor stepper where the step is too long for the tuned leapfrog.
     pub prefers_taylor: bool,
     /// The memory.
     pub budget: Budget,
