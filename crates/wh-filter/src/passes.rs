@@ -50,9 +50,6 @@ const SHORTEST_RAMP: f64 = 6.0;
 const JOURNEYS_TO_SET_OUT: f64 = 0.45;
 const JOURNEYS_FOR_A_GAIN: f64 = 0.15;
 
-/// That fit holds down to this residual. Further gains are planned from the decay that is seen.
-const LOWEST_FIRST_GOAL: f64 = 1e-5;
-
 /// A first pass that falls short is taken to decay this many times slower than the fit.
 const SLOWER_DECAY: f64 = 2.0;
 
@@ -158,13 +155,12 @@ impl PassPlanner {
             return None;
         }
         let guess = 1.0 / (SLOWER_DECAY * JOURNEYS_FOR_A_GAIN * self.journey);
-        let periods = MARGIN * (residual / goal).ln() / self.rate.unwrap_or(guess);
-        // To fall short of the floor costs a long restart, whose steps are dearer.
-        let shortest = match self.rate {
+        let periods = match self.rate {
+            // To fall short of the floor costs a long restart, whose steps are dearer.
             None if goal > tolerance => self.periods,
-            _ => SHORTEST_PROLONGATION * self.journey,
+            rate => MARGIN * (residual / goal).ln() / rate.unwrap_or(guess),
         };
-        let periods = periods.clamp(shortest, LONGEST * self.periods);
+        let periods = periods.clamp(SHORTEST_PROLONGATION * self.journey, LONGEST * self.periods);
         Some(Pass::Prolong(self.begin(residual, periods)))
     }
 
@@ -194,16 +190,16 @@ impl PassPlanner {
         SmoothFilter::new(self.begin(residual, periods)).with_ramp(ramp)
     }
 
-    /// However loose the `goal`, it lasts until the top of its ramp has made the journey. A residual can be small
+    /// Under a loose `goal` it lasts until the top of its ramp has made the journey, since such a goal can be met
     /// while a far corner is still at rest.
     fn first_filter(&mut self, residual: f64, goal: f64) -> SmoothFilter {
         let full = FULL_RAMP * self.crossing;
         let share = (GOAL_OF_A_FULL_RAMP / goal).powf(1.0 / SLOW_WAVES_POWER);
         let ramp = (share * full).max(SHORTEST_RAMP).min(full);
-        let gain = -goal.max(LOWEST_FIRST_GOAL).ln();
+        let gain = -goal.ln();
         let settling = self.journey * (JOURNEYS_TO_SET_OUT + JOURNEYS_FOR_A_GAIN * gain);
         let unrecorded = (0.5 * ramp + settling).max(ramp + self.journey);
-        let periods = self.begin(residual, unrecorded + 1.0);
+        let periods = self.begin(residual, (unrecorded + 1.0).min(LONGEST * self.crossing));
         SmoothFilter::new(periods).with_ramp(ramp / (periods - 1) as f64)
     }
 

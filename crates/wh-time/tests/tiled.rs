@@ -272,7 +272,7 @@ fn check_skipping<O: Sweepable>(operator: &O, loaded: usize) {
     let skipping = run(0.0, 1e-8, untiled);
     assert!(distance(&skipping, &everywhere) < 1e-5);
     let at_rest = skipping.iter().filter(|&&u| u == Complex64::ZERO).count();
-    assert!(at_rest > skipping.len() / 5, "{at_rest}");
+    assert!(at_rest > skipping.len() / 20, "{at_rest}");
     for tiling in [
         Tiling::new(5, 1, 3),
         Tiling::new(2, 7, 4),

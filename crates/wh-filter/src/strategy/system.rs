@@ -55,6 +55,25 @@ impl<'a> Scaled<'a> {
         values
     }
 
+    /// `⟨values, b/‖b‖⟩`, the same on any number of threads. Every rank must call it.
+    pub fn along_the_load<T: Real>(&self, values: &[Complex<T>]) -> Complex64 {
+        let part = self.operator.part();
+        let own = part.own(values.len());
+        let pieces: Vec<Complex64> = values[own.clone()]
+            .par_chunks(SMALLEST_TASK)
+            .zip(self.load[own].par_chunks(SMALLEST_TASK))
+            .map(|(values, load)| {
+                let terms = values.iter().zip(load);
+                terms
+                    .map(|(&value, b)| T::widen_complex(value).conj() * b)
+                    .sum()
+            })
+            .collect();
+        let share: Complex64 = pieces.iter().sum();
+        let [re, im] = part.ranks().sum([share.re, share.im]);
+        Complex64::new(re, im) / self.load_norm
+    }
+
     fn product_terms(&self) -> Combination<'a> {
         Combination {
             load: None,

@@ -23,6 +23,9 @@ const ROUND_OFF: f64 = 1e-13;
 const ROUNDING_AT_THE_SOURCE: f64 = 25.0;
 const ROUNDING_IN_THE_FIELD: f64 = 2.0;
 
+/// A multiple of the first pass's response is worth another product with H if it lowers the residual by this factor.
+const GAIN_OF_A_MULTIPLE: f64 = 2.0;
+
 /// The passes of one solve.
 pub(super) struct WavePasses<'a, 'o, T> {
     pub system: Scaled<'a>,
@@ -102,7 +105,17 @@ where
 
             let mut left = self.system.zeros();
             self.system.residual_of_stored(&mut left, &response);
-            let norm = inner.norm(&left);
+            let mut norm = inner.norm(&left);
+            if let Some(factor) = self.better_multiple(&left, norm) {
+                response
+                    .par_iter_mut()
+                    .with_min_len(SMALLEST_TASK)
+                    .for_each(|value| {
+                        *value = T::narrow_complex(T::widen_complex(*value) * factor)
+                    });
+                self.system.residual_of_stored(&mut left, &response);
+                norm = inner.norm(&left);
+            }
             if norm < residual {
                 x.par_iter_mut()
                     .zip(&response)
@@ -113,6 +126,18 @@ where
                 residual_vector = Some(left);
             }
         }
+    }
+
+    /// The factor on a response that minimises its residual, now `left` with this `norm`, if that gains enough. It
+    /// does where the residual is mostly a multiple of the load, as in the rows of a Dirichlet penalty.
+    fn better_multiple(&self, left: &[Complex<T>], norm: f64) -> Option<Complex64> {
+        if norm <= self.goal.tolerance {
+            return None;
+        }
+        let along = self.system.along_the_load(left);
+        let image_square = 1.0 - 2.0 * along.re + norm.powi(2);
+        let least_square = (norm.powi(2) - along.norm_sqr()) / image_square;
+        (least_square < (norm / GAIN_OF_A_MULTIPLE).powi(2)).then(|| (1.0 - along) / image_square)
     }
 
     fn reason_to_stop(&self, residual: f64) -> Option<Stop> {

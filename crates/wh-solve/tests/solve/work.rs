@@ -74,14 +74,13 @@ fn solve_at(problem: &Problem, x: f64, tolerance: f64) -> Solution {
 
 #[test]
 fn a_looser_tolerance_takes_fewer_steps_and_still_reaches_the_far_end() {
-    let exact = solve_at(&strip(), 20.0, 1e-9);
+    let exact = solve_at(&strip(), 20.0, 1e-11);
     let far_end = exact.field().len() - 10 * 41;
     let mut before = (0, f64::INFINITY);
-    for tolerance in [0.5, 3e-3, 3e-4, 1e-5] {
+    for tolerance in [0.5, 3e-3, 3e-4, 1e-8] {
         let solution = solve_at(&strip(), 20.0, tolerance);
         let steps = solution.report().time_steps();
         let error = distance(&solution.field()[far_end..], &exact.field()[far_end..]);
-        println!("{tolerance}: {steps} {error}");
         assert!(
             steps > before.0 && error < before.1.min(0.8),
             "{tolerance}: {steps}, {error}"
