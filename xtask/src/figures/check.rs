@@ -1,18 +1,21 @@
 //! The comparison of a fresh table with the committed one.
 
-use super::study::Sampling;
+use std::cmp::Ordering;
+
 use super::table::{Column, Row, Table, cell};
 
 /// One line for each way in which `fresh` departs from `committed`.
 ///
-/// The committed table has the default sampling, so only a full run may have rows that it lacks.
-pub fn differences(fresh: &Table, committed: &Table, sampling: Sampling) -> Vec<String> {
+/// `cases` tells whether the run took fewer cases than are committed, and so may lack rows, or took more.
+pub fn differences(fresh: &Table, committed: &Table, cases: Ordering) -> Vec<String> {
     let columns = fresh.columns;
     let mut found = Vec::new();
     for expected in &committed.rows {
         let place = place(columns, expected);
         let Some(row) = matching(fresh, expected) else {
-            found.push(format!("{place}: the run has no such row"));
+            if cases.is_ge() || fresh.rows.is_empty() {
+                found.push(format!("{place}: the run has no such row"));
+            }
             continue;
         };
         for ((column, &value), &expected) in columns.iter().zip(row).zip(expected) {
@@ -24,7 +27,7 @@ pub fn differences(fresh: &Table, committed: &Table, sampling: Sampling) -> Vec<
             }
         }
     }
-    if sampling == Sampling::Default || committed.rows.is_empty() {
+    if cases.is_le() || committed.rows.is_empty() {
         let new = (fresh.rows.iter()).filter(|row| matching(committed, row).is_none());
         found.extend(new.map(|row| format!("{}: the row is new", place(columns, row))));
     }

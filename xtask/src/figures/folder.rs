@@ -11,3 +11,8 @@ pub fn create(folder: &Path) -> Result<()> {
         format!("cannot create the folder {folder}: {error}; choose another with --out").into()
     })
 }
+
+/// Whether two paths lead to one folder that exists.
+pub fn is_same(first: &Path, second: &Path) -> bool {
+    matches!((first.canonicalize(), second.canonicalize()), (Ok(first), Ok(second)) if first == second)
+}

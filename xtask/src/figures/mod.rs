@@ -31,11 +31,14 @@ pub struct Options {
     #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(studies::ALL.iter().map(|study| study.name)))]
     only: Vec<String>,
     /// Run only the studies that take seconds, as CI does.
-    #[arg(long, conflicts_with_all = ["only", "full"])]
+    #[arg(long, conflicts_with_all = ["only", "committed", "full"])]
     quick: bool,
     /// The folder for NAME.csv and NAME.png [default: figures/ in the workspace].
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Take every case of the tables in docs/figures/, as a run that writes there always does.
+    #[arg(long, conflicts_with = "full")]
+    committed: bool,
     /// Take the paper's whole sampling. Repeat the command to resume an interrupted run.
     #[arg(long)]
     full: bool,
@@ -48,6 +51,17 @@ impl Options {
     fn selects(&self, study: &Study) -> bool {
         let is_named = self.only.is_empty() || self.only.iter().any(|name| name == study.name);
         is_named && (study.is_quick || !self.quick)
+    }
+
+    /// A run that replaces the committed tables must not thin them.
+    fn sampling(&self, replaces_committed: bool) -> Sampling {
+        if self.full {
+            Sampling::Full
+        } else if self.committed || replaces_committed {
+            Sampling::Committed
+        } else {
+            Sampling::Default
+        }
     }
 }
 
@@ -63,19 +77,25 @@ struct Run {
 pub fn run(options: &Options) -> Result<()> {
     let package = Path::new(env!("CARGO_MANIFEST_DIR"));
     let workspace = package.parent().unwrap_or(package);
-    let out = (options.out.clone()).unwrap_or_else(|| workspace.join("figures"));
+    let ignored = workspace.join("figures");
+    let committed = workspace.join("docs/figures");
+    let out = (options.out.clone()).unwrap_or_else(|| ignored.clone());
     folder::create(&out)?;
 
-    let (sampling, cache) = if options.full {
-        (Sampling::Full, Some(Cache::of_this_build(&out)?))
-    } else {
-        (Sampling::Default, None)
-    };
+    let replaces_committed = folder::is_same(&out, &committed);
+    let sampling = options.sampling(replaces_committed);
+    if replaces_committed && !options.full {
+        println!("This run replaces the committed tables, so it takes all of their cases.\n");
+    }
+    let cache_folder = if replaces_committed { &ignored } else { &out };
+    let cache = (sampling != Sampling::Default)
+        .then(|| Cache::of_this_build(cache_folder))
+        .transpose()?;
     let run = Run {
         out,
         sampling,
         cache,
-        committed: options.check.then(|| workspace.join("docs/figures")),
+        committed: options.check.then_some(committed),
     };
     run.all(studies::ALL.iter().filter(|study| options.selects(study)))
 }
@@ -127,7 +147,9 @@ impl Run {
                 "if that is intended, run `cargo xtask figures --only {} --out docs/figures`",
                 study.name
             );
-            match committed.map(|committed| check::differences(&table, &committed, self.sampling)) {
+            let count = |sampling| (study.cases)(sampling).len();
+            let cases = count(self.sampling).cmp(&count(Sampling::Committed));
+            match committed.map(|committed| check::differences(&table, &committed, cases)) {
                 Ok(found) if found.is_empty() => println!("  agrees with the committed table"),
                 Ok(found) => {
                     for difference in found.iter().take(SHOWN_DIFFERENCES) {

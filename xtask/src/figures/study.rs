@@ -6,10 +6,12 @@ use super::claim::Claim;
 use super::table::{Column, Row, Table};
 use crate::Result;
 
-/// How many cases to take. The default cases are among the full ones.
+/// How many cases to take. Each sampling has all the cases of those before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Sampling {
     Default,
+    /// Those of the tables in `docs/figures/`.
+    Committed,
     /// All of the paper's.
     Full,
 }

@@ -1,4 +1,4 @@
-//! Runs a study's cases in parallel, and keeps the finished ones of a full run.
+//! Runs a study's cases in parallel, and keeps the finished ones of a long run.
 
 use std::hash::{DefaultHasher, Hasher};
 use std::io::{IsTerminal, stderr};

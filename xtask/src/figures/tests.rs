@@ -1,5 +1,6 @@
 //! Resuming, checking and judging, on a study of squares.
 
+use std::cmp::Ordering::{Equal, Greater, Less};
 use std::fs;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,7 +12,7 @@ use super::claim::{Claim, Expect, report};
 use super::study::{Sampling, Study};
 use super::sweep::{Cache, measure};
 use super::table::{Column, Table};
-use super::{Run, fit, studies};
+use super::{Options, Run, fit, folder, studies};
 
 const SQUARES: Study = Study {
     name: "squares",
@@ -99,21 +100,41 @@ fn damaged_cases_and_those_of_another_build_are_computed_again() {
 #[test]
 fn the_check_allows_rounding_and_nothing_else() {
     let committed = measure(&SQUARES, Sampling::Default, None).unwrap();
-    let count = |edit: fn(&mut Table), sampling| {
+    let count = |edit: fn(&mut Table), cases| {
         let mut fresh = committed.clone();
         edit(&mut fresh);
-        differences(&fresh, &committed, sampling).len()
+        differences(&fresh, &committed, cases).len()
     };
-    for sampling in [Sampling::Default, Sampling::Full] {
-        assert_eq!(count(|table| table.rows[1][1] *= 1.0 + 1e-7, sampling), 0);
-        assert_eq!(count(|table| table.rows.reverse(), sampling), 0);
-        assert_eq!(count(|table| table.rows[1][1] *= 1.0 + 1e-5, sampling), 1);
-        assert_eq!(count(|table| table.rows[1][1] = f64::NAN, sampling), 1);
-        assert_eq!(count(|table| table.rows.truncate(1), sampling), 2);
+    for cases in [Less, Equal, Greater] {
+        assert_eq!(count(|table| table.rows[1][1] *= 1.0 + 1e-7, cases), 0);
+        assert_eq!(count(|table| table.rows.reverse(), cases), 0);
+        assert_eq!(count(|table| table.rows[1][1] *= 1.0 + 1e-5, cases), 1);
+        assert_eq!(count(|table| table.rows[1][1] = f64::NAN, cases), 1);
+        assert_eq!(count(|table| table.rows.clear(), cases), 3);
     }
-    let longer = |table: &mut Table| table.rows.push(vec![9.0, 1.0]);
-    assert_eq!(count(longer, Sampling::Default), 1);
-    assert_eq!(count(longer, Sampling::Full), 0);
+    let by_cases = |edit| [Less, Equal, Greater].map(|cases| count(edit, cases));
+    assert_eq!(by_cases(|table| table.rows.truncate(1)), [0, 2, 2]);
+    assert_eq!(by_cases(|table| table.rows.push(vec![9.0, 1.0])), [1, 1, 0]);
+}
+
+#[test]
+fn a_run_that_replaces_the_committed_tables_takes_all_of_their_cases() {
+    let options = |committed, full| Options {
+        only: Vec::new(),
+        quick: false,
+        out: None,
+        committed,
+        full,
+        check: false,
+    };
+    assert_eq!(options(false, false).sampling(false), Sampling::Default);
+    assert_eq!(options(false, false).sampling(true), Sampling::Committed);
+    assert_eq!(options(true, false).sampling(false), Sampling::Committed);
+    assert_eq!(options(false, true).sampling(true), Sampling::Full);
+
+    let package = Path::new(env!("CARGO_MANIFEST_DIR"));
+    assert!(folder::is_same(package, &package.join("src/..")));
+    assert!(!folder::is_same(package, &package.join("src")));
 }
 
 #[test]
@@ -176,16 +197,20 @@ fn missing_data_meets_no_claim() {
 fn every_study_has_default_cases_among_its_full_ones_and_a_committed_table_that_meets_its_claims() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/figures");
     for study in studies::ALL {
-        let full = (study.cases)(Sampling::Full);
+        let is_within = |fewer, more| {
+            let more = (study.cases)(more);
+            (study.cases)(fewer).iter().all(|case| more.contains(case))
+        };
         assert!(
-            (study.cases)(Sampling::Default)
-                .iter()
-                .all(|case| full.contains(case)),
+            is_within(Sampling::Default, Sampling::Committed)
+                && is_within(Sampling::Committed, Sampling::Full),
             "{}",
             study.name
         );
         let table =
             Table::read(&folder.join(format!("{}.csv", study.name)), study.columns).unwrap();
+        let cases = (study.cases)(Sampling::Committed).len();
+        assert!(table.rows.len() >= cases, "{} is thinned", study.name);
         let claims = (study.claims)(&table);
         println!("{}\n{}", study.name, report(&claims));
         assert!(!claims.iter().any(Claim::fails_the_run), "{}", study.name);

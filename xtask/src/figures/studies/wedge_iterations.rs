@@ -1,10 +1,14 @@
 //! GMRES iterations against frequency on the wedge, under the damping `η = ω/2`.
 
-use wh_disc::{Boundary, Discretisation, FirstOrderForm, MeshBoundaries, Penalty, Sipdg};
+use std::thread;
+
+use rayon::ThreadPoolBuilder;
+use wh_disc::{Boundary, Discretisation, MeshBoundaries, Penalty, Sipdg};
 use wh_filter::{Filter, Form, WaveHoltz};
 use wh_io::plot::{Axis, Figure, LinePlot, Marker, Series};
 use wh_krylov::{Gmres, Limits};
-use wh_time::{Correction, Taylor};
+use wh_time::internal::RestartedLeapfrog;
+use wh_time::{StepPlan, TiledLeapfrog, Tiling};
 
 use super::wedge;
 use crate::Result;
@@ -28,7 +32,9 @@ pub const STUDY: Study = Study {
     figure: |table| Ok(figure(table)),
 };
 
-const TAYLOR_TERMS: usize = 4;
+/// A tile's time levels and blocks of triangles. It is deep, because solves side by side crowd the shared cache.
+const TILE_LEVELS: usize = 8;
+const TILE_BLOCKS: usize = 2;
 /// From here on the domain is several wavelengths long, and the counts should be level.
 const HIGH_FREQUENCY: f64 = 50.0;
 /// Counts are taken as level when they grow no faster than this power of ω: 7% for twice the frequency.
@@ -39,17 +45,27 @@ const TOLERANCE: f64 = 1e-10;
 fn cases(sampling: Sampling) -> Vec<Case> {
     let omegas: Vec<u8> = match sampling {
         Sampling::Default => vec![100, 70, 50],
+        Sampling::Committed => vec![100, 95, 90, 80, 70, 65, 60, 55, 50, 10],
         Sampling::Full => (1..=100).rev().collect(),
     };
     omegas.into_iter().map(|omega| vec![omega.into()]).collect()
 }
 
 fn measure(case: &[f64]) -> Result<Vec<Row>> {
+    let count = |boundary| on_one_thread(|| count_iterations(case[0], boundary));
     let (neumann, impedance) = rayon::join(
-        || count_iterations(case[0], Boundary::Neumann),
-        || count_iterations(case[0], Boundary::Impedance(1.0)),
+        || count(Boundary::Neumann),
+        || count(Boundary::Impedance(1.0)),
     );
     Ok(vec![vec![case[0], neumann?, impedance?]])
+}
+
+/// The solves run side by side, so none shares out its steps. A worker that entered the pool itself would
+/// take up other solves while it waited.
+fn on_one_thread(work: impl FnOnce() -> Result<f64> + Send) -> Result<f64> {
+    let pool = ThreadPoolBuilder::new().num_threads(1).build()?;
+    thread::scope(|scope| scope.spawn(|| pool.install(work)).join())
+        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 fn count_iterations(omega: f64, boundary: Boundary) -> Result<f64> {
@@ -65,9 +81,10 @@ fn count_iterations(omega: f64, boundary: Boundary) -> Result<f64> {
     )?;
     let load = operator.load(&wedge::sources(omega))?;
 
-    let system = FirstOrderForm::new(&operator);
-    let period = Taylor::stable_period(&system, TAYLOR_TERMS, omega, Correction::None)?;
-    let stepper = Taylor::new(system, TAYLOR_TERMS, period, Correction::None)?;
+    let plan = StepPlan::with_true_mass(&operator, omega)?;
+    let tiling = Tiling::new(TILE_LEVELS, TILE_BLOCKS, 1);
+    let tuned = TiledLeapfrog::<f64, _>::new(&operator, &plan).with_tiling(tiling);
+    let stepper = RestartedLeapfrog::new(&operator, Box::new(tuned));
     let mut iteration = WaveHoltz::new(stepper, Form::General, Filter::default())?;
 
     let right_side = iteration.right_side(&load);

@@ -1,17 +1,14 @@
 //! GMRES iterations against frequency on `[-6, 6]`, under the dampings `η = ω^p/2` with p = -1, 0, 1.
 
-use std::f64::consts::TAU;
+mod banded;
+mod counts;
+mod problem;
+mod projection;
+mod s_step;
 
-use rayon::prelude::*;
-use wh_disc::{
-    Boundary, Complex64, EnergyDg, Field, FirstOrderSystem, Flux, Medium, Sides, Source,
-};
-use wh_filter::{Filter, Form, WaveHoltz};
 use wh_io::plot::{Axis, Dash, Figure, LinePlot, Marker, Series};
-use wh_krylov::{Gmres, Limits};
-use wh_mesh::{IntervalMesh, Side};
-use wh_time::{Correction, Period, Taylor};
 
+use self::problem::{Problem, ends_of};
 use crate::Result;
 use crate::figures::claim::{Claim, Expect};
 use crate::figures::fit::{largest, slope, smallest};
@@ -43,14 +40,6 @@ const PAIRS: [&str; 6] = ["DD", "DN", "NN", "DI", "NI", "II"];
 const DAMPINGS: [(f64, &str); 3] = [(-1.0, "η = 1/(2ω)"), (0.0, "η = 1/2"), (1.0, "η = ω/2")];
 /// The paper takes 200 frequencies from 1 to 100.
 const OMEGA_STEP: f64 = 99.0 / 199.0;
-// The degree, the Taylor terms and the tolerance are the paper's.
-const DEGREE: usize = 7;
-const TAYLOR_TERMS: usize = 6;
-/// The fastest mode's rate times Δt. Six terms are stable at this step
-/// because the upwind flux damps the fastest modes.
-const RATE_TIMES_STEP: f64 = 2.5;
-const TOLERANCE: f64 = 1e-10;
-const MAX_ITERATIONS: usize = 5000;
 /// The trends are measured from here on, where the interval is many wavelengths long.
 const HIGH_FREQUENCY: f64 = 9.0;
 /// Below this the ends still matter under `η = ω/2`, by a few iterations.
@@ -63,8 +52,8 @@ const fn iterations(name: &'static str) -> Column {
 
 fn cases(sampling: Sampling) -> Vec<Case> {
     let indices = match sampling {
-        Sampling::Default => vec![0, 4, 8, 18, 32, 48, 72, 98],
-        Sampling::Full => (0..200).collect(),
+        Sampling::Default => vec![0, 4, 8, 18, 32, 48, 72, 98, 199],
+        Sampling::Committed | Sampling::Full => (0..200).collect(),
     };
     let omegas = indices
         .into_iter()
@@ -76,47 +65,10 @@ fn cases(sampling: Sampling) -> Vec<Case> {
 
 fn measure(case: &[f64]) -> Result<Vec<Row>> {
     let omega = case[0];
-    let eta = 0.5 * omega.powf(case[1]);
-    let counts: Vec<_> = PAIRS
-        .par_iter()
-        .map(|pair| count_iterations(omega, eta, pair))
-        .collect::<Result<_>>()?;
-    Ok(vec![[case, &counts].concat()])
-}
-
-fn count_iterations(omega: f64, eta: f64, pair: &str) -> Result<f64> {
-    let end = |index: usize| match pair.as_bytes()[index] {
-        b'D' => Boundary::Dirichlet,
-        b'N' => Boundary::Neumann,
-        _ => Boundary::Impedance(1.0),
-    };
-    let sides = Sides::all(end(0)).with(Side::XMax, end(1));
-    let mesh = IntervalMesh::uniform(-6.0, 6.0, 5 * omega.ceil() as usize)?;
-    let medium = Medium::divergence(1.0).with_damping(eta);
-    let system = EnergyDg::new(&mesh, DEGREE, Flux::Upwind, &medium, &sides, omega)?;
-    let pulse = move |x: f64| omega * omega * (-(omega * x).powi(2)).exp();
-    let forcing = Field::function(move |point| Complex64::from(pulse(point[0])));
-    let load = system.load(&[Source::distributed(forcing)])?;
-
-    let steps = (TAU / omega * system.max_rate() / RATE_TIMES_STEP).ceil();
-    let period = Period::new(omega, steps as usize)?;
-    let stepper = Taylor::new(system, TAYLOR_TERMS, period, Correction::None)?;
-    let mut iteration = WaveHoltz::new(stepper, Form::General, Filter::default())?;
-
-    let right_side = iteration.right_side(&load);
-    let mut z = vec![0.0; iteration.size()];
-    let mut apply = |out: &mut [f64], z: &[f64]| iteration.apply_a(out, z);
-    let mut gmres = Gmres::new();
-    let limits = Limits::new(TOLERANCE).max_iterations(MAX_ITERATIONS);
-    let statistics = gmres.solve(&mut z, &mut apply, &right_side, &limits, ());
-    if !statistics.converged() {
-        return Err(format!(
-            "GMRES did not converge with the ends {pair}: {}",
-            statistics.stop()
-        )
-        .into());
-    }
-    Ok(statistics.iterations() as f64)
+    let problem = Problem::new(omega, 0.5 * omega.powf(case[1]))?;
+    let counts = counts::iterations(&problem, &PAIRS.map(ends_of))?;
+    let counts = counts.into_iter().map(|count| count as f64);
+    Ok(vec![case.iter().copied().chain(counts).collect()])
 }
 
 fn claims(table: &Table) -> Vec<Claim> {
