@@ -23,6 +23,20 @@ pub struct Arrays {
     pub slots: f64,
 }
 
+/// The part of a grid's [`Arrays`] that holds links, if `a` varies everywhere.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct LinkArrays {
+    pub(crate) operator: f64,
+    pub(crate) kernel_values: f64,
+}
+
+/// The shares of those that a medium needs. The default is the least, which is none.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct LinkShares {
+    pub(crate) operator: f64,
+    pub(crate) kernel: f64,
+}
+
 /// What the memory of an operator depends on.
 #[derive(Debug, Clone)]
 pub enum Extent {
@@ -36,6 +50,8 @@ pub enum Extent {
         is_open: bool,
         /// Its memory.
         arrays: Arrays,
+        /// The part of that which holds links.
+        links: LinkArrays,
     },
     /// SIPDG.
     Mesh {
@@ -60,7 +76,18 @@ impl Extent {
             is_open: medium.may_be_damped()
                 || grid.sides().iter().any(|&side| sides.get(side).absorbs()),
             arrays: fd::footprint::arrays(grid, order, medium, sides),
+            links: fd::footprint::links(grid, order, medium, sides),
         }
+    }
+
+    /// The same for a medium that needs only these `shares` of a grid's links.
+    pub fn with_link_shares(mut self, shares: LinkShares) -> Self {
+        if let Self::Grid { arrays, links, .. } = &mut self {
+            let all = std::mem::take(links);
+            arrays.operator -= (1.0 - shares.operator) * all.operator;
+            arrays.kernel_values -= (1.0 - shares.kernel) * all.kernel_values;
+        }
+        self
     }
 
     /// For a [`Sipdg`], likewise.

@@ -75,7 +75,7 @@ pub mod internal {
     pub use crate::accuracy::{Cells, Gauge, Ladder, Level, Step};
     pub use crate::band_limit::{Model, Strain};
     pub use crate::dynamic::{Combination, DynDiscretisation, DynHelmholtz};
-    pub use crate::extent::{Arrays, Extent};
+    pub use crate::extent::{Arrays, Extent, LinkArrays, LinkShares};
     pub use crate::fd::Slabs;
     #[cfg(feature = "mpi")]
     pub use crate::mpi::mpi_ranks;

@@ -1,6 +1,7 @@
 //! What can be said of a problem without solving it.
 
 use wh_disc::Source;
+use wh_disc::internal::Extent;
 
 use crate::plan::{Circumstances, plan};
 use crate::setup::Setup;
@@ -28,10 +29,15 @@ impl Problem {
             .map_or(1, |slabs| slabs.most_ranks())
     }
 
-    /// An estimate of the peak memory on each of so many `ranks`, made without reading the medium.
+    /// An estimate of the peak memory on each of so many `ranks`, made without reading the medium. It takes a
+    /// density that is not constant to change everywhere; the [`Summary`] knows better.
     pub fn memory_bytes(&self, options: &Options, ranks: usize) -> u64 {
+        self.bytes_on_a_rank(&self.extent(), options, ranks)
+    }
+
+    pub(crate) fn bytes_on_a_rank(&self, extent: &Extent, options: &Options, ranks: usize) -> u64 {
         let share = self.slabs().map_or(1.0, |slabs| slabs.largest_share(ranks));
-        (options.footprint().bytes(&self.extent()) * share) as u64
+        (options.footprint().bytes(extent) * share) as u64
     }
 
     /// Checks the inputs of a solve and describes it, without setting the method up.

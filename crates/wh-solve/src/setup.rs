@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use wh_disc::internal::{DynDiscretisation, DynHelmholtz, Extent, Scheme};
+use wh_disc::internal::{DynDiscretisation, DynHelmholtz, Extent, LinkShares, Scheme};
 use wh_disc::{Complex64, DiscError, GridOperator, RadialOperator, Sipdg, Source};
 use wh_filter::strategy::{Load, LoadFault, Workers, deflating};
 use wh_time::TimeError;
@@ -25,9 +25,11 @@ pub(crate) struct Setup {
 
 impl Setup {
     pub fn new(problem: &Problem, omega: f64, options: &Options) -> Result<Self, Error> {
-        let admitted = options
-            .check()
-            .and_then(|()| options.admit(problem.memory_bytes(options, problem.ranks.size())));
+        // How many links a medium needs shows only once it is read, so the least must fit first.
+        let mut link_shares = LinkShares::default();
+        let least = problem.extent().with_link_shares(link_shares);
+        let least = problem.bytes_on_a_rank(&least, options, problem.ranks.size());
+        let admitted = options.check().and_then(|()| options.admit(least));
         problem.ranks.agree(admitted, |rank, message| {
             DiscError::OnRank { rank, message }.into()
         })?;
@@ -55,6 +57,7 @@ impl Setup {
                         &problem.ranks,
                     )?;
                     strain = operator.strain().cloned();
+                    link_shares = operator.link_shares();
                     let operator = Arc::new(operator);
                     (
                         operator.clone(),
@@ -94,7 +97,7 @@ impl Setup {
             };
 
         // The layers' widths are known only now.
-        let extent = problem.extent();
+        let extent = problem.extent().with_link_shares(link_shares);
         let [held] = problem.ranks.max([steppers.operator().size() as f64]);
         let share = held / extent.unknowns();
         let memory = options.admit((share * options.footprint().bytes(&extent)) as u64)?;

@@ -174,6 +174,59 @@ fn kernels_apply_the_diagonal_that_keeps_a_filtered_mass_positive() {
     }
 }
 
+/// A flat layer and a small ball of other densities, with a `ripple` on all. The rows are long enough for batches.
+fn patchy_operator(shape: &[usize], order: usize, ripple: f64) -> GridOperator {
+    let grid = Grid::new(shape, &[1.0; 3][..shape.len()]).unwrap();
+    let last = shape.len() - 1;
+    let density = Field::function(move |point: [f64; 3]| {
+        let mut centre = [18.0, 6.0, 0.0];
+        centre[last] = 20.0;
+        let square: f64 = (0..=last)
+            .map(|axis| (point[axis] - centre[axis]).powi(2))
+            .sum();
+        let steps = 0.8 * f64::from(square < 7.0) + 0.3 * f64::from(point[0] < 1.5);
+        (1.0 + steps) * (1.0 + ripple * (point[0] + 2.0 * point[1] + 3.0 * point[2]).sin())
+    });
+    let density = Field::values(density.on_grid(&grid).unwrap().into_owned());
+    let medium = Medium::acoustic(1.0, density).with_damping(0.5);
+    GridOperator::new(&grid, order, &medium, &Sides::all(Boundary::Pml(5)), OMEGA).unwrap()
+}
+
+#[test]
+fn links_that_vary_only_in_patches_give_the_same_waves_as_links_everywhere() {
+    for shape in [&[150][..], &[40, 150], &[24, 13, 120]] {
+        for order in [2, 8] {
+            let patchy = patchy_operator(shape, order, 0.0);
+            // So small a ripple changes nothing but how the links are stored.
+            let everywhere = patchy_operator(shape, order, 1e-10);
+            let source = Field::function(|[x, y, z]| Complex64::cis(x * x + 2.0 * y - z));
+            let load = patchy.load(&[Source::distributed(source)]).unwrap();
+            let [found, expected] = [&patchy, &everywhere].map(|operator| {
+                let mut product = load.clone();
+                operator.apply(&mut product, &load);
+                product
+            });
+            assert!(distance(&found, &expected) < 1e-8, "{shape:?} {order}");
+
+            let period = Period::new(OMEGA, 40).unwrap();
+            let steps = settle(period, 3);
+            let plan = StepPlan::with_period(&everywhere, period);
+            let expected = respond::<f64>(TiledLeapfrog::new(&everywhere, &plan), &load, &steps);
+            let plan = StepPlan::with_period(&patchy, period);
+            for level in SimdLevel::available() {
+                let double = TiledLeapfrog::new(&patchy, &plan).with_simd(level);
+                let single = TiledLeapfrog::new(&patchy, &plan).with_simd(level);
+                let double = distance(&respond::<f64>(double, &load, &steps), &expected);
+                let single = distance(&respond::<f32>(single, &load, &steps), &expected);
+                assert!(
+                    double < 1e-8 && single < 2e-4,
+                    "{shape:?} {order} {level}: {double} {single}"
+                );
+            }
+        }
+    }
+}
+
 fn settle(period: Period, periods: usize) -> Vec<Step> {
     let last = (periods - 1) * period.steps();
     let step = |n: usize| {

@@ -5,7 +5,7 @@ use wh_mesh::Grid;
 use super::axes::extended_shape;
 use super::kernel::column;
 use super::stencil::MAX_REACH;
-use crate::extent::{Arrays, VALUE_BYTES};
+use crate::extent::{Arrays, LinkArrays, VALUE_BYTES};
 use crate::kernel::LANES;
 use crate::{Boundary, Medium, Sides};
 
@@ -55,6 +55,21 @@ pub(crate) fn arrays(grid: &Grid, order: usize, medium: &Medium, sides: &Sides) 
             + column::COUNT as f64 * along_axes
             + slots * memory_variables(grid, &shape, reach),
         slots,
+    }
+}
+
+/// The part of [`arrays`] that is needed only near the places where `a` varies.
+pub(crate) fn links(grid: &Grid, order: usize, medium: &Medium, sides: &Sides) -> LinkArrays {
+    if medium.has_constant_stiffness() {
+        return LinkArrays::default();
+    }
+    let shape = extended_shape(grid, sides);
+    let shape: Vec<f64> = shape.iter().map(|&nodes| nodes as f64).collect();
+    let links = (order / 2 * grid.dim()) as f64;
+    LinkArrays {
+        operator: VALUE_BYTES * links * shape.iter().product::<f64>(),
+        // With `a` and the scale.
+        kernel_values: (links + 2.0) * slots(&shape, order / 2),
     }
 }
 

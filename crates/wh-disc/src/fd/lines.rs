@@ -26,6 +26,11 @@ impl Bundle {
         (start < end).then(|| &self.links[start as usize..end as usize])
     }
 
+    /// The runs of links that it holds.
+    pub fn len(&self) -> usize {
+        self.links.len()
+    }
+
     /// Gathers so many `blocks` from `links_at(place, lane)`, leaving out those that are plain.
     fn gather(
         blocks: usize,

@@ -11,6 +11,7 @@ use super::layer::Layers;
 use super::near_jump::Jumps;
 use super::stiffness::Stiffness;
 use crate::band_limit::Strain;
+use crate::extent::LinkShares;
 use crate::kernel::Buffer;
 use crate::slab::Slab;
 use crate::{Boundary, Damping, Scales, Sides};
@@ -140,12 +141,14 @@ impl GridOperator {
         }
     }
 
-    /// The share of this rank's nodes near which `a` varies.
+    /// How much of the room for varying links is needed, on the rank that needs most. Every rank must call it.
     #[doc(hidden)]
-    pub fn varying_share(&self) -> f64 {
-        match &self.stiffness {
-            Stiffness::Uniform(_) => 0.0,
-            Stiffness::Varying(links) => links.varying_share(),
-        }
+    pub fn link_shares(&self) -> LinkShares {
+        let own = match &self.stiffness {
+            Stiffness::Uniform(_) => [0.0; 2],
+            Stiffness::Varying(links) => [links.stored_share(&self.axes), links.varying_share()],
+        };
+        let [operator, kernel] = self.slab.part.ranks().max(own);
+        LinkShares { operator, kernel }
     }
 }

@@ -96,6 +96,13 @@ impl VaryingLinks {
         varying.count() as f64 / self.is_plain.len() as f64
     }
 
+    /// The share of all links that are stored.
+    pub fn stored_share(&self, axes: &[Axis; 3]) -> f64 {
+        let stored: usize = self.bundles.iter().flatten().map(Bundle::len).sum();
+        let in_a_block: usize = axes.iter().map(|axis| axis.reach).sum();
+        stored as f64 / (in_a_block * self.is_plain.len()) as f64
+    }
+
     /// The unknowns of a block.
     #[inline(always)]
     pub fn unknowns(&self, [x, y, place]: [usize; 3]) -> std::ops::Range<usize> {
