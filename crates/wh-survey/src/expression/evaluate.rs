@@ -26,11 +26,13 @@ impl Setting {
 
 const COORDINATES: usize = 3;
 
+type Closure = dyn Fn(&[f64]) -> f64 + Send + Sync;
+
 /// A real expression at one frequency. Leaves need no call, and constants are folded.
 pub enum Compiled {
     Constant(f64),
     Argument(usize),
-    Closure(Box<dyn Fn(&[f64]) -> f64 + Send + Sync>),
+    Closure(Box<Closure>),
 }
 
 impl Compiled {
