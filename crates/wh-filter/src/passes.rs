@@ -33,6 +33,10 @@ const TRAPPED: f64 = 3.0;
 const NEAR_FLOOR: f64 = 2.0;
 const UNDER_FLOOR: f64 = 3.0;
 
+/// A tolerance under the floor needs a restart anyway. Prolonging gains little within this factor of the floor, where
+/// rounding is already much of the residual. It took the fewest steps on fifteen small problems.
+const NEAR_FLOOR_BEFORE_A_RESTART: f64 = 6.0;
+
 /// At the floor the residual is mostly rough noise, of which the shortest pass removes this factor.
 const NOISE_GAIN: f64 = 10.0;
 
@@ -146,7 +150,11 @@ impl PassPlanner {
         }
 
         // A pass that has met the floor shows nothing of the decay, and leaves mostly noise.
-        if residual < NEAR_FLOOR * floor {
+        let near = match tolerance < floor {
+            true => NEAR_FLOOR_BEFORE_A_RESTART,
+            false => NEAR_FLOOR,
+        };
+        if residual < near * floor {
             self.handover = Some(Handover::AtTheFloor);
             return None;
         }
@@ -173,12 +181,12 @@ impl PassPlanner {
 
         let shortest = SHORTEST * self.periods;
         let gain = (residual / tolerance).ln();
+        let for_the_gain = shortest + self.periods * gain / GAIN_IN_A_CROSSING;
         let periods = match (handover, self.rate) {
             _ if self.passes == 0 => LONGEST * self.periods,
             (Some(Handover::AtTheFloor), _) if residual < NOISE_GAIN * tolerance => shortest,
-            (Some(Handover::Stalled), _) => {
-                (shortest + self.periods * gain / GAIN_IN_A_CROSSING).min(self.periods)
-            }
+            (Some(Handover::AtTheFloor), _) => for_the_gain.min(LONGEST * self.periods),
+            (Some(Handover::Stalled), _) => for_the_gain.min(self.periods),
             (_, None) => self.periods,
             (_, Some(rate)) => (MARGIN * gain / rate).clamp(shortest, LONGEST * self.periods),
         };

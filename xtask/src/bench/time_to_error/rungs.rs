@@ -10,7 +10,8 @@ pub const MARMOUSI_OPEN: &[Rung] = &[
     Rung(36.0, 8, 8, 1e-2),
     Rung(29.0, 8, 12, 1e-2),
     Rung(24.0, 8, 12, 3e-3),
-    Rung(22.0, 8, 12, 3e-3),
+    Rung(22.0, 8, 14, 1.5e-3),
+    Rung(20.0, 8, 12, 2e-3),
     Rung(18.0, 8, 14, 1e-3),
     Rung(13.0, 8, 16, 1e-4),
 ];
@@ -18,7 +19,8 @@ pub const MARMOUSI_OPEN: &[Rung] = &[
 pub const MARMOUSI_FREE: &[Rung] = &[
     Rung(28.0, 8, 10, 1e-3),
     Rung(19.0, 8, 12, 1e-3),
-    Rung(17.0, 8, 12, 1e-3),
+    Rung(17.0, 8, 14, 1e-3),
+    Rung(16.0, 8, 14, 1e-3),
     Rung(15.0, 8, 14, 3e-4),
     Rung(12.0, 8, 16, 1e-4),
 ];
