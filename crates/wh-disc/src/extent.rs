@@ -28,6 +28,8 @@ pub struct Arrays {
 pub struct LinkArrays {
     pub(crate) operator: f64,
     pub(crate) kernel_values: f64,
+    /// The values of the diagonal that a filtered model may need, in the operator and in the kernel alike.
+    pub(crate) spring_values: f64,
 }
 
 /// The shares of those that a medium needs. The default is the least, which is none.
@@ -35,6 +37,7 @@ pub struct LinkArrays {
 pub struct LinkShares {
     pub(crate) operator: f64,
     pub(crate) kernel: f64,
+    pub(crate) has_spring: bool,
 }
 
 /// What the memory of an operator depends on.
@@ -86,6 +89,10 @@ impl Extent {
             let all = std::mem::take(links);
             arrays.operator -= (1.0 - shares.operator) * all.operator;
             arrays.kernel_values -= (1.0 - shares.kernel) * all.kernel_values;
+            if !shares.has_spring {
+                arrays.operator -= VALUE_BYTES * all.spring_values;
+                arrays.kernel_values -= all.spring_values;
+            }
         }
         self
     }

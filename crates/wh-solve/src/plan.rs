@@ -83,6 +83,8 @@ pub(crate) struct Circumstances {
     /// The modes that are in hand already, or will be.
     pub modes: Option<usize>,
     pub factor_has_failed: bool,
+    /// Whether every source is known to be a point.
+    pub has_only_points: bool,
     /// The stepper of an earlier plan, which no circumstance changes.
     pub stepper: Option<StepperPlan>,
 }
@@ -118,10 +120,13 @@ pub(crate) fn memory_bytes(setup: &Setup, given: &Circumstances, route: &Route) 
         steppers, extent, ..
     } = setup;
     let workers = setup.workers(given.solves);
-    let solving = setup
-        .options
-        .footprint()
-        .bytes_on_route(extent, steppers, route, workers);
+    let solving = setup.options.footprint().bytes_on_route(
+        extent,
+        steppers,
+        route,
+        workers,
+        given.has_only_points && setup.keeps_loads_sparse,
+    );
 
     // H may have been analysed, only for the waves to win.
     let analysis = match route {

@@ -21,6 +21,8 @@ pub(crate) struct Setup {
     /// Of the whole problem as it was foreseen, and the most unknowns that a rank holds as a share of that.
     pub extent: Extent,
     pub share: f64,
+    /// Whether the load of point sources is written only near them, as on a grid with no boundary data.
+    pub keeps_loads_sparse: bool,
 }
 
 impl Setup {
@@ -44,6 +46,7 @@ impl Setup {
         let mut stepping = options.step_options();
         stepping.prefers_taylor = matches!(problem.domain, Domain::Mesh(_));
         let mut strain = None;
+        let mut keeps_loads_sparse = false;
         let (discretisation, steppers, scheme): (Arc<dyn DynDiscretisation>, _, _) =
             match &problem.domain {
                 Domain::Grid(grid) => {
@@ -58,6 +61,7 @@ impl Setup {
                     )?;
                     strain = operator.strain().cloned();
                     link_shares = operator.link_shares();
+                    keeps_loads_sparse = !operator.has_boundary_data();
                     let operator = Arc::new(operator);
                     (
                         operator.clone(),
@@ -107,6 +111,7 @@ impl Setup {
             discretisation: Some(discretisation),
             extent,
             share,
+            keeps_loads_sparse,
             options: options.clone(),
         }
         .checked()
@@ -125,6 +130,7 @@ impl Setup {
             discretisation: None,
             extent,
             share: 1.0,
+            keeps_loads_sparse: false,
             options: options.clone(),
         }
         .checked()

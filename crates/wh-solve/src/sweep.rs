@@ -125,9 +125,14 @@ impl<'a> Sweep<'a> {
             .map(|shared| shared.foresee(index, setup.operator(), members));
         let (modes, together) = foreseen.unwrap_or((None, 1));
 
-        let solves = (self.problems.setting)(index).1.len();
+        let (_, shots) = (self.problems.setting)(index);
+        let solves = shots.len();
         let given = Circumstances {
             solves,
+            has_only_points: shots
+                .iter()
+                .flatten()
+                .all(|source| source.position().is_some()),
             modes,
             ..Circumstances::default()
         };

@@ -154,14 +154,17 @@ impl Findings {
             figures.points_per_wavelength = figures
                 .points_per_wavelength
                 .min(summary.points_per_wavelength());
-            figures.memory_bytes = figures.memory_bytes.max(summary.memory_bytes());
+            // A plan knows the sources and the route, so its estimate is the closer.
+            let bytes = plan
+                .as_ref()
+                .map_or(summary.memory_bytes(), |(_, bytes)| *bytes);
+            figures.memory_bytes = figures.memory_bytes.max(bytes);
 
             for warning in file.doubts(frequency, &summary) {
                 observer.warning(&warning);
                 figures.warnings.push(warning);
             }
-            if let Some((plan, bytes)) = plan {
-                figures.memory_bytes = figures.memory_bytes.max(bytes);
+            if let Some((plan, _)) = plan {
                 figures.plans.push(Planned {
                     frequency: frequency.hertz,
                     method: plan.algorithm().to_string(),

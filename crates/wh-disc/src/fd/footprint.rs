@@ -58,18 +58,18 @@ pub(crate) fn arrays(grid: &Grid, order: usize, medium: &Medium, sides: &Sides) 
     }
 }
 
-/// The part of [`arrays`] that is needed only near the places where `a` varies.
+/// The part of [`arrays`] that is needed only near the places where `a` varies, or if a filtered m dips.
 pub(crate) fn links(grid: &Grid, order: usize, medium: &Medium, sides: &Sides) -> LinkArrays {
-    if medium.has_constant_stiffness() {
-        return LinkArrays::default();
-    }
     let shape = extended_shape(grid, sides);
     let shape: Vec<f64> = shape.iter().map(|&nodes| nodes as f64).collect();
+    let unknowns: f64 = shape.iter().product();
+    let may_vary = f64::from(!medium.has_constant_stiffness());
     let links = (order / 2 * grid.dim()) as f64;
     LinkArrays {
-        operator: VALUE_BYTES * links * shape.iter().product::<f64>(),
+        operator: may_vary * VALUE_BYTES * links * unknowns,
         // With `a` and the scale.
-        kernel_values: (links + 2.0) * slots(&shape, order / 2),
+        kernel_values: may_vary * (links + 2.0) * slots(&shape, order / 2),
+        spring_values: f64::from(order > 2 && medium.has_model()) * unknowns,
     }
 }
 

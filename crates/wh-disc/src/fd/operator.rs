@@ -144,11 +144,25 @@ impl GridOperator {
     /// How much of the room for varying links is needed, on the rank that needs most. Every rank must call it.
     #[doc(hidden)]
     pub fn link_shares(&self) -> LinkShares {
-        let own = match &self.stiffness {
+        let [operator, kernel] = match &self.stiffness {
             Stiffness::Uniform(_) => [0.0; 2],
-            Stiffness::Varying(links) => [links.stored_share(&self.axes), links.varying_share()],
+            Stiffness::Varying(links) => [
+                links.stored_share(&self.axes),
+                links.distinct_share(&self.axes),
+            ],
         };
-        let [operator, kernel] = self.slab.part.ranks().max(own);
-        LinkShares { operator, kernel }
+        let [operator, kernel] = self.slab.part.ranks().max([operator, kernel]);
+        LinkShares {
+            operator,
+            kernel,
+            has_spring: self.spring.is_some(),
+        }
+    }
+
+    /// Whether any side adds to the load.
+    #[doc(hidden)]
+    pub fn has_boundary_data(&self) -> bool {
+        let mut sides = self.grid.sides().iter().map(|&side| self.sides.get(side));
+        sides.any(|side| matches!(side, Boundary::DirichletData(_) | Boundary::NeumannData(_)))
     }
 }

@@ -90,10 +90,27 @@ impl VaryingLinks {
         self.is_plain[(x * self.blocks[1] + y) * self.blocks[2] + place]
     }
 
-    /// The share of the blocks that are not plain.
-    pub fn varying_share(&self) -> f64 {
-        let varying = self.is_plain.iter().filter(|&&is_plain| !is_plain);
-        varying.count() as f64 / self.is_plain.len() as f64
+    /// The share of the blocks that are neither plain nor like an earlier neighbour. The tuned kernel stores about
+    /// so many.
+    pub fn distinct_share(&self, axes: &[Axis; 3]) -> f64 {
+        let are_alike = |one: [usize; 3], other: [usize; 3]| {
+            let along = |slot: usize| {
+                (0..axes[slot].reach)
+                    .all(|k| self.ahead(axes, slot, one, k) == self.ahead(axes, slot, other, k))
+            };
+            self.nodal[self.unknowns(one)] == self.nodal[self.unknowns(other)] && (0..3).all(along)
+        };
+        let is_distinct = |&number: &usize| {
+            let block = self.block(number);
+            let has_twin = |slot: usize| {
+                let mut other = block;
+                other[slot] -= 1;
+                are_alike(block, other)
+            };
+            !self.is_plain[number] && !(0..3).filter(|&slot| block[slot] > 0).any(has_twin)
+        };
+        let numbers = (0..self.is_plain.len()).into_par_iter();
+        numbers.filter(is_distinct).count() as f64 / self.is_plain.len() as f64
     }
 
     /// The share of all links that are stored.

@@ -10,14 +10,12 @@ use super::route::Route;
 use super::{closed, deflating, factored, open};
 
 /// For each unknown, in every strategy: the load and the solution.
-const SYSTEM_BYTES: f64 = 2.0 * size_of::<Complex64>() as f64;
+const LOAD_BYTES: f64 = size_of::<Complex64>() as f64;
+const SYSTEM_BYTES: f64 = 2.0 * LOAD_BYTES;
 
 /// For each unknown: what the choice of a step and the backward error take for a moment. That is the rows' bounds
-/// and their weights, and a residual.
+/// and their weights, and a residual. The fast path holds none of those beside its own vectors.
 const TRANSIENT_BYTES: f64 = 24.0;
-
-/// The fast path holds none of those beside its own vectors. This covers the ends of huge pages.
-const OPEN_TRANSIENT_BYTES: f64 = 4.0;
 
 /// The kinds of solve that differ in their memory.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,19 +36,26 @@ impl Footprint {
 
     /// The same once it is known whether the waves are in `f64`.
     pub fn bytes_in_precision(self, extent: &Extent, is_double: bool) -> f64 {
-        extent.arrays().operator + self.shared_bytes(extent) + self.solve_bytes(extent, is_double)
+        extent.arrays().operator
+            + self.shared_bytes(extent)
+            + self.solve_bytes(extent, is_double, false)
     }
 
-    /// The bytes of `route`, with its factor or its modes, when so many `workers` each run a solve.
+    /// The bytes of `route`, with its factor or its modes, when so many `workers` each run a solve. A
+    /// load that `is_sparse` leaves most of its pages unwritten, and so takes no memory on the fast path.
     pub fn bytes_on_route(
         self,
         extent: &Extent,
         steppers: &Steppers,
         route: &Route,
         workers: usize,
+        is_sparse: bool,
     ) -> f64 {
         let operator = steppers.operator();
-        let solves = |is_double| workers as f64 * self.solve_bytes(extent, is_double);
+        let is_open = matches!(route, Route::Open(_));
+        let unwritten = f64::from(is_open && is_sparse) * LOAD_BYTES * extent.unknowns();
+        let solves =
+            |is_double| workers as f64 * (self.solve_bytes(extent, is_double, is_open) - unwritten);
         let own = match route {
             Route::Open(stepper) | Route::Closed(stepper, 0) => {
                 stepper.bytes_with(solves(stepper.is_double()))
@@ -63,7 +68,7 @@ impl Footprint {
             Route::Lblt(analysis) => {
                 factored::lblt_bytes(steppers, analysis)
                     + stepper_bytes(extent, false)
-                    + workers as f64 * Self::Lu.solve_bytes(extent, true)
+                    + workers as f64 * Self::Lu.solve_bytes(extent, true, false)
             }
             Route::Lu | Route::Paper(_) => self.shared_bytes(extent) + solves(true),
         };
@@ -84,15 +89,15 @@ impl Footprint {
         unknowns * an_unknown
     }
 
-    /// What each solve has for itself.
-    fn solve_bytes(self, extent: &Extent, is_double: bool) -> f64 {
+    /// What each solve has for itself. Unless a plan says that it `is_open`, the extent has to tell.
+    fn solve_bytes(self, extent: &Extent, is_double: bool, is_open: bool) -> f64 {
         let unknowns = extent.unknowns();
         let (stepper, vectors) = match self {
             Self::Waves(iterations) => {
-                let open =
-                    open::bytes_an_unknown(unknowns, iterations, is_double) + OPEN_TRANSIENT_BYTES;
+                let open = open::bytes_an_unknown(unknowns, iterations, is_double);
                 let closed = closed::bytes_an_unknown(is_double) + TRANSIENT_BYTES;
                 let vectors = match extent {
+                    _ if is_open => open,
                     Extent::Grid { is_open: true, .. } => open,
                     Extent::Grid { .. } => closed,
                     _ => open.max(closed),

@@ -38,11 +38,13 @@ fn directions(unknowns: f64) -> usize {
     (STORED_UNKNOWNS / unknowns).clamp(FEWEST_DIRECTIONS, MOST_DIRECTIONS) as usize
 }
 
-/// A problem so large that it has no more than the fewest starts with one direction, as open waves need no more.
+/// Open waves need few directions, so a problem too large for the most starts with the fewest, and one that is too
+/// large for more than those starts with one.
 fn first_directions(unknowns: f64) -> usize {
-    match directions(unknowns) {
-        count if count as f64 > FEWEST_DIRECTIONS => count,
-        _ => 1,
+    match directions(unknowns) as f64 {
+        MOST_DIRECTIONS => MOST_DIRECTIONS as usize,
+        FEWEST_DIRECTIONS => 1,
+        _ => FEWEST_DIRECTIONS as usize,
     }
 }
 
