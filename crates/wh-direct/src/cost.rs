@@ -26,7 +26,7 @@ const SCRATCH_BYTES: f64 = 2.0;
 
 /// The entries of the LU factors for each unknown of a three-, five- or seven-point stencil. The second is
 /// times `log₂` of the shortest side, and the third times the cube root of the unknowns.
-const LU_FILL: [f64; 3] = [10.0, 37.0, 80.0];
+const LU_FILL: [f64; 3] = [10.0, 34.0, 80.0];
 
 /// The same in bytes on a DG mesh, times the unknowns of a triangle and `log₂` of all unknowns.
 const LU_MESH_BYTES: f64 = 330.0;

@@ -23,21 +23,23 @@ pub struct Arrays {
     pub slots: f64,
 }
 
-/// The part of a grid's [`Arrays`] that holds links, if `a` varies everywhere.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct LinkArrays {
-    pub(crate) operator: f64,
-    pub(crate) kernel_values: f64,
-    /// The values of the diagonal that a filtered model may need, in the operator and in the kernel alike.
-    pub(crate) spring_values: f64,
-}
-
-/// The shares of those that a medium needs. The default is the least, which is none.
+/// The shares of a grid's links that a medium needs, in the operator and in the kernel. The default is the least,
+/// which is none.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct LinkShares {
     pub(crate) operator: f64,
     pub(crate) kernel: f64,
+    /// Whether a filtered m dips, so that K has an extra diagonal.
     pub(crate) has_spring: bool,
+}
+
+impl LinkShares {
+    /// The most that any medium needs.
+    pub const ALL: Self = Self {
+        operator: 1.0,
+        kernel: 1.0,
+        has_spring: true,
+    };
 }
 
 /// What the memory of an operator depends on.
@@ -53,8 +55,6 @@ pub enum Extent {
         is_open: bool,
         /// Its memory.
         arrays: Arrays,
-        /// The part of that which holds links.
-        links: LinkArrays,
     },
     /// SIPDG.
     Mesh {
@@ -71,30 +71,21 @@ pub enum Extent {
 
 impl Extent {
     /// For a [`GridOperator`]. An order that is too high counts as the highest.
-    pub fn of_grid(grid: &Grid, order: usize, medium: &Medium, sides: &Sides) -> Self {
+    pub fn of_grid(
+        grid: &Grid,
+        order: usize,
+        medium: &Medium,
+        sides: &Sides,
+        shares: LinkShares,
+    ) -> Self {
         let order = order.min(8);
         Self::Grid {
             shape: GridOperator::extended_shape(grid, sides),
             order,
             is_open: medium.may_be_damped()
                 || grid.sides().iter().any(|&side| sides.get(side).absorbs()),
-            arrays: fd::footprint::arrays(grid, order, medium, sides),
-            links: fd::footprint::links(grid, order, medium, sides),
+            arrays: fd::footprint::arrays(grid, order, medium, sides, shares),
         }
-    }
-
-    /// The same for a medium that needs only these `shares` of a grid's links.
-    pub fn with_link_shares(mut self, shares: LinkShares) -> Self {
-        if let Self::Grid { arrays, links, .. } = &mut self {
-            let all = std::mem::take(links);
-            arrays.operator -= (1.0 - shares.operator) * all.operator;
-            arrays.kernel_values -= (1.0 - shares.kernel) * all.kernel_values;
-            if !shares.has_spring {
-                arrays.operator -= VALUE_BYTES * all.spring_values;
-                arrays.kernel_values -= all.spring_values;
-            }
-        }
-        self
     }
 
     /// For a [`Sipdg`], likewise.

@@ -75,8 +75,8 @@ pub mod internal {
     pub use crate::accuracy::{Cells, Gauge, Ladder, Level, Step};
     pub use crate::band_limit::{Model, Strain};
     pub use crate::dynamic::{Combination, DynDiscretisation, DynHelmholtz};
-    pub use crate::extent::{Arrays, Extent, LinkArrays, LinkShares};
-    pub use crate::fd::Slabs;
+    pub use crate::extent::{Arrays, Extent, LinkShares};
+    pub use crate::fd::{NarrowLayer, Slabs};
     #[cfg(feature = "mpi")]
     pub use crate::mpi::mpi_ranks;
     pub use crate::resolution::{PhaseError, Scheme};

@@ -1,4 +1,4 @@
-use wh_disc::internal::{Extent, Slabs};
+use wh_disc::internal::{Extent, LinkShares, Slabs};
 use wh_disc::{Boundary, GridScheme, Medium, MeshBoundaries, Penalty, Ranks, Sides, Stencil};
 use wh_mesh::{Grid, RadialGrid, Side, TriangleMesh};
 
@@ -118,13 +118,19 @@ impl Problem {
         self.ranks.size() > 1
     }
 
+    /// The most that its medium could need.
     pub(crate) fn extent(&self) -> Extent {
+        self.extent_with(LinkShares::ALL)
+    }
+
+    pub(crate) fn extent_with(&self, shares: LinkShares) -> Extent {
         match &self.domain {
             Domain::Grid(grid) => Extent::of_grid(
                 grid,
                 self.grid_order(),
                 &self.medium,
                 &self.sides().unwrap_or_default(),
+                shares,
             ),
             Domain::Radial(grid) => Extent::Plain(grid.radii().node_count()),
             Domain::Mesh(mesh) => Extent::of_mesh(mesh, self.mesh_degree(), &self.medium),

@@ -9,7 +9,7 @@ use wh_time::TimeError;
 use wh_time::internal::Steppers;
 
 use crate::problem::Domain;
-use crate::{Error, Method, Options, Problem, Stepping, Summary};
+use crate::{Error, Method, Options, Problem, Stepping, Summary, Warning};
 
 /// A problem that is discretised at one frequency, and options that suit it.
 pub(crate) struct Setup {
@@ -29,7 +29,7 @@ impl Setup {
     pub fn new(problem: &Problem, omega: f64, options: &Options) -> Result<Self, Error> {
         // How many links a medium needs shows only once it is read, so the least must fit first.
         let mut link_shares = LinkShares::default();
-        let least = problem.extent().with_link_shares(link_shares);
+        let least = problem.extent_with(link_shares);
         let least = problem.bytes_on_a_rank(&least, options, problem.ranks.size());
         let admitted = options.check().and_then(|()| options.admit(least));
         problem.ranks.agree(admitted, |rank, message| {
@@ -45,7 +45,7 @@ impl Setup {
         let medium = &problem.medium;
         let mut stepping = options.step_options();
         stepping.prefers_taylor = matches!(problem.domain, Domain::Mesh(_));
-        let mut strain = None;
+        let mut doubts = Vec::new();
         let mut keeps_loads_sparse = false;
         let (discretisation, steppers, scheme): (Arc<dyn DynDiscretisation>, _, _) =
             match &problem.domain {
@@ -59,7 +59,7 @@ impl Setup {
                         omega,
                         &problem.ranks,
                     )?;
-                    strain = operator.strain().cloned();
+                    doubts = Warning::about(&operator);
                     link_shares = operator.link_shares();
                     keeps_loads_sparse = !operator.has_boundary_data();
                     let operator = Arc::new(operator);
@@ -101,12 +101,12 @@ impl Setup {
             };
 
         // The layers' widths are known only now.
-        let extent = problem.extent().with_link_shares(link_shares);
+        let extent = problem.extent_with(link_shares);
         let [held] = problem.ranks.max([steppers.operator().size() as f64]);
         let share = held / extent.unknowns();
         let memory = options.admit((share * options.footprint().bytes(&extent)) as u64)?;
         Self {
-            summary: Summary::new(problem, &*discretisation, scheme, memory)?.with_strain(strain),
+            summary: Summary::new(problem, &*discretisation, scheme, memory)?.with_warnings(doubts),
             steppers,
             discretisation: Some(discretisation),
             extent,

@@ -1,5 +1,5 @@
 use wh_disc::Scales;
-use wh_disc::internal::{DynDiscretisation, Scheme, Strain};
+use wh_disc::internal::{DynDiscretisation, Scheme};
 
 use crate::problem::Domain;
 use crate::{Error, Problem, Warning};
@@ -58,15 +58,8 @@ impl Summary {
         })
     }
 
-    /// Adds the warning about an interface that the grid cannot hold, if there is one.
-    pub(crate) fn with_strain(mut self, strain: Option<Strain>) -> Self {
-        self.warnings
-            .extend(strain.map(|strain| Warning::UnresolvedInterface {
-                position: strain.position,
-                contrast: strain.contrast,
-                thickness: strain.thickness,
-                spacing: strain.spacing,
-            }));
+    pub(crate) fn with_warnings(mut self, warnings: Vec<Warning>) -> Self {
+        self.warnings.extend(warnings);
         self
     }
 

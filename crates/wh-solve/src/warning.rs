@@ -1,5 +1,8 @@
 use std::fmt;
 
+use wh_disc::GridOperator;
+use wh_mesh::Side;
+
 /// A reason to doubt a field, even a converged one.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -73,6 +76,34 @@ pub enum Warning {
         /// A degree that would cure it on the present mesh, if there is one.
         degree: Option<usize>,
     },
+    /// A PML was given too few cells for the waves that run along it.
+    #[non_exhaustive]
+    NarrowLayer {
+        /// The side where that is worst.
+        side: Side,
+        /// Its cells.
+        cells: usize,
+        /// A number that would cure it.
+        wanted: usize,
+    },
+}
+
+impl Warning {
+    /// Those about a grid's interfaces and layers.
+    pub(crate) fn about(operator: &GridOperator) -> Vec<Self> {
+        let interface = operator.strain().map(|strain| Self::UnresolvedInterface {
+            position: strain.position.clone(),
+            contrast: strain.contrast,
+            thickness: strain.thickness,
+            spacing: strain.spacing,
+        });
+        let layer = operator.narrow_layer().map(|layer| Self::NarrowLayer {
+            side: layer.side,
+            cells: layer.cells,
+            wanted: layer.wanted,
+        });
+        interface.into_iter().chain(layer).collect()
+    }
 }
 
 impl fmt::Display for Warning {
@@ -159,6 +190,15 @@ impl fmt::Display for Warning {
                      wrong by 5% or more; use a spacing of {spacing:.decimals$} or less"
                 )
             }
+            Self::NarrowLayer {
+                side,
+                cells,
+                wanted,
+            } => write!(
+                f,
+                "the PML of {cells} cells at {side} reflects waves that run along that side, so the field near it may be \
+                 wrong by 10% or more; use {wanted} cells, or \"pml\" for a fitted width"
+            ),
             Self::NearResonance {
                 omega: eigenfrequency,
                 gap,

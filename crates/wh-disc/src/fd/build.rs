@@ -138,6 +138,7 @@ impl GridOperator {
                 found: Default::default(),
             },
             strain: None,
+            narrow_layer: tuning.narrow_layer,
             scales: scales(grid, order, &overview, sides, omega),
             slab,
             unit_bound,

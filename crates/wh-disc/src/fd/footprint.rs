@@ -5,7 +5,7 @@ use wh_mesh::Grid;
 use super::axes::extended_shape;
 use super::kernel::column;
 use super::stencil::MAX_REACH;
-use crate::extent::{Arrays, LinkArrays, VALUE_BYTES};
+use crate::extent::{Arrays, LinkShares, VALUE_BYTES};
 use crate::kernel::LANES;
 use crate::{Boundary, Medium, Sides};
 
@@ -13,8 +13,14 @@ use crate::{Boundary, Medium, Sides};
 /// rates and a set in `Layers`, and a scale and a set in the real and in the complex `Band`.
 const AXIS_VALUES: usize = (1 + MAX_REACH) + (2 + MAX_REACH) + 3 * (1 + MAX_REACH);
 
-/// What `build` and `tables` allocate.
-pub(crate) fn arrays(grid: &Grid, order: usize, medium: &Medium, sides: &Sides) -> Arrays {
+/// What `build` and `tables` allocate, for a medium that needs these `shares` of the links.
+pub(crate) fn arrays(
+    grid: &Grid,
+    order: usize,
+    medium: &Medium,
+    sides: &Sides,
+    shares: LinkShares,
+) -> Arrays {
     let shape: Vec<f64> = extended_shape(grid, sides)
         .iter()
         .map(|&nodes| nodes as f64)
@@ -26,17 +32,15 @@ pub(crate) fn arrays(grid: &Grid, order: usize, medium: &Medium, sides: &Sides) 
     let is_impedance = |&side| matches!(sides.get(side), Boundary::Impedance(_));
     let damping = usize::from(medium.may_be_damped() || grid.sides().iter().any(is_impedance));
     let is_filtered = order > 2 && medium.has_model();
-    let spring = usize::from(is_filtered);
-    // A varying `a` is kept at the nodes and in the links. The kernel has a scale for each row too.
-    let (stiffness, scale) = if medium.has_constant_stiffness() {
-        (0, 0)
-    } else {
-        (1 + reach * grid.dim(), 1)
-    };
+    let spring = f64::from(is_filtered && shares.has_spring);
+    // A varying `a` is kept at the nodes and in the links. The kernel's blocks have a scale for each row too.
+    let varies = usize::from(!medium.has_constant_stiffness());
+    let links = (varies * reach * grid.dim()) as f64;
+    let in_blocks = shares.kernel * (links + 2.0 * varies as f64);
 
     // The band-limited m and its excess, any loss, and for a varying `a` its mean and its value along each axis.
     let loss = usize::from(medium.may_be_damped());
-    let filtered = usize::from(is_filtered) * (2 + loss + scale * (1 + grid.dim()));
+    let filtered = usize::from(is_filtered) * (2 + loss + varies * (1 + grid.dim()));
     // Of the filtered models, only the speed keeps its means. A picture reads a released speed again.
     let others = medium.fields().into_iter().skip(1).flatten();
     let without_means = others.filter(|(field, _)| is_filtered && field.model().is_some());
@@ -45,31 +49,16 @@ pub(crate) fn arrays(grid: &Grid, order: usize, medium: &Medium, sides: &Sides) 
         false => medium.varying_fields() - without_means.count() + filtered,
     };
     let on_the_grid = kept as f64 * grid.node_count() as f64;
-    let on_unknowns = (1 + damping + spring + stiffness) as f64 * unknowns;
+    let on_unknowns = ((1 + damping + varies) as f64 + spring + shares.operator * links) * unknowns;
 
     let slots = slots(&shape, reach);
     Arrays {
         operator: VALUE_BYTES * (on_the_grid + on_unknowns + AXIS_VALUES as f64 * along_axes),
         product: 0.0,
-        kernel_values: (spring + stiffness + scale) as f64 * slots
+        kernel_values: (spring + in_blocks) * slots
             + column::COUNT as f64 * along_axes
             + slots * memory_variables(grid, &shape, reach),
         slots,
-    }
-}
-
-/// The part of [`arrays`] that is needed only near the places where `a` varies, or if a filtered m dips.
-pub(crate) fn links(grid: &Grid, order: usize, medium: &Medium, sides: &Sides) -> LinkArrays {
-    let shape = extended_shape(grid, sides);
-    let shape: Vec<f64> = shape.iter().map(|&nodes| nodes as f64).collect();
-    let unknowns: f64 = shape.iter().product();
-    let may_vary = f64::from(!medium.has_constant_stiffness());
-    let links = (order / 2 * grid.dim()) as f64;
-    LinkArrays {
-        operator: may_vary * VALUE_BYTES * links * unknowns,
-        // With `a` and the scale.
-        kernel_values: may_vary * (links + 2.0) * slots(&shape, order / 2),
-        spring_values: f64::from(order > 2 && medium.has_model()) * unknowns,
     }
 }
 

@@ -44,3 +44,4 @@ pub(crate) use self::sampler::GridSampler;
 pub(crate) use self::scales::scales;
 pub use self::scheme::{GridScheme, Stencil};
 pub use self::slabs::Slabs;
+pub use self::tuning::NarrowLayer;

@@ -10,6 +10,7 @@ use super::central::Central;
 use super::layer::Layers;
 use super::near_jump::Jumps;
 use super::stiffness::Stiffness;
+use super::tuning::NarrowLayer;
 use crate::band_limit::Strain;
 use crate::extent::LinkShares;
 use crate::kernel::Buffer;
@@ -50,6 +51,7 @@ pub struct GridOperator {
     /// The jumps of the true density among the nodes that the slab holds.
     pub(super) jumps: Jumps,
     pub(super) strain: Option<Strain>,
+    pub(super) narrow_layer: Option<NarrowLayer>,
     pub(super) scales: Scales,
 }
 
@@ -74,6 +76,12 @@ impl GridOperator {
     #[doc(hidden)]
     pub fn strain(&self) -> Option<&Strain> {
         self.strain.as_ref()
+    }
+
+    /// The PML whose given width is furthest from enough.
+    #[doc(hidden)]
+    pub fn narrow_layer(&self) -> Option<NarrowLayer> {
+        self.narrow_layer
     }
 
     #[inline]

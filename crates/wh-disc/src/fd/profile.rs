@@ -31,7 +31,7 @@ const DECAY_FOR_A_POWER: f64 = 3.2;
 /// Past this power a layer's first cells would do nothing.
 const HIGHEST_POWER: f64 = 6.0;
 
-/// At the range L along the side, the layer leaves the error `exp(-3.2 k W²/L)` of a complex image, where W is its
+/// At the range L along the side, the layer leaves the error `exp(-4κ k W²/(ωL))` of a complex image, where W is its
 /// imaginary width. That asks for as much as a wave with this times `√(ln(1/error) k/L)` across the side.
 const GRAZING: f64 = 1.09;
 
@@ -94,6 +94,12 @@ impl SideWaves {
         width
             .saturating_add(2 * margin(reach))
             .clamp(*PML_CELLS.start(), *PML_CELLS.end())
+    }
+
+    /// The error that `profile` leaves in a wave which has run along the whole side.
+    pub fn grazing_error(&self, profile: &Profile) -> f64 {
+        let [longest, _] = self.wavenumbers;
+        (-4.0 * SHIFT * longest * profile.integral().powi(2) / self.length).exp()
     }
 
     /// The best profile that so many `cells` can have.

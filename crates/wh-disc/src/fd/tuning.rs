@@ -18,6 +18,22 @@ const POCKET_SHARE: f64 = 0.005;
 const POCKET_STEPS: usize = 20;
 const POCKET_STEP: f64 = 1.02;
 
+/// A layer of a given width is too narrow if it leaves more than this error along its side. On Marmousi2, whose source
+/// and receivers lie under the top, the layers that leave less have a field within 2%.
+const MOST_GRAZING_ERROR: f64 = 0.1;
+
+/// A PML whose given width is too little for the waves that run along it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct NarrowLayer {
+    /// Where it is.
+    pub side: Side,
+    /// Its width.
+    pub cells: usize,
+    /// The width that it would have been fitted with.
+    pub wanted: usize,
+    error: f64,
+}
+
 /// What the medium decides. Every rank has the same.
 pub(super) struct Tuning {
     /// By the grid's axis.
@@ -26,6 +42,8 @@ pub(super) struct Tuning {
     pub sides: Sides,
     /// By side.
     pub profiles: [Profile; 6],
+    /// The worst, if there is one.
+    pub narrow_layer: Option<NarrowLayer>,
 }
 
 impl Tuning {
@@ -49,6 +67,7 @@ impl Tuning {
             stencils: grid.spacing().iter().map(stencil).collect(),
             sides: sides.clone(),
             profiles: Default::default(),
+            narrow_layer: None,
         };
 
         for &side in grid
@@ -57,12 +76,25 @@ impl Tuning {
             .filter(|&&side| sides.get(side).is_pml())
         {
             let waves = waves_at(grid, sides, side, omega, speeds_on(grid, side, slab, speed));
+            let wanted = waves.cells_for(scheme.pml_error, reach);
             let cells = match sides.get(side) {
                 Boundary::Pml(cells) => *cells,
-                _ => waves.cells_for(scheme.pml_error, reach),
+                _ => wanted,
             };
+            let profile = waves.profile(cells, reach);
             tuning.sides = tuning.sides.with(side, Boundary::Pml(cells));
-            tuning.profiles[side as usize] = waves.profile(cells, reach);
+            tuning.profiles[side as usize] = profile;
+
+            let error = waves.grazing_error(&profile);
+            let worst = tuning.narrow_layer.map(|layer| layer.error);
+            if cells < wanted && error > worst.unwrap_or(MOST_GRAZING_ERROR) {
+                tuning.narrow_layer = Some(NarrowLayer {
+                    side,
+                    cells,
+                    wanted,
+                    error,
+                });
+            }
         }
         tuning
     }

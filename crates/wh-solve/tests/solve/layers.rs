@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use wh_solve::{
     Boundary, Complex64, Grid, Medium, Options, Problem, Side, Solution, Solver, Source, Stencil,
+    Warning,
 };
 
 use crate::green::green;
@@ -48,6 +49,29 @@ fn waves_graze_a_side_for_a_hundred_and_fifty_wavelengths() {
             "{points}"
         );
     }
+}
+
+#[test]
+fn a_layer_too_narrow_for_grazing_waves_warns_with_a_width_that_cures_it() {
+    let source = [2.0, 0.2];
+    let receivers = [vec![100.0, 0.3]];
+    let outcome = |cells| {
+        let problem = uniform(&[612, 12], 1.0 / 6.0).default_boundary(Boundary::Pml(cells));
+        let solver = Solver::new(&problem, OMEGA, &Options::default()).unwrap();
+        let error = worst(&field(&problem, &source), &receivers, |at| {
+            green(OMEGA, &source, at)
+        });
+        (solver.summary().warnings().to_vec(), error)
+    };
+
+    let (warnings, error) = outcome(10);
+    let [Warning::NarrowLayer { side, wanted, .. }] = warnings[..] else {
+        panic!("{warnings:?}");
+    };
+    assert!(side.axis() == 1 && error > 0.1);
+
+    let (warnings, error) = outcome(wanted);
+    assert!(warnings.is_empty() && error < 3e-3);
 }
 
 #[test]
