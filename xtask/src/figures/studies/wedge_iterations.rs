@@ -45,7 +45,7 @@ const TOLERANCE: f64 = 1e-10;
 fn cases(sampling: Sampling) -> Vec<Case> {
     let omegas: Vec<u8> = match sampling {
         Sampling::Default => vec![100, 70, 50],
-        Sampling::Committed => vec![100, 95, 90, 80, 70, 65, 60, 55, 50, 10],
+        Sampling::Committed => (10..=100).rev().step_by(5).chain([2]).collect(),
         Sampling::Full => (1..=100).rev().collect(),
     };
     omegas.into_iter().map(|omega| vec![omega.into()]).collect()
