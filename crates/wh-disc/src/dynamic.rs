@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use num_complex::{Complex, Complex32, Complex64};
 
-use crate::{DiscError, Discretisation, Helmholtz, Real, Sampler, Scales, Source, WaveOperator};
+use crate::derivative::Linearisation;
+use crate::{DiscError, Discretisation, Helmholtz, Medium, Quantity, Real, Sampler, Scales, Source, WaveOperator};
 
 /// The vector `load_factor · load + product_factor · H u`, which is a product or a residual.
 #[derive(Debug, Clone, Copy)]
@@ -97,16 +98,39 @@ pub trait DynDiscretisation: DynHelmholtz {
     /// As [`Discretisation::sampler`].
     fn sampler(&self) -> Arc<dyn Sampler>;
 
-    /// The field of a real mode, for which boundary data counts as zero.
-    fn mode_field(&self, mode: &[f64]) -> Vec<f64> {
-        let data = self.field(vec![Complex64::ZERO; mode.len()]);
-        let values = self.field(mode.iter().map(Complex64::from).collect());
-        values
-            .iter()
-            .zip(data)
-            .map(|(value, data)| value.re - data.re)
-            .collect()
+    /// As [`Discretisation::linearised`].
+    ///
+    /// # Errors
+    /// As there.
+    fn linearised<'a>(&'a self, medium: &'a Medium, quantities: &[Quantity]) -> Result<Linearisation<'a>, DiscError>;
+
+    /// The load of `sources` if the boundary data were zero.
+    ///
+    /// # Errors
+    /// As [`load`](Self::load).
+    fn load_without_data(&self, sources: &[Source]) -> Result<Vec<Complex64>, DiscError> {
+        Ok(without(self.load(sources)?, self.load(&[])?))
     }
+
+    /// The field of `unknowns`, likewise.
+    fn field_without_data(&self, unknowns: Vec<Complex64>) -> Vec<Complex64> {
+        let data = self.field(bytemuck::zeroed_vec(unknowns.len()));
+        without(self.field(unknowns), data)
+    }
+
+    /// The same for a real mode.
+    fn mode_field(&self, mode: &[f64]) -> Vec<f64> {
+        let values = self.field_without_data(mode.iter().map(Complex64::from).collect());
+        values.iter().map(|value| value.re).collect()
+    }
+}
+
+/// `values - data`. Writing only where there are data leaves the other pages untouched.
+fn without(mut values: Vec<Complex64>, data: Vec<Complex64>) -> Vec<Complex64> {
+    for (value, data) in values.iter_mut().zip(data).filter(|pair| pair.1 != Complex64::ZERO) {
+        *value -= data;
+    }
+    values
 }
 
 impl<D: Discretisation + Send> DynHelmholtz for D {
@@ -156,5 +180,9 @@ impl<D: Discretisation + Send> DynDiscretisation for D {
 
     fn sampler(&self) -> Arc<dyn Sampler> {
         Discretisation::sampler(self)
+    }
+
+    fn linearised<'a>(&'a self, medium: &'a Medium, quantities: &[Quantity]) -> Result<Linearisation<'a>, DiscError> {
+        Discretisation::linearised(self, medium, quantities)
     }
 }

@@ -241,4 +241,13 @@ pub enum DiscError {
     /// A PML cannot aim at this error.
     #[error("a PML cannot aim at an error of {0}; use {least:e} to {most}", least = PML_ERRORS.start(), most = PML_ERRORS.end())]
     PmlError(f64),
+    /// The problem cannot be differentiated with respect to a field.
+    #[error("there is no derivative with respect to {quantity}: {reason}")]
+    #[non_exhaustive]
+    NoDerivative {
+        /// The field.
+        quantity: Quantity,
+        /// The cause, and its cure.
+        reason: &'static str,
+    },
 }

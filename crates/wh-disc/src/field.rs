@@ -184,6 +184,13 @@ impl<T: Copy + Send + Sync> Field<T> {
         }
     }
 
+    pub(crate) fn as_regions(&self) -> Option<&[(String, T)]> {
+        match &self.0 {
+            Kind::Regions(regions) => Some(regions),
+            _ => None,
+        }
+    }
+
     pub(crate) fn is_function(&self) -> bool {
         matches!(self.0, Kind::Function(_))
     }

@@ -6,6 +6,7 @@ mod band_limit;
 mod boundary;
 mod damping;
 mod dense;
+mod derivative;
 mod dynamic;
 mod energy_dg;
 mod error;
@@ -43,6 +44,7 @@ mod window;
 pub use at_frequency::AtFrequency;
 pub use boundary::{Boundary, Sides};
 pub use damping::{Damping, DampingBlock};
+pub use derivative::ParameterSpace;
 pub use energy_dg::{EnergyDg, Flux};
 pub use error::{DiscError, Quantity};
 pub use fd::{GridKernel, GridOperator, GridScheme, Stencil};
@@ -74,6 +76,7 @@ pub mod internal {
 
     pub use crate::accuracy::{Cells, Gauge, Ladder, Level, Step};
     pub use crate::band_limit::{Model, Strain};
+    pub use crate::derivative::{Dependence, Linearisation, Terms};
     pub use crate::dynamic::{Combination, DynDiscretisation, DynHelmholtz};
     pub use crate::extent::{Arrays, Extent, LinkShares};
     pub use crate::fd::{NarrowLayer, Slabs};

@@ -203,6 +203,7 @@ impl Medium {
             speed,
             density,
             damping,
+            unfiltered_damping: None,
             filtered: None,
         })
     }
@@ -223,6 +224,8 @@ pub(crate) struct SampledMedium<'a> {
     pub speed: Samples<'a, f64>,
     density: Option<Samples<'a, f64>>,
     pub damping: Samples<'a, f64>,
+    /// What that was before the filtered loss multiplied it, if it did.
+    unfiltered_damping: Option<Samples<'a, f64>>,
     /// On a grid, the fields whose band-limited part stands in for their samples.
     filtered: Option<Arc<Coefficients>>,
 }
@@ -239,7 +242,7 @@ impl SampledMedium<'_> {
             let damping: Vec<f64> = losses
                 .map(|(node, loss)| loss * self.damping.at(node))
                 .collect();
-            self.damping = Samples::Varying(damping.into());
+            self.unfiltered_damping = Some(std::mem::replace(&mut self.damping, Samples::Varying(damping.into())));
         }
         self.filtered = Some(filtered);
         self
@@ -287,7 +290,7 @@ impl SampledMedium<'_> {
 
     /// The factor of m that comes from the fields that were not filtered.
     #[inline]
-    fn unfiltered_mass(&self, index: usize) -> f64 {
+    pub fn unfiltered_mass(&self, index: usize) -> f64 {
         let Some(density) = &self.density else {
             return 1.0;
         };
@@ -295,6 +298,18 @@ impl SampledMedium<'_> {
         let speed = if has_speed { 1.0 } else { self.speed.at(index) };
         let density = if has_density { 1.0 } else { density.at(index) };
         1.0 / (density * speed.powi(2))
+    }
+
+    /// The same of η.
+    pub fn unfiltered_damping(&self, index: usize) -> f64 {
+        self.unfiltered_damping.as_ref().unwrap_or(&self.damping).at(index)
+    }
+
+    /// The factor of ηm beside a damping that is given at the nodes.
+    pub fn mass_under_damping(&self, index: usize) -> f64 {
+        let [.., has_loss] = self.is_filtered();
+        let filtered = self.filtered.as_ref().filter(|_| !has_loss);
+        self.mass(index) * filtered.and_then(|filtered| filtered.loss.get(index)).unwrap_or(&1.0)
     }
 
     #[inline]

@@ -2,7 +2,8 @@ use std::sync::Arc;
 
 use num_complex::{Complex, Complex64};
 
-use crate::{Damping, DiscError, Part, Real, Scales, Source};
+use crate::derivative::Linearisation;
+use crate::{Damping, DiscError, Medium, Part, Quantity, Real, Scales, Source};
 
 /// The wave equation `M w'' + C w' + K w = -Re(b exp(-iωt))`.
 ///
@@ -171,6 +172,18 @@ pub trait Discretisation: WaveOperator + Helmholtz {
     #[doc(hidden)]
     fn longest_journey(&self, _load: &[Complex64]) -> f64 {
         1.0
+    }
+
+    /// Its derivative with respect to some fields of the `medium` that it was made from. Every rank must call it.
+    ///
+    /// # Errors
+    /// [`DiscError::NoDerivative`], or a model cannot be read again.
+    #[doc(hidden)]
+    fn linearised<'a>(&'a self, _medium: &'a Medium, _quantities: &[Quantity]) -> Result<Linearisation<'a>, DiscError> {
+        Err(DiscError::NoDerivative {
+            quantity: Quantity::Field,
+            reason: "only Cartesian grids and meshes are differentiated; use one of those",
+        })
     }
 }
 

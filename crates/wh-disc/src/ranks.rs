@@ -142,6 +142,21 @@ impl Ranks {
         }
     }
 
+    /// Gives every rank the sum of each entry over the ranks. One whose `own` is empty adds nothing.
+    #[doc(hidden)]
+    pub fn sum_arrays(&self, own: Vec<f64>) -> Vec<f64> {
+        if self.size() == 1 {
+            return own;
+        }
+        let mut sums = Vec::new();
+        self.collect(&own, |values| {
+            sums.resize(sums.len().max(values.len()), 0.0);
+            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+        });
+        drop(own);
+        self.broadcast(0, sums)
+    }
+
     /// Fails on every rank if it fails on one. A rank with no error of its own makes one, by
     /// `secondhand`, from the number and the message of the first rank that has.
     ///

@@ -34,8 +34,13 @@ impl Source {
 
     /// The position of a point source.
     pub fn position(&self) -> Option<&[f64]> {
+        self.as_point().map(|(position, _)| position)
+    }
+
+    /// The position and the amplitude of a point source.
+    pub(crate) fn as_point(&self) -> Option<(&[f64], Complex64)> {
         match &self.0 {
-            SourceKind::Point { position, .. } => Some(position),
+            SourceKind::Point { position, amplitude } => Some((position, *amplitude)),
             SourceKind::Distributed(_) => None,
         }
     }

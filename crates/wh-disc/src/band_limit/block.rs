@@ -44,6 +44,11 @@ impl<'a> Block<'a> {
         0..self.grid.dim()
     }
 
+    /// The nodes along each of the grid's axes.
+    pub fn shape(&self) -> Vec<usize> {
+        self.shape[..self.grid.dim()].to_vec()
+    }
+
     pub fn len(&self) -> usize {
         self.shape.iter().product()
     }

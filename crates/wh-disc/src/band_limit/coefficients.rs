@@ -14,13 +14,13 @@ use crate::Quantity;
 use crate::extrusion::{Extrusion, filled};
 
 /// A Gaussian whose deviation is 1.2 cells, centre first. It spreads a normal over its interface's ringing.
-const SMOOTHING: [f64; 4] = [1.0, 0.7066, 0.2494, 0.0439];
+pub(super) const SMOOTHING: [f64; 4] = [1.0, 0.7066, 0.2494, 0.0439];
 
 /// The least share of the true m nearby that M keeps. The stable time step goes with its root.
 const LEAST_MASS: f64 = 0.25;
 
 /// Filtering a constant changes it by less than this share.
-const ROUNDING: f64 = 1e-12;
+pub(super) const ROUNDING: f64 = 1e-12;
 
 /// The planes beyond a block whose filtered values bear on its coefficients: the lumped zone's reach, and
 /// the edges that its outermost nodes look at.

@@ -195,7 +195,7 @@ impl<'a> Functions<'a> {
     }
 
     /// Gives `result`, unless some value was out of range.
-    pub fn finish<T>(self, result: T) -> Result<T, DiscError> {
-        self.fault.into_inner().map_or(Ok(result), Err)
+    pub fn finish<T>(&self, result: T) -> Result<T, DiscError> {
+        self.fault.get().cloned().map_or(Ok(result), Err)
     }
 }

@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use wh_mesh::Grid;
 
 use super::weights::Line;
-use crate::Field;
 use crate::slab::nodes_of;
+use crate::{DiscError, Field, Quantity};
 
 /// Samples this many cells apart, or more, are corners of a sketch and are joined by straight lines.
 /// Closer ones stand for a band-limited medium, as values on the grid's own nodes do. The ratio is 2,
@@ -85,8 +85,13 @@ impl Model {
         *self.kept.lock().unwrap_or_else(PoisonError::into_inner) = (planes, values);
     }
 
-    pub(super) fn read(&self, window: Vec<Range<usize>>) -> Result<Vec<f64>, String> {
-        (self.read)(window)
+    /// A box of the values, which are those of `quantity`.
+    pub(super) fn read_as(&self, quantity: Quantity, window: Vec<Range<usize>>) -> Result<Vec<f64>, DiscError> {
+        (self.read)(window).map_err(|reason| DiscError::Unreadable { quantity, reason })
+    }
+
+    pub(crate) fn own_grid(&self) -> &Grid {
+        &self.own
     }
 
     pub(super) fn line(&self, axis: usize) -> Line {
@@ -98,7 +103,7 @@ impl Model {
     }
 
     /// Whether the values say more of `grid` than their interpolant at its nodes does.
-    pub(super) fn needs_filter(&self, grid: &Grid) -> bool {
+    pub(crate) fn needs_filter(&self, grid: &Grid) -> bool {
         let lies_on_nodes = |axis: usize| {
             let own = self.line(axis);
             let nodes = Line::of(grid, axis);

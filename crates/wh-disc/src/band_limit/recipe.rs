@@ -7,7 +7,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use wh_mesh::{Grid, Side};
 
 use super::block::Block;
-use super::coefficients::{self, Coefficients};
+use super::coefficients::{self, Coefficients, Filtered};
+use super::from_models::Models;
+use super::lattice::Lattice;
+use super::model::Model;
 use super::material::{DENSITY, Equation, Functions, Ingredient, LOSS};
 use super::roughness::{self, Roughness};
 use super::{from_functions, from_models};
@@ -53,9 +56,7 @@ pub(crate) fn band_limited(
     sides: &Sides,
     slab: &Slab,
 ) -> Result<Outcome, DiscError> {
-    let is_open = [0, 1, 2].map(|axis| {
-        [0, 1].map(|end| axis < grid.dim() && sides.get(Side::ALL[2 * axis + end]).pml_cells() > 0)
-    });
+    let is_open = open_ends(grid, sides);
     let key = (grid.clone(), slab.held.clone(), is_open);
     let kept = medium.kept.get(&key);
     if let (false, Some(outcome)) = (slab.part.ranks().any(kept.is_none()), kept) {
@@ -75,6 +76,11 @@ pub(crate) fn band_limited(
     Ok(outcome)
 }
 
+/// Whether each end of each axis leads into a PML.
+pub(super) fn open_ends(grid: &Grid, sides: &Sides) -> [[bool; 2]; 3] {
+    [0, 1, 2].map(|axis| [0, 1].map(|end| axis < grid.dim() && sides.get(Side::ALL[2 * axis + end]).pml_cells() > 0))
+}
+
 /// Whether anything that may be filtered varies along each axis.
 fn varies_along(medium: &Medium, grid: &Grid) -> [bool; 3] {
     let varies = |field: &Field<f64>, axis: usize| match field.as_function() {
@@ -91,10 +97,40 @@ fn varies_along(medium: &Medium, grid: &Grid) -> [bool; 3] {
 }
 
 fn filter(medium: &Medium, held: &Block, slab: &Slab) -> Result<Option<Coefficients>, DiscError> {
+    let recipe = Recipe::new(medium, held, slab)?;
+    let Recipe { models, functions, equation, .. } = &recipe;
+    let block = held.widened(coefficients::MARGIN);
+    let filtered = if models.iter().any(Option::is_some) {
+        recipe.filter_models(&block)
+    } else if let Some(roughness) = &recipe.roughness {
+        let surveyed = block.widened(roughness::MARGIN);
+        functions.finish(from_functions::filter(functions, *equation, &block, &surveyed, roughness))
+    } else {
+        return Ok(None);
+    };
+    let filtered = slab.agree(filtered)?;
+
+    let is_filtered = [0, 1, 2].map(|part| models[part].is_some() || functions.has(part));
+    let equation = *equation;
+    drop(recipe);
+    Ok(Some(Coefficients::new(filtered, is_filtered, equation, &block, block.nodes_in(held))))
+}
+
+/// What of a medium is filtered.
+pub(super) struct Recipe<'a> {
+    pub models: Models<'a>,
+    /// Those that are rough, and where they are.
+    functions: Arc<Functions<'a>>,
+    roughness: Option<Roughness>,
+    equation: Equation,
+}
+
+impl<'a> Recipe<'a> {
+    /// For the planes that are `held`. Every rank must call it.
+    pub fn new(medium: &'a Medium, held: &Block<'a>, slab: &Slab) -> Result<Self, DiscError> {
     let grid = held.grid;
     let ranks = slab.part.ranks();
-    let block = held.widened(coefficients::MARGIN);
-    let surveyed = block.widened(roughness::MARGIN);
+    let surveyed = held.widened(coefficients::MARGIN + roughness::MARGIN);
     let parts = medium
         .fields()
         .map(|part| part.map(|(field, quantity)| Ingredient { field, quantity }));
@@ -137,26 +173,22 @@ fn filter(medium: &Medium, held: &Block, slab: &Slab) -> Result<Option<Coefficie
             .filter(|model| model.needs_filter(grid))?;
         Some((part?, model))
     });
-    let functions = Functions::new(grid, rough_parts, largest_loss);
-    let filtered = if models.iter().any(Option::is_some) {
-        from_models::filter(models, &functions, equation, &block)
-    } else if let Some(roughness) = &roughness {
-        Ok(from_functions::filter(
-            &functions, equation, &block, &surveyed, roughness,
-        ))
-    } else {
-        return Ok(None);
-    };
-    let filtered = slab.agree(filtered.and_then(|filtered| functions.finish(filtered)))?;
-
-    let is_filtered = [0, 1, 2].map(|part| models[part].is_some() || rough_parts[part].is_some());
-    Ok(Some(Coefficients::new(
-        filtered,
-        is_filtered,
+    Ok(Self {
+        models,
+        functions: Arc::new(Functions::new(grid, rough_parts, largest_loss)),
+        roughness,
         equation,
-        &block,
-        block.nodes_in(held),
-    )))
+    })
+    }
+
+    pub fn lattice(&self, block: &Block<'a>) -> Lattice<'a> {
+        let models: Vec<&Model> = self.models.iter().flatten().map(|(_, model)| *model).collect();
+        Lattice::new(&models, Arc::clone(&self.functions), self.equation, block)
+    }
+
+    pub fn filter_models(&self, block: &Block<'a>) -> Result<Filtered, DiscError> {
+        self.functions.finish(from_models::filter(self.models, &self.lattice(block))?)
+    }
 }
 
 /// A function's entries in the materials at the nodes of `surveyed`. Those beyond `held` are left for

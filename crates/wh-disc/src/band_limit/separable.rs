@@ -26,6 +26,10 @@ impl Separable {
         Self { rows, window }
     }
 
+    pub fn rows(&self) -> &[Vec<Row>] {
+        &self.rows
+    }
+
     /// Widens the window to take in `other`.
     pub fn cover(&mut self, other: &[Range<usize>]) {
         for (own, other) in self.window.iter_mut().zip(other) {

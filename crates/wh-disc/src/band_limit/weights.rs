@@ -62,7 +62,7 @@ fn snapped(index: f64) -> f64 {
 
 /// A weighted sum of consecutive samples.
 #[derive(Debug, Clone)]
-pub(super) struct Row {
+pub(crate) struct Row {
     pub first: usize,
     pub weights: Vec<f64>,
 }
@@ -83,7 +83,7 @@ impl Row {
 
     /// The mean of the samples on `from` over the cell of `node` on `onto`. A cell counts as no narrower
     /// than a sample's own, which gives linear interpolation.
-    pub fn cell_mean(from: Line, onto: Line, node: usize) -> Self {
+    pub(super) fn cell_mean(from: Line, onto: Line, node: usize) -> Self {
         Self::mean(
             from,
             from.index_within(onto, node),
@@ -92,7 +92,7 @@ impl Row {
     }
 
     /// The same where each sample holds throughout its own cell, which keeps a jump sharp.
-    pub fn overlap(from: Line, onto: Line, node: usize) -> Self {
+    pub(super) fn overlap(from: Line, onto: Line, node: usize) -> Self {
         Self::mean(from, from.index_within(onto, node), onto.cells_of(from))
     }
 

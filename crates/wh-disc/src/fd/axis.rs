@@ -1,10 +1,12 @@
 //! The difference operator along one axis, with its two ends.
 
+use std::cmp::{max_by, min_by};
 use std::ops::Range;
 
 use super::central::Central;
 use super::stencil::{self, Links, MAX_REACH};
 use crate::Boundary;
+use crate::derivative::Number;
 
 /// The ratio of `1/a` between next neighbours past which there is taken to be an interface.
 const JUMP: f64 = 1.5;
@@ -192,14 +194,14 @@ impl Axis {
     /// A link takes the harmonic mean of `a` over the cells that it spans. That keeps the stencil's
     /// order for a smooth `a`. For any `a`, by Cauchy–Schwarz, the negative links cannot outweigh
     /// the links between next neighbours, so K stays positive semi-definite.
-    pub fn links_for(&self, resistances: &[f64]) -> Vec<Links<f64>> {
+    pub fn links_for<N: Number>(&self, resistances: &[N]) -> Vec<Links<N>> {
         let central = self.central.links();
-        let mut links = vec![[0.0; MAX_REACH]; self.nodes];
+        let mut links = vec![[N::from(0.0); MAX_REACH]; self.nodes];
         for (node, links) in links.iter_mut().enumerate() {
-            let mut total = 0.0;
+            let mut total = N::from(0.0);
             for (k, resistance) in resistances[node..].iter().take(self.reach).enumerate() {
-                total += resistance;
-                links[k] = central[k] * (k + 1) as f64 / total;
+                total = total + *resistance;
+                links[k] = N::from(central[k] * (k + 1) as f64) / total;
             }
         }
 
@@ -212,30 +214,30 @@ impl Axis {
                     self.nodes - 2 - depth
                 }]
             };
-            let total = |depths: Range<usize>| depths.map(cell).sum::<f64>();
-            let mut add = |i: usize, j: usize, strength: f64| {
+            let total = |depths: Range<usize>| N::sum(depths.map(cell));
+            let mut add = |i: usize, j: usize, strength: N| {
                 if i != j {
-                    links[self.inward(end, i).min(self.inward(end, j))][i.abs_diff(j) - 1] +=
-                        strength;
+                    let link = &mut links[self.inward(end, i).min(self.inward(end, j))][i.abs_diff(j) - 1];
+                    *link = *link + strength;
                 }
             };
             if self.ends[end].ending == Ending::Closure {
                 for (i, j, change) in self.central.closure() {
-                    add(i, j, change * (j - i) as f64 / total(i..j));
+                    add(i, j, N::from(change * (j - i) as f64) / total(i..j));
                 }
                 continue;
             }
 
             // Half of each link from node j to the image of node i belongs to this side of the mirror.
             for (i, j) in (1..self.reach).flat_map(|i| (1..=self.reach - i).map(move |j| (i, j))) {
-                let half = 0.5 * central[i + j - 1] * (i + j) as f64 / (total(0..i) + total(0..j));
+                let half = N::from(0.5 * central[i + j - 1] * (i + j) as f64) / (total(0..i) + total(0..j));
                 if self.ends[end].ending == Ending::Even {
                     add(i, j, half);
                 } else {
                     // (uᵢ + uⱼ)² = 2(uᵢ - u₀)² + 2(uⱼ - u₀)² - (uᵢ - uⱼ)², as u₀ = 0.
-                    add(i, j, -half);
-                    add(0, i, 2.0 * half);
-                    add(0, j, 2.0 * half);
+                    add(i, j, half.times(-1.0));
+                    add(0, i, half.times(2.0));
+                    add(0, j, half.times(2.0));
                 }
             }
         }
@@ -247,14 +249,14 @@ impl Axis {
     /// Each part carries the whole link's current, so a static field feels no change. The bound that keeps
     /// K semi-definite holds for the parts as it did for the whole. Only a node that `is_sharp` can be a
     /// barrier: where the medium is band-limited, the whole links are the more accurate.
-    pub fn split_at_barriers(
+    pub fn split_at_barriers<N: Number>(
         &self,
-        links: &mut [Links<f64>],
+        links: &mut [Links<N>],
         a: &[f64],
-        resistances: &[f64],
+        resistances: &[N],
         is_sharp: impl Fn(usize) -> bool,
     ) {
-        let total = |cells: Range<usize>| resistances[cells].iter().sum::<f64>();
+        let total = |cells: Range<usize>| N::sum(resistances[cells].iter().copied());
         let [least, most] = [f64::min, f64::max].map(|pick| a.iter().copied().fold(a[0], pick));
         if most <= BARRIER * least {
             return;
@@ -268,9 +270,11 @@ impl Axis {
                 if let Some(barrier) =
                     (low + 1..high).find(|&node| a[node] > least && is_sharp(node))
                 {
-                    let current = std::mem::take(&mut links[low][span - 1]) * total(low..high);
-                    links[low][barrier - low - 1] += current / total(low..barrier);
-                    links[barrier][high - barrier - 1] += current / total(barrier..high);
+                    let current = std::mem::replace(&mut links[low][span - 1], 0.0.into()) * total(low..high);
+                    for part in [low..barrier, barrier..high] {
+                        let link = &mut links[part.start][part.len() - 1];
+                        *link = *link + current / total(part);
+                    }
                 }
             }
         }
@@ -280,11 +284,12 @@ impl Axis {
     ///
     /// High-order interpolation would ring at an interface, so cells near one take the trapezoid rule.
     /// Values that are `band_limited` are meant to ring.
-    pub fn resistances(&self, inverse: &[f64], band_limited: bool) -> Vec<f64> {
+    pub fn resistances<N: Number>(&self, inverse: &[N], band_limited: bool) -> Vec<N> {
         let last = self.nodes - 1;
         let jumps: Vec<bool> = inverse
             .windows(2)
-            .map(|p| !band_limited && (p[0] > JUMP * p[1] || p[1] > JUMP * p[0]))
+            .map(|pair| [pair[0].value(), pair[1].value()])
+.map(|[a, b]| !band_limited && (a > JUMP * b || b > JUMP * a))
             .collect();
         let mirrored = |node: isize| inverse[last - last.abs_diff(node.unsigned_abs())];
         let domain = self.domain();
@@ -292,9 +297,7 @@ impl Axis {
         let mean = |cell: usize| {
             if band_limited && cell >= domain.start + self.reach && cell + self.reach < domain.end {
                 let pairs = stencil::cell_mean(self.reach).iter().enumerate();
-                return pairs
-                    .map(|(k, w)| w * (inverse[cell - k] + inverse[cell + 1 + k]))
-                    .sum();
+                return N::sum(pairs.map(|(k, &w)| (inverse[cell - k] + inverse[cell + 1 + k]).times(w)));
             }
 
             // The pairs of nodes to interpolate through. A mirror supplies any number; a closure none.
@@ -313,20 +316,16 @@ impl Axis {
             } else if pairs == 1 && self.reach > 1 {
                 // The outermost cell at a closure: the mean of the parabola through three nodes.
                 let at = |depth| inverse[self.inward(usize::from(cell > 0), depth)];
-                return (5.0 * at(0) + 8.0 * at(1) - at(2)) / 12.0;
+                return (at(0).times(5.0) + at(1).times(8.0) + at(2).times(-1.0)) / 12.0.into();
             }
 
             let cell = cell as isize;
-            stencil::cell_mean(pairs)
-                .iter()
-                .zip(0..)
-                .map(|(w, k)| w * (mirrored(cell - k) + mirrored(cell + 1 + k)))
-                .sum()
+            let pairs = stencil::cell_mean(pairs).iter().zip(0..);
+            N::sum(pairs.map(|(&w, k)| (mirrored(cell - k) + mirrored(cell + 1 + k)).times(w)))
         };
-        let floor = |cell: usize| LEAST_RESISTANCE * inverse[cell].min(inverse[cell + 1]);
-        (0..last)
-            .map(|cell| f64::max(mean(cell), floor(cell)))
-            .collect()
+        let by_value = |a: &N, b: &N| a.value().total_cmp(&b.value());
+        let floor = |cell: usize| min_by(inverse[cell], inverse[cell + 1], by_value).times(LEAST_RESISTANCE);
+        (0..last).map(|cell| max_by(mean(cell), floor(cell), by_value)).collect()
     }
 
     /// An upper bound on the eigenvalues of the negated second difference for `a = 1`.

@@ -6,6 +6,7 @@ use super::axes::{domain_node, stride};
 use super::axis::Axis;
 use super::stencil::Links;
 use super::stiffness::{Lanes, agree};
+use crate::derivative::Number;
 use crate::kernel::LANES;
 use crate::medium::SampledMedium;
 
@@ -61,28 +62,28 @@ impl Bundle {
 
 /// What one line of nodes knows of the medium.
 #[derive(PartialEq)]
-struct Line {
+pub(super) struct Line {
     a: Vec<f64>,
     /// `1/a` along the line, which differs at an interface.
-    resistivity: Vec<f64>,
+    pub resistivity: Vec<f64>,
     /// The mean of `1/a` from each node to the next where it was lumped, and else zero. It may be empty.
     lumped: Vec<f64>,
     is_filtered: bool,
 }
 
 impl Line {
-    /// The line along the axis in `slot` that starts at the node `first`, where `a` is `nodal`.
-    fn new(
+    /// The line along the axis in `slot` that starts at the node `first`, where `nodal` gives `a` at each unknown.
+    pub fn new(
         axes: &[Axis; 3],
         slot: usize,
         first: [usize; 3],
-        nodal: &[f64],
+        nodal: impl Fn(usize) -> f64,
         medium: &SampledMedium,
     ) -> Self {
         let axis = &axes[slot];
         let start: usize = (0..3).map(|slot| first[slot] * stride(axes, slot)).sum();
-        let along = nodal[start..].iter().step_by(stride(axes, slot));
-        let a: Vec<f64> = along.take(axis.nodes).copied().collect();
+        let along = (start..).step_by(stride(axes, slot));
+        let a: Vec<f64> = along.take(axis.nodes).map(nodal).collect();
         let Some(filtered) = medium.filtered_stiffness() else {
             return Self {
                 resistivity: a.iter().map(|a| 1.0 / a).collect(),
@@ -127,11 +128,15 @@ impl Line {
             let plain = |(links, a): (&Links<f64>, &f64)| links.map(|link| a * link);
             return axis.links.iter().zip(&self.a).map(plain).collect();
         }
+        self.links_of(axis, &self.resistivity)
+    }
 
+    /// The links for the line's `resistivity`, given as any kind of number.
+    pub fn links_of<N: Number>(&self, axis: &Axis, resistivity: &[N]) -> Vec<Links<N>> {
         let is_lumped = |node: usize| self.lumped.get(node).is_some_and(|&mean| mean > 0.0);
-        let mut resistances = axis.resistances(&self.resistivity, self.is_filtered);
+        let mut resistances = axis.resistances(resistivity, self.is_filtered);
         for cell in (axis.domain().start..axis.domain().end - 1).filter(|&cell| is_lumped(cell)) {
-            resistances[cell] = self.lumped[cell];
+            resistances[cell] = self.lumped[cell].into();
         }
         let mut links = axis.links_for(&resistances);
         if !(self.is_filtered && self.lumped.is_empty()) {
@@ -160,7 +165,7 @@ pub(super) fn bundles_along(
     let axis = &axes[slot];
     let [planes, rows, row_len] = axes.each_ref().map(|axis| axis.nodes);
     let in_a_row = row_len.div_ceil(LANES);
-    let line = |first: [usize; 3]| Line::new(axes, slot, first, nodal, medium);
+    let line = |first: [usize; 3]| Line::new(axes, slot, first, |index| nodal[index], medium);
 
     let row = |number: usize| {
         let line = line([number / rows, number % rows, 0]);

@@ -7,21 +7,22 @@ use num_complex::Complex64;
 use super::axes::{domain_node, face, nodes_in};
 use super::operator::GridOperator;
 use super::sampler::GridSampler;
+use crate::derivative::Linearisation;
 use crate::lengths::assert_len;
 use crate::samples::finite;
 use crate::slab::nodes_of;
 use crate::{
-    Boundary, DiscError, Discretisation, Field, Helmholtz, Quantity, Sampler, Scales, Source,
+    Boundary, DiscError, Discretisation, Field, Helmholtz, Medium, Quantity, Sampler, Scales, Source,
 };
 
 impl GridOperator {
-    fn grid_sampler(&self) -> GridSampler {
+    pub(super) fn grid_sampler(&self) -> GridSampler {
         GridSampler::new(&self.grid, &self.sides, self.scales.points_per_wavelength)
             .on(self.slab.clone(), self.jumps.clone())
     }
 
     /// Where a node of the user's grid lies in the extended one.
-    fn extended(&self, mut node: usize) -> [usize; 3] {
+    pub(super) fn extended(&self, mut node: usize) -> [usize; 3] {
         let mut at = [0; 3];
         for (slot, axis) in self.axes.iter().enumerate().rev() {
             at[slot] = axis.domain().start + node % axis.domain().len();
@@ -31,7 +32,7 @@ impl GridOperator {
     }
 
     /// Boundary data at `at`. Like the medium, it continues into a PML.
-    fn data_at(&self, data: &Field<Complex64>, at: [usize; 3]) -> Result<Complex64, DiscError> {
+    pub(super) fn data_at(&self, data: &Field<Complex64>, at: [usize; 3]) -> Result<Complex64, DiscError> {
         data.check_size(Quantity::BoundaryData, self.grid.node_count())?;
         let node = nodes_of(&self.grid, &self.slab.held).start + domain_node(&self.axes, at);
         let position = self.grid.position(node);
@@ -90,6 +91,20 @@ impl GridOperator {
         Ok(load)
     }
 
+    /// Sets the fixed nodes that have Dirichlet data.
+    pub(super) fn put_data(&self, unknowns: &mut [Complex64]) {
+        // Data that cannot be read are NaN here; `load` has refused them.
+        for (slot, end, boundary) in self.boundaries() {
+            if let Boundary::DirichletData(data) = boundary {
+                for at in face(&self.axes, slot, end) {
+                    unknowns[self.index(at)] = self
+                        .data_at(data, at)
+                        .unwrap_or(Complex64::new(f64::NAN, f64::NAN));
+                }
+            }
+        }
+    }
+
     /// Moves the known value `value` at the fixed node `at` to the right-hand side.
     fn lift(&self, load: &mut [Complex64], slot: usize, at: [usize; 3], value: Complex64) {
         for (other, ..) in self.axes[slot].neighbours(at[slot]) {
@@ -135,16 +150,7 @@ impl Discretisation for GridOperator {
     fn field(&self, mut unknowns: Vec<Complex64>) -> Vec<Complex64> {
         assert_len("unknowns", unknowns.len(), self.size());
 
-        // Data that cannot be read are NaN here; `load` has refused them.
-        for (slot, end, boundary) in self.boundaries() {
-            if let Boundary::DirichletData(data) = boundary {
-                for at in face(&self.axes, slot, end) {
-                    unknowns[self.index(at)] = self
-                        .data_at(data, at)
-                        .unwrap_or(Complex64::new(f64::NAN, f64::NAN));
-                }
-            }
-        }
+        self.put_data(&mut unknowns);
 
         // Drop the PML and the halo, by moving each row of the rank's own nodes to the front.
         let len = nodes_of(&self.grid, &self.slab.own).len();
@@ -158,6 +164,10 @@ impl Discretisation for GridOperator {
             unknowns.truncate(len);
         }
         unknowns
+    }
+
+    fn linearised<'a>(&'a self, medium: &'a Medium, quantities: &[Quantity]) -> Result<Linearisation<'a>, DiscError> {
+        self.linearisation(medium, quantities)
     }
 
     fn scales(&self) -> Scales {

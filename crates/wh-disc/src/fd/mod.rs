@@ -2,7 +2,8 @@
 //!
 //! `stencil`, `central`, `axis`, `profile`, `layer` and `band` give the operator along one axis, `tuning` fits them to
 //! the medium, and `axes` joins three. `lines` and `stiffness` have the links of a varying medium, and `build` makes the
-//! `GridOperator`. `apply` has its plain products; `tables`, `varying` and `sweep` have its tuned kernel.
+//! `GridOperator`. `apply` has its plain products; `tables`, `varying` and `sweep` have its tuned kernel,
+//! and `derivative` serves gradients.
 
 mod apply;
 mod axes;
@@ -12,6 +13,7 @@ mod bounds;
 mod build;
 mod central;
 mod checks;
+mod derivative;
 mod divergence;
 pub(crate) mod footprint;
 mod journey;

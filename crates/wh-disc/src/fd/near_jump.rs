@@ -46,6 +46,25 @@ const MOST_KEPT: usize = 1 << 13;
 /// Below this angle a sine is taken directly, as the formula for a difference would lose digits.
 const SMALL_ANGLE: f64 = 0.1;
 
+/// The relative step of a density in a central difference. Its truncation and its rounding are then both under 1e-6.
+const DIFFERENCE_STEP: f64 = 1e-4;
+
+/// The derivatives of a point's weights with respect to the densities of the jumps beside it.
+#[derive(Default)]
+pub(super) struct WeightSlopes {
+    pub nodes: Vec<usize>,
+    /// Each is twice the number of an interface, plus its side.
+    pub densities: Vec<usize>,
+    pub slopes: Vec<f64>,
+}
+
+impl WeightSlopes {
+    /// For each density, the slope at each node.
+    pub fn by_density(&self) -> impl Iterator<Item = &[f64]> {
+        self.slopes.chunks(self.nodes.len())
+    }
+}
+
 /// Nodes, each with its weight.
 type Weights = Vec<(usize, f64)>;
 
@@ -84,7 +103,7 @@ impl Jumps {
             return Some(weights.clone());
         }
 
-        let weights = self.estimate(grid, point, band)?;
+        let weights = self.estimate(grid, &self.planes(grid, point)?, point, band)?;
         let mut found = found();
         if found.len() < MOST_KEPT {
             found.insert(key, weights.clone());
@@ -92,20 +111,51 @@ impl Jumps {
         Some(weights)
     }
 
-    fn estimate(&self, grid: &Grid, point: Place, band: f64) -> Option<Weights> {
+    /// The slopes of those weights, by central differences with the planes held in their places.
+    pub(super) fn weight_slopes(&self, grid: &Grid, point: Place, band: f64) -> Option<WeightSlopes> {
+        let weights = self.weights(grid, point, band)?;
+        let mut planes = self.planes(grid, point)?;
+        let mut result = WeightSlopes {
+            nodes: weights.iter().map(|(node, _)| *node).collect(),
+            ..WeightSlopes::default()
+        };
+        for index in 0..planes.faces.len() {
+            let face = planes.faces[index].1;
+            let first = self.interfaces.partition_point(|other| other.node < face.node);
+            let number = first + self.interfaces[first..].iter().position(|other| *other == face)?;
+            for side in 0..2 {
+                let mut moved = |step: f64| {
+                    let mut moved = face;
+                    moved.density[side] *= 1.0 + step;
+                    // The weights jump where a contrast becomes strong.
+                    planes.faces[index].1 = if moved.is_strong() == face.is_strong() { moved } else { face };
+                    Some((planes.faces[index].1.density[side], self.estimate(grid, &planes, point, band)?))
+                };
+                let (low, below) = moved(-DIFFERENCE_STEP)?;
+                let (high, above) = moved(DIFFERENCE_STEP)?;
+                result.densities.push(2 * number + side);
+                result.slopes.extend(above.iter().zip(below).map(|(above, below)| (above.1 - below.1) / (high - low)));
+            }
+            planes.faces[index].1 = face;
+        }
+        Some(result)
+    }
+
+    /// The interfaces that the weights at `point` must heed.
+    fn planes(&self, grid: &Grid, point: Place) -> Option<Planes> {
         let is_on_a_node = point.iter().all(|x| x.fract() == 0.0);
         let planes = Planes::through(&self.around(grid, point), point)?;
-        if is_on_a_node && !planes.faces.iter().any(|(_, face)| self.is_smoothed(face)) {
-            return None;
-        }
+        (!is_on_a_node || planes.faces.iter().any(|(_, face)| self.is_smoothed(face))).then_some(planes)
+    }
 
+    fn estimate(&self, grid: &Grid, planes: &Planes, point: Place, band: f64) -> Option<Weights> {
         let radius = RADII[grid.dim() - 1];
         let nodes: Vec<(usize, Place)> = box_around(grid, point, radius)
             .filter(|(_, place)| distance(*place, point) <= radius)
             .collect();
         let (moved, doubts): (Vec<Place>, Vec<f64>) = nodes
             .iter()
-            .map(|(_, place)| self.in_harmonic_coordinates(grid, &planes, *place, point, band))
+            .map(|(_, place)| self.in_harmonic_coordinates(grid, planes, *place, point, band))
             .unzip();
 
         let phases_at = |place: Place| -> [Phase; 3] {

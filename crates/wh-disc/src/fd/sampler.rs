@@ -6,7 +6,8 @@ use num_complex::Complex64;
 use wh_mesh::{Grid, Side};
 
 use super::axis::{End, Ending};
-use super::near_jump::Jumps;
+use super::central::round_up;
+use super::near_jump::{Jumps, WeightSlopes};
 use crate::dense::{self, Matrix};
 use crate::samples::finite;
 use crate::slab::{Slab, nodes_of};
@@ -39,7 +40,7 @@ pub(crate) struct GridSampler {
     jumps: Jumps,
     /// The sign of the field's image in each side, if it has one.
     mirrors: [Option<f64>; 6],
-    /// The largest wavenumber times the spacing.
+    /// The largest wavenumber times the spacing, in steps, so that the weights do not follow the speed.
     band: f64,
 }
 
@@ -62,7 +63,7 @@ impl GridSampler {
             slab: Slab::whole(grid),
             jumps: Jumps::default(),
             mirrors,
-            band: (TAU / points_per_wavelength).clamp(NARROWEST_BAND, WIDEST_BAND),
+            band: round_up(TAU / points_per_wavelength).clamp(NARROWEST_BAND, WIDEST_BAND),
         }
     }
 
@@ -145,23 +146,30 @@ impl GridSampler {
     /// surroundings best, and tells the others.
     fn beside_a_jump(&self, point: [f64; 3]) -> Option<Vec<(usize, f64)>> {
         let ranks = self.slab.part.ranks();
-        let is_own = self.slab.own.contains(&(point[0] as usize));
-        let weights = is_own
-            .then(|| self.jumps.weights(&self.grid, point, self.band))
-            .flatten();
-        let finder = ranks
-            .gather(&[u8::from(weights.is_some())])
-            .into_iter()
-            .position(|found| found == 1)?;
+        let (owner, weights) = self.on_owner(point, || self.jumps.weights(&self.grid, point, self.band))?;
+        let (nodes, weights): (Vec<usize>, Vec<f64>) = weights.into_iter().unzip();
+        let nodes = ranks.broadcast(owner, nodes);
+        Some(nodes.into_iter().zip(ranks.broadcast(owner, weights)).collect())
+    }
 
-        let (nodes, weights): (Vec<usize>, Vec<f64>) = weights.into_iter().flatten().unzip();
-        Some(
-            ranks
-                .broadcast(finder, nodes)
-                .into_iter()
-                .zip(ranks.broadcast(finder, weights))
-                .collect(),
-        )
+    /// The same for their slopes, with the owner, by whose list the jumps are numbered.
+    pub(super) fn weight_slopes(&self, point: [f64; 3]) -> Option<(usize, WeightSlopes)> {
+        let ranks = self.slab.part.ranks();
+        let (owner, own) = self.on_owner(point, || self.jumps.weight_slopes(&self.grid, point, self.band))?;
+        let slopes = WeightSlopes {
+            nodes: ranks.broadcast(owner, own.nodes),
+            densities: ranks.broadcast(owner, own.densities),
+            slopes: ranks.broadcast(owner, own.slopes),
+        };
+        Some((owner, slopes))
+    }
+
+    /// The rank that owns `point`, if it can `find` something. The other ranks get an empty result.
+    fn on_owner<T: Default>(&self, point: [f64; 3], find: impl FnOnce() -> Option<T>) -> Option<(usize, T)> {
+        let is_own = self.slab.own.contains(&(point[0] as usize));
+        let found = is_own.then(find).flatten();
+        let finds = self.slab.part.ranks().gather(&[u8::from(found.is_some())]);
+        Some((finds.iter().position(|&find| find == 1)?, found.unwrap_or_default()))
     }
 
     /// The windowed sinc at the fractional index `x`, unless it reaches past a side with no mirror.

@@ -10,9 +10,9 @@ use super::element::Element;
 use super::operator::Sipdg;
 use super::ordering::{inverse, kernel_order};
 use super::penalty::Penalty;
-use super::reference::{CENTRE, Reference};
+use super::reference::Reference;
 use super::scales::scales;
-use super::setup::Setup;
+use super::setup::{Setup, sample_points};
 use crate::limits::INERTIA;
 use crate::{Boundary, Damping, DampingBlock, DiscError, Medium};
 
@@ -39,12 +39,7 @@ impl Sipdg {
         let conditions = boundaries.on(mesh)?;
         let count = mesh.triangles().len();
 
-        // A medium with no function in it is constant in each triangle, so one sample is enough.
-        let points: Vec<[f64; 3]> = if medium.has_function() {
-            reference.sample_points().collect()
-        } else {
-            vec![CENTRE]
-        };
+        let points = sample_points(&reference, medium);
         let position = |sample: usize| {
             mesh.position(sample / points.len(), points[sample % points.len()])
                 .to_vec()
@@ -101,6 +96,7 @@ impl Sipdg {
             bounds: OnceLock::new(),
             max_omega: OnceLock::new(),
             reference,
+            penalty,
             elements,
             conditions,
         };

@@ -23,7 +23,7 @@ pub(super) struct FaceTerm {
 }
 
 /// One triangle.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Element {
     /// The entries rr, rs and ss of `area · J⁻¹J⁻ᵀ`, times the largest `a`.
     pub metric: [f64; 3],

@@ -11,15 +11,16 @@ use super::operator::Sipdg;
 use super::reference::{Rule, basis_at};
 use super::sampler::{MeshSampler, locate_in_mesh};
 use crate::dense::Matrix;
+use crate::derivative::Linearisation;
 use crate::lengths::assert_len;
 use crate::samples::finite;
 use crate::source::SourceKind;
 use crate::{
-    Boundary, DiscError, Discretisation, Field, Helmholtz, Quantity, Sampler, Scales, Source,
+    Boundary, DiscError, Discretisation, Field, Helmholtz, Medium, Quantity, Sampler, Scales, Source,
 };
 
 /// The means of `value(point)` against each column of `basis`, under `rule`.
-fn moments(rule: &Rule, basis: &Matrix, value: impl Fn(usize) -> Complex64) -> Vec<Complex64> {
+pub(super) fn moments(rule: &Rule, basis: &Matrix, value: impl Fn(usize) -> Complex64) -> Vec<Complex64> {
     let weighted: Vec<Complex64> = rule
         .weights
         .iter()
@@ -96,7 +97,7 @@ impl Sipdg {
     }
 
     /// Boundary data at the points of a face's rule.
-    fn data_on(&self, data: &Field<Complex64>, face: Face) -> Result<Vec<Complex64>, DiscError> {
+    pub(super) fn data_on(&self, data: &Field<Complex64>, face: Face) -> Result<Vec<Complex64>, DiscError> {
         let at = |&point: &[f64; 3]| {
             let position = self.mesh.position(face.triangle, point);
             finite(
@@ -193,6 +194,10 @@ impl Discretisation for Sipdg {
             mesh: self.mesh.clone(),
             nodes: LagrangeNodes::new(self.reference.degree),
         })
+    }
+
+    fn linearised<'a>(&'a self, medium: &'a Medium, quantities: &[Quantity]) -> Result<Linearisation<'a>, DiscError> {
+        self.linearisation(medium, quantities)
     }
 
     fn scales(&self) -> Scales {

@@ -2,11 +2,13 @@
 //!
 //! `reference` has the basis, and `setup` gives each triangle its `element`. `build` makes the `Sipdg`
 //! from them. `pack` lays the elements out in the `block`s on which the `kernel` runs its `phases`.
+//! `derivative` serves gradients.
 
 mod apply;
 mod block;
 mod boundaries;
 mod build;
+mod derivative;
 mod element;
 pub(crate) mod footprint;
 mod kernel;

@@ -8,6 +8,7 @@ use wh_mesh::{Face, TriangleMesh};
 
 use super::element::Element;
 use super::kernel::SipdgKernel;
+use super::penalty::Penalty;
 use super::reference::Reference;
 use crate::kernel::{Buffer, LANES};
 use crate::limits::MAX_TRIANGLE_DEGREE;
@@ -24,6 +25,7 @@ pub struct Sipdg {
     pub(super) mesh: TriangleMesh,
     pub(super) omega: f64,
     pub(super) reference: Reference,
+    pub(super) penalty: Penalty,
     /// By triangle.
     pub(super) elements: Vec<Element>,
     /// Each triangle's place in the kernel's order, and the triangle at each place.
@@ -60,6 +62,11 @@ impl Sipdg {
     pub(super) fn unknown(&self, triangle: usize, mode: usize) -> usize {
         let place = self.places[triangle];
         (place / LANES * self.reference.modes() + mode) * LANES + place % LANES
+    }
+
+    /// The condition on `face`, if it is on the boundary.
+    pub(super) fn condition(&self, face: Face) -> Option<&Boundary> {
+        self.mesh.neighbour(face).is_none().then(|| &self.conditions[&face])
     }
 
     /// The number of blocks of `LANES` triangles.

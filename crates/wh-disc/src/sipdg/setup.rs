@@ -9,7 +9,7 @@ use super::penalty::Penalty;
 use super::reference::{CENTRE, Reference, modes_below};
 use crate::dense::{self, Matrix};
 use crate::medium::SampledMedium;
-use crate::{Boundary, DiscError};
+use crate::{Boundary, DiscError, Medium};
 
 /// How far the default penalty is above the least that is proved to keep K semi-definite.
 const SAFETY: f64 = 1.25;
@@ -19,6 +19,15 @@ const SLIVER: f64 = 50.0;
 
 /// A coefficient that varies by less than this share in a triangle is constant, to round-off.
 const CONSTANT_WITHIN: f64 = 1e-14;
+
+/// Where each triangle samples `medium`. One with no function in it is constant there, so one point is enough.
+pub(super) fn sample_points(reference: &Reference, medium: &Medium) -> Vec<[f64; 3]> {
+    if medium.has_function() {
+        reference.sample_points().collect()
+    } else {
+        vec![CENTRE]
+    }
+}
 
 /// All that is needed to set the elements up.
 pub(super) struct Setup<'a> {
