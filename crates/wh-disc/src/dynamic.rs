@@ -5,7 +5,10 @@ use std::sync::Arc;
 use num_complex::{Complex, Complex32, Complex64};
 
 use crate::derivative::Linearisation;
-use crate::{DiscError, Discretisation, Helmholtz, Medium, Quantity, Real, Sampler, Scales, Source, WaveOperator};
+use crate::{
+    DiscError, Discretisation, Helmholtz, Medium, Quantity, Real, Sampler, Scales, Source,
+    WaveOperator,
+};
 
 /// The vector `load_factor · load + product_factor · H u`, which is a product or a residual.
 #[derive(Debug, Clone, Copy)]
@@ -102,7 +105,11 @@ pub trait DynDiscretisation: DynHelmholtz {
     ///
     /// # Errors
     /// As there.
-    fn linearised<'a>(&'a self, medium: &'a Medium, quantities: &[Quantity]) -> Result<Linearisation<'a>, DiscError>;
+    fn linearised<'a>(
+        &'a self,
+        medium: &'a Medium,
+        quantities: &[Quantity],
+    ) -> Result<Linearisation<'a>, DiscError>;
 
     /// The load of `sources` if the boundary data were zero.
     ///
@@ -127,7 +134,11 @@ pub trait DynDiscretisation: DynHelmholtz {
 
 /// `values - data`. Writing only where there are data leaves the other pages untouched.
 fn without(mut values: Vec<Complex64>, data: Vec<Complex64>) -> Vec<Complex64> {
-    for (value, data) in values.iter_mut().zip(data).filter(|pair| pair.1 != Complex64::ZERO) {
+    for (value, data) in values
+        .iter_mut()
+        .zip(data)
+        .filter(|pair| pair.1 != Complex64::ZERO)
+    {
         *value -= data;
     }
     values
@@ -182,7 +193,11 @@ impl<D: Discretisation + Send> DynDiscretisation for D {
         Discretisation::sampler(self)
     }
 
-    fn linearised<'a>(&'a self, medium: &'a Medium, quantities: &[Quantity]) -> Result<Linearisation<'a>, DiscError> {
+    fn linearised<'a>(
+        &'a self,
+        medium: &'a Medium,
+        quantities: &[Quantity],
+    ) -> Result<Linearisation<'a>, DiscError> {
         Discretisation::linearised(self, medium, quantities)
     }
 }

@@ -242,7 +242,10 @@ impl SampledMedium<'_> {
             let damping: Vec<f64> = losses
                 .map(|(node, loss)| loss * self.damping.at(node))
                 .collect();
-            self.unfiltered_damping = Some(std::mem::replace(&mut self.damping, Samples::Varying(damping.into())));
+            self.unfiltered_damping = Some(std::mem::replace(
+                &mut self.damping,
+                Samples::Varying(damping.into()),
+            ));
         }
         self.filtered = Some(filtered);
         self
@@ -302,14 +305,20 @@ impl SampledMedium<'_> {
 
     /// The same of η.
     pub fn unfiltered_damping(&self, index: usize) -> f64 {
-        self.unfiltered_damping.as_ref().unwrap_or(&self.damping).at(index)
+        self.unfiltered_damping
+            .as_ref()
+            .unwrap_or(&self.damping)
+            .at(index)
     }
 
     /// The factor of ηm beside a damping that is given at the nodes.
     pub fn mass_under_damping(&self, index: usize) -> f64 {
         let [.., has_loss] = self.is_filtered();
         let filtered = self.filtered.as_ref().filter(|_| !has_loss);
-        self.mass(index) * filtered.and_then(|filtered| filtered.loss.get(index)).unwrap_or(&1.0)
+        self.mass(index)
+            * filtered
+                .and_then(|filtered| filtered.loss.get(index))
+                .unwrap_or(&1.0)
     }
 
     #[inline]

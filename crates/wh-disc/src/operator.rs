@@ -179,7 +179,11 @@ pub trait Discretisation: WaveOperator + Helmholtz {
     /// # Errors
     /// [`DiscError::NoDerivative`], or a model cannot be read again.
     #[doc(hidden)]
-    fn linearised<'a>(&'a self, _medium: &'a Medium, _quantities: &[Quantity]) -> Result<Linearisation<'a>, DiscError> {
+    fn linearised<'a>(
+        &'a self,
+        _medium: &'a Medium,
+        _quantities: &[Quantity],
+    ) -> Result<Linearisation<'a>, DiscError> {
         Err(DiscError::NoDerivative {
             quantity: Quantity::Field,
             reason: "only Cartesian grids and meshes are differentiated; use one of those",

@@ -151,7 +151,9 @@ impl Ranks {
         let mut sums = Vec::new();
         self.collect(&own, |values| {
             sums.resize(sums.len().max(values.len()), 0.0);
-            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+            sums.iter_mut()
+                .zip(values)
+                .for_each(|(sum, value)| *sum += value);
         });
         drop(own);
         self.broadcast(0, sums)

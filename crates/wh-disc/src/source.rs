@@ -40,7 +40,10 @@ impl Source {
     /// The position and the amplitude of a point source.
     pub(crate) fn as_point(&self) -> Option<(&[f64], Complex64)> {
         match &self.0 {
-            SourceKind::Point { position, amplitude } => Some((position, *amplitude)),
+            SourceKind::Point {
+                position,
+                amplitude,
+            } => Some((position, *amplitude)),
             SourceKind::Distributed(_) => None,
         }
     }

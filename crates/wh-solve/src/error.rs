@@ -109,6 +109,20 @@ pub enum Error {
         "your own operator knows no positions; solve for a load, and read the field by its index"
     )]
     NoPositions,
+    /// An array for a derivative has the wrong length.
+    #[error("{what} has {given} entries; give it {needed}")]
+    #[non_exhaustive]
+    Length {
+        /// Which array.
+        what: &'static str,
+        /// Its length.
+        given: usize,
+        /// The length that it should have.
+        needed: usize,
+    },
+    /// An array for a derivative has an entry that is infinite or NaN.
+    #[error("{0} has an entry that is not finite; give zero where there is none")]
+    NotFinite(&'static str),
 }
 
 impl From<TimeError> for Error {
@@ -181,7 +195,7 @@ impl Error {
             Self::Unresolved { .. } => Subject::Speed,
             Self::NoSource | Self::SourceRange | Self::LoadLength { .. } => Subject::Source(0),
             Self::Operator(_) => Subject::Grid,
-            Self::NoPositions => Subject::Position,
+            Self::NoPositions | Self::Length { .. } | Self::NotFinite(_) => Subject::Position,
             Self::Shot { index, .. } => Subject::Shot(*index),
             Self::Memory { .. } => Subject::Memory,
             Self::Factorisation(_) | Self::NotSymmetric | Self::NotSplittable(_) => Subject::Method,
@@ -201,6 +215,7 @@ fn subject_of(error: &DiscError) -> Subject {
         | DiscError::RegionsWithoutMesh(quantity)
         | DiscError::PlanesOffGrid(quantity)
         | DiscError::Unreadable { quantity, .. }
+        | DiscError::NoDerivative { quantity, .. }
         | DiscError::Value { quantity, .. } => match *quantity {
             Quantity::Speed => Subject::Speed,
             Quantity::Density => Subject::Density,

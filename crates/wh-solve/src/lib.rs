@@ -3,6 +3,9 @@
 mod checkpoint;
 mod checks;
 mod error;
+mod jacobian;
+#[doc(hidden)]
+pub mod misfit;
 mod modes;
 mod options;
 mod plan;
@@ -18,6 +21,7 @@ mod warning;
 
 pub use checkpoint::Checkpoint;
 pub use error::{Error, Subject};
+pub use jacobian::{BornData, Gradient, Jacobian};
 pub use modes::{Mode, Spectrum};
 pub use num_complex::Complex64;
 pub use options::{Method, Options, Stepping};
@@ -32,8 +36,8 @@ pub use sweep::Sweep;
 pub use warning::Warning;
 pub use wh_disc::kernel::SimdLevel;
 pub use wh_disc::{
-    Boundary, Communicator, Damping, DiscError, Field, Medium, Penalty, Quantity, Ranks, Scales,
-    Source, Stencil, WaveOperator,
+    Boundary, Communicator, Damping, DiscError, Field, Medium, ParameterSpace, Penalty, Quantity,
+    Ranks, Scales, Source, Stencil, WaveOperator,
 };
 pub use wh_filter::FilterError;
 pub use wh_krylov::Stop;

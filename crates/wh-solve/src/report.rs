@@ -1,3 +1,4 @@
+use std::mem::discriminant;
 use std::ops::ControlFlow;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -114,5 +115,36 @@ impl Report {
     /// The relative residual at the start and after each iteration.
     pub fn history(&self) -> &[f64] {
         &self.history
+    }
+
+    pub(crate) fn was_cancelled(&self) -> bool {
+        self.stop == Stop::Cancelled
+    }
+
+    /// Adds the work and the warnings of a shot's `second` solve, and keeps the history and the end of the worse one.
+    pub(crate) fn merge(&mut self, second: Self) {
+        let badness = |report: &Self| {
+            (
+                report.was_cancelled(),
+                !report.converged(),
+                report.residual(),
+            )
+        };
+        if badness(&second) > badness(self) {
+            self.algorithm = second.algorithm;
+            self.stop = second.stop;
+            self.history = second.history;
+        }
+        self.time_steps += second.time_steps;
+        self.seconds += second.seconds;
+        for warning in second.warnings {
+            if self
+                .warnings
+                .iter()
+                .all(|known| discriminant(known) != discriminant(&warning))
+            {
+                self.warnings.push(warning);
+            }
+        }
     }
 }

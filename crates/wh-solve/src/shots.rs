@@ -4,11 +4,13 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use wh_disc::Source;
-use wh_filter::strategy::{Strategy, Workers};
+use wh_disc::{Complex64, Source};
+use wh_filter::strategy::{State, Strategy, Workers};
 
-use crate::report::{keep_going, locked};
-use crate::{Checkpoint, Error, Options, Problem, Progress, Solution, Solver, Sweep};
+use crate::report::{ProgressObserver, keep_going, locked};
+use crate::setup::Setup;
+use crate::solver::{Shared, SolvedUnknowns};
+use crate::{Checkpoint, Error, Options, Problem, Progress, Report, Solution, Solver, Sweep};
 
 /// Takes the results of [`Solver::solve_shots`]. Several threads may call it at once, each for its own shot.
 pub trait ShotObserver: Sync {
@@ -37,6 +39,54 @@ impl<F: Fn(usize, Solution) -> ControlFlow<()> + Sync> ShotObserver for F {
     }
 }
 
+/// One shot, on the worker that has taken it up.
+pub(crate) struct Shot<'a> {
+    pub number: usize,
+    /// Its place among the shots that are taken up. Each earlier place has been taken.
+    pub place: usize,
+    pub sources: &'a [Source],
+    shared: &'a Shared,
+    strategy: &'a mut dyn Strategy,
+    start: Option<State<'static>>,
+    observer: ProgressObserver<'a>,
+}
+
+impl Shot<'_> {
+    fn solve(&mut self) -> Result<SolvedUnknowns, Error> {
+        let load = |setup: &Setup| setup.load_of(self.sources);
+        self.shared
+            .solve_unknowns(self.strategy, load, self.start.take(), self.observer)
+    }
+
+    /// Solves for its sources.
+    pub fn unknowns_and_solution(&mut self) -> Result<(Vec<Complex64>, Solution), Error> {
+        let solved = self.solve()?;
+        Ok((solved.unknowns.clone(), self.shared.solution(solved)))
+    }
+
+    /// The unknowns for another `load`, which may be zero. The solve is added to `report`.
+    pub fn solve_again(
+        &mut self,
+        load: Vec<Complex64>,
+        report: &mut Report,
+    ) -> Result<Vec<Complex64>, Error> {
+        let size = load.len();
+        match self.shared.solve_unknowns(
+            self.strategy,
+            |setup| setup.load(load),
+            None,
+            self.observer,
+        ) {
+            Err(Error::NoSource) => Ok(vec![Complex64::ZERO; size]),
+            Err(error) => Err(error),
+            Ok(solved) => {
+                report.merge(solved.report);
+                Ok(solved.unknowns)
+            }
+        }
+    }
+}
+
 impl Solver {
     /// Solves for each shot, which is a sum of sources, and hands each result on as it is finished.
     ///
@@ -51,12 +101,24 @@ impl Solver {
         shots: &[Vec<Source>],
         observer: &impl ShotObserver,
     ) -> Result<(), Error> {
+        let job = |shot: &mut Shot| Ok(shot.shared.solution(shot.solve()?));
+        self.for_each_shot(shots, 1, observer, &job).map(drop)
+    }
+
+    /// Does a `job` of so many `solves` for each shot that is not done. Gives the reports in the shots' order.
+    pub(crate) fn for_each_shot(
+        &mut self,
+        shots: &[Vec<Source>],
+        solves: usize,
+        observer: &impl ShotObserver,
+        job: &(dyn Fn(&mut Shot) -> Result<Solution, Error> + Sync),
+    ) -> Result<Vec<Report>, Error> {
         let ranks = self.shared.setup.operator().part().ranks();
         let pending: Vec<usize> = (0..shots.len())
             .filter(|&shot| ranks.any(!observer.is_done(shot)))
             .collect();
         let Some(&first) = pending.first() else {
-            return Ok(());
+            return Ok(Vec::new());
         };
         let stopped = AtomicBool::new(false);
         let heed = |flow: ControlFlow<()>| {
@@ -66,33 +128,40 @@ impl Solver {
                 flow
             }
         };
-        self.prepare_for(shots.len(), &mut |progress| {
+        self.prepare_for(solves * shots.len(), &mut |progress| {
             heed(observer.progress(first, progress))
         })?;
 
         let shared = &self.shared;
         let next = AtomicUsize::new(0);
-        let next_shot = || {
-            pending
-                .get(next.fetch_add(1, Ordering::Relaxed))
-                .filter(|_| !stopped.load(Ordering::Relaxed))
-        };
+        let reports = Mutex::new(vec![None; pending.len()]);
         let work = |strategy: &mut dyn Strategy| -> Result<(), Error> {
-            while let Some(&shot) = next_shot() {
-                let saved = observer.checkpoint(shot).map(|checkpoint| checkpoint.0);
-                let start = saved.or_else(|| locked(&shared.head_starts).get_mut(shot)?.take());
-                let tell = &mut |progress: &Progress| heed(observer.progress(shot, progress));
-                let solved =
-                    shared.solve(strategy, |setup| setup.load_of(&shots[shot]), start, tell);
+            while !stopped.load(Ordering::Relaxed) {
+                let place = next.fetch_add(1, Ordering::Relaxed);
+                let Some(&number) = pending.get(place) else {
+                    break;
+                };
+                let saved = observer.checkpoint(number).map(|checkpoint| checkpoint.0);
+                let solved = job(&mut Shot {
+                    number,
+                    place,
+                    sources: &shots[number],
+                    shared,
+                    strategy,
+                    start: saved.or_else(|| locked(&shared.head_starts).get_mut(number)?.take()),
+                    observer: &mut |progress| heed(observer.progress(number, progress)),
+                });
                 let solution = solved.inspect_err(|_| stopped.store(true, Ordering::Relaxed))?;
-                let _ = heed(shared.agreed(heed(observer.finished(shot, solution))));
+                locked(&reports)[place] = Some(solution.report.clone());
+                let _ = heed(shared.agreed(heed(observer.finished(number, solution))));
             }
             Ok(())
         };
         let setup = &shared.setup;
         let count = setup.workers(pending.len());
         let workers = Workers::new(&setup.steppers, &shared.prepared, count)?;
-        workers.run(&mut self.strategy, &work)
+        workers.run(&mut self.strategy, &work)?;
+        Ok(locked(&reports).drain(..).flatten().collect())
     }
 }
 

@@ -6,7 +6,7 @@ use wh_disc::internal::SuppliedOperator;
 use wh_disc::kernel::Sweepable;
 use wh_disc::{Complex64, Scales, Source, WaveOperator};
 use wh_filter::strategy::{
-    self, Load, NoiseFloor, Prepared, Share, Solved, State, Status, Strategy,
+    self, BackwardError, Load, NoiseFloor, Prepared, Share, Solved, State, Status, Strategy,
 };
 use wh_time::internal::Steppers;
 
@@ -33,6 +33,13 @@ pub(crate) struct Shared {
     uncounted: Mutex<(Duration, u64)>,
     /// By shot, what a [`Sweep`](crate::Sweep) has done already.
     pub head_starts: Mutex<Vec<Option<State<'static>>>>,
+}
+
+/// A solve as the strategy leaves it.
+pub(crate) struct SolvedUnknowns {
+    pub unknowns: Vec<Complex64>,
+    pub report: Report,
+    backward_error: BackwardError,
 }
 
 impl Solver {
@@ -230,6 +237,43 @@ impl Shared {
         start: Option<State>,
         observer: ProgressObserver,
     ) -> Result<Solution, Error> {
+        Ok(self.solution(self.solve_unknowns(strategy, load, start, observer)?))
+    }
+
+    /// Lays the unknowns out as a field.
+    pub fn solution(&self, solved: SolvedUnknowns) -> Solution {
+        let SolvedUnknowns {
+            unknowns,
+            report,
+            backward_error,
+        } = solved;
+        let (field, sampler) = match &self.setup.discretisation {
+            Some(discretisation) => (
+                discretisation.field(unknowns),
+                Some(discretisation.sampler()),
+            ),
+            None => (unknowns, None),
+        };
+        Solution {
+            noise_floor: NoiseFloor::new(
+                self.setup.operator(),
+                &field,
+                backward_error,
+                report.residual(),
+            ),
+            field,
+            sampler,
+            report,
+        }
+    }
+
+    pub fn solve_unknowns(
+        &self,
+        strategy: &mut dyn Strategy,
+        load: impl FnOnce(&Setup) -> Result<Load, Error>,
+        start: Option<State>,
+        observer: ProgressObserver,
+    ) -> Result<SolvedUnknowns, Error> {
         let began = Instant::now();
         let setup = &self.setup;
         let load = load(setup)?;
@@ -248,16 +292,6 @@ impl Shared {
             backward_error,
             ..
         } = solved;
-
-        let (field, sampler) = match &setup.discretisation {
-            Some(discretisation) => (
-                discretisation.field(unknowns),
-                Some(discretisation.sampler()),
-            ),
-            None => (unknowns, None),
-        };
-        let noise_floor =
-            NoiseFloor::new(setup.operator(), &field, backward_error, outcome.residual());
 
         let resonance = solved.resonance.map(|found| Warning::NearResonance {
             omega: found.omega,
@@ -282,11 +316,10 @@ impl Shared {
             seconds: (setup_time + began.elapsed()).as_secs_f64(),
             warnings: resonance.into_iter().chain(unsettled).collect(),
         };
-        Ok(Solution {
-            field,
-            sampler,
+        Ok(SolvedUnknowns {
+            unknowns,
             report,
-            noise_floor,
+            backward_error,
         })
     }
 }

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod cluster;
+mod derivative;
 mod description;
 mod error;
 mod estimate;
@@ -32,6 +33,7 @@ mod value;
 mod wording;
 
 pub use cluster::Cluster;
+pub use derivative::{Gradient, Misfit};
 pub use description::Description;
 pub use error::{Error, ErrorKind};
 pub use findings::Findings;
@@ -41,4 +43,4 @@ pub use observer::{Observer, Task};
 pub use results::Results;
 pub use runner::Runner;
 pub use value::{Array, Value};
-pub use wh_solve::{Complex64, Grid, Mode, Progress, Ranks, Spectrum};
+pub use wh_solve::{Complex64, Grid, Mode, ParameterSpace, Progress, Ranks, Spectrum};

@@ -116,6 +116,10 @@ impl Record {
         self.receivers.iter()
     }
 
+    pub fn set_samples(&mut self, samples: Values) {
+        self.receivers = samples;
+    }
+
     /// The values at the receivers and then at the probes, if it has both.
     pub fn readings(&self) -> Option<Values> {
         let has_probes = !self.probes.is_empty() && !self.is_older();

@@ -19,8 +19,10 @@ pub struct Resources {
 }
 
 #[derive(Serialize)]
-struct RunReport<'a> {
+struct RunReport<'a, T> {
     version: &'static str,
+    #[serde(flatten)]
+    more: Option<T>,
     #[serde(flatten)]
     layout: LayoutKeys<'a>,
     unknowns: usize,
@@ -83,6 +85,11 @@ pub fn warnings(file: &ProblemFile, ledger: &Ledger) -> Vec<String> {
 }
 
 pub fn to_json(file: &ProblemFile, ledger: &Ledger) -> String {
+    to_json_with(file, ledger, None::<()>)
+}
+
+/// The same, with the keys of the struct `more`.
+pub fn to_json_with(file: &ProblemFile, ledger: &Ledger, more: Option<impl Serialize>) -> String {
     let records = &ledger.records;
     let entries = records.iter().map(|(&id, record)| {
         let is_covered = record.solve.converged && !record.is_older();
@@ -95,6 +102,7 @@ pub fn to_json(file: &ProblemFile, ledger: &Ledger) -> String {
     });
     let report = RunReport {
         version: env!("CARGO_PKG_VERSION"),
+        more,
         layout: file.domain().layout_keys(),
         unknowns: file.domain().field_shape().iter().product(),
         time_convention: file.convention().name(),

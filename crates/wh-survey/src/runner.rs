@@ -14,19 +14,19 @@ use crate::problem::ProblemFile;
 use crate::results::{self, Results};
 use crate::stage::{Run, Stage, Told};
 
-/// Checks problems, solves them and finds their modes.
+/// Checks problems, solves them, differentiates them and finds their modes.
 ///
 /// By default it works in this process alone, on rayon's current pool, tells nobody, and keeps its
 /// results in memory.
 #[derive(Clone)]
 #[must_use]
 pub struct Runner<'a> {
-    observer: &'a dyn Observer,
-    cluster: &'a Cluster,
+    pub(crate) observer: &'a dyn Observer,
+    pub(crate) cluster: &'a Cluster,
     ranks_per_solve: Option<usize>,
-    folder: Option<PathBuf>,
-    resumes: bool,
-    keeps_fields: Option<bool>,
+    pub(crate) folder: Option<PathBuf>,
+    pub(crate) resumes: bool,
+    pub(crate) keeps_fields: Option<bool>,
 }
 
 impl<'a> Runner<'a> {
@@ -169,7 +169,7 @@ impl<'a> Runner<'a> {
         Modes::find(file, count, self.folder.as_deref(), self.observer)
     }
 
-    fn tell_of_models(&self, file: &ProblemFile) {
+    pub(crate) fn tell_of_models(&self, file: &ProblemFile) {
         for note in file.document().model_notes() {
             self.world_observer().note(&note);
         }
@@ -181,7 +181,7 @@ impl<'a> Runner<'a> {
     }
 
     /// Reads the problem on every rank, and refuses to go on if they find different ones.
-    fn read(&self, description: &Description) -> Result<ProblemFile, Error> {
+    pub(crate) fn read(&self, description: &Description) -> Result<ProblemFile, Error> {
         let file = self
             .cluster
             .agree(ProblemFile::read(description, self.world_observer()))?;
@@ -195,7 +195,7 @@ impl<'a> Runner<'a> {
         }
     }
 
-    fn run(&self, keeps_fields: bool) -> Run<'a> {
+    pub(crate) fn run(&self, keeps_fields: bool) -> Run<'a> {
         Run {
             observer: self.observer,
             cluster: self.cluster,
@@ -207,7 +207,7 @@ impl<'a> Runner<'a> {
     }
 
     /// Whether the fields stay in memory.
-    fn keeps_fields(&self) -> Result<bool, Error> {
+    pub(crate) fn keeps_fields(&self) -> Result<bool, Error> {
         let is_alone = self.cluster.ranks().size() == 1;
         let keeps_fields = self
             .keeps_fields

@@ -7,6 +7,7 @@ use std::path::Path;
 use num_complex::Complex64;
 
 use crate::cluster::Cluster;
+use crate::derivative::Differentiation;
 use crate::error::Error;
 use crate::estimate::Pilots;
 use crate::ledger::Ledger;
@@ -41,6 +42,7 @@ pub struct Stage<'a> {
     pub is_kept: bool,
     /// Whether its first set-up must check the shots, which are all the problem's.
     pub checks_shots: bool,
+    pub differentiation: Option<&'a Differentiation<'a>>,
 }
 
 impl<'a> Stage<'a> {
@@ -59,6 +61,7 @@ impl<'a> Stage<'a> {
             told,
             is_kept: true,
             checks_shots: false,
+            differentiation: None,
         }
     }
 

@@ -5,7 +5,9 @@ use std::ops::{ControlFlow, Range};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use wh_solve::{Checkpoint, Progress, Report, ShotObserver, Solution, Stop, Summary, Sweep};
+use wh_solve::{
+    Checkpoint, Jacobian, Progress, Report, ShotObserver, Solution, Stop, Summary, Sweep,
+};
 
 use crate::error::Error;
 use crate::ledger::Ledger;
@@ -148,7 +150,8 @@ impl<'a> Survey<'a> {
         let must_check = self.stage.checks_shots && own.first() == Some(&first);
         let unchecked = if must_check { &shots[..] } else { &[] };
         let built = || {
-            if own.last().is_some_and(|last| last.frequency == index) {
+            let is_last = own.last().is_some_and(|last| last.frequency == index);
+            if is_last && self.stage.differentiation.is_none() {
                 file.release_medium();
             }
         };
@@ -187,7 +190,35 @@ impl<'a> Survey<'a> {
             warnings,
             saves: Mutex::default(),
         };
-        solver.solve_shots(&shots, &observer).map_err(blame)
+        let Some(differentiation) = self.stage.differentiation else {
+            return solver.solve_shots(&shots, &observer).map_err(blame);
+        };
+        let quantities: Vec<_> = differentiation
+            .parameters
+            .iter()
+            .map(|parameter| parameter.quantity)
+            .collect();
+        let receivers = &file.receivers().points;
+        let jacobian = Jacobian::with_solver(
+            solver,
+            &file.problem(frequency),
+            &shots,
+            receivers,
+            &quantities,
+        );
+        let born =
+            jacobian.and_then(|jacobian| differentiation.take(jacobian, file, index, &observer));
+        for (shot, values) in born
+            .map_err(blame)?
+            .iter()
+            .flat_map(|born| born.chunks(receivers.len()))
+            .enumerate()
+        {
+            if let Some(record) = locked(&self.ledger).records.get_mut(&observer.id(shot)) {
+                record.set_samples(values.iter().copied().collect());
+            }
+        }
+        Ok(())
     }
 
     /// Tells how a solve went, and gives its warnings.

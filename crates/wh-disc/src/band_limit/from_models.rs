@@ -23,7 +23,9 @@ pub(super) type Models<'a> = [Option<(Ingredient<'a>, &'a Model)>; 3];
 
 /// Filters `models`, times any functions, onto the block of their `lattice`.
 pub(super) fn filter(models: Models, lattice: &Lattice) -> Result<Filtered, DiscError> {
-    let Lattice { block, functions, .. } = lattice;
+    let Lattice {
+        block, functions, ..
+    } = lattice;
     let window = &lattice.filter.window;
     let mut feeds = models.map(|model| model.map(|(part, model)| Feed::new(part, model, lattice)));
 

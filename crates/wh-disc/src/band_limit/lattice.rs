@@ -62,7 +62,12 @@ pub(super) struct Lattice<'a> {
 }
 
 impl<'a> Lattice<'a> {
-    pub fn new(models: &[&Model], functions: Arc<Functions<'a>>, equation: Equation, block: &Block<'a>) -> Self {
+    pub fn new(
+        models: &[&Model],
+        functions: Arc<Functions<'a>>,
+        equation: Equation,
+        block: &Block<'a>,
+    ) -> Self {
         let line = |axis| lattice_line(models.iter().copied(), block, axis, !functions.is_empty());
         let lines: Vec<Line> = block.axes().map(line).collect();
         let nodes = |axis| Line::of(block.grid, axis);
@@ -119,7 +124,13 @@ impl<'a> Lattice<'a> {
     /// The step, if any, from the last sample to `sample` along `axis`, on the line that starts at the
     /// block's node `line`.
     #[inline]
-    pub fn step(&self, line: usize, axis: usize, sample: usize, sides: [Material; 2]) -> Option<Step> {
+    pub fn step(
+        &self,
+        line: usize,
+        axis: usize,
+        sample: usize,
+        sides: [Material; 2],
+    ) -> Option<Step> {
         if !Step::lies_between(sides, self.equation) {
             return None;
         }
@@ -209,7 +220,11 @@ impl<'a> Lattice<'a> {
         }
         let [planes, rows, columns] = [0, 1, 2].map(|axis| self.window(axis));
         let line = sample / columns.len();
-        let at = [planes.start + line / rows.len(), rows.start + line % rows.len(), columns.start + sample % columns.len()];
+        let at = [
+            planes.start + line / rows.len(),
+            rows.start + line % rows.len(),
+            columns.start + sample % columns.len(),
+        ];
         self.with_functions(at, &mut material)
     }
 
@@ -221,7 +236,10 @@ impl<'a> Lattice<'a> {
             block.axes().fold(0, |sample, axis| {
                 let index = block.index(node, axis);
                 let within = if axis == interface.axis {
-                    let place = self.lines[axis].index_of(Line::of(block.grid, axis), index as f64 + interface.fraction);
+                    let place = self.lines[axis].index_of(
+                        Line::of(block.grid, axis),
+                        index as f64 + interface.fraction,
+                    );
                     (place + offset).round() as usize - self.window(axis).start
                 } else {
                     self.nearest[axis][index - block.span(axis).start]

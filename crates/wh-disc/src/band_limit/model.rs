@@ -86,7 +86,11 @@ impl Model {
     }
 
     /// A box of the values, which are those of `quantity`.
-    pub(super) fn read_as(&self, quantity: Quantity, window: Vec<Range<usize>>) -> Result<Vec<f64>, DiscError> {
+    pub(super) fn read_as(
+        &self,
+        quantity: Quantity,
+        window: Vec<Range<usize>>,
+    ) -> Result<Vec<f64>, DiscError> {
         (self.read)(window).map_err(|reason| DiscError::Unreadable { quantity, reason })
     }
 

@@ -10,8 +10,8 @@ use super::block::Block;
 use super::coefficients::{self, Coefficients, Filtered};
 use super::from_models::Models;
 use super::lattice::Lattice;
-use super::model::Model;
 use super::material::{DENSITY, Equation, Functions, Ingredient, LOSS};
+use super::model::Model;
 use super::roughness::{self, Roughness};
 use super::{from_functions, from_models};
 use crate::extrusion::Extrusion;
@@ -78,7 +78,9 @@ pub(crate) fn band_limited(
 
 /// Whether each end of each axis leads into a PML.
 pub(super) fn open_ends(grid: &Grid, sides: &Sides) -> [[bool; 2]; 3] {
-    [0, 1, 2].map(|axis| [0, 1].map(|end| axis < grid.dim() && sides.get(Side::ALL[2 * axis + end]).pml_cells() > 0))
+    [0, 1, 2].map(|axis| {
+        [0, 1].map(|end| axis < grid.dim() && sides.get(Side::ALL[2 * axis + end]).pml_cells() > 0)
+    })
 }
 
 /// Whether anything that may be filtered varies along each axis.
@@ -98,13 +100,20 @@ fn varies_along(medium: &Medium, grid: &Grid) -> [bool; 3] {
 
 fn filter(medium: &Medium, held: &Block, slab: &Slab) -> Result<Option<Coefficients>, DiscError> {
     let recipe = Recipe::new(medium, held, slab)?;
-    let Recipe { models, functions, equation, .. } = &recipe;
+    let Recipe {
+        models,
+        functions,
+        equation,
+        ..
+    } = &recipe;
     let block = held.widened(coefficients::MARGIN);
     let filtered = if models.iter().any(Option::is_some) {
         recipe.filter_models(&block)
     } else if let Some(roughness) = &recipe.roughness {
         let surveyed = block.widened(roughness::MARGIN);
-        functions.finish(from_functions::filter(functions, *equation, &block, &surveyed, roughness))
+        functions.finish(from_functions::filter(
+            functions, *equation, &block, &surveyed, roughness,
+        ))
     } else {
         return Ok(None);
     };
@@ -113,7 +122,13 @@ fn filter(medium: &Medium, held: &Block, slab: &Slab) -> Result<Option<Coefficie
     let is_filtered = [0, 1, 2].map(|part| models[part].is_some() || functions.has(part));
     let equation = *equation;
     drop(recipe);
-    Ok(Some(Coefficients::new(filtered, is_filtered, equation, &block, block.nodes_in(held))))
+    Ok(Some(Coefficients::new(
+        filtered,
+        is_filtered,
+        equation,
+        &block,
+        block.nodes_in(held),
+    )))
 }
 
 /// What of a medium is filtered.
@@ -128,66 +143,72 @@ pub(super) struct Recipe<'a> {
 impl<'a> Recipe<'a> {
     /// For the planes that are `held`. Every rank must call it.
     pub fn new(medium: &'a Medium, held: &Block<'a>, slab: &Slab) -> Result<Self, DiscError> {
-    let grid = held.grid;
-    let ranks = slab.part.ranks();
-    let surveyed = held.widened(coefficients::MARGIN + roughness::MARGIN);
-    let parts = medium
-        .fields()
-        .map(|part| part.map(|(field, quantity)| Ingredient { field, quantity }));
-    let equation = match parts[DENSITY] {
-        Some(_) => Equation::Acoustic,
-        None => Equation::Divergence,
-    };
-
-    // A function that is smooth on every rank joins the others at the nodes.
-    let mut rough_parts = [None; 3];
-    let mut roughness: Option<Roughness> = None;
-    let mut largest_loss = 0.0;
-    for (index, part) in parts.into_iter().enumerate() {
-        let Some(part) = part.filter(|part| part.field.is_function()) else {
-            continue;
+        let grid = held.grid;
+        let ranks = slab.part.ranks();
+        let surveyed = held.widened(coefficients::MARGIN + roughness::MARGIN);
+        let parts = medium
+            .fields()
+            .map(|part| part.map(|(field, quantity)| Ingredient { field, quantity }));
+        let equation = match parts[DENSITY] {
+            Some(_) => Equation::Acoustic,
+            None => Equation::Divergence,
         };
-        let values = slab.agree(nodal_values(part, &surveyed, held))?;
-        if index == LOSS {
-            [largest_loss] = ranks.max([values.iter().copied().fold(0.0, f64::max)]);
+
+        // A function that is smooth on every rank joins the others at the nodes.
+        let mut rough_parts = [None; 3];
+        let mut roughness: Option<Roughness> = None;
+        let mut largest_loss = 0.0;
+        for (index, part) in parts.into_iter().enumerate() {
+            let Some(part) = part.filter(|part| part.field.is_function()) else {
+                continue;
+            };
+            let values = slab.agree(nodal_values(part, &surveyed, held))?;
+            if index == LOSS {
+                [largest_loss] = ranks.max([values.iter().copied().fold(0.0, f64::max)]);
+            }
+
+            let mut alone = [None; 3];
+            alone[index] = Some(part);
+            let function = Functions::new(grid, alone, largest_loss);
+            let found = Roughness::of(&function, index, &values, &surveyed);
+            let found = slab.agree(function.finish(found))?;
+            if ranks.any(found.is_rough[surveyed.nodes_in(held)].contains(&true)) {
+                rough_parts[index] = Some(part);
+                roughness = Some(match roughness {
+                    Some(others) => others.joined(found),
+                    None => found,
+                });
+            }
         }
 
-        let mut alone = [None; 3];
-        alone[index] = Some(part);
-        let function = Functions::new(grid, alone, largest_loss);
-        let found = Roughness::of(&function, index, &values, &surveyed);
-        let found = slab.agree(function.finish(found))?;
-        if ranks.any(found.is_rough[surveyed.nodes_in(held)].contains(&true)) {
-            rough_parts[index] = Some(part);
-            roughness = Some(match roughness {
-                Some(others) => others.joined(found),
-                None => found,
-            });
-        }
-    }
-
-    let models = parts.map(|part| {
-        let model = part?
-            .field
-            .model()
-            .filter(|model| model.needs_filter(grid))?;
-        Some((part?, model))
-    });
-    Ok(Self {
-        models,
-        functions: Arc::new(Functions::new(grid, rough_parts, largest_loss)),
-        roughness,
-        equation,
-    })
+        let models = parts.map(|part| {
+            let model = part?
+                .field
+                .model()
+                .filter(|model| model.needs_filter(grid))?;
+            Some((part?, model))
+        });
+        Ok(Self {
+            models,
+            functions: Arc::new(Functions::new(grid, rough_parts, largest_loss)),
+            roughness,
+            equation,
+        })
     }
 
     pub fn lattice(&self, block: &Block<'a>) -> Lattice<'a> {
-        let models: Vec<&Model> = self.models.iter().flatten().map(|(_, model)| *model).collect();
+        let models: Vec<&Model> = self
+            .models
+            .iter()
+            .flatten()
+            .map(|(_, model)| *model)
+            .collect();
         Lattice::new(&models, Arc::clone(&self.functions), self.equation, block)
     }
 
     pub fn filter_models(&self, block: &Block<'a>) -> Result<Filtered, DiscError> {
-        self.functions.finish(from_models::filter(self.models, &self.lattice(block))?)
+        self.functions
+            .finish(from_models::filter(self.models, &self.lattice(block))?)
     }
 }
 

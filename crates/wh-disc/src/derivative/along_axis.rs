@@ -20,7 +20,10 @@ pub(crate) struct AlongAxis {
 impl AlongAxis {
     /// For a box of this `shape`. The result has an entry along `axis` for each of `rows`.
     pub fn new(shape: &[usize], axis: usize, rows: Vec<Row>) -> Self {
-        let empty = Row { first: 0, weights: Vec::new() };
+        let empty = Row {
+            first: 0,
+            weights: Vec::new(),
+        };
         let mut columns = vec![empty; shape[axis]];
         for (index, row) in rows.iter().enumerate() {
             for (sample, &weight) in row.samples().zip(&row.weights) {
@@ -83,25 +86,41 @@ impl Chain<'_> {
     }
 
     /// Takes `from`, which has the samples in `window`, through the `rows` of each axis.
-    pub fn separable(&mut self, mut from: Vector, window: &[Range<usize>], rows: &[Vec<Row>]) -> Vector {
+    pub fn separable(
+        &mut self,
+        mut from: Vector,
+        window: &[Range<usize>],
+        rows: &[Vec<Row>],
+    ) -> Vector {
         let mut shape: Vec<usize> = window.iter().map(Range::len).collect();
         for (axis, rows) in rows.iter().enumerate() {
             let shifted = |row: &Row| Row {
                 first: row.first - window[axis].start,
                 weights: row.weights.clone(),
             };
-            from = self.mapped(from, AlongAxis::new(&shape, axis, rows.iter().map(shifted).collect()));
+            from = self.mapped(
+                from,
+                AlongAxis::new(&shape, axis, rows.iter().map(shifted).collect()),
+            );
             shape[axis] = rows.len();
         }
         from
     }
 
     /// The part in `window` of a box of this `shape`.
-    pub fn cropped(&mut self, mut from: Vector, shape: &[usize], window: &[Range<usize>]) -> Vector {
+    pub fn cropped(
+        &mut self,
+        mut from: Vector,
+        shape: &[usize],
+        window: &[Range<usize>],
+    ) -> Vector {
         let mut shape = shape.to_vec();
         for (axis, kept) in window.iter().enumerate() {
             if kept.len() < shape[axis] {
-                let rows = kept.clone().map(|first| Row { first, weights: vec![1.0] });
+                let rows = kept.clone().map(|first| Row {
+                    first,
+                    weights: vec![1.0],
+                });
                 from = self.mapped(from, AlongAxis::new(&shape, axis, rows.collect()));
                 shape[axis] = kept.len();
             }

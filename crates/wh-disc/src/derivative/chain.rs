@@ -97,7 +97,12 @@ impl<'a> Chain<'a> {
     }
 
     /// Adds `factor(i) · from[i]` to `to[i]`.
-    pub fn add_scaled(&mut self, to: Vector, from: Vector, factor: impl Fn(usize) -> f64 + Sync + 'a) {
+    pub fn add_scaled(
+        &mut self,
+        to: Vector,
+        from: Vector,
+        factor: impl Fn(usize) -> f64 + Sync + 'a,
+    ) {
         self.add(to, from, Diagonal(factor));
     }
 
@@ -109,15 +114,44 @@ impl<'a> Chain<'a> {
     }
 
     /// The `outputs` for these `values` of the `inputs`. One that is not live is empty.
-    pub fn forward(&self, inputs: &[Vector], values: Vec<Vec<f64>>, outputs: &[Vector]) -> Vec<Vec<f64>> {
-        let steps = self.steps.iter().map(|step| (step.to, step.from, &*step.map));
-        self.run(steps.collect(), LinearMap::add_image, inputs, values, outputs)
+    pub fn forward(
+        &self,
+        inputs: &[Vector],
+        values: Vec<Vec<f64>>,
+        outputs: &[Vector],
+    ) -> Vec<Vec<f64>> {
+        let steps = self
+            .steps
+            .iter()
+            .map(|step| (step.to, step.from, &*step.map));
+        self.run(
+            steps.collect(),
+            LinearMap::add_image,
+            inputs,
+            values,
+            outputs,
+        )
     }
 
     /// The transpose of [`forward`](Self::forward).
-    pub fn backward(&self, outputs: &[Vector], values: Vec<Vec<f64>>, inputs: &[Vector]) -> Vec<Vec<f64>> {
-        let steps = self.steps.iter().rev().map(|step| (step.from, step.to, &*step.map));
-        self.run(steps.collect(), LinearMap::add_transposed, outputs, values, inputs)
+    pub fn backward(
+        &self,
+        outputs: &[Vector],
+        values: Vec<Vec<f64>>,
+        inputs: &[Vector],
+    ) -> Vec<Vec<f64>> {
+        let steps = self
+            .steps
+            .iter()
+            .rev()
+            .map(|step| (step.from, step.to, &*step.map));
+        self.run(
+            steps.collect(),
+            LinearMap::add_transposed,
+            outputs,
+            values,
+            inputs,
+        )
     }
 
     /// Takes `steps`, each as `(written, read, map)`. An array takes memory only between its first and last use.
@@ -133,10 +167,11 @@ impl<'a> Chain<'a> {
         for (vector, values) in given.iter().zip(values) {
             arrays[vector.0] = values;
         }
-        let take = |arrays: &mut [Vec<f64>], vector: Vector| match std::mem::take(&mut arrays[vector.0]) {
-            values if values.is_empty() => vec![0.0; self.live_len(vector)],
-            values => values,
-        };
+        let take =
+            |arrays: &mut [Vec<f64>], vector: Vector| match std::mem::take(&mut arrays[vector.0]) {
+                values if values.is_empty() => vec![0.0; self.live_len(vector)],
+                values => values,
+            };
 
         for (number, &(written, read, map)) in steps.iter().enumerate() {
             if arrays[read.0].is_empty() {
@@ -151,6 +186,9 @@ impl<'a> Chain<'a> {
                 arrays[read.0] = Vec::new();
             }
         }
-        wanted.iter().map(|&vector| take(&mut arrays, vector)).collect()
+        wanted
+            .iter()
+            .map(|&vector| take(&mut arrays, vector))
+            .collect()
     }
 }

@@ -79,6 +79,7 @@ impl Linearisation<'_> {
 
     /// This rank's share of the gradient for each parameter, from that for the terms.
     pub fn pull_back(&self, gradient: Terms) -> Vec<Vec<f64>> {
-        self.chain.backward(&self.terms, gradient.0, &self.parameters)
+        self.chain
+            .backward(&self.terms, gradient.0, &self.parameters)
     }
 }

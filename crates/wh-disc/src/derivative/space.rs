@@ -38,7 +38,9 @@ impl ParameterSpace {
     #[doc(hidden)]
     pub fn on_grid(grid: &Grid, medium: &Medium, quantity: Quantity) -> Result<Self, DiscError> {
         let model = medium.parameter(quantity)?.model();
-        Ok(Self::Nodes(model.map_or(grid, |model| model.own_grid()).clone()))
+        Ok(Self::Nodes(
+            model.map_or(grid, |model| model.own_grid()).clone(),
+        ))
     }
 
     /// The same on `mesh`.
@@ -46,7 +48,11 @@ impl ParameterSpace {
     /// # Errors
     /// As there.
     #[doc(hidden)]
-    pub fn on_mesh(mesh: &TriangleMesh, medium: &Medium, quantity: Quantity) -> Result<Self, DiscError> {
+    pub fn on_mesh(
+        mesh: &TriangleMesh,
+        medium: &Medium,
+        quantity: Quantity,
+    ) -> Result<Self, DiscError> {
         Ok(match medium.parameter(quantity)?.as_regions() {
             Some(regions) => Self::Regions(regions.iter().map(|(name, _)| name.clone()).collect()),
             None => Self::Triangles(mesh.triangles().len()),
@@ -58,7 +64,9 @@ impl Medium {
     /// The field that a derivative with respect to `quantity` is about.
     pub(crate) fn parameter(&self, quantity: Quantity) -> Result<&Field<f64>, DiscError> {
         let mut fields = self.fields().into_iter().flatten();
-        let field = fields.find(|field| field.1 == quantity).map(|field| field.0);
+        let field = fields
+            .find(|field| field.1 == quantity)
+            .map(|field| field.0);
         field.ok_or(DiscError::NoDerivative {
             quantity,
             reason: match quantity {

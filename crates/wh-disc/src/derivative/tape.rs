@@ -125,7 +125,11 @@ impl Div for Traced<'_> {
 
     fn div(self, other: Self) -> Self {
         let quotient = self.value / other.value;
-        self.with(other, quotient, [1.0 / other.value, -quotient / other.value])
+        self.with(
+            other,
+            quotient,
+            [1.0 / other.value, -quotient / other.value],
+        )
     }
 }
 

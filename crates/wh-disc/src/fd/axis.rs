@@ -217,7 +217,8 @@ impl Axis {
             let total = |depths: Range<usize>| N::sum(depths.map(cell));
             let mut add = |i: usize, j: usize, strength: N| {
                 if i != j {
-                    let link = &mut links[self.inward(end, i).min(self.inward(end, j))][i.abs_diff(j) - 1];
+                    let link =
+                        &mut links[self.inward(end, i).min(self.inward(end, j))][i.abs_diff(j) - 1];
                     *link = *link + strength;
                 }
             };
@@ -230,7 +231,8 @@ impl Axis {
 
             // Half of each link from node j to the image of node i belongs to this side of the mirror.
             for (i, j) in (1..self.reach).flat_map(|i| (1..=self.reach - i).map(move |j| (i, j))) {
-                let half = N::from(0.5 * central[i + j - 1] * (i + j) as f64) / (total(0..i) + total(0..j));
+                let half = N::from(0.5 * central[i + j - 1] * (i + j) as f64)
+                    / (total(0..i) + total(0..j));
                 if self.ends[end].ending == Ending::Even {
                     add(i, j, half);
                 } else {
@@ -270,7 +272,8 @@ impl Axis {
                 if let Some(barrier) =
                     (low + 1..high).find(|&node| a[node] > least && is_sharp(node))
                 {
-                    let current = std::mem::replace(&mut links[low][span - 1], 0.0.into()) * total(low..high);
+                    let current =
+                        std::mem::replace(&mut links[low][span - 1], 0.0.into()) * total(low..high);
                     for part in [low..barrier, barrier..high] {
                         let link = &mut links[part.start][part.len() - 1];
                         *link = *link + current / total(part);
@@ -289,7 +292,7 @@ impl Axis {
         let jumps: Vec<bool> = inverse
             .windows(2)
             .map(|pair| [pair[0].value(), pair[1].value()])
-.map(|[a, b]| !band_limited && (a > JUMP * b || b > JUMP * a))
+            .map(|[a, b]| !band_limited && (a > JUMP * b || b > JUMP * a))
             .collect();
         let mirrored = |node: isize| inverse[last - last.abs_diff(node.unsigned_abs())];
         let domain = self.domain();
@@ -297,7 +300,9 @@ impl Axis {
         let mean = |cell: usize| {
             if band_limited && cell >= domain.start + self.reach && cell + self.reach < domain.end {
                 let pairs = stencil::cell_mean(self.reach).iter().enumerate();
-                return N::sum(pairs.map(|(k, &w)| (inverse[cell - k] + inverse[cell + 1 + k]).times(w)));
+                return N::sum(
+                    pairs.map(|(k, &w)| (inverse[cell - k] + inverse[cell + 1 + k]).times(w)),
+                );
             }
 
             // The pairs of nodes to interpolate through. A mirror supplies any number; a closure none.
@@ -324,8 +329,12 @@ impl Axis {
             N::sum(pairs.map(|(&w, k)| (mirrored(cell - k) + mirrored(cell + 1 + k)).times(w)))
         };
         let by_value = |a: &N, b: &N| a.value().total_cmp(&b.value());
-        let floor = |cell: usize| min_by(inverse[cell], inverse[cell + 1], by_value).times(LEAST_RESISTANCE);
-        (0..last).map(|cell| max_by(mean(cell), floor(cell), by_value)).collect()
+        let floor = |cell: usize| {
+            min_by(inverse[cell], inverse[cell + 1], by_value).times(LEAST_RESISTANCE)
+        };
+        (0..last)
+            .map(|cell| max_by(mean(cell), floor(cell), by_value))
+            .collect()
     }
 
     /// An upper bound on the eigenvalues of the negated second difference for `a = 1`.

@@ -12,7 +12,8 @@ use crate::lengths::assert_len;
 use crate::samples::finite;
 use crate::slab::nodes_of;
 use crate::{
-    Boundary, DiscError, Discretisation, Field, Helmholtz, Medium, Quantity, Sampler, Scales, Source,
+    Boundary, DiscError, Discretisation, Field, Helmholtz, Medium, Quantity, Sampler, Scales,
+    Source,
 };
 
 impl GridOperator {
@@ -32,7 +33,11 @@ impl GridOperator {
     }
 
     /// Boundary data at `at`. Like the medium, it continues into a PML.
-    pub(super) fn data_at(&self, data: &Field<Complex64>, at: [usize; 3]) -> Result<Complex64, DiscError> {
+    pub(super) fn data_at(
+        &self,
+        data: &Field<Complex64>,
+        at: [usize; 3],
+    ) -> Result<Complex64, DiscError> {
         data.check_size(Quantity::BoundaryData, self.grid.node_count())?;
         let node = nodes_of(&self.grid, &self.slab.held).start + domain_node(&self.axes, at);
         let position = self.grid.position(node);
@@ -166,7 +171,11 @@ impl Discretisation for GridOperator {
         unknowns
     }
 
-    fn linearised<'a>(&'a self, medium: &'a Medium, quantities: &[Quantity]) -> Result<Linearisation<'a>, DiscError> {
+    fn linearised<'a>(
+        &'a self,
+        medium: &'a Medium,
+        quantities: &[Quantity],
+    ) -> Result<Linearisation<'a>, DiscError> {
         self.linearisation(medium, quantities)
     }
 

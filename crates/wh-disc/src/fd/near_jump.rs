@@ -112,7 +112,12 @@ impl Jumps {
     }
 
     /// The slopes of those weights, by central differences with the planes held in their places.
-    pub(super) fn weight_slopes(&self, grid: &Grid, point: Place, band: f64) -> Option<WeightSlopes> {
+    pub(super) fn weight_slopes(
+        &self,
+        grid: &Grid,
+        point: Place,
+        band: f64,
+    ) -> Option<WeightSlopes> {
         let weights = self.weights(grid, point, band)?;
         let mut planes = self.planes(grid, point)?;
         let mut result = WeightSlopes {
@@ -121,20 +126,37 @@ impl Jumps {
         };
         for index in 0..planes.faces.len() {
             let face = planes.faces[index].1;
-            let first = self.interfaces.partition_point(|other| other.node < face.node);
-            let number = first + self.interfaces[first..].iter().position(|other| *other == face)?;
+            let first = self
+                .interfaces
+                .partition_point(|other| other.node < face.node);
+            let number = first
+                + self.interfaces[first..]
+                    .iter()
+                    .position(|other| *other == face)?;
             for side in 0..2 {
                 let mut moved = |step: f64| {
                     let mut moved = face;
                     moved.density[side] *= 1.0 + step;
                     // The weights jump where a contrast becomes strong.
-                    planes.faces[index].1 = if moved.is_strong() == face.is_strong() { moved } else { face };
-                    Some((planes.faces[index].1.density[side], self.estimate(grid, &planes, point, band)?))
+                    planes.faces[index].1 = if moved.is_strong() == face.is_strong() {
+                        moved
+                    } else {
+                        face
+                    };
+                    Some((
+                        planes.faces[index].1.density[side],
+                        self.estimate(grid, &planes, point, band)?,
+                    ))
                 };
                 let (low, below) = moved(-DIFFERENCE_STEP)?;
                 let (high, above) = moved(DIFFERENCE_STEP)?;
                 result.densities.push(2 * number + side);
-                result.slopes.extend(above.iter().zip(below).map(|(above, below)| (above.1 - below.1) / (high - low)));
+                result.slopes.extend(
+                    above
+                        .iter()
+                        .zip(below)
+                        .map(|(above, below)| (above.1 - below.1) / (high - low)),
+                );
             }
             planes.faces[index].1 = face;
         }
@@ -145,7 +167,8 @@ impl Jumps {
     fn planes(&self, grid: &Grid, point: Place) -> Option<Planes> {
         let is_on_a_node = point.iter().all(|x| x.fract() == 0.0);
         let planes = Planes::through(&self.around(grid, point), point)?;
-        (!is_on_a_node || planes.faces.iter().any(|(_, face)| self.is_smoothed(face))).then_some(planes)
+        (!is_on_a_node || planes.faces.iter().any(|(_, face)| self.is_smoothed(face)))
+            .then_some(planes)
     }
 
     fn estimate(&self, grid: &Grid, planes: &Planes, point: Place, band: f64) -> Option<Weights> {

@@ -146,16 +146,24 @@ impl GridSampler {
     /// surroundings best, and tells the others.
     fn beside_a_jump(&self, point: [f64; 3]) -> Option<Vec<(usize, f64)>> {
         let ranks = self.slab.part.ranks();
-        let (owner, weights) = self.on_owner(point, || self.jumps.weights(&self.grid, point, self.band))?;
+        let (owner, weights) =
+            self.on_owner(point, || self.jumps.weights(&self.grid, point, self.band))?;
         let (nodes, weights): (Vec<usize>, Vec<f64>) = weights.into_iter().unzip();
         let nodes = ranks.broadcast(owner, nodes);
-        Some(nodes.into_iter().zip(ranks.broadcast(owner, weights)).collect())
+        Some(
+            nodes
+                .into_iter()
+                .zip(ranks.broadcast(owner, weights))
+                .collect(),
+        )
     }
 
     /// The same for their slopes, with the owner, by whose list the jumps are numbered.
     pub(super) fn weight_slopes(&self, point: [f64; 3]) -> Option<(usize, WeightSlopes)> {
         let ranks = self.slab.part.ranks();
-        let (owner, own) = self.on_owner(point, || self.jumps.weight_slopes(&self.grid, point, self.band))?;
+        let (owner, own) = self.on_owner(point, || {
+            self.jumps.weight_slopes(&self.grid, point, self.band)
+        })?;
         let slopes = WeightSlopes {
             nodes: ranks.broadcast(owner, own.nodes),
             densities: ranks.broadcast(owner, own.densities),
@@ -165,11 +173,18 @@ impl GridSampler {
     }
 
     /// The rank that owns `point`, if it can `find` something. The other ranks get an empty result.
-    fn on_owner<T: Default>(&self, point: [f64; 3], find: impl FnOnce() -> Option<T>) -> Option<(usize, T)> {
+    fn on_owner<T: Default>(
+        &self,
+        point: [f64; 3],
+        find: impl FnOnce() -> Option<T>,
+    ) -> Option<(usize, T)> {
         let is_own = self.slab.own.contains(&(point[0] as usize));
         let found = is_own.then(find).flatten();
         let finds = self.slab.part.ranks().gather(&[u8::from(found.is_some())]);
-        Some((finds.iter().position(|&find| find == 1)?, found.unwrap_or_default()))
+        Some((
+            finds.iter().position(|&find| find == 1)?,
+            found.unwrap_or_default(),
+        ))
     }
 
     /// The windowed sinc at the fractional index `x`, unless it reaches past a side with no mirror.

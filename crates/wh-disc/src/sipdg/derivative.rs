@@ -59,7 +59,11 @@ impl Sipdg {
     ) -> Result<Linearisation<'a>, DiscError> {
         let mesh = &self.mesh;
         let points = sample_points(&self.reference, medium);
-        let sampled = medium.sample(self.omega, |field, quantity| field.sample_mesh(quantity, mesh, &points), |_| Vec::new())?;
+        let sampled = medium.sample(
+            self.omega,
+            |field, quantity| field.sample_mesh(quantity, mesh, &points),
+            |_| Vec::new(),
+        )?;
 
         let triangles = self.elements.len();
         let mut chain = Chain::default();
@@ -70,11 +74,23 @@ impl Sipdg {
             let field = medium.parameter(quantity)?;
             let values = field.sample_mesh(quantity, mesh, &points)?;
             let powers = medium.powers(quantity);
-            let at = |sample| Slopes::new(&sampled, sample, (quantity, values.at(sample)), powers, self.omega);
+            let at = |sample| {
+                Slopes::new(
+                    &sampled,
+                    sample,
+                    (quantity, values.at(sample)),
+                    powers,
+                    self.omega,
+                )
+            };
             let slopes: Vec<Slopes> = (0..triangles * points.len()).map(at).collect();
             let stiffened = (0..if powers[1] == 0.0 { 0 } else { triangles }).into_par_iter();
-            let stiffening = stiffened.map(|triangle| self.stiffening(triangle, points.len(), &sampled, &slopes));
-            fields.push(FieldSlopes { stiffening: stiffening.collect(), slopes });
+            let stiffening = stiffened
+                .map(|triangle| self.stiffening(triangle, points.len(), &sampled, &slopes));
+            fields.push(FieldSlopes {
+                stiffening: stiffening.collect(),
+                slopes,
+            });
 
             let regions = field.as_regions();
             let parameter = chain.parameter(regions.map_or(triangles, <[_]>::len));
@@ -85,17 +101,40 @@ impl Sipdg {
                     members.map(move |&triangle| (triangle, index, 1.0))
                 };
                 term = chain.vector(triangles);
-                chain.add(term, parameter, regions.iter().enumerate().flat_map(members).collect::<Vec<_>>());
+                chain.add(
+                    term,
+                    parameter,
+                    regions
+                        .iter()
+                        .enumerate()
+                        .flat_map(members)
+                        .collect::<Vec<_>>(),
+                );
             }
             parameters.push(parameter);
             terms.push(term);
         }
 
-        let dependence = MeshDependence { operator: self, samples: points.len(), fields };
-        Ok(Linearisation { chain, parameters, terms, dependence: Box::new(dependence) })
+        let dependence = MeshDependence {
+            operator: self,
+            samples: points.len(),
+            fields,
+        };
+        Ok(Linearisation {
+            chain,
+            parameters,
+            terms,
+            dependence: Box::new(dependence),
+        })
     }
 
-    fn stiffening(&self, triangle: usize, samples: usize, medium: &SampledMedium, slopes: &[Slopes]) -> Stiffening {
+    fn stiffening(
+        &self,
+        triangle: usize,
+        samples: usize,
+        medium: &SampledMedium,
+        slopes: &[Slopes],
+    ) -> Stiffening {
         let reference = &self.reference;
         let element = &self.elements[triangle];
         let sample = |point: usize| triangle * samples + point.min(samples - 1);
@@ -105,13 +144,23 @@ impl Sipdg {
         let largest = medium.stiffness(stiffest);
 
         let with_profile = |profile: Option<Matrix>| {
-            let faces = [FaceTerm { weight: 1.0, penalty: 0.0 }; 3];
-            Element { profile, faces, ..element.clone() }.local(reference)
+            let faces = [FaceTerm {
+                weight: 1.0,
+                penalty: 0.0,
+            }; 3];
+            Element {
+                profile,
+                faces,
+                ..element.clone()
+            }
+            .local(reference)
         };
         let slope = |point| slopes[sample(point)].stiffness / largest;
         Stiffening {
             local: with_profile(element.profile.clone()),
-            slope: with_profile(Some(reference.volume.gram(modes_below(reference.degree), slope))),
+            slope: with_profile(Some(
+                reference.volume.gram(modes_below(reference.degree), slope),
+            )),
             largest,
             growth: slopes[stiffest].stiffness / largest,
         }
@@ -120,9 +169,20 @@ impl Sipdg {
 
 impl Slopes {
     /// For the field `quantity`, which has this `value` at `sample`, and to whose `powers` m and `a` are proportional.
-    fn new(medium: &SampledMedium, sample: usize, (quantity, value): (Quantity, f64), powers: [f64; 2], omega: f64) -> Self {
-        let [of_mass, of_stiffness] = powers.map(|power| if power == 0.0 { 0.0 } else { power / value });
-        let of_speed = if quantity == Quantity::Speed { 1.0 / value } else { 0.0 };
+    fn new(
+        medium: &SampledMedium,
+        sample: usize,
+        (quantity, value): (Quantity, f64),
+        powers: [f64; 2],
+        omega: f64,
+    ) -> Self {
+        let [of_mass, of_stiffness] =
+            powers.map(|power| if power == 0.0 { 0.0 } else { power / value });
+        let of_speed = if quantity == Quantity::Speed {
+            1.0 / value
+        } else {
+            0.0
+        };
         let damping = of_mass * medium.damping.at(sample) + damping_slope(quantity, value, omega);
         let a = medium.stiffness(sample);
         Self {
@@ -141,7 +201,10 @@ fn add(sum: &mut [Complex64], factor: f64, values: &[Complex64]) {
 
 /// Values on a face as its other side sees them: the edge runs the other way, and jumps and normals change sign.
 fn across(mut values: Vec<Complex64>) -> Vec<Complex64> {
-    values.iter_mut().step_by(2).for_each(|value| *value = -*value);
+    values
+        .iter_mut()
+        .step_by(2)
+        .for_each(|value| *value = -*value);
     values
 }
 
@@ -151,7 +214,9 @@ type Rows = (usize, Vec<Complex64>);
 impl MeshDependence<'_> {
     fn unknowns(&self, triangle: usize, u: &[Complex64]) -> Vec<Complex64> {
         let modes = 0..self.operator.reference.modes();
-        modes.map(|mode| u[self.operator.unknown(triangle, mode)]).collect()
+        modes
+            .map(|mode| u[self.operator.unknown(triangle, mode)])
+            .collect()
     }
 
     /// The derivative of `Hu - b` with respect to `field` in `triangle`: in its own rows, and its neighbours'.
@@ -168,12 +233,18 @@ impl MeshDependence<'_> {
     }
 
     /// The part of M, of C and of Neumann data.
-    fn without_stiffness(&self, field: &FieldSlopes, triangle: usize, own: &[Complex64]) -> Vec<Complex64> {
+    fn without_stiffness(
+        &self,
+        field: &FieldSlopes,
+        triangle: usize,
+        own: &[Complex64],
+    ) -> Vec<Complex64> {
         let operator = self.operator;
         let reference = &operator.reference;
         let basis = operator.elements[triangle].basis.as_ref();
         let modal = basis.map_or(own.to_vec(), |basis| basis.apply(own));
-        let slopes = |point: usize| field.slopes[triangle * self.samples + point.min(self.samples - 1)];
+        let slopes =
+            |point: usize| field.slopes[triangle * self.samples + point.min(self.samples - 1)];
         let weighted = |rule: &Rule, weight: &dyn Fn(usize) -> Complex64| {
             let values = rule.basis.apply(&modal);
             moments(rule, &rule.basis, |point| weight(point) * values[point])
@@ -181,18 +252,23 @@ impl MeshDependence<'_> {
 
         let area = operator.mesh.triangle_area(triangle);
         let mut sum = match self.samples {
-            1 => modal.iter().map(|value| area * slopes(0).inertia * value).collect(),
+            1 => modal
+                .iter()
+                .map(|value| area * slopes(0).inertia * value)
+                .collect(),
             _ => weighted(&reference.volume, &|point| area * slopes(point).inertia),
         };
         for face in (0..3).map(|edge| Face { triangle, edge }) {
             let rule = &reference.faces[face.edge];
             let on_face = |point: usize| slopes(reference.first_on_face(face.edge) + point);
             let term = match operator.condition(face) {
-                Some(Boundary::Impedance(z)) => {
-                    weighted(rule, &|point| Complex64::new(0.0, operator.omega * z * on_face(point).admittance))
-                }
+                Some(Boundary::Impedance(z)) => weighted(rule, &|point| {
+                    Complex64::new(0.0, operator.omega * z * on_face(point).admittance)
+                }),
                 Some(Boundary::NeumannData(data)) => match operator.data_on(data, face) {
-                    Ok(data) => moments(rule, &rule.basis, |point| data[point] * on_face(point).stiffness),
+                    Ok(data) => moments(rule, &rule.basis, |point| {
+                        data[point] * on_face(point).stiffness
+                    }),
                     // The load has refused them.
                     Err(_) => continue,
                 },
@@ -204,7 +280,13 @@ impl MeshDependence<'_> {
     }
 
     /// Adds the part of one face's energy `σ[u]² - 2{q·n}[u]`, whose weights and σ follow the largest `a` too.
-    fn add_face(&self, rows: &mut Vec<Rows>, stiffening: &[Stiffening], face: Face, u: &[Complex64]) {
+    fn add_face(
+        &self,
+        rows: &mut Vec<Rows>,
+        stiffening: &[Stiffening],
+        face: Face,
+        u: &[Complex64],
+    ) {
         let operator = self.operator;
         let FaceTerm { weight, penalty } = operator.elements[face.triangle].faces[face.edge];
         let this = &stiffening[face.triangle];
@@ -216,7 +298,9 @@ impl MeshDependence<'_> {
             Penalty::Safe => [-weight * (1.0 - weight), penalty * weight],
             // The stiffer side sets σ, and equal ones share it.
             Penalty::Paper => {
-                let order = other.map_or(1, |other| this.largest.total_cmp(&stiffening[other.triangle].largest) as i8);
+                let order = other.map_or(1, |other| {
+                    this.largest.total_cmp(&stiffening[other.triangle].largest) as i8
+                });
                 [0.0, penalty * 0.5 * f64::from(1 + order)]
             }
         }
@@ -224,19 +308,37 @@ impl MeshDependence<'_> {
 
         let own = self.unknowns(face.triangle, u);
         let value = &this.local.values[face.edge];
-        let flux = this.slope.fluxes[face.edge].scaled_rows(|_| weight).plus(of_weight, &this.local.fluxes[face.edge]);
+        let flux = this.slope.fluxes[face.edge]
+            .scaled_rows(|_| weight)
+            .plus(of_weight, &this.local.fluxes[face.edge]);
         let mut jump = value.apply(&own);
         let mut face_term = flux.apply(&own);
         if let Some(other) = other {
             let theirs = self.unknowns(other.triangle, u);
             let local = &stiffening[other.triangle].local;
-            add(&mut jump, 1.0, &across(local.values[other.edge].apply(&theirs)));
-            add(&mut face_term, -of_weight, &across(local.fluxes[other.edge].apply(&theirs)));
+            add(
+                &mut jump,
+                1.0,
+                &across(local.values[other.edge].apply(&theirs)),
+            );
+            add(
+                &mut face_term,
+                -of_weight,
+                &across(local.fluxes[other.edge].apply(&theirs)),
+            );
         } else if let Some(Boundary::DirichletData(data)) = operator.condition(face)
             && let Ok(data) = operator.data_on(data, face)
         {
             let reference = &operator.reference;
-            add(&mut jump, -1.0, &moments(&reference.faces[face.edge], &reference.face_basis, |point| data[point]));
+            add(
+                &mut jump,
+                -1.0,
+                &moments(
+                    &reference.faces[face.edge],
+                    &reference.face_basis,
+                    |point| data[point],
+                ),
+            );
         }
         add(&mut face_term, -of_penalty, &jump);
 
@@ -245,7 +347,11 @@ impl MeshDependence<'_> {
         if let Some(other) = other {
             let local = &stiffening[other.triangle].local;
             let mut theirs = local.values[other.edge].apply_transposed(&across(face_term));
-            add(&mut theirs, -of_weight, &local.fluxes[other.edge].apply_transposed(&across(jump)));
+            add(
+                &mut theirs,
+                -of_weight,
+                &local.fluxes[other.edge].apply_transposed(&across(jump)),
+            );
             rows.push((other.triangle, theirs));
         }
     }
@@ -266,14 +372,24 @@ impl Dependence for MeshDependence<'_> {
         load
     }
 
-    fn add_gradient(&self, Terms(gradient): &mut Terms, u: &[Complex64], _: &[Source], v: &[Complex64], _: &[Source]) {
+    fn add_gradient(
+        &self,
+        Terms(gradient): &mut Terms,
+        u: &[Complex64],
+        _: &[Source],
+        v: &[Complex64],
+        _: &[Source],
+    ) {
         for (field, gradient) in self.fields.iter().zip(gradient) {
-            gradient.par_iter_mut().enumerate().for_each(|(triangle, gradient)| {
-                for (triangle, slopes) in self.residual_slope(field, triangle, u) {
-                    let products = slopes.iter().zip(self.unknowns(triangle, v));
-                    *gradient -= products.map(|(slope, v)| (slope * v).re).sum::<f64>();
-                }
-            });
+            gradient
+                .par_iter_mut()
+                .enumerate()
+                .for_each(|(triangle, gradient)| {
+                    for (triangle, slopes) in self.residual_slope(field, triangle, u) {
+                        let products = slopes.iter().zip(self.unknowns(triangle, v));
+                        *gradient -= products.map(|(slope, v)| (slope * v).re).sum::<f64>();
+                    }
+                });
         }
     }
 }

@@ -16,11 +16,16 @@ use crate::lengths::assert_len;
 use crate::samples::finite;
 use crate::source::SourceKind;
 use crate::{
-    Boundary, DiscError, Discretisation, Field, Helmholtz, Medium, Quantity, Sampler, Scales, Source,
+    Boundary, DiscError, Discretisation, Field, Helmholtz, Medium, Quantity, Sampler, Scales,
+    Source,
 };
 
 /// The means of `value(point)` against each column of `basis`, under `rule`.
-pub(super) fn moments(rule: &Rule, basis: &Matrix, value: impl Fn(usize) -> Complex64) -> Vec<Complex64> {
+pub(super) fn moments(
+    rule: &Rule,
+    basis: &Matrix,
+    value: impl Fn(usize) -> Complex64,
+) -> Vec<Complex64> {
     let weighted: Vec<Complex64> = rule
         .weights
         .iter()
@@ -97,7 +102,11 @@ impl Sipdg {
     }
 
     /// Boundary data at the points of a face's rule.
-    pub(super) fn data_on(&self, data: &Field<Complex64>, face: Face) -> Result<Vec<Complex64>, DiscError> {
+    pub(super) fn data_on(
+        &self,
+        data: &Field<Complex64>,
+        face: Face,
+    ) -> Result<Vec<Complex64>, DiscError> {
         let at = |&point: &[f64; 3]| {
             let position = self.mesh.position(face.triangle, point);
             finite(
@@ -196,7 +205,11 @@ impl Discretisation for Sipdg {
         })
     }
 
-    fn linearised<'a>(&'a self, medium: &'a Medium, quantities: &[Quantity]) -> Result<Linearisation<'a>, DiscError> {
+    fn linearised<'a>(
+        &'a self,
+        medium: &'a Medium,
+        quantities: &[Quantity],
+    ) -> Result<Linearisation<'a>, DiscError> {
         self.linearisation(medium, quantities)
     }
 

@@ -66,7 +66,10 @@ impl Sipdg {
 
     /// The condition on `face`, if it is on the boundary.
     pub(super) fn condition(&self, face: Face) -> Option<&Boundary> {
-        self.mesh.neighbour(face).is_none().then(|| &self.conditions[&face])
+        self.mesh
+            .neighbour(face)
+            .is_none()
+            .then(|| &self.conditions[&face])
     }
 
     /// The number of blocks of `LANES` triangles.

@@ -21,6 +21,7 @@ mod colour;
 mod field;
 mod figure;
 mod frame;
+mod gradient;
 mod heat_map;
 mod lettering;
 mod line_plot;
@@ -38,6 +39,8 @@ pub use axis::Axis;
 pub use colour::ColourScale;
 pub use field::{field_figure, mesh_field_figure, strongest_node};
 pub use figure::Figure;
+#[doc(hidden)]
+pub use gradient::{gradient_figure, mesh_gradient_figure};
 pub use heat_map::HeatMap;
 pub use line_plot::LinePlot;
 pub use modes::{mesh_modes_figure, modes_figure};

@@ -157,6 +157,11 @@ impl Claim {
         self.listed().any(|listed| listed == name)
     }
 
+    /// Whether the folder is for a gradient.
+    pub fn holds_a_gradient(&self) -> bool {
+        self.listed().any(|name| name.starts_with(names::GRADIENT))
+    }
+
     /// Whether there is a file under the name of any output of the folder's problem.
     pub fn holds_results(&self) -> bool {
         self.listed().any(|name| self.path.join(name).exists())

@@ -5,6 +5,7 @@ mod claim;
 mod field;
 mod folder;
 mod folder_lock;
+mod gradient;
 mod modes;
 mod names;
 mod outputs;
@@ -20,5 +21,6 @@ mod together;
 mod write_error;
 
 pub use self::folder::OutputFolder;
+pub use self::gradient::GradientFolder;
 pub use self::modes::ModesFolder;
 pub use self::tenancy::Tenancy;

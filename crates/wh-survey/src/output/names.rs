@@ -10,6 +10,9 @@ pub const POINTS: &str = "points.npy";
 pub const CONVERGENCE: &str = "convergence.png";
 pub const MODES_REPORT: &str = "modes.json";
 
+/// How the names of a gradient's own files begin.
+pub const GRADIENT: &str = "gradient_";
+
 /// The folder, within the output folder, for files that were in the way of an output.
 pub const SET_ASIDE: &str = "set-aside";
 

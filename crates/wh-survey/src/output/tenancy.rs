@@ -41,9 +41,13 @@ fn claim(
     observer: &dyn Observer,
 ) -> Result<Claim, Error> {
     let claim = Claim::stake(path, file.fingerprint()?, names::planned(file), observer)?;
-    if claim.holds(names::MODES_REPORT) && claim.holds_results() {
+    let other_work = match claim.holds(names::MODES_REPORT) {
+        true => Some("the results of a search for modes"),
+        false => claim.holds_a_gradient().then_some("a gradient"),
+    };
+    if let Some(work) = other_work.filter(|_| claim.holds_results()) {
         return Err(Error::input(format!(
-            "{} holds the results of a search for modes; choose another folder with --out",
+            "{} holds {work}; choose another folder with --out",
             path.display()
         )));
     }

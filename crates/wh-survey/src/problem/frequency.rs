@@ -56,7 +56,7 @@ impl Convention {
     }
 
     /// The user's `value` in the library's convention.
-    pub(super) fn inward(self, value: Complex64) -> Complex64 {
+    pub fn inward(self, value: Complex64) -> Complex64 {
         if self == Self::Plus {
             value.conj()
         } else {

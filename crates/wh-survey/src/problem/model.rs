@@ -9,7 +9,7 @@ use wh_io::internal::check_covered;
 use wh_io::{ArrayFile, IoError, Mean};
 use wh_solve::{Field, Grid, Point, TriangleMesh};
 
-use super::domain::Domain;
+use super::domain::{Domain, MeshDomain};
 use super::header_lengths::HeaderLengths;
 use super::model_array::ModelArray;
 use super::model_field::ModelField;
@@ -43,7 +43,8 @@ type PlaneReader = dyn Fn(Range<usize>) -> Result<Vec<f64>, String> + Send + Syn
 
 /// A model's values on a domain.
 pub enum ModelValues {
-    AtGridNodes(Vec<f64>),
+    /// One for each node of a grid, or each triangle of a mesh.
+    Listed(Vec<f64>),
     /// Each rank reads only the planes that it holds.
     ByPlanes(Arc<PlaneReader>),
     Interpolated(Arc<dyn Fn(Point) -> f64 + Send + Sync>),
@@ -52,7 +53,7 @@ pub enum ModelValues {
 impl ModelValues {
     pub fn into_field(self) -> Field<f64> {
         match self {
-            Self::AtGridNodes(values) => Field::values(values),
+            Self::Listed(values) => Field::values(values),
             Self::ByPlanes(read) => Field::by_planes(move |planes| read(planes)),
             Self::Interpolated(at) => Field::function(move |point| at(point)),
         }
@@ -60,7 +61,7 @@ impl ModelValues {
 
     pub fn times(&self, factor: Complex64) -> Field<Complex64> {
         match self {
-            Self::AtGridNodes(values) => {
+            Self::Listed(values) => {
                 Field::values(values.iter().map(|value| factor * value).collect())
             }
             Self::ByPlanes(read) => {
@@ -214,6 +215,7 @@ impl Model {
     pub fn onto(self, domain: &Domain) -> Result<ModelValues, InputError> {
         match domain {
             Domain::Grid(on) => self.onto_grid(&on.grid, &on.stated),
+            Domain::Mesh(on) if self.shape.len() == 1 => self.onto_triangles(on),
             Domain::Mesh(on) => self.onto_mesh(&on.mesh),
         }
     }
@@ -320,14 +322,48 @@ impl Model {
         Ok(own_grid)
     }
 
+    fn values(&self) -> Result<wh_io::Array, IoError> {
+        match &self.storage {
+            Storage::File(file) => file.read(),
+            Storage::Memory(array) => array.arranged(),
+        }
+    }
+
+    /// For a list with one value for each triangle of the `[mesh]` table. A triangle's four parts follow each other.
+    fn onto_triangles(&self, on: &MeshDomain) -> Result<ModelValues, InputError> {
+        let noun = self.noun();
+        if on.refinements > 0 && on.curved.is_some() {
+            let fault = "values by triangle cannot follow a curved mesh that is made again with shorter edges";
+            return Err(self
+                .error(fault)
+                .help("leave out `accuracy` and `verify`, or give the values by region"));
+        }
+        let parts = 4usize.pow(on.refinements as u32);
+        let triangles = on.mesh.triangles().len() / parts;
+        if self.shape != [triangles] || self.spacing.is_some() {
+            let fault = format!(
+                "the {noun} has shape {:?}, but a mesh is 2D, and this one has {triangles} triangles",
+                self.shape
+            );
+            return Err(self.error(fault).help(
+                "give a value for each triangle and no `spacing`, or a 2D model with its `spacing`",
+            ));
+        }
+        let values = self.values().map_err(|error| self.error(error))?;
+        let repeated = values
+            .values()
+            .iter()
+            .flat_map(|&value| std::iter::repeat_n(value, parts));
+        Ok(ModelValues::Listed(repeated.collect()))
+    }
+
     fn onto_mesh(&self, mesh: &TriangleMesh) -> Result<ModelValues, InputError> {
         let own_grid = self.grid_around(mesh)?;
         let extents = [0, 1].map(|axis| mesh.extent(axis));
-        let values = match &self.storage {
-            Storage::File(file) => file.read(),
-            Storage::Memory(array) => array.arranged(),
-        };
-        match values.and_then(|values| values.into_interpolant(&own_grid, &extents)) {
+        match self
+            .values()
+            .and_then(|values| values.into_interpolant(&own_grid, &extents))
+        {
             Ok(at) => Ok(ModelValues::Interpolated(Arc::new(at))),
             Err(error) => Err(self.error(error)),
         }
@@ -335,7 +371,7 @@ impl Model {
 
     fn onto_grid(&self, grid: &Grid, stated: &Grid) -> Result<ModelValues, InputError> {
         let own_grid = self.grid_of_values(stated)?;
-        let at_nodes = |array: wh_io::Array| ModelValues::AtGridNodes(array.into_values());
+        let at_nodes = |array: wh_io::Array| ModelValues::Listed(array.into_values());
         let values = match &self.storage {
             Storage::Memory(array) if own_grid == *grid && array.is_arranged() => {
                 Ok(array_by_planes(array.stored().clone()))

@@ -20,7 +20,10 @@ struct Combined<'a> {
 
 impl Combined<'_> {
     fn channels(&self, sample: usize) -> Channels {
-        let material = self.parts.each_ref().map(|part| part.get(sample).copied().unwrap_or(1.0));
+        let material = self
+            .parts
+            .each_ref()
+            .map(|part| part.get(sample).copied().unwrap_or(1.0));
         self.lattice.channels(sample, material)
     }
 }
@@ -39,14 +42,20 @@ pub(super) fn channel_changes<'a>(
     let mut parts = [const { Vec::new() }; 3];
     let mut changes = Vec::new();
     for (index, model) in recipe.models.iter().enumerate() {
-        let Some((part, model)) = *model else { continue };
+        let Some((part, model)) = *model else {
+            continue;
+        };
         let mut feed = Feed::new(part, model, &lattice);
         parts[index] = feed.next(&window[0])?;
-        let Some(&(quantity, samples)) = parameters.iter().find(|given| given.0 == part.quantity) else {
+        let Some(&(quantity, samples)) = parameters.iter().find(|given| given.0 == part.quantity)
+        else {
             continue;
         };
 
-        let read = feed.onto_lattice.as_ref().map_or(&window, |weights| &weights.window);
+        let read = feed
+            .onto_lattice
+            .as_ref()
+            .map_or(&window, |weights| &weights.window);
         let mut change = chain.cropped(samples, model.own_grid().shape(), read);
         if quantity == Quantity::Quality {
             let values = model.read_as(quantity, read.clone())?;
@@ -81,7 +90,12 @@ pub(super) fn channel_changes<'a>(
     for &(part, [_, of_stiffness], change) in changes.iter().filter(|change| change.1[1] != 0.0) {
         let mut entries = Vec::new();
         for (index, interface) in interfaces.iter().enumerate() {
-            for (side, sample) in combined.lattice.samples_beside(interface).into_iter().enumerate() {
+            for (side, sample) in combined
+                .lattice
+                .samples_beside(interface)
+                .into_iter()
+                .enumerate()
+            {
                 let slope = -of_stiffness * interface.density[side] / combined.parts[part][sample];
                 entries.push((2 * index + side, sample, slope));
             }

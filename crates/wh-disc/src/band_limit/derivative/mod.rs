@@ -49,7 +49,13 @@ pub(crate) fn through_filter<'a>(
     let resistivity = nodes::resistivity(chain, pair, &values, &block);
 
     let first = held.planes.start - block.planes.start;
-    let mut crop = |vector| chain.cropped(vector, &block.shape(), std::slice::from_ref(&(first..first + held.planes.len())));
+    let mut crop = |vector| {
+        chain.cropped(
+            vector,
+            &block.shape(),
+            std::slice::from_ref(&(first..first + held.planes.len())),
+        )
+    };
     Ok(FilteredChange {
         mass: crop(channels[MASS]),
         lossy_mass: crop(lossy_mass),
@@ -77,7 +83,9 @@ pub(crate) fn through_resampling(
     let weights = super::separable::Separable::new(held.axes().map(along).collect());
     let mut change = chain.cropped(samples, model.own_grid().shape(), &weights.window);
 
-    let coarsens = held.axes().any(|axis| nodes(axis).cells_of(model.line(axis)) > 1.0);
+    let coarsens = held
+        .axes()
+        .any(|axis| nodes(axis).cells_of(model.line(axis)) > 1.0);
     let is_harmonic = coarsens && matches!(quantity, Quantity::Speed | Quantity::Quality);
     if is_harmonic {
         let values = model.read_as(quantity, weights.window.clone())?;
@@ -86,7 +94,8 @@ pub(crate) fn through_resampling(
     change = chain.separable(change, &weights.window, weights.rows());
     if is_harmonic {
         // Where every Q is infinite, none of them matters.
-        let square = move |node: usize| Some(means[node].powi(2)).filter(|square| square.is_finite());
+        let square =
+            move |node: usize| Some(means[node].powi(2)).filter(|square| square.is_finite());
         change = chain.scaled(change, move |node| square(node).unwrap_or(0.0));
     }
     Ok(change)

@@ -23,18 +23,36 @@ fn convolution(block: &Block, axis: usize, taps: &[f64]) -> AlongAxis {
 }
 
 fn smoothed(chain: &mut Chain, vector: Vector, block: &Block) -> Vector {
-    let taps: Vec<f64> = SMOOTHING.iter().rev().chain(&SMOOTHING[1..]).copied().collect();
-    block.axes().fold(vector, |vector, axis| chain.mapped(vector, convolution(block, axis, &taps)))
+    let taps: Vec<f64> = SMOOTHING
+        .iter()
+        .rev()
+        .chain(&SMOOTHING[1..])
+        .copied()
+        .collect();
+    block.axes().fold(vector, |vector, axis| {
+        chain.mapped(vector, convolution(block, axis, &taps))
+    })
 }
 
 /// The change of ηm once its negative parts are cancelled. A loss of zero counts as positive.
-pub(super) fn lossy_mass(chain: &mut Chain, change: Vector, channels: &[Channels], block: &Block) -> Vector {
+pub(super) fn lossy_mass(
+    chain: &mut Chain,
+    change: Vector,
+    channels: &[Channels],
+    block: &Block,
+) -> Vector {
     let loss = |node: usize| channels[node][LOSSY_MASS];
     if (0..block.len()).all(|node| loss(node) >= 0.0) {
         return change;
     }
     let near = block.smoothed(block.map(|node| loss(node).max(0.0)), &SMOOTHING);
-    let over_near = |node: usize| if near[node] > 0.0 { 1.0 / near[node] } else { 0.0 };
+    let over_near = |node: usize| {
+        if near[node] > 0.0 {
+            1.0 / near[node]
+        } else {
+            0.0
+        }
+    };
     let debts = block.map(|node| (-loss(node)).max(0.0) * over_near(node));
     let owed = block.smoothed(debts.clone(), &SMOOTHING);
     let add = |chain: &mut Chain, to, from, factor: &(dyn Fn(usize) -> f64 + Sync)| {
@@ -43,13 +61,21 @@ pub(super) fn lossy_mass(chain: &mut Chain, change: Vector, channels: &[Channels
     };
 
     let [positive, debt_change, result] = [(); 3].map(|()| chain.vector(block.len()));
-    add(chain, positive, change, &|node| f64::from(loss(node) >= 0.0));
+    add(chain, positive, change, &|node| {
+        f64::from(loss(node) >= 0.0)
+    });
     let near_change = smoothed(chain, positive, block);
-    add(chain, debt_change, change, &|node| -f64::from(loss(node) < 0.0) * over_near(node));
-    add(chain, debt_change, near_change, &|node| -debts[node] * over_near(node));
+    add(chain, debt_change, change, &|node| {
+        -f64::from(loss(node) < 0.0) * over_near(node)
+    });
+    add(chain, debt_change, near_change, &|node| {
+        -debts[node] * over_near(node)
+    });
     let owed_change = smoothed(chain, debt_change, block);
     add(chain, result, positive, &|node| (1.0 - owed[node]).max(0.0));
-    add(chain, result, owed_change, &|node| -loss(node).max(0.0) * f64::from(owed[node] < 1.0));
+    add(chain, result, owed_change, &|node| {
+        -loss(node).max(0.0) * f64::from(owed[node] < 1.0)
+    });
     result
 }
 
@@ -101,10 +127,20 @@ pub(super) fn resistivity(
                 true => outer * gap / total,
                 false => 0.0,
             };
-            [-outer * share * harmonic.powi(2), outer * (1.0 - share), of_share, -of_share * share]
+            [
+                -outer * share * harmonic.powi(2),
+                outer * (1.0 - share),
+                of_share,
+                -of_share * share,
+            ]
         };
         let result = chain.vector(block.len());
-        let changes = [across_change, along_change, square_changes[axis], total_change];
+        let changes = [
+            across_change,
+            along_change,
+            square_changes[axis],
+            total_change,
+        ];
         for (term, change) in changes.into_iter().enumerate() {
             let factors = block.map(|node| factors(node)[term]);
             chain.add_scaled(result, change, move |node| factors[node]);

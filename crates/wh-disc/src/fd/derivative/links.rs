@@ -46,7 +46,11 @@ impl LinkMap<'_> {
     }
 
     /// Adds what `sweep` makes of each line's tape and links to `sums`, at the places that it names.
-    fn add_lines(&self, sums: &mut [f64], sweep: impl Fn(&Tape, &[Traced], Places) -> (Vec<usize>, Vec<f64>) + Sync) {
+    fn add_lines(
+        &self,
+        sums: &mut [f64],
+        sweep: impl Fn(&Tape, &[Traced], Places) -> (Vec<usize>, Vec<f64>) + Sync,
+    ) {
         let operator = self.operator;
         let axis = &operator.axes[self.slot];
         let differentiate = |&first: &[usize; 3]| {
@@ -54,7 +58,11 @@ impl LinkMap<'_> {
             let line = Line::new(&operator.axes, self.slot, first, a, &self.medium);
             let tape = Tape::new();
             let links = line.links_of(axis, &tape.inputs(&line.resistivity));
-            let links: Vec<Traced> = links.iter().flat_map(|links| &links[..axis.reach]).copied().collect();
+            let links: Vec<Traced> = links
+                .iter()
+                .flat_map(|links| &links[..axis.reach])
+                .copied()
+                .collect();
             sweep(&tape, &links, self.places(first))
         };
 
@@ -77,7 +85,10 @@ fn gathered(values: &[f64], places: &[usize]) -> Vec<f64> {
 impl LinearMap for LinkMap<'_> {
     fn add_image(&self, image: &mut [f64], x: &[f64]) {
         self.add_lines(image, |tape, links, places| {
-            (places.links, tape.forward(&gathered(x, &places.nodes), links))
+            (
+                places.links,
+                tape.forward(&gathered(x, &places.nodes), links),
+            )
         });
     }
 

@@ -36,10 +36,14 @@ pub(super) fn chain_to_terms<'a>(
     medium: &'a Medium,
     quantities: &[Quantity],
 ) -> Result<(Vec<Vector>, Vec<Vector>), DiscError> {
-    let GridOperator { grid, slab, sides, .. } = operator;
+    let GridOperator {
+        grid, slab, sides, ..
+    } = operator;
     let order = 2 * operator.reach();
     let sampled = medium_for_stencil(grid, slab, order, medium, sides, operator.omega)?;
-    let is_lumped = sampled.filtered_stiffness().is_some_and(|filtered| !filtered.lumped.is_empty());
+    let is_lumped = sampled
+        .filtered_stiffness()
+        .is_some_and(|filtered| !filtered.lumped.is_empty());
     let is_lumped = slab.part.ranks().any(is_lumped);
 
     let nodes = nodes_of(grid, &slab.held).len();
@@ -64,7 +68,10 @@ pub(super) fn chain_to_terms<'a>(
         let model = medium.parameter(quantity)?.model();
         let is_filtered = order > 2 && model.is_some_and(|model| model.needs_filter(grid));
         if is_lumped && (is_filtered || medium.powers(quantity)[1] != 0.0) {
-            return Err(DiscError::NoDerivative { quantity, reason: LUMPED });
+            return Err(DiscError::NoDerivative {
+                quantity,
+                reason: LUMPED,
+            });
         }
 
         if is_filtered {
@@ -88,15 +95,25 @@ pub(super) fn chain_to_terms<'a>(
 
 impl<'a> Builder<'a, '_> {
     /// Adds `factor(medium, node) · from[node]` to `to`.
-    fn add(&mut self, to: Vector, from: Vector, factor: impl Fn(&SampledMedium, usize) -> f64 + Sync + 'a) {
+    fn add(
+        &mut self,
+        to: Vector,
+        from: Vector,
+        factor: impl Fn(&SampledMedium, usize) -> f64 + Sync + 'a,
+    ) {
         let sampled = Arc::clone(&self.sampled);
-        self.chain.add_scaled(to, from, move |node| factor(&sampled, node));
+        self.chain
+            .add_scaled(to, from, move |node| factor(&sampled, node));
     }
 
     /// The values of `quantity` at the nodes that the rank holds.
     fn values(&self, quantity: Quantity) -> Result<Vec<f64>, DiscError> {
         let GridOperator { grid, slab, .. } = self.operator;
-        Ok(self.medium.parameter(quantity)?.on_planes(grid, slab.held.clone())?.into_owned())
+        Ok(self
+            .medium
+            .parameter(quantity)?
+            .on_planes(grid, slab.held.clone())?
+            .into_owned())
     }
 
     /// Their change, from that of its `samples`.
@@ -107,7 +124,9 @@ impl<'a> Builder<'a, '_> {
                 let means = self.values(quantity)?;
                 through_resampling(self.chain, (quantity, samples), model, (grid, slab), means)
             }
-            None => Ok(self.chain.cropped(samples, grid.shape(), std::slice::from_ref(&slab.held))),
+            None => Ok(self
+                .chain
+                .cropped(samples, grid.shape(), std::slice::from_ref(&slab.held))),
         }
     }
 
@@ -142,12 +161,19 @@ impl<'a> Builder<'a, '_> {
 
     /// For an `a` that goes with this `power` of a field, whose `relative` change is given.
     fn add_nodal_stiffness(&mut self, relative: Vector, power: f64) {
-        let GridOperator { grid, slab, jumps, .. } = self.operator;
-        self.add(self.terms[STIFFNESS], relative, move |medium, node| power * medium.stiffness(node));
+        let GridOperator {
+            grid, slab, jumps, ..
+        } = self.operator;
+        self.add(self.terms[STIFFNESS], relative, move |medium, node| {
+            power * medium.stiffness(node)
+        });
         for axis in 0..grid.dim() {
             self.add(self.resistivity[axis], relative, move |medium, node| {
                 let filtered = medium.filtered_stiffness();
-                -power * filtered.map_or(1.0 / medium.stiffness(node), |filtered| filtered.resistivity[axis][node])
+                -power
+                    * filtered.map_or(1.0 / medium.stiffness(node), |filtered| {
+                        filtered.resistivity[axis][node]
+                    })
             });
         }
 
@@ -164,15 +190,37 @@ impl<'a> Builder<'a, '_> {
     }
 
     fn add_filtered(&mut self, parameters: &[(Quantity, Vector)]) -> Result<(), DiscError> {
-        let GridOperator { grid, slab, sides, jumps, .. } = self.operator;
-        let change = through_filter(self.chain, parameters, self.medium, (grid, sides, slab), &jumps.interfaces)?;
-        self.add(self.terms[MASS], change.mass, |medium, node| medium.unfiltered_mass(node));
-        self.add(self.terms[LOSSY_MASS], change.lossy_mass, move |medium, node| {
-            medium.unfiltered_mass(node) * medium.unfiltered_damping(node)
+        let GridOperator {
+            grid,
+            slab,
+            sides,
+            jumps,
+            ..
+        } = self.operator;
+        let change = through_filter(
+            self.chain,
+            parameters,
+            self.medium,
+            (grid, sides, slab),
+            &jumps.interfaces,
+        )?;
+        self.add(self.terms[MASS], change.mass, |medium, node| {
+            medium.unfiltered_mass(node)
         });
+        self.add(
+            self.terms[LOSSY_MASS],
+            change.lossy_mass,
+            move |medium, node| medium.unfiltered_mass(node) * medium.unfiltered_damping(node),
+        );
 
-        let same = [(self.terms[STIFFNESS], change.stiffness), (self.terms[DENSITIES], change.densities)];
-        for (to, from) in same.into_iter().chain(self.resistivity.iter().copied().zip(change.resistivity)) {
+        let same = [
+            (self.terms[STIFFNESS], change.stiffness),
+            (self.terms[DENSITIES], change.densities),
+        ];
+        for (to, from) in same
+            .into_iter()
+            .chain(self.resistivity.iter().copied().zip(change.resistivity))
+        {
             self.chain.add_scaled(to, from, |_| 1.0);
         }
         Ok(())
@@ -185,10 +233,14 @@ impl<'a> Builder<'a, '_> {
             return Ok(());
         }
         let admittance = self.terms[ADMITTANCE];
-        self.add(admittance, self.terms[STIFFNESS], |medium, node| 1.0 / medium.speed.at(node));
+        self.add(admittance, self.terms[STIFFNESS], |medium, node| {
+            1.0 / medium.speed.at(node)
+        });
         if let Some(samples) = speed {
             let change = self.at_nodes(Quantity::Speed, samples)?;
-            self.add(admittance, change, |medium, node| -medium.stiffness(node) / medium.speed.at(node).powi(2));
+            self.add(admittance, change, |medium, node| {
+                -medium.stiffness(node) / medium.speed.at(node).powi(2)
+            });
         }
         Ok(())
     }
@@ -201,7 +253,8 @@ impl<'a> Builder<'a, '_> {
                     medium: Arc::clone(&self.sampled),
                     slot,
                 };
-                self.chain.add(self.terms[LINKS + slot], self.resistivity[axis], map);
+                self.chain
+                    .add(self.terms[LINKS + slot], self.resistivity[axis], map);
             }
         }
     }

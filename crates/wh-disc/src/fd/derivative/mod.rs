@@ -56,13 +56,22 @@ impl GridOperator {
 }
 
 impl Dependence for GridDependence<'_> {
-    fn load_change(&self, Terms(change): &Terms, u: &[Complex64], sources: &[Source]) -> Vec<Complex64> {
+    fn load_change(
+        &self,
+        Terms(change): &Terms,
+        u: &[Complex64],
+        sources: &[Source],
+    ) -> Vec<Complex64> {
         let operator = self.operator;
         let mut load = vec![Complex64::ZERO; u.len()];
         let is_live: Vec<bool> = change.iter().map(|term| !term.is_empty()).collect();
-        operator.residual_slopes(&operator.with_data(u), &is_live, |row, term, index, slope| {
-            load[row] -= slope * change[term][index];
-        });
+        operator.residual_slopes(
+            &operator.with_data(u),
+            &is_live,
+            |row, term, index, slope| {
+                load[row] -= slope * change[term][index];
+            },
+        );
         for (position, amplitude) in sources.iter().filter_map(Source::as_point) {
             for (row, weight) in self.points.weight_changes(position, &change[DENSITIES]) {
                 if !operator.is_fixed(operator.indices(row)) {
@@ -74,11 +83,23 @@ impl Dependence for GridDependence<'_> {
         load
     }
 
-    fn reading_change(&self, Terms(change): &Terms, u: &[Complex64], position: &[f64]) -> Complex64 {
+    fn reading_change(
+        &self,
+        Terms(change): &Terms,
+        u: &[Complex64],
+        position: &[f64],
+    ) -> Complex64 {
         let operator = self.operator;
         let weights = self.points.weight_changes(position, &change[DENSITIES]);
-        let u = if weights.is_empty() { u.into() } else { operator.with_data(u) };
-        let sum: Complex64 = weights.into_iter().map(|(row, weight)| u[row] * weight).sum();
+        let u = if weights.is_empty() {
+            u.into()
+        } else {
+            operator.with_data(u)
+        };
+        let sum: Complex64 = weights
+            .into_iter()
+            .map(|(row, weight)| u[row] * weight)
+            .sum();
         let [re, im] = operator.slab.part.ranks().sum([sum.re, sum.im]);
         Complex64::new(re, im)
     }
@@ -93,13 +114,15 @@ impl Dependence for GridDependence<'_> {
     ) {
         let u = self.operator.with_data(u);
         let is_live: Vec<bool> = gradient.iter().map(|term| !term.is_empty()).collect();
-        self.operator.residual_slopes(&u, &is_live, |row, term, index, slope| {
-            gradient[term][index] -= (self.symmetrising[row] * v[row] * slope).re;
-        });
+        self.operator
+            .residual_slopes(&u, &is_live, |row, term, index, slope| {
+                gradient[term][index] -= (self.symmetrising[row] * v[row] * slope).re;
+            });
         for (points, field) in [(sources, v), (readings, &u)] {
             for (position, amplitude) in points.iter().filter_map(Source::as_point) {
                 let weigh = |row: usize| (amplitude * field[row]).re;
-                self.points.add_gradient(&mut gradient[DENSITIES], position, weigh);
+                self.points
+                    .add_gradient(&mut gradient[DENSITIES], position, weigh);
             }
         }
     }

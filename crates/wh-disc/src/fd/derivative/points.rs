@@ -26,7 +26,11 @@ pub(super) struct Points<'a> {
 impl<'a> Points<'a> {
     pub fn new(operator: &'a GridOperator, do_densities_change: bool) -> Self {
         let has_jumps = !operator.jumps.interfaces.is_empty();
-        let is_needed = operator.slab.part.ranks().any(do_densities_change && has_jumps);
+        let is_needed = operator
+            .slab
+            .part
+            .ranks()
+            .any(do_densities_change && has_jumps);
         Self {
             operator,
             sampler: is_needed.then(|| operator.grid_sampler()),
@@ -35,7 +39,8 @@ impl<'a> Points<'a> {
     }
 
     fn at(&self, position: &[f64]) -> Arc<Option<Found>> {
-        let (Some(sampler), Some(point)) = (&self.sampler, self.operator.grid.locate(position)) else {
+        let (Some(sampler), Some(point)) = (&self.sampler, self.operator.grid.locate(position))
+        else {
             return Arc::default();
         };
         let mut found = self.found.lock().unwrap_or_else(PoisonError::into_inner);
@@ -52,7 +57,10 @@ impl<'a> Points<'a> {
         let own = nodes_of(grid, &slab.own);
         let first = nodes_of(grid, &slab.held).start;
         let row = |node: usize| self.operator.index(self.operator.extended(node - first));
-        let nodes = nodes.iter().enumerate().filter(|(_, node)| own.contains(node));
+        let nodes = nodes
+            .iter()
+            .enumerate()
+            .filter(|(_, node)| own.contains(node));
         nodes.map(|(place, &node)| (row(node), place)).collect()
     }
 
@@ -64,7 +72,10 @@ impl<'a> Points<'a> {
         };
         let ranks = self.operator.slab.part.ranks();
         let own_densities = slopes.densities.iter().filter(|_| ranks.rank() == *owner);
-        let changes = ranks.broadcast(*owner, own_densities.map(|&density| change[density]).collect());
+        let changes = ranks.broadcast(
+            *owner,
+            own_densities.map(|&density| change[density]).collect(),
+        );
         let weight = |place: usize| -> f64 {
             let terms = slopes.by_density().zip(&changes);
             terms.map(|(slopes, change)| slopes[place] * change).sum()
@@ -74,7 +85,12 @@ impl<'a> Points<'a> {
     }
 
     /// Adds the derivative of `Σ weight · value(unknown)` with respect to each density.
-    pub fn add_gradient(&self, gradient: &mut [f64], position: &[f64], value: impl Fn(usize) -> f64) {
+    pub fn add_gradient(
+        &self,
+        gradient: &mut [f64],
+        position: &[f64],
+        value: impl Fn(usize) -> f64,
+    ) {
         let found = self.at(position);
         let Some(Found { owner, slopes }) = &*found else {
             return;

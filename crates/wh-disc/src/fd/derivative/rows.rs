@@ -71,7 +71,12 @@ impl GridOperator {
                     }
                     Boundary::NeumannData(data) if is_live[STIFFNESS] => {
                         // The load has refused data that cannot be read.
-                        visit(row, STIFFNESS, node, area * self.data_at(data, at).unwrap_or_default());
+                        visit(
+                            row,
+                            STIFFNESS,
+                            node,
+                            area * self.data_at(data, at).unwrap_or_default(),
+                        );
                     }
                     _ => {}
                 }

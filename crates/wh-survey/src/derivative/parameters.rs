@@ -1,0 +1,74 @@
+//! The fields of `[medium]` that a derivative is taken with respect to.
+
+use wh_solve::{ParameterSpace, Quantity};
+
+use crate::error::Error;
+use crate::problem::ProblemFile;
+use crate::wording;
+
+const NAMES: [&str; 4] = ["speed", "density", "damping", "quality"];
+const QUANTITIES: [Quantity; 4] = [
+    Quantity::Speed,
+    Quantity::Density,
+    Quantity::Damping,
+    Quantity::Quality,
+];
+
+pub struct Parameter {
+    pub name: &'static str,
+    pub quantity: Quantity,
+    pub space: ParameterSpace,
+}
+
+/// The parameters of these `names`, if `file` has a derivative.
+pub fn find(file: &ProblemFile, names: &[&str]) -> Result<Vec<Parameter>, Error> {
+    refuse_settings(file)?;
+    if names.is_empty() {
+        return Err(Error::input(format!(
+            "a derivative needs a parameter; name {}",
+            wording::alternatives(&NAMES)
+        )));
+    }
+
+    let frequency = file.frequencies()[0];
+    let problem = file.problem(frequency);
+    let parameter = |(place, name): (usize, &&str)| {
+        let index = NAMES
+            .iter()
+            .position(|known| known == name)
+            .ok_or_else(|| {
+                Error::input(format!(
+                    "there is no parameter `{name}`; {}",
+                    wording::suggestion(name, &NAMES)
+                ))
+            })?;
+        if names[..place].contains(name) {
+            return Err(Error::input(format!(
+                "the parameter `{name}` is named twice; name it once"
+            )));
+        }
+        let quantity = QUANTITIES[index];
+        Ok(Parameter {
+            name: NAMES[index],
+            quantity,
+            space: problem
+                .parameter_space(quantity)
+                .map_err(|error| file.blame(frequency, &error))?,
+        })
+    };
+    names.iter().enumerate().map(parameter).collect()
+}
+
+fn refuse_settings(file: &ProblemFile) -> Result<(), Error> {
+    let fault = if file.accuracy().is_some() {
+        "a derivative cannot be taken with `accuracy`, whose cells would change with the model; solve with it once, \
+         and give the cells that it chooses in [grid] or [mesh]"
+    } else if file.verifies() {
+        "a derivative cannot be taken with `verify`; leave it out here, and verify a solve of the same problem"
+    } else if file.receivers().points.is_empty() {
+        "a derivative is that of the values at the receivers, but there are none; add a [receivers] table"
+    } else {
+        return Ok(());
+    };
+    Err(Error::input(fault))
+}
