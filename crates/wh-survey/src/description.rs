@@ -6,6 +6,7 @@ use wh_io::Text;
 
 use crate::error::Error;
 use crate::examples::Example;
+use crate::syntax::Keyword;
 use crate::value::Value;
 
 /// A problem in the words of the problem file: TOML text, and keys that are set on top of it.
@@ -32,6 +33,7 @@ pub(crate) enum Change {
         key: String,
         value: Value,
     },
+    Keyword(Keyword),
 }
 
 impl Description {

@@ -1,15 +1,21 @@
-//! What only the `waveholtz` program needs. It is not public, and may change in any release.
+//! What only the `waveholtz` program and the Python package need. It is not public, and may change in any release.
 
 #![allow(clippy::missing_errors_doc)]
 
+mod arrays;
+pub mod keywords;
+
 use std::fmt::Display;
 
+pub use self::arrays::{Scene, take_fields};
 use crate::cluster::Cluster;
 use crate::description::{Change, Description};
 use crate::error::{Error, ErrorKind};
 pub use crate::examples::{ALL as EXAMPLES, Example};
 pub use crate::lock::locked;
 pub use crate::machine::{address_space, memory_bytes};
+pub use crate::problem::read_model;
+pub use crate::syntax::Keyword;
 
 pub mod wording {
     pub use crate::wording::{counted, extent, grouped, rounded, rows, shape};

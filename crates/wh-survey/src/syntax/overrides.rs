@@ -4,13 +4,14 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::input_error::{InputError, Span};
+use super::keyword::Keyword;
 use super::literal::{self, PlacedArray};
 use crate::description::Change;
 use crate::error::Error;
 use crate::value::{Array, Value};
 
 /// Keys that exclude each other, so that setting one removes the other.
-const RIVALS: [[&str; 2]; 7] = [
+pub(super) const RIVALS: [[&str; 2]; 7] = [
     ["frequency", "omega"],
     ["damping", "quality"],
     ["spacing", "points_per_wavelength"],
@@ -29,6 +30,8 @@ pub struct Override {
     /// What stands in an error where a file's name would.
     origin: &'static str,
     arrays: Vec<PlacedArray>,
+    /// If it is a keyword, that makes the change.
+    keyword: Option<Keyword>,
 }
 
 impl Override {
@@ -44,6 +47,24 @@ impl Override {
                     "`{key}` is not a key; write it as in `solver.tolerance` or `source.0.position`"
                 ))
             }),
+            Change::Keyword(keyword) => Ok(Self::of_keyword(keyword, start)),
+        }
+    }
+
+    fn of_keyword(keyword: &Keyword, start: usize) -> Self {
+        let mut padded = " ".repeat(start);
+        let mut arrays = Vec::new();
+        if let Some(value) = &keyword.value {
+            padded += &format!("{} = ", keyword.dotted());
+            literal::write(value, &mut padded, &mut arrays);
+        }
+        Self {
+            padded,
+            start,
+            depth: 1 + usize::from(keyword.table.is_some()),
+            origin: "in memory",
+            arrays,
+            keyword: Some(keyword.clone()),
         }
     }
 
@@ -87,6 +108,7 @@ impl Override {
             depth: tables.count(),
             origin,
             arrays: Vec::new(),
+            keyword: None,
         })
     }
 
@@ -114,6 +136,10 @@ impl Override {
     pub fn apply<'a>(&'a self, root: &mut DeTable<'a>) -> Result<(), InputError> {
         let change = DeTable::parse(&self.padded)
             .map_err(|error| InputError::new(error.message(), error.span()))?;
+        if let Some(keyword) = &self.keyword {
+            keyword.apply(root, change.into_inner());
+            return Ok(());
+        }
         merge(root, change.into_inner(), self.depth)
     }
 }

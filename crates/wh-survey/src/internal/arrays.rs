@@ -1,0 +1,53 @@
+//! The arrays that a binding hands to its user.
+
+use num_complex::Complex64;
+
+use crate::description::Description;
+use crate::error::Error;
+use crate::layout::Layout;
+use crate::observer::Silent;
+use crate::problem::{Domain, ProblemFile};
+use crate::results::Results;
+
+/// Moves the fields out, each with the indices of its frequency and its shot.
+pub fn take_fields(results: &mut Results) -> Vec<((usize, usize), Vec<Complex64>)> {
+    let fields = results.ledger.fields.take().into_iter().flatten();
+    fields
+        .map(|(id, field)| ((id.frequency, id.shot), field))
+        .collect()
+}
+
+/// What a picture shows beside a field.
+pub struct Scene {
+    file: ProblemFile,
+    /// At each node of the stated grid, or in each triangle of the stated mesh.
+    pub speed: Vec<f64>,
+    pub sources: Vec<Vec<f64>>,
+    pub receivers: Vec<Vec<f64>>,
+}
+
+impl Scene {
+    /// That of a frequency and a shot, by their indices.
+    pub fn read(description: &Description, frequency: usize, shot: usize) -> Result<Self, Error> {
+        let file = ProblemFile::read(description, &Silent)?;
+        let Some(&frequency) = file.frequencies().get(frequency) else {
+            return Err(Error::input("the problem has no frequency of that index"));
+        };
+        let medium = file.medium(frequency);
+        let speed = match file.domain() {
+            Domain::Grid(on) => medium.speed().on_grid(&on.grid).map(Vec::from),
+            Domain::Mesh(on) => medium.speed().on_mesh(&on.mesh),
+        };
+        let sources = file.source_positions(shot).into_iter();
+        Ok(Self {
+            speed: speed.map_err(Error::input)?,
+            sources: sources.map(Vec::from).collect(),
+            receivers: file.receivers().points.clone(),
+            file,
+        })
+    }
+
+    pub fn layout(&self) -> Layout<'_> {
+        Layout(self.file.domain())
+    }
+}
