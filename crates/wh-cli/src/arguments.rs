@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use wh_survey::internal::{self, input_error};
-use wh_survey::{Cluster, Description, Error};
+use wh_survey::{Cluster, Description, Error, Runner};
 
 /// Which problem a command works on.
 #[derive(clap::Args)]
@@ -46,6 +46,24 @@ impl ProblemChoice {
                 .to_string_lossy()
                 .into_owned(),
             None => self.example.clone().unwrap_or_default(),
+        }
+    }
+}
+
+/// How the ranks share a survey.
+#[derive(clap::Args)]
+pub struct Teams {
+    /// Under MPI, how many ranks share each solve [default: the fastest number that has the memory]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    ranks_per_solve: Option<u32>,
+}
+
+impl Teams {
+    pub fn runner<'a>(&self, cluster: &'a Cluster) -> Runner<'a> {
+        let runner = Runner::new().with_cluster(cluster);
+        match self.ranks_per_solve {
+            Some(ranks) => runner.with_ranks_per_solve(ranks as usize),
+            None => runner,
         }
     }
 }

@@ -16,7 +16,7 @@ use clap::{CommandFactory, Parser};
 use wh_survey::{Cluster, ErrorKind, internal};
 
 pub use crate::allocator::restart_if_limited;
-use crate::commands::{check, completions, example, inspect, modes, solve};
+use crate::commands::{check, completions, example, gradient, inspect, modes, solve};
 use crate::console::Console;
 
 const SUCCESS: u8 = 0;
@@ -51,6 +51,8 @@ enum Command {
     Solve(solve::Arguments),
     /// Check a problem without solving it: unknowns, points a wavelength, memory and warnings
     Check(check::Arguments),
+    /// Find the misfit to observed data, and its gradient with respect to the medium
+    Gradient(gradient::Arguments),
     /// Find the resonances of a closed problem nearest its frequency, and draw them
     Modes(modes::Arguments),
     /// Show what a model (SEG-Y, .npy or raw) or a Gmsh mesh holds
@@ -80,6 +82,7 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
     let outcome = match command {
         Command::Solve(arguments) => solve::run(&arguments, &cluster),
         Command::Check(arguments) => check::run(&arguments, &cluster),
+        Command::Gradient(arguments) => gradient::run(&arguments, &cluster),
         // The other commands are work for one process.
         _ if !is_first_rank => Ok(()),
         Command::Modes(arguments) => modes::run(&arguments, &cluster),

@@ -4,6 +4,7 @@
 //! Ctrl-C, show progress and raise warnings. Linking `wh-cli` brings the program's allocator.
 
 mod array;
+mod derivative;
 mod description;
 mod job;
 mod outcome;
@@ -28,6 +29,8 @@ fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 mod _native {
     #[pymodule_export]
     use super::command;
+    #[pymodule_export]
+    use crate::derivative::{born, gradient, spaces};
     #[pymodule_export]
     use crate::description::Description;
     #[pymodule_export]

@@ -46,6 +46,13 @@ impl<T> Outcome<T> {
             status: Ok(()),
         }
     }
+
+    pub fn map<U>(self, turn: impl FnOnce(T) -> U) -> Outcome<U> {
+        Outcome {
+            value: turn(self.value),
+            status: self.status,
+        }
+    }
 }
 
 /// Where the values of a field lie.

@@ -12,7 +12,7 @@ use crate::outcome::{Outcome, Scene, Spectrum, Survey};
 use crate::relay::Relay;
 use crate::value;
 
-fn runner(relay: &Relay, out: Option<PathBuf>) -> Runner<'_> {
+pub fn runner(relay: &Relay, out: Option<PathBuf>) -> Runner<'_> {
     let runner = Runner::new().with_observer(relay);
     match out {
         Some(folder) => runner.with_folder(folder),

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use wh_survey::{Cluster, Error, Observer, Runner, internal};
+use wh_survey::{Cluster, Error, Observer, internal};
 
-use crate::arguments::{Effort, ProblemChoice};
+use crate::arguments::{Effort, ProblemChoice, Teams};
 use crate::console::Console;
 
 #[derive(clap::Args)]
@@ -20,9 +20,8 @@ pub struct Arguments {
     /// Estimate the error by solving again on a finer grid or mesh; the results stay as they are
     #[arg(long)]
     verify: bool,
-    /// Under MPI, how many ranks share each solve [default: the fastest number that has the memory]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    ranks_per_solve: Option<u32>,
+    #[command(flatten)]
+    teams: Teams,
     #[command(flatten)]
     effort: Effort,
 }
@@ -40,14 +39,12 @@ pub fn run(arguments: &Arguments, cluster: &Cluster) -> Result<(), Error> {
         .clone()
         .unwrap_or_else(|| choice.default_folder("out"));
     let console = Console::new(effort.quiet).deferring_signals();
-    let mut runner = Runner::new()
+    let runner = arguments
+        .teams
+        .runner(cluster)
         .with_observer(&console)
-        .with_cluster(cluster)
         .with_folder(&path)
         .with_resume(arguments.resume);
-    if let Some(ranks) = arguments.ranks_per_solve {
-        runner = runner.with_ranks_per_solve(ranks as usize);
-    }
 
     runner.solve(&description)?.status()?;
     if cluster.ranks().rank() == 0 {

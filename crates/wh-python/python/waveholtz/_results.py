@@ -1,0 +1,112 @@
+"""What a solve and a search for modes give."""
+
+from __future__ import annotations
+
+import json
+import operator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _jobs, _native, _plots
+from ._errors import InputError
+from ._values import Complexes, Reals
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ._problem import Problem
+
+
+def _index(value: int, length: int, noun: str) -> int:
+    """An index that may count from the end."""
+    if not hasattr(value, "__index__") or not -length <= operator.index(value) < length:
+        raise InputError(f"there is no {noun} {value!r}; give its index, from 0 to {length - 1}")
+    return operator.index(value) % length
+
+
+class _Placed:
+    """Fields on a grid or a mesh."""
+
+    _places: dict[str, Any]
+
+    @property
+    def coordinates(self) -> tuple[Reals, ...]:
+        """On a grid, the nodes along each axis. On a mesh, the x and the y of each value of a field."""
+        return _plots.coordinates(self._places)
+
+
+class Result(_Placed):
+    """The outcome of `Problem.solve`. Its arrays are the solver's own memory, not copies."""
+
+    frequencies: Reals
+    """In Hz."""
+    receivers: Complexes
+    """The values at the receivers, indexed `[frequency, shot, receiver]`."""
+    report: dict[str, Any]
+    """How each solve went, as in `report.json`."""
+
+    def __init__(self, problem: Problem, survey: dict[str, Any]) -> None:
+        self.frequencies = np.array(survey["frequencies"])
+        self.receivers = survey["receivers"]
+        self.report = json.loads(survey["report"])
+        self._problem = problem
+        self._places = survey["places"]
+        self._fields: dict[tuple[int, int], Complexes] = survey["fields"]
+
+    def _indices(self, frequency: int, shot: int) -> tuple[int, int]:
+        frequencies, shots, _ = self.receivers.shape
+        return _index(frequency, frequencies, "frequency"), _index(shot, shots, "shot")
+
+    def field(self, frequency: int = 0, shot: int = 0) -> Complexes:
+        """The field of a frequency and a shot, by their indices: `[x, y, z]`, or on a mesh `[triangle, node]`."""
+        indices = self._indices(frequency, shot)
+        if indices not in self._fields:
+            raise InputError(
+                "that field is not in memory; solve without `fields=False`, or load it from the output folder"
+            )
+        return self._fields[indices]
+
+    def plot(self, frequency: int = 0, shot: int = 0) -> Figure:
+        """Draws the real part of a field beside the speed, with the sources and the receivers. It needs Matplotlib."""
+        field = self.field(frequency, shot)
+        frequency, shot = self._indices(frequency, shot)
+        shots = self.receivers.shape[1]
+        title = f"{self.frequencies[frequency]:g} Hz" + (f", shot {shot}" if shots > 1 else "")
+        if not self.report["solves"][frequency * shots + shot]["converged"]:
+            title += ": NOT CONVERGED"
+        scene = _jobs.wait(_native.scene(self._problem._description, frequency, shot), dict)
+        return _plots.field_figure(title, self._places, field, scene)
+
+    def __repr__(self) -> str:
+        solves = self.report["solves"]
+        converged = sum(solve["converged"] for solve in solves)
+        return (
+            f"<Result: {converged} of {len(solves)} solves converged in {sum(solve['seconds'] for solve in solves):.3g}"
+            f" s; receivers {self.receivers.shape}; {len(self._fields)} fields {tuple(self.report['shape'])}>"
+        )
+
+
+class Modes(_Placed):
+    """The outcome of `Problem.modes`."""
+
+    frequencies: Reals
+    """In Hz, and in rising order."""
+    fields: Reals
+    """Indexed by the mode and then as a field. Each has `∫ m φ² = 1`."""
+    report: dict[str, Any]
+    """As in `modes.json`."""
+
+    def __init__(self, spectrum: dict[str, Any]) -> None:
+        self.report = json.loads(spectrum["report"])
+        self.frequencies = np.array([mode["frequency"] for mode in self.report["modes"]])
+        self.fields = spectrum["fields"]
+        self._places = spectrum["places"]
+
+    def plot(self, mode: int = 0) -> Figure:
+        """Draws one mode, by its index. It needs Matplotlib."""
+        mode = _index(mode, len(self.fields), "mode")
+        return _plots.mode_figure(f"Mode {mode}, at {self.frequencies[mode]:g} Hz", self._places, self.fields[mode])
+
+    def __repr__(self) -> str:
+        return f"<Modes at {np.array2string(self.frequencies, precision=6, threshold=12, separator=', ')} Hz>"
