@@ -71,10 +71,12 @@ pub fn gradient(
         false => Misfit::least_squares(shape, data),
     };
     Job::start(threads, move |relay| {
-        let gradient = runner(relay, out).gradient(&description, &borrowed(&parameters), &misfit)?;
+        let gradient =
+            runner(relay, out).gradient(&description, &borrowed(&parameters), &misfit)?;
         let (misfit, parts, results) = gradient.into_parts();
         let values = parts.into_iter();
-        let values = values.map(|(name, space, values)| (name, NumPy::owning(&space.shape(), values)));
+        let values =
+            values.map(|(name, space, values)| (name, NumPy::owning(&space.shape(), values)));
         Ok(Survey::of(results).map(|survey| Gradient {
             misfit,
             values: values.collect(),
@@ -91,7 +93,10 @@ pub fn born(
     threads: Option<usize>,
 ) -> PyResult<Job> {
     let description = description.0.clone();
-    let changes: Vec<_> = changes.iter().map(array::copy_of).collect::<PyResult<_>>()?;
+    let changes: Vec<_> = changes
+        .iter()
+        .map(array::copy_of)
+        .collect::<PyResult<_>>()?;
     Job::start(threads, move |relay| {
         let values = changes.iter().map(|change| change.values());
         let changes: Vec<_> = borrowed(&parameters).into_iter().zip(values).collect();

@@ -40,7 +40,11 @@ pub struct Relay {
 
 impl Relay {
     /// Python gets the pair of `kind` and `content`, unless it has stopped listening.
-    pub fn send(&self, kind: &'static str, content: impl for<'py> IntoPyObject<'py> + Send + 'static) {
+    pub fn send(
+        &self,
+        kind: &'static str,
+        content: impl for<'py> IntoPyObject<'py> + Send + 'static,
+    ) {
         let _ = self
             .messages
             .send(Box::new(move |py| (kind, content).into_py_any(py)));

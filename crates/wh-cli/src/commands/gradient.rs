@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use wh_survey::internal::{self, wording};
-use wh_survey::{Cluster, Error, Misfit, Observer, Runner};
+use wh_survey::{Cluster, Error, Misfit, Observer};
 
 use crate::arguments::{Effort, ProblemChoice, Teams};
 use crate::console::Console;

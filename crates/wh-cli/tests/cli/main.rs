@@ -7,6 +7,7 @@ mod faults;
 mod fields;
 mod folders;
 mod formats;
+mod gradients;
 mod inspect;
 mod limits;
 mod marmousi;

@@ -3,6 +3,7 @@
 use std::fs;
 use std::process::Command;
 
+use crate::gradients::{line_with_data, real_npy};
 use crate::support::{BASE, Folder, Run, altered, relative_difference, segy};
 use crate::surveys::survey;
 
@@ -346,4 +347,31 @@ fn ranks_choose_the_same_grid_and_find_the_same_errors() {
                 .all(|(a, b)| (a - b).abs() < 2e-5)
         );
     }
+}
+
+#[test]
+fn ranks_and_teams_sum_the_gradient_of_one_process() {
+    let folder = line_with_data();
+    let gradient = "gradient p.toml --observed true/receivers.npy";
+    let values = |at: &str| -> Vec<_> {
+        let values = real_npy(&folder, &format!("{at}/gradient_speed.npy"));
+        values.into_iter().map(Into::into).collect()
+    };
+    let misfit = |at: &str| {
+        folder.json(&format!("{at}/report.json"))["misfit"]
+            .as_f64()
+            .unwrap()
+    };
+    let arguments: Vec<&str> = gradient.split(' ').collect();
+    folder.run(&arguments).ends(0, &[]);
+
+    for (ranks, team) in [(2, 1), (2, 2), (4, 2)] {
+        let arguments = format!("{gradient} --ranks-per-solve {team} --out on");
+        let run = mpirun(&folder, ranks, &arguments).ends(0, &[]);
+        assert_eq!(run.stdout.matches("misfit").count(), 1);
+        assert!(relative_difference(&values("on"), &values("p-gradient")) < 1e-6);
+        assert!((misfit("on") / misfit("p-gradient") - 1.0).abs() < 1e-6);
+    }
+    let run = mpirun(&folder, 2, &format!("{gradient} --set frequency=9"));
+    has_one_error(run, 2, &["[1, 3, 3]"]);
 }

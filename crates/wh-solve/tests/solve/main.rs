@@ -4,6 +4,7 @@ mod cavities;
 mod green;
 mod interfaces;
 mod invariants;
+mod jacobians;
 mod layers;
 mod marmousi;
 mod meshes;

@@ -3,7 +3,7 @@
 use wh_solve::{ParameterSpace, Quantity};
 
 use crate::error::Error;
-use crate::problem::ProblemFile;
+use crate::problem::{Domain, ProblemFile};
 use crate::wording;
 
 const NAMES: [&str; 4] = ["speed", "density", "damping", "quality"];
@@ -48,6 +48,9 @@ pub fn find(file: &ProblemFile, names: &[&str]) -> Result<Vec<Parameter>, Error>
             )));
         }
         let quantity = QUANTITIES[index];
+        if quantity == Quantity::Speed {
+            refuse_moving_nodes(file.domain())?;
+        }
         Ok(Parameter {
             name: NAMES[index],
             quantity,
@@ -71,4 +74,15 @@ fn refuse_settings(file: &ProblemFile) -> Result<(), Error> {
         return Ok(());
     };
     Err(Error::input(fault))
+}
+
+fn refuse_moving_nodes(domain: &Domain) -> Result<(), Error> {
+    match domain {
+        Domain::Grid(on) if on.follows_the_speed => Err(Error::input(format!(
+            "a derivative by the speed cannot be taken with `points_per_wavelength`, whose nodes would move with the \
+             slowest speed; give the grid `spacing = {:?}` instead",
+            on.grid.spacing()
+        ))),
+        _ => Ok(()),
+    }
 }

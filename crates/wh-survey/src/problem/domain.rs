@@ -20,6 +20,8 @@ pub struct GridDomain {
     pub stated: Grid,
     /// Whether that table gives the spacing. If not, it is the coarsest that `accuracy` starts from.
     pub is_spaced: bool,
+    /// Whether that spacing comes from `points_per_wavelength`.
+    pub follows_the_speed: bool,
     /// The same grid, when it runs along a radius.
     pub radial: Option<RadialGrid>,
     pub order: Option<usize>,

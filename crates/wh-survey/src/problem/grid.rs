@@ -56,6 +56,7 @@ impl<'a> GridTable<'a> {
         Ok(GridDomain {
             stated: grid.clone(),
             is_spaced: self.is_spaced(),
+            follows_the_speed: self.table.get("points_per_wavelength").is_some(),
             order: self.table.read("order", Entry::count)?,
             stencil: stencil.unwrap_or_default(),
             radial: self.radial(&grid)?,

@@ -38,7 +38,9 @@ fn read(document: &Document) -> Result<wh_io::Array, InputError> {
     if lengths.fold(BYTES_A_VALUE, u64::saturating_mul) > machine::memory_bytes() {
         let shape = wording::shape(model.shape());
         return Err(entry
-            .error(format!("the file's {shape} values are too many for the memory"))
+            .error(format!(
+                "the file's {shape} values are too many for the memory"
+            ))
             .help("name the file in the problem, which reads it piece by piece"));
     }
     model.as_file()?.read().map_err(|error| entry.error(error))

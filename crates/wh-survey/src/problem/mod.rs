@@ -30,5 +30,5 @@ pub use self::domain::{Domain, LayoutKeys};
 pub use self::file::ProblemFile;
 pub use self::fingerprint::Fingerprint;
 pub use self::frequency::Frequency;
-pub use self::positions::Positions;
 pub use self::lone_model::read_model;
+pub use self::positions::Positions;

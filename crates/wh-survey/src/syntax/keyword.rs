@@ -32,7 +32,9 @@ pub struct Keyword {
 
 fn rivals(key: &str) -> impl Iterator<Item = &'static str> {
     let pairs = RIVALS.iter().map(|pair| &pair[..]);
-    let sets = pairs.chain(MORE_RIVALS).filter(move |set| set.contains(&key));
+    let sets = pairs
+        .chain(MORE_RIVALS)
+        .filter(move |set| set.contains(&key));
     sets.flatten().copied().filter(move |&rival| rival != key)
 }
 
