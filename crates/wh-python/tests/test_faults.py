@@ -80,7 +80,8 @@ def test_other_threads_run_during_a_solve():
 
 # It would take hours.
 ENDLESS = """
-import logging, waveholtz
+import signal, waveholtz
+signal.signal(signal.SIGINT, signal.default_int_handler)
 problem = waveholtz.Problem(equation="acoustic", frequency=30.0, grid={"spacing": 10.0, "shape": [2001, 501]},
     medium={"speed": 1500}, shots={"positions": [[x, 50] for x in range(10000)]})
 try:
@@ -91,11 +92,8 @@ except KeyboardInterrupt:
 
 
 def test_progress_shows_and_ctrl_c_leaves_the_interpreter_usable():
-    def take_interrupts():
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, "-c", ENDLESS], preexec_fn=take_interrupts, **pipes) as child:
+    with subprocess.Popen([sys.executable, "-c", ENDLESS], **pipes) as child:
         try:
             shown = b""
             while b"residual" not in shown and child.poll() is None:

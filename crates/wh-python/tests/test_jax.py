@@ -34,8 +34,8 @@ def test_jit_and_vmap_give_the_gradient_of_the_misfit(line, speed):
         return (abs(waveholtz.jax.receivers(line, speed=speed) - observed) ** 2).sum() / 2
 
     speeds = np.stack([speed, speed + 64])
-    for found, speed in zip(jax.jit(jax.vmap(jax.grad(misfit)))(speeds), speeds, strict=True):
-        expected = line.replace(medium={"speed": speed}).gradient(observed)[1]["speed"]
+    for found, each in zip(jax.jit(jax.vmap(jax.grad(misfit)))(speeds), speeds, strict=True):
+        expected = line.replace(medium={"speed": each}).gradient(observed)[1]["speed"]
         assert np.asarray(found) == pytest.approx(expected, abs=1e-4 * abs(expected).max())
 
 

@@ -159,4 +159,4 @@ def test_reprs_are_brief_and_docstrings_are_true(line):
 
 def test_only_numpy_is_imported():
     code = "import sys, waveholtz; sys.exit(bool({'scipy', 'matplotlib', 'torch', 'jax'} & set(sys.modules)))"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -32,7 +32,7 @@ def gradient(
     progress: bool | None = None,
 ) -> tuple[float, dict[str, Reals]]:
     """That of the least-squares misfit to `data`, or with `is_linear` of `Re Σ conj(data) u`."""
-    array = np.require(_values.numbers(data, "observed"), np.complex128, "CAE")
+    array = np.require(_values.numbers(data, "observed"), np.complex128, ["C", "A", "E"])
     shape = array.shape
     if len(shape) != 3:
         shape = spaces(description, parameters)[1]

@@ -1,13 +1,13 @@
 from collections.abc import Sequence
 from os import PathLike
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-_Origin = tuple[str, str, bool, PathLike[str] | None]
-_Change = tuple[str | None, str, Any]
-_Path = str | PathLike[str]
+_Origin: TypeAlias = tuple[str, str, bool, PathLike[str] | None]
+_Change: TypeAlias = tuple[str | None, str, Any]
+_Path: TypeAlias = str | PathLike[str]
 
 VERSION: str
 

@@ -108,7 +108,7 @@ def _slices(places: Places, values: Reals, peak: list[float]) -> list[tuple[tupl
         across = 3 - sum(pair)
         along = coordinates(places)[across]
         index = np.abs(along - peak[across]).argmin()
-        views.append((pair, values.take(index, axis=across), f"{'xyz'[across]} = {along[index]:g}"))
+        views.append((pair, np.moveaxis(values, across, 0)[index], f"{'xyz'[across]} = {along[index]:g}"))
     return views
 
 
@@ -147,11 +147,11 @@ def _draw_mesh(axes: Axes, points: Reals, values: Reals, colours: dict[str, Any]
     triangles, nodes, _ = points.shape
     pieces = np.array([[0, 1, 2]]) if values.ndim == 1 else _pieces(points[0])
     corners = (nodes * np.arange(triangles)[:, None, None] + pieces).reshape(-1, 3)
-    x, y = points.reshape(-1, 2).T
+    mesh = optional("matplotlib.tri", "plot").Triangulation(*points.reshape(-1, 2).T, corners)
     axes.set(xlabel="x", ylabel="y", aspect="equal", xmargin=0, ymargin=0)
     if values.ndim == 1:
-        return axes.tripcolor(x, y, corners, facecolors=values, rasterized=True, **colours)
-    return axes.tripcolor(x, y, corners, values.ravel(), shading="gouraud", rasterized=True, **colours)
+        return axes.tripcolor(mesh, facecolors=values, rasterized=True, **colours)
+    return axes.tripcolor(mesh, values.ravel(), shading="gouraud", rasterized=True, **colours)
 
 
 def _pieces(nodes: Reals) -> NDArray[np.intp]:

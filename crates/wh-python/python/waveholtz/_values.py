@@ -42,7 +42,7 @@ def reals(value: Any, name: str) -> Reals:
     array = numbers(value, name)
     if array.dtype.kind == "c" and array.imag.any():
         raise InputError(f"`{name}` is complex; give real values, and any loss as `damping` or `quality`")
-    return np.require(array.real, np.float64, "CAE")
+    return np.require(array.real, np.float64, ["C", "A", "E"])
 
 
 def count(value: Any, name: str, most: int) -> int:
