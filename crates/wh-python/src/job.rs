@@ -12,6 +12,7 @@ use pyo3::prelude::*;
 use wh_survey::Error;
 use wh_survey::internal::{self, locked};
 
+use crate::arithmetic;
 use crate::outcome::{Failure, Outcome, input_error};
 use crate::relay::{Glimpse, Parcel, Relay, Shared};
 
@@ -34,6 +35,7 @@ impl Job {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads.unwrap_or(0))
             .stack_size(STACK_BYTES)
+            .start_handler(|_| arithmetic::restore())
             .build()
             .map_err(|error| {
                 input_error(internal::input_error(format!(

@@ -3,6 +3,7 @@
 //! Work runs as a job on threads that never touch the interpreter. Python polls the job, and so is free to take
 //! Ctrl-C, show progress and raise warnings. Linking `wh-cli` brings the program's allocator.
 
+mod arithmetic;
 mod array;
 mod derivative;
 mod description;

@@ -20,7 +20,7 @@ import waveholtz
         ({"medium": {"speed": np.ma.masked_less(np.arange(1500, 2025).reshape(25, 21), 1501)}}, "NaN"),
         ({"medium": {"density": np.ones((21, 25))}}, "25"),
         ({"medium": {"speed": [[1, 2], [3]]}}, "medium.speed"),
-        ({"medium": {"speed": np.empty((0, 3))}}, "empty|no values|length"),
+        ({"medium": {"speed": np.empty((0, 3))}}, "0 node"),
         ({"medium": {"speed": np.array(["fast"])}}, "dtype"),
         ({"medium": {"speed": lambda x: x}}, "medium.speed"),
         ({"frequency": [1, None]}, "None"),
@@ -50,7 +50,7 @@ def test_bad_arguments_are_named(line):
 
 def test_warnings_point_at_the_caller(line):
     with pytest.warns(waveholtz.ProblemWarning, match="points") as caught:
-        line.replace(frequency=55.0).solve()
+        line.replace(frequency=60.0).solve()
     assert caught[0].filename == __file__
 
 
@@ -78,12 +78,12 @@ def test_other_threads_run_during_a_solve():
     assert turns > 10
 
 
-# It would take hours.
+# It would take far longer than the test waits.
 ENDLESS = """
 import signal, waveholtz
 signal.signal(signal.SIGINT, signal.default_int_handler)
 problem = waveholtz.Problem(equation="acoustic", frequency=30.0, grid={"spacing": 10.0, "shape": [2001, 501]},
-    medium={"speed": 1500}, shots={"positions": [[x, 50] for x in range(10000)]})
+    medium={"speed": 1500}, shots={"positions": [[x, 50] for x in range(500)]})
 try:
     problem.solve(fields=False, progress=True)
 except KeyboardInterrupt:

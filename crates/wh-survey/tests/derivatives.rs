@@ -249,8 +249,11 @@ fn on_a_plane_in_either_convention() {
 
 #[test]
 fn by_wave_solves() {
-    let case = plane().with("frequency", 19.0);
-    case.with("solver.method", "gmres").check(1e-8);
+    // One shot is never factorised.
+    let case = plane()
+        .with("frequency", 19.0)
+        .with("shots.positions", [[180.0, 96.0]]);
+    case.with("solver.method", "auto").check(1e-8);
 }
 
 #[test]
@@ -298,11 +301,19 @@ fn back_through_the_interpolation_of_a_coarser_model() {
 
 #[test]
 fn at_a_large_contrast() {
-    for model in [Model::Bare(&[25, 21]), Model::Spaced(&[61, 51], 4.0)] {
+    let contrast = |model| {
         let mut case = Case::new(PLANE, model).with("frequency", 14.0);
         case.medium[1].1 = [50.0, 2000.0];
-        case.check(1e-9);
-    }
+        case
+    };
+    contrast(Model::Bare(&[25, 21])).check(1e-9);
+
+    let filtered = contrast(Model::Spaced(&[61, 51], 4.0)).start();
+    let misfit = Misfit::linear([1, 2, 4], complex_noise(8, 1));
+    let error = Runner::new()
+        .gradient(&filtered, &["speed"], &misfit)
+        .unwrap_err();
+    assert!(error.to_string().contains("too strong for the filter"));
 }
 
 #[test]

@@ -70,7 +70,9 @@ fn a_coarse_grid_solves_with_a_warning_whose_cure_works() {
             .stderr
             .contains("warning")
     );
-    solve(&folder, &["frequency=25", "grid.order=2"]).ends(0, &["phase error", "or order 6"]);
+    solve(&folder, &["frequency=30", "grid.order=2"]).ends(0, &["phase error", "or order 6"]);
+    let cured = solve(&folder, &["frequency=30", "grid.order=6"]).ends(0, &[]);
+    assert!(!cured.stderr.contains("warning"));
 }
 
 #[test]

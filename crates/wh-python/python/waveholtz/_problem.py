@@ -91,7 +91,7 @@ class Problem:
         With `fields=False` the result holds only the receivers and the report, which saves a large survey's memory.
         """
         job = _native.solve(self._description, out, bool(fields), bool(resume), _values.threads(threads))
-        return _jobs.wait(job, lambda survey: Result(self, survey), progress)
+        return _jobs.wait(job, lambda survey: Result(self, survey, out if fields and resume else None), progress)
 
     def gradient(
         self,

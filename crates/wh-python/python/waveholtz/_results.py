@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import json
 import operator
+import os
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from . import _jobs, _native, _plots
 from ._errors import InputError
-from ._values import Complexes, Reals
+from ._values import Complexes, Path, Reals
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,13 +47,21 @@ class Result(_Placed):
     report: dict[str, Any]
     """How each solve went, as in `report.json`."""
 
-    def __init__(self, problem: Problem, survey: dict[str, Any]) -> None:
+    def __init__(self, problem: Problem, survey: dict[str, Any], resumed: Path | None = None) -> None:
         self.frequencies = np.array(survey["frequencies"])
         self.receivers = survey["receivers"]
         self.report = json.loads(survey["report"])
         self._problem = problem
         self._places = survey["places"]
         self._fields: dict[tuple[int, int], Complexes] = survey["fields"]
+        if resumed is not None:
+            self._load_earlier_fields(resumed)
+
+    def _load_earlier_fields(self, folder: Path) -> None:
+        for number, solve in enumerate(self.report["solves"]):
+            indices = divmod(number, self.receivers.shape[1])
+            if indices not in self._fields and solve["field"] and self.report["complete"]:
+                self._fields[indices] = np.load(os.path.join(folder, solve["field"]))
 
     def _indices(self, frequency: int, shot: int) -> tuple[int, int]:
         frequencies, shots, _ = self.receivers.shape
@@ -63,7 +72,7 @@ class Result(_Placed):
         indices = self._indices(frequency, shot)
         if indices not in self._fields:
             raise InputError(
-                "that field is not in memory; solve without `fields=False`, or load it from the output folder"
+                "that field is not in memory; solve again without `fields=False` or `resume`"
             )
         return self._fields[indices]
 

@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 
 use wh_solve::{
-    Boundary, Complex64, Error, Field, Grid, Jacobian, Medium, Method, Options, Problem, Quantity,
-    Side, Solver, Source,
+    Boundary, Complex64, Error, Field, Grid, Jacobian, Medium, Options, Problem, Quantity, Side,
+    Solver, Source,
 };
 
 use crate::ranks::on_ranks;
@@ -47,7 +47,7 @@ fn weights(count: usize) -> Vec<Complex64> {
 }
 
 fn jacobian(problem: &Problem) -> Jacobian {
-    let options = Options::default().tolerance(1e-9).method(Method::Gmres);
+    let options = Options::default().tolerance(1e-9);
     Jacobian::new(problem, OMEGA, &options, &shots(), &RECEIVERS, &QUANTITIES).unwrap()
 }
 
