@@ -89,8 +89,7 @@ fn fitted_error(order: usize, band: f64) -> f64 {
     let stencil = Central::fitted(order / 2, band);
     let count = f64::from(WAVES_IN_A_BAND);
     let phases = (1..=WAVES_IN_A_BAND).map(|k| 0.5 * band * (1.0 + f64::from(k) / count));
-    phases
-        .map(|theta| stencil.dispersion_error(theta))
-        .sum::<f64>()
-        / count
+    let errors = phases.map(|theta| stencil.dispersion_error(theta));
+    // Past the widest band that is fitted, the error is not level, and that of the slowest wave stands out.
+    (errors.sum::<f64>() / count).max(0.5 * stencil.dispersion_error(band))
 }

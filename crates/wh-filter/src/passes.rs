@@ -22,6 +22,11 @@ const DECAYED: f64 = 6.0;
 /// The factors of e that the residual of an open problem loses in each crossing.
 const GAIN_IN_A_CROSSING: f64 = 3.0;
 
+/// The first pass gains this many factors of e, at the cost of so many crossings of a later one: its load is sparse,
+/// and its tiles sleep until the waves come. They are fitted to surveys in 2D at orders 2 to 8.
+const GAIN_OF_THE_FIRST_PASS: f64 = 7.0;
+const COST_OF_THE_FIRST_PASS: f64 = 0.9;
+
 /// A pass that gained poorly makes the next this many times longer.
 const GROWTH: f64 = 1.5;
 
@@ -122,6 +127,12 @@ impl PassPlanner {
     /// A guess at the periods of a whole solve: a first pass, and then enough crossings.
     pub fn expected_periods(&self, tolerance: f64) -> f64 {
         self.crossing * (LONGEST - tolerance.ln() / GAIN_IN_A_CROSSING)
+    }
+
+    /// A guess at the cost of a whole solve for a point source, in periods of a pass on a residual.
+    pub fn expected_cost(&self, tolerance: f64) -> f64 {
+        let later_gain = (-tolerance.ln() - GAIN_OF_THE_FIRST_PASS).max(0.0);
+        self.crossing * (COST_OF_THE_FIRST_PASS + later_gain / GAIN_IN_A_CROSSING)
     }
 
     /// The periods still needed to bring `residual` down to `tolerance`, at the rate of the last pass.

@@ -82,12 +82,12 @@ def test_other_threads_run_during_a_solve():
 ENDLESS = """
 import signal, waveholtz
 signal.signal(signal.SIGINT, signal.default_int_handler)
-problem = waveholtz.Problem(equation="acoustic", frequency=30.0, grid={"spacing": 10.0, "shape": [2001, 501]},
-    medium={"speed": 1500}, shots={"positions": [[x, 50] for x in range(500)]})
+problem = waveholtz.Problem(equation="acoustic", frequency=30.0, grid={"spacing": 10.0, "shape": [101, 101, 101]},
+    medium={"speed": 1500}, shots={"positions": [[x, 50, 50] for x in range(500)]})
 try:
     problem.solve(fields=False, progress=True)
 except KeyboardInterrupt:
-    print(problem.replace(grid={"shape": [21, 21]}, shots={"positions": [[50, 50]]}).solve().field().shape)
+    print(problem.replace(grid={"shape": [11, 11, 11]}, shots={"positions": [[50, 50, 50]]}).solve().field().shape)
 """
 
 
@@ -99,6 +99,6 @@ def test_progress_shows_and_ctrl_c_leaves_the_interpreter_usable():
             while b"residual" not in shown and child.poll() is None:
                 shown += child.stderr.read1()
             child.send_signal(signal.SIGINT)
-            assert child.communicate(timeout=120)[0] == b"(21, 21)\n", shown
+            assert child.communicate(timeout=120)[0] == b"(11, 11, 11)\n", shown
         finally:
             child.kill()

@@ -20,7 +20,7 @@ const ENTRY_COST: f64 = 0.07;
 const VARYING_LINKS_FACTOR: f64 = 2.5;
 
 /// What a node adds to that factor for each PML that it lies in, with its two memory variables.
-const LAYER_FACTOR: f64 = 4.0;
+const LAYER_FACTOR: f64 = 2.0;
 
 pub(crate) fn scales(
     grid: &Grid,

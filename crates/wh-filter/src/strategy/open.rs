@@ -84,7 +84,7 @@ pub fn purpose(operator: &dyn DynHelmholtz, tolerance: f64) -> Purpose {
 
 /// The rough time of one solve, in nanoseconds on one core.
 pub fn solve_cost(operator: &dyn DynHelmholtz, stepper: &StepperPlan, tolerance: f64) -> f64 {
-    let periods = planner(operator, stepper.slowdown, 1.0).expected_periods(tolerance);
+    let periods = planner(operator, stepper.slowdown, 1.0).expected_cost(tolerance);
     periods / stepper.slowdown * stepper.period_cost()
 }
 
