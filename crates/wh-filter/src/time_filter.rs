@@ -5,9 +5,6 @@ use std::ops::ControlFlow;
 use num_complex::Complex;
 use wh_time::{DrivenStepper, Period, Real, Step};
 
-/// Steps between two reports of progress.
-const STEPS_AT_ONCE: usize = 1024;
-
 /// A filter of waves that start from rest: a factor on the forcing and a weight in the response, for each step.
 ///
 /// Implement [`schedule`](Self::schedule), and the filter runs on every [`DrivenStepper`].
@@ -43,7 +40,7 @@ pub(crate) fn record<T: Real>(
     mut observer: impl FnMut(usize) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
     loop {
-        let batch: Vec<Step> = steps.by_ref().take(STEPS_AT_ONCE).collect();
+        let batch: Vec<Step> = steps.by_ref().take(stepper.steps_at_once()).collect();
         if batch.is_empty() {
             stepper.take_response(out);
             return ControlFlow::Continue(());

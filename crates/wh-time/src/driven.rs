@@ -3,6 +3,9 @@ use wh_disc::Real;
 
 use crate::Period;
 
+/// Enough steps for a report of progress to cost nothing beside them.
+pub(crate) const MOST_STEPS_AT_ONCE: usize = 1024;
+
 /// What one time step feeds in and reads out.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Step {
@@ -106,4 +109,10 @@ pub trait DrivenStepper<T: Real> {
     /// Lets go of any memory that the waves and the load take. They are then unknown until the next start.
     #[doc(hidden)]
     fn release(&mut self) {}
+
+    /// The steps to take between two reports of progress, at which a solve can be stopped. Ranks agree on it.
+    #[doc(hidden)]
+    fn steps_at_once(&self) -> usize {
+        MOST_STEPS_AT_ONCE
+    }
 }

@@ -18,7 +18,7 @@ T = TypeVar("T")
 # How often Python looks up from waiting, to take Ctrl-C and to draw the progress.
 _POLL_MILLISECONDS = 100
 
-# Wave solves stop within a few time steps. A factorisation cannot, and is left to end by itself after this long.
+# Wave solves stop within some tens of time steps. A factorisation cannot, and is left to end by itself after this long.
 _SECONDS_TO_STOP = 0.5
 
 _LOG = logging.getLogger("waveholtz")

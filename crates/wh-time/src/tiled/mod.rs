@@ -27,8 +27,15 @@ pub(crate) use self::plan::LocalFrequencies;
 pub use self::plan::StepPlan;
 pub use self::schedule::Tiling;
 use self::update::{DAMPED, FORCED};
+use crate::driven::MOST_STEPS_AT_ONCE;
 use crate::stepper::check_length;
 use crate::{DrivenStepper, Period, Step, Tone};
+
+/// A third of a second's work, so that a large solve can be stopped within one.
+const UPDATES_AT_ONCE: usize = 1 << 28;
+
+/// The depths of most tiles divide it.
+const FEWEST_STEPS_AT_ONCE: usize = 48;
 
 /// The leapfrog with no time error and with mass scaling, vectorised, threaded and tiled in space
 /// and time:
@@ -269,6 +276,14 @@ impl<T: Real, K: Kernel<T>> DrivenStepper<T> for TiledLeapfrog<T, K> {
             self.refresh_halos(&mut motion);
         }
         self.motion = Some(motion);
+    }
+
+    fn steps_at_once(&self) -> usize {
+        let batches = UPDATES_AT_ONCE / (FEWEST_STEPS_AT_ONCE * self.unknowns().max(1));
+        match self.part.is_split() {
+            true => MOST_STEPS_AT_ONCE,
+            false => (FEWEST_STEPS_AT_ONCE * batches.max(1)).min(MOST_STEPS_AT_ONCE),
+        }
     }
 
     fn take_response(&mut self, out: &mut [Complex<T>]) {
