@@ -7,7 +7,7 @@ use num_complex::{Complex, Complex32, Complex64};
 use crate::derivative::Linearisation;
 use crate::{
     DiscError, Discretisation, Helmholtz, Medium, Quantity, Real, Sampler, Scales, Source,
-    WaveOperator,
+    Transducer, WaveOperator,
 };
 
 /// The vector `load_factor · load + product_factor · H u`, which is a product or a residual.
@@ -101,6 +101,9 @@ pub trait DynDiscretisation: DynHelmholtz {
     /// As [`Discretisation::sampler`].
     fn sampler(&self) -> Arc<dyn Sampler>;
 
+    /// As [`Discretisation::admittances`].
+    fn admittances(&self, face: &Transducer) -> Vec<(Vec<f64>, f64)>;
+
     /// As [`Discretisation::linearised`].
     ///
     /// # Errors
@@ -191,6 +194,10 @@ impl<D: Discretisation + Send> DynDiscretisation for D {
 
     fn sampler(&self) -> Arc<dyn Sampler> {
         Discretisation::sampler(self)
+    }
+
+    fn admittances(&self, face: &Transducer) -> Vec<(Vec<f64>, f64)> {
+        Discretisation::admittances(self, face)
     }
 
     fn linearised<'a>(

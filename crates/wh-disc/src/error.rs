@@ -22,6 +22,8 @@ pub enum Quantity {
     BoundaryData,
     /// A field that is sampled on its own.
     Field,
+    /// The attenuation, in its own unit.
+    Attenuation,
 }
 
 impl fmt::Display for Quantity {
@@ -31,6 +33,7 @@ impl fmt::Display for Quantity {
             Self::Density => f.write_str("the density"),
             Self::Damping => f.write_str("the damping"),
             Self::Quality => f.write_str("the quality factor"),
+            Self::Attenuation => f.write_str("the attenuation"),
             Self::Source(index) => write!(f, "source {}", index + 1),
             Self::BoundaryData => f.write_str("the boundary data"),
             Self::Field => f.write_str("the field"),
@@ -249,5 +252,15 @@ pub enum DiscError {
         quantity: Quantity,
         /// The cause, and its cure.
         reason: &'static str,
+    },
+    /// A transducer has no face, or none that suits the domain.
+    #[error("the transducer{} cannot be used: {reason}",
+        .index.map_or(String::new(), |index| format!(" of source {}", index + 1)))]
+    #[non_exhaustive]
+    Transducer {
+        /// The index of the source, if it is one.
+        index: Option<usize>,
+        /// The cause, and its cure.
+        reason: String,
     },
 }

@@ -1,7 +1,9 @@
 #![doc = include_str!("../README.md")]
 
 mod accuracy;
+mod apertures;
 mod at_frequency;
+mod attenuation;
 mod band_limit;
 mod boundary;
 mod damping;
@@ -10,11 +12,13 @@ mod derivative;
 mod dynamic;
 mod energy_dg;
 mod error;
+mod exposure;
 mod extent;
 mod extrusion;
 mod fd;
 mod field;
 mod first_order;
+mod focus;
 mod function;
 pub mod kernel;
 mod lengths;
@@ -24,24 +28,29 @@ mod medium;
 mod mpi;
 mod operator;
 mod part;
+mod phasing;
 mod polynomial;
 mod radial;
 mod ranks;
 mod real;
 mod regions;
 mod resolution;
+mod sampled_medium;
 mod samples;
 mod scales;
+mod sheet;
 mod sipdg;
 mod slab;
 mod source;
 mod spectrum;
 mod stopwatch;
 mod supplied;
+mod transducer;
 mod undamped;
 mod window;
 
 pub use at_frequency::AtFrequency;
+pub use attenuation::AttenuationUnit;
 pub use boundary::{Boundary, Sides};
 pub use damping::{Damping, DampingBlock};
 pub use derivative::ParameterSpace;
@@ -64,6 +73,7 @@ pub use real::Real;
 pub use scales::Scales;
 pub use sipdg::{MeshBoundaries, Penalty, Sipdg, SipdgKernel};
 pub use source::Source;
+pub use transducer::Transducer;
 pub use undamped::Undamped;
 pub use wh_mesh as mesh;
 
@@ -75,13 +85,17 @@ pub mod internal {
     pub const SMALLEST_TASK: usize = 1 << 15;
 
     pub use crate::accuracy::{Cells, Gauge, Ladder, Level, Step};
+    pub use crate::apertures::Apertures;
     pub use crate::band_limit::{Model, Strain};
     pub use crate::derivative::{Dependence, Linearisation, Terms};
     pub use crate::dynamic::{Combination, DynDiscretisation, DynHelmholtz};
+    pub use crate::exposure::Exposure;
     pub use crate::extent::{Arrays, Extent, LinkShares};
     pub use crate::fd::{NarrowLayer, Slabs};
+    pub use crate::focus::Focus;
     #[cfg(feature = "mpi")]
     pub use crate::mpi::mpi_ranks;
+    pub use crate::phasing::{geometric_phase, reversed_phase};
     pub use crate::resolution::{PhaseError, Scheme};
     pub use crate::supplied::SuppliedOperator;
     pub use crate::window::kaiser;

@@ -1,14 +1,8 @@
-use std::ops::Range;
-use std::sync::Arc;
-
-use rayon::prelude::*;
-use wh_mesh::Grid;
-
-use crate::band_limit::{Coefficients, Interface, Kept};
-use crate::internal::{SMALLEST_TASK, Stopwatch};
+use crate::band_limit::Kept;
+use crate::internal::Stopwatch;
+use crate::sampled_medium::SampledMedium;
 use crate::samples::Samples;
-use crate::slab::nodes_of;
-use crate::{DiscError, Field, Quantity};
+use crate::{AttenuationUnit, DiscError, Field, Quantity};
 
 /// The equation and its coefficients in `∇·(a∇u) + (ω² + iηω) m u = f`.
 ///
@@ -30,6 +24,7 @@ pub struct Medium {
 enum Loss {
     Damping(Field<f64>),
     Quality(Field<f64>),
+    Attenuation(Field<f64>, AttenuationUnit),
 }
 
 impl Loss {
@@ -37,7 +32,19 @@ impl Loss {
         match self {
             Self::Damping(field) => (field, Quantity::Damping),
             Self::Quality(field) => (field, Quantity::Quality),
+            Self::Attenuation(field, _) => (field, Quantity::Attenuation),
         }
+    }
+
+    fn unit(&self) -> Option<AttenuationUnit> {
+        match self {
+            Self::Attenuation(_, unit) => Some(*unit),
+            _ => None,
+        }
+    }
+
+    fn has_speed(&self) -> bool {
+        self.unit().is_some_and(AttenuationUnit::is_per_length)
     }
 }
 
@@ -62,7 +69,7 @@ impl Medium {
         }
     }
 
-    /// Sets the damping η, in place of any quality factor.
+    /// Sets the damping η, in place of any other loss.
     pub fn with_damping(self, damping: impl Into<Field<f64>>) -> Self {
         self.with_loss(Loss::Damping(damping.into()))
     }
@@ -70,6 +77,20 @@ impl Medium {
     /// Sets the damping to `η = ω/Q`. An infinite Q loses nothing.
     pub fn with_quality(self, quality: impl Into<Field<f64>>) -> Self {
         self.with_loss(Loss::Quality(quality.into()))
+    }
+
+    /// Sets the loss so that a plane wave has exactly `k = ω/c + iα`, for an `attenuation` α in this `unit`.
+    pub fn with_attenuation(
+        self,
+        attenuation: impl Into<Field<f64>>,
+        unit: AttenuationUnit,
+    ) -> Self {
+        self.with_loss(Loss::Attenuation(attenuation.into(), unit))
+    }
+
+    /// Whether ηm has a factor of c, as an attenuation for each length gives it.
+    pub(crate) fn loss_has_speed(&self) -> bool {
+        self.loss.has_speed()
     }
 
     /// Counts on `stopwatch` the time that grids take to read, filter and sample it.
@@ -96,7 +117,7 @@ impl Medium {
     fn with_loss(mut self, loss: Loss) -> Self {
         // A constant loss is not filtered, so one may replace another.
         let varies = |loss: &Loss| loss.field().0.as_constant().is_none();
-        if varies(&loss) || varies(&self.loss) {
+        if varies(&loss) || varies(&self.loss) || loss.has_speed() != self.loss.has_speed() {
             self.kept = Kept::default();
         }
         Self { loss, ..self }
@@ -131,7 +152,7 @@ impl Medium {
     /// Whether the loss is anything but a constant that loses nothing.
     pub(crate) fn may_be_damped(&self) -> bool {
         match &self.loss {
-            Loss::Damping(field) => field.as_constant() != Some(0.0),
+            Loss::Damping(field) | Loss::Attenuation(field, _) => field.as_constant() != Some(0.0),
             Loss::Quality(field) => field.as_constant() != Some(f64::INFINITY),
         }
     }
@@ -146,7 +167,8 @@ impl Medium {
 
     /// Whether m or the loss can vary inside an element, and whether `a` can.
     pub(crate) fn varies_in_elements(&self) -> [bool; 2] {
-        let loss = self.loss.field().0.is_function();
+        let loss = self.loss.field().0.is_function()
+            || (self.loss_has_speed() && self.speed.is_function());
         match &self.density {
             Some(density) => [self.has_function(), density.is_function()],
             None => [loss, self.speed.is_function()],
@@ -175,6 +197,18 @@ impl Medium {
         sample: impl Fn(&'a Field<f64>, Quantity) -> Result<Samples<'a, f64>, DiscError>,
         position: impl Fn(usize) -> Vec<f64>,
     ) -> Result<SampledMedium<'a>, DiscError> {
+        self.sample_fields(omega, sample, &position)?
+            .joined(None)
+            .finished(position)
+    }
+
+    /// The first step of that.
+    pub(crate) fn sample_fields<'a>(
+        &'a self,
+        omega: f64,
+        sample: impl Fn(&'a Field<f64>, Quantity) -> Result<Samples<'a, f64>, DiscError>,
+        position: impl Fn(usize) -> Vec<f64>,
+    ) -> Result<SampledMedium<'a>, DiscError> {
         if !(omega > 0.0 && omega.is_finite()) {
             return Err(DiscError::Frequency(omega));
         }
@@ -191,21 +225,21 @@ impl Medium {
 
         let damping = match &self.loss {
             Loss::Damping(field) => checked(field, Quantity::Damping)?,
-            Loss::Quality(field) => match checked(field, Quantity::Quality)? {
-                Samples::Constant(quality) => Samples::Constant(omega / quality),
-                Samples::Varying(values) => {
-                    Samples::Varying(values.iter().map(|q| omega / q).collect())
-                }
-            },
+            Loss::Quality(field) => {
+                checked(field, Quantity::Quality)?.map(|quality| omega / quality)
+            }
+            Loss::Attenuation(field, unit) => {
+                let factor = unit.damping(omega);
+                checked(field, Quantity::Attenuation)?.map(|value| factor * value)
+            }
         };
-
-        Ok(SampledMedium {
+        Ok(SampledMedium::new(
             speed,
             density,
             damping,
-            unfiltered_damping: None,
-            filtered: None,
-        })
+            omega,
+            self.loss.unit(),
+        ))
     }
 }
 
@@ -213,145 +247,10 @@ impl Medium {
 #[inline]
 pub(crate) fn requirement(quantity: Quantity) -> (&'static str, fn(f64) -> bool) {
     match quantity {
-        Quantity::Damping => ("finite and not negative", |x| x >= 0.0 && x.is_finite()),
+        Quantity::Damping | Quantity::Attenuation => {
+            ("finite and not negative", |x| x >= 0.0 && x.is_finite())
+        }
         Quantity::Quality => ("positive", |x| x > 0.0),
         _ => ("positive and finite", |x| x > 0.0 && x.is_finite()),
-    }
-}
-
-/// A checked medium at a list of points.
-pub(crate) struct SampledMedium<'a> {
-    pub speed: Samples<'a, f64>,
-    density: Option<Samples<'a, f64>>,
-    pub damping: Samples<'a, f64>,
-    /// What that was before the filtered loss multiplied it, if it did.
-    unfiltered_damping: Option<Samples<'a, f64>>,
-    /// On a grid, the fields whose band-limited part stands in for their samples.
-    filtered: Option<Arc<Coefficients>>,
-}
-
-impl SampledMedium<'_> {
-    /// Puts the `filtered` fields in place of their [stand-ins](Coefficients::stand_in).
-    pub fn joined(mut self, filtered: Arc<Coefficients>) -> Self {
-        if self.is_damped() && !filtered.loss.is_empty() {
-            let losses = filtered
-                .loss
-                .par_iter()
-                .enumerate()
-                .with_min_len(SMALLEST_TASK);
-            let damping: Vec<f64> = losses
-                .map(|(node, loss)| loss * self.damping.at(node))
-                .collect();
-            self.unfiltered_damping = Some(std::mem::replace(
-                &mut self.damping,
-                Samples::Varying(damping.into()),
-            ));
-        }
-        self.filtered = Some(filtered);
-        self
-    }
-
-    /// The coefficient `a`. Where it was filtered, it is the one along any interface.
-    #[inline]
-    pub fn stiffness(&self, index: usize) -> f64 {
-        match (self.filtered_stiffness(), &self.density) {
-            (Some(filtered), _) => filtered.stiffness[index],
-            (None, Some(density)) => 1.0 / density.at(index),
-            (None, None) => self.speed.at(index).powi(2),
-        }
-    }
-
-    /// What the filter gave, if it gave an `a` that varies.
-    #[inline]
-    pub fn filtered_stiffness(&self) -> Option<&Coefficients> {
-        self.filtered
-            .as_deref()
-            .filter(|filtered| !filtered.stiffness.is_empty())
-    }
-
-    /// The coefficient `m`, which is positive.
-    #[inline]
-    pub fn mass(&self, index: usize) -> f64 {
-        let filtered = self.filtered.as_ref();
-        filtered.map_or(1.0, |filtered| filtered.mass[index]) * self.unfiltered_mass(index)
-    }
-
-    /// How far [`mass`](Self::mass) lies above the filtered m, which may dip below zero.
-    pub fn excess_mass(&self, index: usize) -> f64 {
-        let excess = self
-            .filtered
-            .as_ref()
-            .and_then(|filtered| filtered.excess_mass.get(index));
-        excess.map_or(0.0, |excess| excess * self.unfiltered_mass(index))
-    }
-
-    pub fn has_excess_mass(&self) -> bool {
-        self.filtered
-            .as_ref()
-            .is_some_and(|filtered| !filtered.excess_mass.is_empty())
-    }
-
-    /// The factor of m that comes from the fields that were not filtered.
-    #[inline]
-    pub fn unfiltered_mass(&self, index: usize) -> f64 {
-        let Some(density) = &self.density else {
-            return 1.0;
-        };
-        let [has_speed, has_density, _] = self.is_filtered();
-        let speed = if has_speed { 1.0 } else { self.speed.at(index) };
-        let density = if has_density { 1.0 } else { density.at(index) };
-        1.0 / (density * speed.powi(2))
-    }
-
-    /// The same of η.
-    pub fn unfiltered_damping(&self, index: usize) -> f64 {
-        self.unfiltered_damping
-            .as_ref()
-            .unwrap_or(&self.damping)
-            .at(index)
-    }
-
-    /// The factor of ηm beside a damping that is given at the nodes.
-    pub fn mass_under_damping(&self, index: usize) -> f64 {
-        let [.., has_loss] = self.is_filtered();
-        let filtered = self.filtered.as_ref().filter(|_| !has_loss);
-        self.mass(index)
-            * filtered
-                .and_then(|filtered| filtered.loss.get(index))
-                .unwrap_or(&1.0)
-    }
-
-    #[inline]
-    fn is_filtered(&self) -> [bool; 3] {
-        self.filtered
-            .as_ref()
-            .map_or([false; 3], |filtered| filtered.is_filtered)
-    }
-
-    /// The jumps of the true density, for samples at the nodes of `grid` in `planes`.
-    pub fn interfaces(&self, grid: &Grid, planes: &Range<usize>) -> Vec<Interface> {
-        let Some(filtered) = self.filtered_stiffness() else {
-            return Interface::between_nodes(grid, planes, self);
-        };
-        let mut interfaces = filtered.interfaces.clone();
-        let [has_speed, ..] = self.is_filtered();
-        if !has_speed {
-            let nodes = nodes_of(grid, planes);
-            for interface in &mut interfaces {
-                let stride: usize = grid.shape()[interface.axis + 1..].iter().product();
-                let ends = [interface.node, (interface.node + stride).min(nodes.end - 1)];
-                interface.speed = ends.map(|end| self.speed.at(end - nodes.start));
-            }
-        }
-        interfaces
-    }
-
-    pub fn is_damped(&self) -> bool {
-        self.damping.as_slice().iter().any(|&eta| eta > 0.0)
-    }
-
-    /// The samples that `a` follows from: the density, or else the speed.
-    pub fn behind_stiffness(&self) -> &Samples<'_, f64> {
-        self.density.as_ref().unwrap_or(&self.speed)
     }
 }

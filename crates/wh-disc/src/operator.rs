@@ -3,7 +3,7 @@ use std::sync::Arc;
 use num_complex::{Complex, Complex64};
 
 use crate::derivative::Linearisation;
-use crate::{Damping, DiscError, Medium, Part, Quantity, Real, Scales, Source};
+use crate::{Damping, DiscError, Medium, Part, Quantity, Real, Scales, Source, Transducer};
 
 /// The wave equation `M w'' + C w' + K w = -Re(b exp(-iωt))`.
 ///
@@ -172,6 +172,12 @@ pub trait Discretisation: WaveOperator + Helmholtz {
     #[doc(hidden)]
     fn longest_journey(&self, _load: &[Complex64]) -> f64 {
         1.0
+    }
+
+    /// Points over `face`, each with `1/(ρc)` there. It is empty if the face does not fit. Every rank must call it.
+    #[doc(hidden)]
+    fn admittances(&self, _face: &Transducer) -> Vec<(Vec<f64>, f64)> {
+        Vec::new()
     }
 
     /// Its derivative with respect to some fields of the `medium` that it was made from. Every rank must call it.

@@ -41,6 +41,19 @@ impl<T: Copy + Send + Sync + fmt::Display> Samples<'_, T> {
         }
     }
 
+    /// `turn` of each.
+    pub fn map(self, turn: impl Fn(T) -> T + Sync) -> Self {
+        match self {
+            Self::Constant(value) => Self::Constant(turn(value)),
+            Self::Varying(values) => {
+                let mut values = values.into_owned();
+                let each = values.par_iter_mut().with_min_len(SMALLEST_TASK);
+                each.for_each(|value| *value = turn(*value));
+                Self::Varying(values.into())
+            }
+        }
+    }
+
     /// Refuses the first value that fails `valid`, naming its place.
     pub fn require(
         self,

@@ -1,6 +1,6 @@
 use num_complex::Complex64;
 
-use crate::Field;
+use crate::{Field, Transducer};
 
 /// One term of the right-hand side f.
 #[derive(Debug, Clone)]
@@ -13,6 +13,7 @@ pub(crate) enum SourceKind {
         amplitude: Complex64,
     },
     Distributed(Field<Complex64>),
+    Transducer(Transducer, Complex64),
 }
 
 impl Source {
@@ -32,6 +33,23 @@ impl Source {
         Self(SourceKind::Distributed(field.into()))
     }
 
+    /// A transparent sheet with `f = 2iω · pressure/(ρc)` on each unit of its area, in 2D or 3D.
+    ///
+    /// `pressure` is ρc times the normal velocity. In a uniform medium the field on both sides is Rayleigh's integral,
+    /// `-(ik · pressure/2π) ∫ exp(ikR)/R dS`, whatever the cell size. The face may touch a side, but not cross it.
+    pub fn transducer(face: Transducer, pressure: impl Into<Complex64>) -> Self {
+        Self(SourceKind::Transducer(face, pressure.into()))
+    }
+
+    /// The face and the pressure of a transducer.
+    #[doc(hidden)]
+    pub fn as_transducer(&self) -> Option<(&Transducer, Complex64)> {
+        match &self.0 {
+            SourceKind::Transducer(face, pressure) => Some((face, *pressure)),
+            _ => None,
+        }
+    }
+
     /// The position of a point source.
     pub fn position(&self) -> Option<&[f64]> {
         self.as_point().map(|(position, _)| position)
@@ -44,7 +62,7 @@ impl Source {
                 position,
                 amplitude,
             } => Some((position, *amplitude)),
-            SourceKind::Distributed(_) => None,
+            _ => None,
         }
     }
 }

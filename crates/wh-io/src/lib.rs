@@ -8,6 +8,7 @@ mod combination;
 mod container;
 mod encoding;
 mod error;
+mod export;
 pub mod gmsh;
 mod input;
 mod interpolate;
@@ -41,5 +42,6 @@ pub mod internal {
     pub use crate::array_file::in_memory;
     pub use crate::boxes::BoxReader;
     pub use crate::combination::{Combination, Formula, HeldCombination, Placed};
+    pub use crate::export::*;
     pub use crate::resample::check_covered;
 }

@@ -5,7 +5,7 @@ use wh_disc::internal::Extent;
 
 use crate::plan::{Circumstances, plan};
 use crate::setup::Setup;
-use crate::{Error, Options, Plan, Problem, Summary};
+use crate::{Error, Options, Plan, Problem, Summary, Warning};
 
 impl Setup {
     /// Refuses the first of `shots` that gives no load.
@@ -17,6 +17,14 @@ impl Setup {
             })?;
         }
         Ok(())
+    }
+
+    /// The summary, with any warning about the sources of `shots`. Every rank must call it.
+    pub fn summary_for(&self, shots: &[Vec<Source>]) -> Summary {
+        let discretisation = self.discretisation.as_deref();
+        let warning =
+            discretisation.and_then(|discretisation| Warning::about_faces(discretisation, shots));
+        self.summary.clone().with_warnings(Vec::from_iter(warning))
     }
 }
 
@@ -51,7 +59,8 @@ impl Problem {
         options: &Options,
     ) -> Result<Summary, Error> {
         let setup = Setup::new(self, omega, options)?;
-        setup.load_of(sources).map(|_| setup.summary)
+        setup.load_of(sources)?;
+        Ok(setup.summary_for(&[sources.to_vec()]))
     }
 
     /// As [`check`](Self::check), for each of `shots`.
@@ -66,7 +75,7 @@ impl Problem {
     ) -> Result<Summary, Error> {
         let setup = Setup::new(self, omega, options)?;
         setup.check_shots(shots)?;
-        Ok(setup.summary)
+        Ok(setup.summary_for(shots))
     }
 
     /// How so many `shots` would be solved at `omega`, and why. It may order H, but factorises nothing.

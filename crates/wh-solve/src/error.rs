@@ -48,7 +48,8 @@ pub enum Error {
     /// The cells cannot carry the wave.
     #[error(
         "the shortest wavelength spans {points_per_wavelength:.3} points, and no wave exists under 2; refine the \
-         cells or lower the frequency, or scale the speed if it is in other units (km/s with metres needs scale = 1000)"
+         cells or lower the frequency, or scale the speed if it is in other units (km/s with metres needs scale = 1000); \
+         beside a speed in m/s, lengths must be in metres and not millimetres"
     )]
     Unresolved {
         /// The fewest nodes that any wavelength spans.
@@ -219,7 +220,7 @@ fn subject_of(error: &DiscError) -> Subject {
         | DiscError::Value { quantity, .. } => match *quantity {
             Quantity::Speed => Subject::Speed,
             Quantity::Density => Subject::Density,
-            Quantity::Damping | Quantity::Quality => Subject::Damping,
+            Quantity::Damping | Quantity::Quality | Quantity::Attenuation => Subject::Damping,
             Quantity::Source(index) => Subject::Source(index),
             Quantity::BoundaryData => Subject::Boundary,
             _ => Subject::Grid,
@@ -232,7 +233,9 @@ fn subject_of(error: &DiscError) -> Subject {
         | DiscError::Impedance(_)
         | DiscError::PmlError(_)
         | DiscError::PmlCells(_) => Subject::Boundary,
-        DiscError::Outside { index, .. } => index.map_or(Subject::Position, Subject::Source),
+        DiscError::Outside { index, .. } | DiscError::Transducer { index, .. } => {
+            index.map_or(Subject::Position, Subject::Source)
+        }
         _ => Subject::Grid,
     }
 }

@@ -36,8 +36,8 @@ pub use sweep::Sweep;
 pub use warning::Warning;
 pub use wh_disc::kernel::SimdLevel;
 pub use wh_disc::{
-    Boundary, Communicator, Damping, DiscError, Field, Medium, ParameterSpace, Penalty, Quantity,
-    Ranks, Scales, Source, Stencil, WaveOperator,
+    AttenuationUnit, Boundary, Communicator, Damping, DiscError, Field, Medium, ParameterSpace,
+    Penalty, Quantity, Ranks, Scales, Source, Stencil, Transducer, WaveOperator,
 };
 pub use wh_filter::FilterError;
 pub use wh_krylov::Stop;

@@ -113,6 +113,12 @@ impl Solver {
         &self.shared.setup.summary
     }
 
+    /// The same, with any warning about the sources of `shots`. Every rank must call it.
+    #[doc(hidden)]
+    pub fn summary_for(&self, shots: &[Vec<Source>]) -> Summary {
+        self.shared.setup.summary_for(shots)
+    }
+
     /// The plan so far. It is made again when a solve starts and the number of shots is known.
     pub fn plan(&self) -> &Plan {
         &self.shared.plan

@@ -114,7 +114,7 @@ impl<'a> Sweep<'a> {
         let plan = is_wanted
             .then(|| self.plan_for(index, &setup))
             .transpose()?;
-        Ok((setup.summary, plan))
+        Ok((setup.summary_for(shots), plan))
     }
 
     fn plan_for(&self, index: usize, setup: &Setup) -> Result<(Plan, u64), Error> {

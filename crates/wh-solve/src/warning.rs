@@ -1,6 +1,7 @@
 use std::fmt;
 
-use wh_disc::GridOperator;
+use wh_disc::internal::DynDiscretisation;
+use wh_disc::{GridOperator, Source};
 use wh_mesh::Side;
 
 /// A reason to doubt a field, even a converged one.
@@ -86,9 +87,40 @@ pub enum Warning {
         /// A number that would cure it.
         wanted: usize,
     },
+    /// The transducers lie partly in one material and partly in a much harder one, such as bone.
+    #[non_exhaustive]
+    TransducerAcrossInterface {
+        /// The place on them where ρc is highest.
+        position: Vec<f64>,
+        /// Its ratio to the lowest.
+        contrast: f64,
+    },
 }
 
+/// Water and soft tissues differ in ρc by less than this ratio, and bone from them by more.
+const MOST_CONTRAST_OVER_A_FACE: f64 = 1.6;
+
 impl Warning {
+    /// That about the transducers of `shots`. Every rank must call it.
+    pub(crate) fn about_faces(
+        discretisation: &dyn DynDiscretisation,
+        shots: &[Vec<Source>],
+    ) -> Option<Self> {
+        let faces = shots.iter().flatten().filter_map(Source::as_transducer);
+        let points: Vec<_> = faces
+            .flat_map(|(face, _)| discretisation.admittances(face))
+            .collect();
+        let (position, least) = points.iter().min_by(|a, b| a.1.total_cmp(&b.1))?;
+        let contrast = points
+            .iter()
+            .map(|point| point.1 / least)
+            .fold(1.0, f64::max);
+        (contrast > MOST_CONTRAST_OVER_A_FACE).then(|| Self::TransducerAcrossInterface {
+            position: position.clone(),
+            contrast,
+        })
+    }
+
     /// Those about a grid's interfaces and layers.
     pub(crate) fn about(operator: &GridOperator) -> Vec<Self> {
         let interface = operator.strain().map(|strain| Self::UnresolvedInterface {
@@ -199,6 +231,17 @@ impl fmt::Display for Warning {
                 "the PML of {cells} cells at {side} reflects waves that run along that side, so the field near it may be \
                  wrong by 10% or more; use {wanted} cells, or \"pml\" for a fitted width"
             ),
+            Self::TransducerAcrossInterface { position, contrast } => {
+                let largest = position
+                    .iter()
+                    .fold(0.0, |largest: f64, x| largest.max(x.abs()));
+                let decimals = decimals_for(3, largest);
+                write!(
+                    f,
+                    "a transducer cuts through bone or another hard material at {position:.decimals$?}, where ρc is \
+                     {contrast:.1} times its least on the faces; move it clear, or check its position and direction"
+                )
+            }
             Self::NearResonance {
                 omega: eigenfrequency,
                 gap,

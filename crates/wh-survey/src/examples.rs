@@ -12,7 +12,7 @@ pub struct Example {
 }
 
 /// Every one, in the order of a listing.
-pub const ALL: [Example; 6] = [
+pub const ALL: [Example; 7] = [
     Example {
         name: "wedge",
         text: include_str!("../problems/wedge.toml"),
@@ -36,6 +36,10 @@ pub const ALL: [Example; 6] = [
     Example {
         name: "room",
         text: include_str!("../problems/room.toml"),
+    },
+    Example {
+        name: "skull",
+        text: include_str!("../problems/skull.toml"),
     },
 ];
 

@@ -9,6 +9,7 @@ mod examples;
 mod expression;
 mod file_kind;
 mod findings;
+mod focus;
 #[doc(hidden)]
 pub mod internal;
 mod json;
@@ -29,6 +30,7 @@ mod stage;
 mod survey;
 mod syntax;
 mod teams;
+mod time_reversal;
 mod value;
 mod wording;
 

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use wh_solve::Report;
 
 use crate::estimate::StoredLevel;
+use crate::focus::FocusKeys;
 use crate::problem::ProblemFile;
 use crate::solve_id::SolveId;
 
@@ -77,6 +78,11 @@ pub struct Solve {
     seconds: f64,
     pub field: Option<String>,
     pub history: Vec<Number>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub focus: Option<FocusKeys>,
+    /// Those of the elements of each steered array in turn.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub phases: Vec<f64>,
 }
 
 impl Record {
@@ -104,6 +110,8 @@ impl Record {
                 seconds: report.seconds(),
                 field: None,
                 history: report.history().iter().copied().map(Some).collect(),
+                focus: None,
+                phases: Vec::new(),
             },
             warnings,
             receivers,

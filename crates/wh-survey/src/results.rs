@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use num_complex::Complex64;
+use wh_disc::internal::Exposure;
 
 use crate::error::{Error, ErrorKind};
 use crate::layout::Layout;
@@ -56,6 +57,39 @@ impl Results {
     pub fn field(&self, frequency: usize, shot: usize) -> Option<&[Complex64]> {
         let fields = self.ledger.fields.as_ref()?;
         fields.get(&SolveId { frequency, shot }).map(Vec::as_slice)
+    }
+
+    /// `|p|²/(2ρc)` at each value of that field: the intensity of a plane wave of its amplitude.
+    ///
+    /// # Errors
+    ///
+    /// If the field was not kept, or the medium cannot be read again.
+    pub fn intensity(&self, frequency: usize, shot: usize) -> Result<Vec<f64>, Error> {
+        self.exposure(Exposure::Intensity, frequency, shot)
+    }
+
+    /// `α|p|²/(ρc)` likewise: the power that is lost in a unit of volume.
+    ///
+    /// # Errors
+    ///
+    /// As there.
+    pub fn heating(&self, frequency: usize, shot: usize) -> Result<Vec<f64>, Error> {
+        self.exposure(Exposure::Heating, frequency, shot)
+    }
+
+    fn exposure(
+        &self,
+        exposure: Exposure,
+        frequency: usize,
+        shot: usize,
+    ) -> Result<Vec<f64>, Error> {
+        let Some(field) = self.field(frequency, shot) else {
+            return Err(Error::input(
+                "that field is not in memory; keep the fields, or ask for `quantities` under [output]",
+            ));
+        };
+        self.file
+            .exposure(exposure, self.file.frequencies()[frequency], 0, field)
     }
 
     /// The values at the receivers, indexed `[frequency, shot, receiver]` in C order, with NaN for any

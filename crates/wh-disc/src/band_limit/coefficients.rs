@@ -171,7 +171,9 @@ impl Coefficients {
         let [_, has_density, has_loss] = self.is_filtered;
         match quantity {
             Quantity::Density => has_density.then_some(self.first_density),
-            Quantity::Damping | Quantity::Quality => has_loss.then_some(1.0),
+            Quantity::Damping | Quantity::Quality | Quantity::Attenuation => {
+                has_loss.then_some(1.0)
+            }
             _ => None,
         }
     }

@@ -4,7 +4,7 @@ use wh_mesh::{Grid, Point};
 
 use super::block::Block;
 use super::material::{Equation, Material, SPEED};
-use crate::medium::SampledMedium;
+use crate::sampled_medium::SampledMedium;
 use crate::slab::nodes_of;
 
 /// The filter undershoots a jump by 8% of it, which at this ratio of densities leaves almost nothing.

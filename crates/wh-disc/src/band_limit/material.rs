@@ -7,7 +7,7 @@ use wh_mesh::{Grid, Point};
 use crate::medium::requirement;
 use crate::{DiscError, Field, Quantity};
 
-/// The places of the speed, the density and the loss, which is η or 1/Q.
+/// The places of the speed, the density and the loss, which is η, 1/Q or an attenuation.
 pub(super) const SPEED: usize = 0;
 pub(super) const DENSITY: usize = 1;
 pub(super) const LOSS: usize = 2;
@@ -24,23 +24,28 @@ pub(super) const STIFFNESS: usize = 3;
 
 pub(super) type Channels = [f64; 4];
 
-/// How a material gives `a` and m.
+/// How a material gives `a`, m and ηm.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Equation {
-    Acoustic,
-    Divergence,
+pub(super) struct Equation {
+    pub is_acoustic: bool,
+    /// Whether η is the loss times the speed.
+    pub loss_has_speed: bool,
 }
 
 impl Equation {
     #[inline]
     pub fn channels(self, [speed, density, loss]: Material) -> Channels {
         let square = speed * speed;
-        match self {
-            Self::Acoustic => {
-                let mass = 1.0 / (density * square);
-                [mass, loss * mass, density, mass * square]
-            }
-            Self::Divergence => [1.0, loss, 1.0 / square, square],
+        let loss = if self.loss_has_speed {
+            loss * speed
+        } else {
+            loss
+        };
+        if self.is_acoustic {
+            let mass = 1.0 / (density * square);
+            [mass, loss * mass, density, mass * square]
+        } else {
+            [1.0, loss, 1.0 / square, square]
         }
     }
 
@@ -52,10 +57,7 @@ impl Equation {
 
     /// The part of a material that `a` follows from.
     pub fn behind_stiffness(self) -> usize {
-        match self {
-            Self::Acoustic => DENSITY,
-            Self::Divergence => SPEED,
-        }
+        if self.is_acoustic { DENSITY } else { SPEED }
     }
 }
 

@@ -149,9 +149,9 @@ impl<'a> Recipe<'a> {
         let parts = medium
             .fields()
             .map(|part| part.map(|(field, quantity)| Ingredient { field, quantity }));
-        let equation = match parts[DENSITY] {
-            Some(_) => Equation::Acoustic,
-            None => Equation::Divergence,
+        let equation = Equation {
+            is_acoustic: parts[DENSITY].is_some(),
+            loss_has_speed: medium.loss_has_speed(),
         };
 
         // A function that is smooth on every rank joins the others at the nodes.

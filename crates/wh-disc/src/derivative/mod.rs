@@ -15,7 +15,6 @@ use num_complex::Complex64;
 pub(crate) use self::along_axis::AlongAxis;
 pub(crate) use self::chain::{Chain, LinearMap, Vector};
 pub use self::space::ParameterSpace;
-pub(crate) use self::space::damping_slope;
 pub(crate) use self::tape::{Number, Tape, Traced};
 use crate::Source;
 

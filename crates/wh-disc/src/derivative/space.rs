@@ -71,7 +71,7 @@ impl Medium {
             quantity,
             reason: match quantity {
                 Quantity::Density => "the divergence equation has none; use the acoustic one",
-                Quantity::Damping | Quantity::Quality => {
+                Quantity::Damping | Quantity::Quality | Quantity::Attenuation => {
                     "the medium's loss is given in another way; ask for that, or give it in this way"
                 }
                 _ => "it is no field of the medium; ask for the speed, the density or the loss",
@@ -88,14 +88,5 @@ impl Medium {
             Quantity::Density => [-1.0, -1.0],
             _ => [0.0; 2],
         }
-    }
-}
-
-/// The derivative of η with respect to the loss `quantity`, where that has this `value`.
-pub(crate) fn damping_slope(quantity: Quantity, value: f64, omega: f64) -> f64 {
-    match quantity {
-        Quantity::Damping => 1.0,
-        Quantity::Quality => -omega / (value * value),
-        _ => 0.0,
     }
 }

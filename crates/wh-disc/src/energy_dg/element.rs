@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::basis::Basis;
 use crate::dense::{FactorError, solve_positive_definite};
-use crate::medium::SampledMedium;
 use crate::polynomial::legendre_series;
+use crate::sampled_medium::SampledMedium;
 
 /// The outward normals at an element's left and right edges.
 pub(super) const NORMALS: [f64; 2] = [-1.0, 1.0];

@@ -42,6 +42,7 @@ impl EnergyDg {
                         finite(quantity, *amplitude, position)?,
                     )?;
                 }
+                SourceKind::Transducer(..) => return Err(crate::sheet::misfit(index)),
                 SourceKind::Distributed(field) => {
                     for element in 0..count {
                         let points: Vec<f64> = self.nodes(element).collect();

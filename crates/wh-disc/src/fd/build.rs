@@ -6,7 +6,7 @@ use super::axes::{axes_of, domain_node, face, fill_nodal, grid_axis, nodal};
 use super::axis::Axis;
 use super::band::Band;
 use super::bounds::central_bound;
-use super::checks::medium_for_stencil;
+use super::checks::{finished, medium_for_stencil};
 use super::layer::Layers;
 use super::near_jump::Jumps;
 use super::operator::GridOperator;
@@ -18,7 +18,7 @@ use super::stiffness::Stiffness;
 use super::tuning::Tuning;
 use crate::band_limit::Strain;
 use crate::limits::INERTIA;
-use crate::medium::SampledMedium;
+use crate::sampled_medium::SampledMedium;
 use crate::slab::{Slab, nodes_of};
 use crate::{Boundary, Damping, DiscError, Medium, Ranks, Sides};
 
@@ -81,6 +81,7 @@ impl GridOperator {
         let slabs = Slabs::new(grid, order, medium, sides);
         let slab = slabs.slab(ranks)?;
         let medium = medium_for_stencil(grid, &slab, order, medium, sides, omega)?;
+        let medium = slab.agree(finished(medium, grid, &slab))?;
 
         let [own, held] = [&slab.own, &slab.held].map(|planes| nodes_of(grid, planes));
         let overview = Overview::new(

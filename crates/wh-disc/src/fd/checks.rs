@@ -3,13 +3,13 @@
 use wh_mesh::{Grid, Side};
 
 use crate::band_limit::{Coefficients, band_limited};
-use crate::medium::SampledMedium;
+use crate::sampled_medium::SampledMedium;
 use crate::samples::Samples;
 use crate::slab::{Slab, nodes_of};
 use crate::{DiscError, Medium, Sides};
 
 /// The medium as a stencil of `order` takes it: at the nodes for order 2, which is the paper's scheme, and
-/// band-limited otherwise. Every rank must call it.
+/// band-limited otherwise. It is not yet finished. Every rank must call it.
 pub(super) fn medium_for_stencil<'a>(
     grid: &Grid,
     slab: &Slab,
@@ -26,10 +26,7 @@ pub(super) fn medium_for_stencil<'a>(
             _ => band_limited(medium, grid, sides, slab)?,
         };
         let sampled = slab.agree(at_nodes(grid, slab, medium, omega, filtered.as_deref()))?;
-        Ok(match filtered {
-            Some(filtered) => sampled.joined(filtered),
-            None => sampled,
-        })
+        Ok(sampled.joined(filtered))
     })
 }
 
@@ -43,7 +40,24 @@ pub(crate) fn checked_medium<'a>(
     omega: f64,
 ) -> Result<SampledMedium<'a>, DiscError> {
     check(grid, order, sides)?;
-    at_nodes(grid, slab, medium, omega, None)
+    finished(
+        at_nodes(grid, slab, medium, omega, None)?.joined(None),
+        grid,
+        slab,
+    )
+}
+
+/// [`SampledMedium::finished`], for a `medium` at those nodes.
+pub(super) fn finished<'a>(
+    medium: SampledMedium<'a>,
+    grid: &Grid,
+    slab: &Slab,
+) -> Result<SampledMedium<'a>, DiscError> {
+    medium.finished(|node| position(grid, slab, node))
+}
+
+fn position(grid: &Grid, slab: &Slab, node: usize) -> Vec<f64> {
+    grid.position(nodes_of(grid, &slab.held).start + node)[..grid.dim()].to_vec()
 }
 
 /// The fields at those nodes, but for any that `filtered` makes needless.
@@ -54,13 +68,13 @@ fn at_nodes<'a>(
     omega: f64,
     filtered: Option<&Coefficients>,
 ) -> Result<SampledMedium<'a>, DiscError> {
-    medium.sample(
+    medium.sample_fields(
         omega,
         |field, quantity| match filtered.and_then(|filtered| filtered.stand_in(quantity)) {
             Some(value) => Ok(Samples::Constant(value)),
             None => field.sample(quantity, grid, &slab.held),
         },
-        |node| grid.position(nodes_of(grid, &slab.held).start + node)[..grid.dim()].to_vec(),
+        |node| position(grid, slab, node),
     )
 }
 

@@ -8,7 +8,7 @@ use super::stencil::Links;
 use super::stiffness::{Lanes, agree};
 use crate::derivative::Number;
 use crate::kernel::LANES;
-use crate::medium::SampledMedium;
+use crate::sampled_medium::SampledMedium;
 
 /// The blocks that follow each other along one axis: a row, or [`LANES`] lines that cross the rows.
 #[derive(Debug, Default)]

@@ -13,7 +13,7 @@ use crate::samples::finite;
 use crate::slab::nodes_of;
 use crate::{
     Boundary, DiscError, Discretisation, Field, Helmholtz, Medium, Quantity, Sampler, Scales,
-    Source,
+    Source, Transducer,
 };
 
 impl GridOperator {
@@ -30,6 +30,18 @@ impl GridOperator {
             node /= axis.domain().len();
         }
         at
+    }
+
+    /// The rank's own unknowns that a point source at `position` loads, with their weights. Every rank must call it.
+    pub(super) fn free_rows(&self, sampler: &GridSampler, position: &[f64]) -> Vec<(usize, f64)> {
+        let own = nodes_of(&self.grid, &self.slab.own);
+        let first = nodes_of(&self.grid, &self.slab.held).start;
+        let row = |(node, weight): (usize, f64)| {
+            let at = own.contains(&node).then(|| self.extended(node - first))?;
+            (!self.is_fixed(at)).then(|| (self.index(at), weight))
+        };
+        let weights = sampler.weights(position, None).unwrap_or_default();
+        weights.into_iter().filter_map(row).collect()
     }
 
     /// Boundary data at `at`. Like the medium, it continues into a PML.
@@ -52,14 +64,18 @@ impl GridOperator {
     fn own_load(&self, sources: &[Source]) -> Result<Vec<Complex64>, DiscError> {
         // Zeroed by the system, so the pages that a point source leaves alone take no memory.
         let mut load: Vec<Complex64> = bytemuck::zeroed_vec(self.size());
+        let sampler = self.grid_sampler();
         for (index, source) in sources.iter().enumerate() {
             // Ranks talk while they spread a point source, so all must get that far or none.
-            let spread = self.grid_sampler().spread(
-                index,
-                source,
-                |node| self.volume(self.extended(node)),
-                |node, value| load[self.index(self.extended(node))] += value,
-            );
+            let parts = self.without_faces(index, source)?;
+            let spread = parts.iter().try_for_each(|part| {
+                sampler.spread(
+                    index,
+                    part,
+                    |node| self.volume(self.extended(node)),
+                    |node, value| load[self.index(self.extended(node))] += value,
+                )
+            });
             self.slab.agree(spread)?;
         }
 
@@ -140,6 +156,14 @@ impl Discretisation for GridOperator {
 
     fn longest_journey(&self, load: &[Complex64]) -> f64 {
         self.share_of_the_diagonal(load)
+    }
+
+    fn admittances(&self, face: &Transducer) -> Vec<(Vec<f64>, f64)> {
+        let Ok(sheet) = self.sheet(0, (face, Complex64::ONE)) else {
+            return Vec::new();
+        };
+        let admittances = self.over_corners(&sheet, |corner| corner.admittance);
+        sheet.positions.into_iter().zip(admittances).collect()
     }
 
     fn sampler(&self) -> Arc<dyn Sampler> {

@@ -29,6 +29,7 @@ mod profile;
 mod sampler;
 mod scales;
 mod scheme;
+mod sheets;
 mod slabs;
 mod stencil;
 mod stiffness;

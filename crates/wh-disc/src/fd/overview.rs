@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::Ranks;
 use crate::internal::SMALLEST_TASK;
-use crate::medium::SampledMedium;
+use crate::sampled_medium::SampledMedium;
 use crate::samples::runs;
 
 /// Means of a constant over cells differ by less than this share.

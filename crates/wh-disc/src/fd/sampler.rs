@@ -13,7 +13,7 @@ use crate::samples::finite;
 use crate::slab::{Slab, nodes_of};
 use crate::source::SourceKind;
 use crate::window::kaiser;
-use crate::{DiscError, Quantity, Sampler, Sides, Source};
+use crate::{DiscError, Quantity, Sampler, Sides, Source, sheet};
 
 /// Nodes on each side of the point under the sinc's window.
 const RADIUS: isize = 5;
@@ -109,12 +109,14 @@ impl GridSampler {
                 )?;
                 (0..held.len()).for_each(|node| add(node, values.at(node) * volume(node)));
             }
+            // A Cartesian grid has turned it into points.
+            SourceKind::Transducer(..) => return Err(sheet::misfit(index)),
         }
         Ok(())
     }
 
     /// The nodes and weights that read a field at `position`: a product of those along each axis.
-    fn weights(
+    pub(super) fn weights(
         &self,
         position: &[f64],
         source: Option<usize>,
@@ -262,7 +264,11 @@ impl Sampler for GridSampler {
 }
 
 /// Refuses a position outside `grid`. `source` is the index of the source that it belongs to.
-fn locate(grid: &Grid, position: &[f64], source: Option<usize>) -> Result<[f64; 3], DiscError> {
+pub(super) fn locate(
+    grid: &Grid,
+    position: &[f64],
+    source: Option<usize>,
+) -> Result<[f64; 3], DiscError> {
     grid.locate(position).ok_or_else(|| {
         let extents: Vec<String> = (0..grid.dim())
             .map(|axis| grid.extent(axis))

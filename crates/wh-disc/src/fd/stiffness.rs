@@ -9,7 +9,7 @@ use super::axes::nodal;
 use super::axis::Axis;
 use super::lines::{Bundle, bundles_along};
 use crate::kernel::{Buffer, LANES};
-use crate::medium::SampledMedium;
+use crate::sampled_medium::SampledMedium;
 
 /// Links that differ by less than this share are the same: filtering a constant leaves a few roundings.
 const ROUNDING: f64 = 1e-13;

@@ -13,8 +13,8 @@ use super::penalty::Penalty;
 use super::reference::{Rule, modes_below};
 use super::setup::sample_points;
 use crate::dense::Matrix;
-use crate::derivative::{Chain, Dependence, Linearisation, Terms, damping_slope};
-use crate::medium::SampledMedium;
+use crate::derivative::{Chain, Dependence, Linearisation, Terms};
+use crate::sampled_medium::SampledMedium;
 use crate::{Boundary, DiscError, Medium, Quantity, Source};
 
 /// The derivatives of the coefficients with respect to one field, at one sample.
@@ -183,10 +183,11 @@ impl Slopes {
         } else {
             0.0
         };
-        let damping = of_mass * medium.damping.at(sample) + damping_slope(quantity, value, omega);
+        let inertia =
+            omega * medium.mass(sample) * Complex64::new(omega, medium.damping.at(sample));
         let a = medium.stiffness(sample);
         Self {
-            inertia: omega * medium.mass(sample) * Complex64::new(omega * of_mass, damping),
+            inertia: of_mass * inertia + medium.inertia_slope(sample, quantity, value),
             stiffness: a * of_stiffness,
             admittance: a / medium.speed.at(sample) * (of_stiffness - of_speed),
         }

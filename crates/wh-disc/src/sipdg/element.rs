@@ -38,6 +38,8 @@ pub(super) struct Element {
     pub damping: Vec<f64>,
     pub damping_block: Option<Matrix>,
     pub is_sliver: bool,
+    /// The mean of `a/c` over it.
+    pub admittance: f64,
 }
 
 /// An element's part of K, acting on its unknowns.

@@ -14,10 +14,11 @@ use crate::dense::Matrix;
 use crate::derivative::Linearisation;
 use crate::lengths::assert_len;
 use crate::samples::finite;
+use crate::sheet::Sheet;
 use crate::source::SourceKind;
 use crate::{
     Boundary, DiscError, Discretisation, Field, Helmholtz, Medium, Quantity, Sampler, Scales,
-    Source,
+    Source, Transducer,
 };
 
 /// The means of `value(point)` against each column of `basis`, under `rule`.
@@ -52,6 +53,32 @@ impl Sipdg {
         }
     }
 
+    /// The points of a transducer, as close as the nodes of the triangle at its centre or the typical one.
+    fn sheet(
+        &self,
+        index: usize,
+        transducer: (&Transducer, Complex64),
+    ) -> Result<Sheet, DiscError> {
+        let areas = (0..self.elements.len()).map(|triangle| self.mesh.triangle_area(triangle));
+        let typical = areas.sum::<f64>() / self.elements.len() as f64;
+        let centre = locate_in_mesh(&self.mesh, transducer.0.position(), None).unwrap_or_default();
+        let at_centre = centre
+            .iter()
+            .map(|location| self.mesh.triangle_area(location.triangle));
+        let spacing = at_centre.fold(typical, f64::min).sqrt() / (self.reference.degree + 1) as f64;
+        Sheet::new(index, transducer, self.omega, (2, spacing))
+    }
+
+    /// `a/c`, which is zero outside the mesh.
+    fn admittance_at(&self, position: &[f64]) -> f64 {
+        let locations = locate_in_mesh(&self.mesh, position, None).unwrap_or_default();
+        let share = |triangle: usize| self.elements[triangle].admittance / locations.len() as f64;
+        locations
+            .iter()
+            .map(|location| share(location.triangle))
+            .sum()
+    }
+
     fn add_source(
         &self,
         load: &mut [Complex64],
@@ -74,6 +101,13 @@ impl Sipdg {
                         &basis_at(self.reference.degree, &[location.barycentric])
                             .apply_transposed(&[share]),
                     );
+                }
+            }
+            SourceKind::Transducer(face, pressure) => {
+                let sheet = self.sheet(index, (face, *pressure))?;
+                for (position, strength) in sheet.positions.iter().zip(sheet.strengths) {
+                    let amplitude = strength * self.admittance_at(position);
+                    self.add_source(load, index, &Source::point(position, amplitude))?;
                 }
             }
             SourceKind::Distributed(field) => {
@@ -196,6 +230,16 @@ impl Discretisation for Sipdg {
             .enumerate()
             .flat_map_iter(values)
             .collect()
+    }
+
+    fn admittances(&self, face: &Transducer) -> Vec<(Vec<f64>, f64)> {
+        let sheet = self.sheet(0, (face, Complex64::ONE));
+        let positions = sheet.into_iter().flat_map(|sheet| sheet.positions);
+        let with_value = |position: Vec<f64>| {
+            let admittance = self.admittance_at(&position);
+            (position, admittance)
+        };
+        positions.map(with_value).collect()
     }
 
     fn sampler(&self) -> Arc<dyn Sampler> {

@@ -8,7 +8,7 @@ use super::element::{Element, FaceTerm};
 use super::penalty::Penalty;
 use super::reference::{CENTRE, Reference, modes_below};
 use crate::dense::{self, Matrix};
-use crate::medium::SampledMedium;
+use crate::sampled_medium::SampledMedium;
 use crate::{Boundary, DiscError, Medium};
 
 /// How far the default penalty is above the least that is proved to keep K semi-definite.
@@ -53,6 +53,13 @@ impl Setup<'_> {
         values.fold((f64::INFINITY, 0.0), |(low, high), x| {
             (low.min(x), high.max(x))
         })
+    }
+
+    fn mean(&self, triangle: usize, value: impl Fn(usize) -> f64) -> f64 {
+        let weights = self.reference.volume.weights.iter().enumerate();
+        weights
+            .map(|(point, weight)| weight * value(self.sample(triangle, point)))
+            .sum()
     }
 
     /// The means of `value · φᵢφⱼ`, or `None` if the value is constant.
@@ -189,6 +196,9 @@ impl Setup<'_> {
             damping: Vec::new(),
             damping_block: None,
             is_sliver: dot(0, 0) + dot(1, 1) + dot(2, 2) > SLIVER,
+            admittance: self.mean(triangle, |sample| {
+                medium.stiffness(sample) / medium.speed.at(sample)
+            }),
         };
 
         // A sliver's unknowns part its stiff modes from its soft ones, so that mass scaling can

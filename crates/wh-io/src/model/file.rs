@@ -14,6 +14,8 @@ pub struct ModelFile {
     pub(super) origin: Option<Vec<f64>>,
     pub(super) converted_from: Option<&'static str>,
     pub(super) companion: Option<PathBuf>,
+    /// Of a 3D NIfTI file: the affine from its voxels, and the codes of its unit and of its space.
+    pub(crate) voxel_frame: Option<([[f64; 4]; 3], u8, i16)>,
     pub(super) has_shape: bool,
     pub(super) notes: Vec<String>,
     pub(super) warnings: Vec<String>,
@@ -28,6 +30,7 @@ impl ModelFile {
             origin: None,
             converted_from: None,
             companion: None,
+            voxel_frame: None,
             has_shape: true,
             notes: Vec::new(),
             warnings: Vec::new(),

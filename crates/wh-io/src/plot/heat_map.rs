@@ -6,6 +6,7 @@ use super::colour::ColourScale;
 use super::frame::{
     BORDER, Edge, Frame, Margins, draw_vertical_axis, fit_vertical, vertical_axis_width,
 };
+use super::marks::Marks;
 use super::mesh_lines::{draw_boundary, draw_edges};
 use super::panel::{Drawable, Panel, panel_size};
 use super::raster::{Interpolation, Raster};
@@ -34,6 +35,7 @@ pub struct HeatMap {
     bar_label: Option<String>,
     y_down: bool,
     triangle_edges: bool,
+    marks: Vec<Marks>,
     size: (f64, f64),
 }
 
@@ -49,6 +51,7 @@ impl HeatMap {
             bar_label: None,
             y_down: false,
             triangle_edges: false,
+            marks: Vec::new(),
             size: (0.0, 0.0),
         };
         map.within(1500, 900)
@@ -115,6 +118,11 @@ impl HeatMap {
             size: (side(across, width), side(up, height)),
             ..self
         }
+    }
+
+    pub(super) fn marked(mut self, marks: impl IntoIterator<Item = Marks>) -> Self {
+        self.marks.extend(marks);
+        self
     }
 
     fn frame(&self) -> Frame {
@@ -238,6 +246,9 @@ impl Drawable for HeatMap {
             draw_boundary(canvas, &frame, area, mesh);
         }
         frame.draw(canvas, area);
+        for marks in &self.marks {
+            marks.draw(canvas, &frame, area);
+        }
         if let Some(axis) = self.bar_axis() {
             self.draw_bar(canvas, &axis, area, colour_of);
         }

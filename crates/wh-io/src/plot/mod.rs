@@ -20,11 +20,13 @@ mod canvas;
 mod colour;
 mod field;
 mod figure;
+mod focus;
 mod frame;
 mod gradient;
 mod heat_map;
 mod lettering;
 mod line_plot;
+mod marks;
 mod mesh_field;
 mod mesh_lines;
 mod modes;
@@ -39,6 +41,8 @@ pub use axis::Axis;
 pub use colour::ColourScale;
 pub use field::{field_figure, mesh_field_figure, strongest_node};
 pub use figure::Figure;
+#[doc(hidden)]
+pub use focus::{FocusScene, FocusSlices, mesh_focus_figure};
 #[doc(hidden)]
 pub use gradient::{gradient_figure, mesh_gradient_figure};
 pub use heat_map::HeatMap;

@@ -6,7 +6,7 @@ use super::heat_map::{HeatMap, THINNEST};
 use super::raster::Raster;
 use crate::IoError;
 
-const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
+pub(super) const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
 pub(super) fn length(grid: &Grid, axis: usize) -> f64 {
     let (start, end) = grid.extent(axis);

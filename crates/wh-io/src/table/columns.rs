@@ -1,6 +1,7 @@
 //! Which column holds what, and which rows hold data.
 
 use super::cells::{Row, Separator};
+use super::drive::DriveColumns;
 use super::fault::{Fault, shown};
 use super::header::{Header, splits};
 use super::heading::{NAME_HEADINGS, ends_in, plain_axis};
@@ -11,6 +12,7 @@ pub(super) struct Columns {
     axes: Vec<usize>,
     /// The column of the rows' names.
     name: Option<usize>,
+    pub drives: DriveColumns,
     /// One for each column, or none.
     headings: Vec<String>,
     width: usize,
@@ -47,7 +49,15 @@ impl Columns {
             headings.len()
         };
 
-        let others = || (0..width).filter(|column| !axes.contains(column));
+        let drives = match wanted.has_drives {
+            true => DriveColumns::of(&headings, wanted.dim, header_line)?,
+            false => DriveColumns::default(),
+        };
+        let others = || {
+            (0..width).filter(|column| {
+                !axes.contains(column) && !drives.all().any(|drive| drive == *column)
+            })
+        };
         let headed = |word| {
             others().find(|&column| {
                 headings
@@ -60,6 +70,7 @@ impl Columns {
         Ok(Self {
             axes,
             name,
+            drives,
             headings,
             width,
             separator,
@@ -95,6 +106,7 @@ impl Columns {
     pub fn unused(&self) -> Option<String> {
         let unused: Vec<String> = (0..self.width)
             .filter(|&column| !self.axes.contains(&column) && Some(column) != self.name)
+            .filter(|&column| !self.drives.all().any(|drive| drive == column))
             .filter_map(|column| self.heading(column).map(|heading| shown(heading)))
             .collect();
         (!unused.is_empty()).then(|| format!("these columns are not used: {}", unused.join(", ")))
@@ -145,7 +157,13 @@ impl Columns {
     pub fn coordinates<'a>(&self, row: &'a Row) -> Result<Vec<&'a str>, Fault> {
         let found = row.cells.len();
         let wanted = self.width;
-        let end = self.axes.iter().max().map_or(0, |last| last + 1);
+        let end = self
+            .axes
+            .iter()
+            .copied()
+            .chain(self.drives.all())
+            .max()
+            .map_or(0, |last| last + 1);
         // A row of another length must show that no coordinate has moved to another column.
         let is_aligned = if found > wanted {
             end < wanted && row.has_text(end)

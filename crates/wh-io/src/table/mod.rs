@@ -12,6 +12,7 @@
 
 mod cells;
 mod columns;
+mod drive;
 mod fault;
 mod header;
 mod heading;
@@ -26,6 +27,8 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use self::cells::Row;
+#[doc(hidden)]
+pub use self::drive::Drive;
 use self::fault::{Fault, shown};
 use self::mark::MarkEvidence;
 pub use self::number::DecimalMark;
@@ -50,6 +53,7 @@ pub struct Position {
     coordinates: Vec<f64>,
     name: Option<String>,
     line: usize,
+    drive: Drive,
 }
 
 impl Position {
@@ -75,6 +79,7 @@ impl Position {
             coordinates: cells.iter().map(value).collect::<Result<_, _>>()?,
             name: name.map(str::to_owned),
             line,
+            drive: Drive::default(),
         })
     }
 
@@ -86,6 +91,12 @@ impl Position {
     /// The row's name, if the table has a column of them.
     pub fn name(&self) -> Option<&str> {
         self.name.as_deref()
+    }
+
+    /// What it says of an element, if the reader was asked for that.
+    #[doc(hidden)]
+    pub fn drive(&self) -> &Drive {
+        &self.drive
     }
 
     /// The row's line in the file, counting from 1.
@@ -132,6 +143,7 @@ impl Reader {
         let wanted = Wanted {
             dim: dim.clamp(1, 3),
             columns: Vec::new(),
+            has_drives: false,
         };
         Self { wanted, mark: None }
     }
@@ -145,6 +157,13 @@ impl Reader {
     /// States the column of each axis, in the order x, y, z, whatever the headings mean.
     pub fn columns(mut self, columns: impl IntoIterator<Item = Column>) -> Self {
         self.wanted.columns = columns.into_iter().collect();
+        self
+    }
+
+    /// Whether to read the directions, amplitudes and phases of elements too.
+    #[doc(hidden)]
+    pub fn drives(mut self, has_drives: bool) -> Self {
+        self.wanted.has_drives = has_drives;
         self
     }
 
@@ -189,7 +208,8 @@ impl Reader {
         let mut hashed = None;
         for row in data() {
             let row = row?;
-            for cell in columns.coordinates(&row)? {
+            let drives = columns.drives.all().map(|column| row.cell(column));
+            for cell in columns.coordinates(&row)?.into_iter().chain(drives) {
                 evidence.weigh(cell, row.line);
             }
             hashed = hashed.or(row.is_hashed.then_some(row.line));
@@ -203,12 +223,16 @@ impl Reader {
 
         let position = |row: Result<Row, Fault>| {
             let row = row?;
-            Position::new(
+            let position = Position::new(
                 &columns.coordinates(&row)?,
                 columns.name(&row),
                 row.line,
                 mark,
-            )
+            )?;
+            Ok(Position {
+                drive: columns.drives.read(&row, mark)?,
+                ..position
+            })
         };
         Ok(Positions {
             rows: data().map(position).collect::<Result<_, _>>()?,

@@ -52,6 +52,8 @@ pub(super) struct Wanted {
     pub dim: usize,
     /// The column of each axis, or none if the table has to show them.
     pub columns: Vec<Column>,
+    /// Whether the rows are the elements of an array.
+    pub has_drives: bool,
 }
 
 impl Wanted {

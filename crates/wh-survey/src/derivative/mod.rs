@@ -50,15 +50,23 @@ impl Differentiation<'_> {
                 .map(|&value| file.convention().inward(value))
                 .collect()
         };
+        let apertures = file.apertures();
         match self.goal {
-            Goal::Born(change) => Ok(Some(turned(
-                jacobian.apply_observed(change, observer)?.values(),
-            ))),
+            Goal::Born(change) => {
+                let born = turned(jacobian.apply_observed(change, observer)?.values());
+                let shots = born.chunks(apertures.points().len());
+                Ok(Some(
+                    shots.flat_map(|values| apertures.means(values)).collect(),
+                ))
+            }
             Goal::Gradient(misfit, sums) => {
                 let of_shot = |shot, values: &[Complex64]| {
-                    let (term, weights) =
-                        misfit.at([frequency, shot], file.shot_count(), &turned(values));
-                    (term, turned(&weights))
+                    let (term, weights) = misfit.at(
+                        [frequency, shot],
+                        file.shot_count(),
+                        &turned(&apertures.means(values)),
+                    );
+                    (term, apertures.spread(&turned(&weights)))
                 };
                 locked(sums).add(jacobian.gradient_share(&of_shot, observer)?);
                 Ok(None)

@@ -6,12 +6,13 @@ use crate::error::Error;
 use crate::problem::{Domain, ProblemFile};
 use crate::wording;
 
-const NAMES: [&str; 4] = ["speed", "density", "damping", "quality"];
-const QUANTITIES: [Quantity; 4] = [
+const NAMES: [&str; 5] = ["speed", "density", "damping", "quality", "attenuation"];
+const QUANTITIES: [Quantity; 5] = [
     Quantity::Speed,
     Quantity::Density,
     Quantity::Damping,
     Quantity::Quality,
+    Quantity::Attenuation,
 ];
 
 pub struct Parameter {
@@ -68,6 +69,11 @@ fn refuse_settings(file: &ProblemFile) -> Result<(), Error> {
          and give the cells that it chooses in [grid] or [mesh]"
     } else if file.verifies() {
         "a derivative cannot be taken with `verify`; leave it out here, and verify a solve of the same problem"
+    } else if file.steered_arrays().next().is_some() {
+        "a derivative cannot be taken with `focus`, whose phases would change with the model; solve with it once, and \
+         give its phases.csv as the `elements`"
+    } else if matches!(file.domain(), Domain::Mesh(_)) && !file.faces(0).is_empty() {
+        "a derivative cannot be taken with a transducer as a source on a mesh; use a grid, or point sources"
     } else if file.receivers().points.is_empty() {
         "a derivative is that of the values at the receivers, but there are none; add a [receivers] table"
     } else {

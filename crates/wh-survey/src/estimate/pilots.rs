@@ -60,6 +60,7 @@ impl Pilots {
         better: &Rung,
     ) -> Option<f64> {
         let sources = file.source_positions(id.shot);
+        let sources: Vec<&[f64]> = sources.iter().map(Vec::as_slice).collect();
         Some(
             self.gauge
                 .difference(&worse.readings(id)?, &better.readings(id)?, &sources),
@@ -70,6 +71,7 @@ impl Pilots {
     pub fn loudness(&self, file: &ProblemFile, rung: &Rung) -> f64 {
         let loudness = |id: SolveId| {
             let sources = file.source_positions(id.shot);
+            let sources: Vec<&[f64]> = sources.iter().map(Vec::as_slice).collect();
             Some(self.gauge.loudness(&rung.readings(id)?, &sources))
         };
         rung.solves()

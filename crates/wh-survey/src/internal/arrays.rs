@@ -38,10 +38,9 @@ impl Scene {
             Domain::Grid(on) => medium.speed().on_grid(&on.grid).map(Vec::from),
             Domain::Mesh(on) => medium.speed().on_mesh(&on.mesh),
         };
-        let sources = file.source_positions(shot).into_iter();
         Ok(Self {
             speed: speed.map_err(Error::input)?,
-            sources: sources.map(Vec::from).collect(),
+            sources: file.source_positions(shot),
             receivers: file.receivers().points.clone(),
             file,
         })

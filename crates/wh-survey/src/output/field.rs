@@ -4,7 +4,7 @@ use std::path::Path;
 
 use wh_io::plot::{Figure, field_figure, mesh_field_figure};
 use wh_io::{npy, vtk};
-use wh_solve::{Complex64, Medium};
+use wh_solve::Complex64;
 
 use super::write_error::WriteError;
 use crate::problem::Domain;
@@ -21,32 +21,19 @@ pub fn write_points(path: &Path, domain: &Domain) -> Result<(), WriteError> {
 pub fn write_vtk(
     path: &Path,
     domain: &Domain,
-    medium: &Medium,
+    speed: &[f64],
     field: &[Complex64],
 ) -> Result<(), WriteError> {
     match domain {
-        Domain::Grid(on) => {
-            vtk::write_vti(path, &on.grid, field, &medium.speed().on_grid(&on.grid)?)?
-        }
-        Domain::Mesh(on) => vtk::write_vtu(
-            path,
-            &on.mesh,
-            on.degree,
-            field,
-            &medium.speed().on_mesh(&on.mesh)?,
-        )?,
+        Domain::Grid(on) => vtk::write_vti(path, &on.grid, field, speed)?,
+        Domain::Mesh(on) => vtk::write_vtu(path, &on.mesh, on.degree, field, speed)?,
     }
     Ok(())
 }
 
-pub fn figure(domain: &Domain, medium: &Medium, field: &[Complex64]) -> Result<Figure, WriteError> {
+pub fn figure(domain: &Domain, speed: &[f64], field: &[Complex64]) -> Result<Figure, WriteError> {
     Ok(match domain {
-        Domain::Grid(on) => field_figure(&on.grid, field, &medium.speed().on_grid(&on.grid)?)?,
-        Domain::Mesh(on) => mesh_field_figure(
-            &on.mesh,
-            on.degree,
-            field,
-            &medium.speed().on_mesh(&on.mesh)?,
-        )?,
+        Domain::Grid(on) => field_figure(&on.grid, field, speed)?,
+        Domain::Mesh(on) => mesh_field_figure(&on.mesh, on.degree, field, speed)?,
     })
 }

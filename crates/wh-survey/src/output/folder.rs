@@ -1,5 +1,6 @@
 //! The output folder, which keeps up with a survey as it goes.
 
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::fs;
 use std::ops::Range;
@@ -7,6 +8,7 @@ use std::path::Path;
 
 use wh_solve::{Checkpoint, Solution};
 
+use super::names::FieldFile;
 use super::solution::SolutionFiles;
 use super::summary::SummaryFiles;
 use super::tenancy::Tenancy;
@@ -139,26 +141,23 @@ impl<'a> OutputFolder<'a> {
         }
 
         let names = names::field_files(self.file, id);
-        let writers = [
-            SolutionFiles::write_npy,
-            SolutionFiles::write_vtk,
-            SolutionFiles::draw,
-        ];
         let files = SolutionFiles {
             file: self.file,
             ranks,
             id,
             solution,
+            solve: &record.solve,
+            speed: OnceCell::new(),
         };
         let outputs = self.tenancy.outputs();
         let mut failures = Vec::new();
-        for (name, write) in names.iter().zip(writers) {
-            let Some(name) = name else { continue };
+        let mut sizes = Vec::new();
+        for (kind, name) in &names {
             let written = outputs
-                .draft(name, |path| write(&files, path))
+                .draft(name, |path| files.write(*kind, path))
                 .and_then(|()| {
                     if is_first {
-                        record.files.insert(name.clone(), outputs.publish(name)?);
+                        sizes.push((name.clone(), outputs.publish(name)?));
                     }
                     Ok(())
                 });
@@ -166,8 +165,11 @@ impl<'a> OutputFolder<'a> {
         }
 
         if is_first {
-            let [npy, ..] = names;
-            record.solve.field = npy.filter(|name| record.files.contains_key(name));
+            record.files.extend(sizes);
+            let npy = names.into_iter().find(|(kind, _)| *kind == FieldFile::Npy);
+            record.solve.field = npy
+                .map(|(_, name)| name)
+                .filter(|name| record.files.contains_key(name));
             match stored::write(&record_path, record) {
                 Ok(()) if record.solve.converged => checkpoint::remove(self.path, id),
                 Ok(()) => {}

@@ -2,13 +2,16 @@
 
 mod checkpoint;
 mod claim;
+mod exports;
 mod field;
+mod focus;
 mod folder;
 mod folder_lock;
 mod gradient;
 mod modes;
 mod names;
 mod outputs;
+mod phases;
 mod pictures;
 mod receipt;
 mod receivers;

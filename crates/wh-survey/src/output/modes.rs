@@ -120,10 +120,14 @@ impl<'a> ModesFolder<'a> {
     fn write_vtk(&self, modes: &[Mode]) -> Result<(), WriteError> {
         let file = self.file;
         let medium = file.medium(file.frequencies()[0]);
+        let speed = match file.domain() {
+            Domain::Grid(on) => medium.speed().on_grid(&on.grid)?,
+            Domain::Mesh(on) => medium.speed().on_mesh(&on.mesh)?.into(),
+        };
         for (index, mode) in modes.iter().enumerate() {
             let values: Vec<Complex64> = mode.field().iter().map(Complex64::from).collect();
             self.outputs.write(&vtk_name(file, index), |path| {
-                field::write_vtk(path, file.domain(), &medium, &values)
+                field::write_vtk(path, file.domain(), &speed, &values)
             })?;
         }
         Ok(())

@@ -8,7 +8,6 @@ use wh_solve::Report;
 use super::write_error::WriteError;
 use crate::problem::ProblemFile;
 use crate::record::Records;
-use crate::solve_id::SolveId;
 
 /// Markers on a longer history would run together.
 const MOST_MARKERS: usize = 60;
@@ -22,14 +21,13 @@ const MOST_CURVES: usize = 200;
 /// The width and height of the convergence plot, in pixels.
 const PLOT_SIZE: [u32; 2] = [1100, 680];
 
-pub fn save_field(
+/// Saves the picture of a solve, which is marked unless that has converged.
+pub fn save(
     path: &Path,
-    figure: Figure,
+    mut figure: Figure,
     file: &ProblemFile,
-    id: SolveId,
     report: &Report,
 ) -> Result<(), WriteError> {
-    let mut figure = figure.title(format!("Field and medium at {}", id.label(file)));
     if !report.converged() {
         let residual = report.residual();
         let tolerance = file.tolerance();

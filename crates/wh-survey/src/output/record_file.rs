@@ -32,7 +32,8 @@ pub fn load(folder: &Path, file: &ProblemFile, id: SolveId) -> Option<Record> {
 
     let has_receivers = record.samples().len() == file.receivers().points.len();
     let field_files = names::field_files(file, id);
-    let is_usable =
-        has_receivers && record.is_on_level_of(file) && field_files.iter().flatten().all(is_whole);
+    let is_usable = has_receivers
+        && record.is_on_level_of(file)
+        && field_files.iter().all(|(_, name)| is_whole(name));
     is_usable.then_some(record)
 }

@@ -1,9 +1,14 @@
 //! Where a problem is solved: on a grid or on a triangle mesh.
 
 use serde::Serialize;
-use wh_solve::{Grid, LagrangeNodes, Medium, Penalty, Problem, RadialGrid, Stencil, TriangleMesh};
+use wh_solve::{
+    DiscError, Field, Grid, LagrangeNodes, Medium, Penalty, Problem, RadialGrid, Stencil,
+    TriangleMesh,
+};
 
+use super::face;
 use super::generator::Generator;
+use crate::focus::nearest_node;
 use crate::syntax::{Entry, InputError};
 use crate::wording;
 
@@ -116,10 +121,54 @@ impl Domain {
 
     /// Its bounds, as "0 ≤ x ≤ 600, 0 ≤ y ≤ 1000".
     pub fn extent(&self) -> String {
-        wording::extent((0..self.dim()).map(|axis| match self {
+        wording::extent(self.bounds())
+    }
+
+    /// The least and the largest coordinate along each axis.
+    pub(super) fn bounds(&self) -> impl Iterator<Item = (f64, f64)> {
+        (0..self.dim()).map(move |axis| match self {
             Self::Grid(on) => on.grid.extent(axis),
             Self::Mesh(on) => on.mesh.extent(axis),
-        }))
+        })
+    }
+
+    /// The least distance between the nodes of a grid, or a typical one on a mesh.
+    pub fn spacing(&self) -> f64 {
+        match self {
+            Self::Grid(on) => on
+                .grid
+                .spacing()
+                .iter()
+                .copied()
+                .fold(f64::INFINITY, f64::min),
+            Self::Mesh(_) => {
+                let area: f64 = self.bounds().map(|(low, high)| high - low).product();
+                (area / self.field_shape().iter().product::<usize>() as f64).sqrt()
+            }
+        }
+    }
+
+    pub(super) fn contains(&self, position: &[f64]) -> bool {
+        match self {
+            Self::Grid(on) => on.grid.locate(position).is_some(),
+            Self::Mesh(on) => !on.mesh.locate([position[0], position[1]]).is_empty(),
+        }
+    }
+
+    /// The value of `field` at the node or in the triangle of `position`, which must be inside.
+    pub(super) fn value_at(&self, field: &Field<f64>, position: &[f64]) -> Result<f64, DiscError> {
+        Ok(match self {
+            Self::Grid(on) => {
+                let node = nearest_node(&on.grid, position).unwrap_or(0);
+                let plane = on.grid.indices(node)[0];
+                let values = field.on_planes(&on.grid, plane..plane + 1)?;
+                values[node % values.len()]
+            }
+            Self::Mesh(on) => {
+                let holders = on.mesh.locate([position[0], position[1]]);
+                field.on_mesh(&on.mesh)?[holders.first().map_or(0, |holder| holder.triangle)]
+            }
+        })
     }
 
     /// The problem on this domain, with the default boundary conditions.
@@ -153,15 +202,16 @@ impl Domain {
     /// The fault and its cure, if `position` lies outside.
     pub(super) fn exclusion(&self, position: &[f64], what: &str) -> Option<(String, &'static str)> {
         let (place, cure) = match self {
-            Self::Grid(on) if on.grid.locate(position).is_none() => (
+            _ if self.contains(position) => return None,
+            _ if face::looks_like_millimetres(position, self) => ("the domain,", face::MILLIMETRES),
+            Self::Grid(_) => (
                 "the domain,",
                 "a position is in the unit of `spacing`, not a node's index",
             ),
-            Self::Mesh(on) if on.mesh.locate([position[0], position[1]]).is_empty() => (
+            Self::Mesh(_) => (
                 "the mesh, which lies within",
                 "move it onto a triangle: a hole is outside, and straight edges cut inside a curve",
             ),
-            _ => return None,
         };
         Some((
             format!(

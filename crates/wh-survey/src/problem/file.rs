@@ -1,35 +1,27 @@
 //! A description that has been read: its domain is built, and its models lie on it.
 
 use std::sync::Arc;
-use std::time::Instant;
 
-use wh_disc::internal::{Ladder, Level, Stopwatch};
+use num_complex::Complex64;
+use wh_disc::internal::{Apertures, Exposure, Ladder, Level, Stopwatch};
+use wh_io::internal::ScanFrame;
 use wh_solve::{
-    Boundary, DiscError, Medium, Options, Problem, Ranks, Side, Source, Subject, Summary, Sweep,
+    Boundary, DiscError, Field, Medium, Options, Problem, Ranks, Side, Subject, Summary, Sweep,
     Warning,
 };
 
 use super::boundary::Boundaries;
 use super::domain::Domain;
-use super::field::FieldInput;
-use super::fields::NamedFields;
-use super::frequency::{self, Convention, Frequency};
-use super::grid::GridTable;
-use super::medium::{Equation, MediumSpec};
-use super::mesh;
+use super::field::FieldSpec;
+use super::frequency::{Convention, Frequency};
+use super::medium::MediumSpec;
 use super::positions::Positions;
-use super::role::Role;
-use super::settings::{self, DEFAULT_TOLERANCE, OutputSettings, SolverSettings};
-use super::source::{self, SourceSpec};
+use super::settings::{OutputSettings, SolverSettings};
+use super::source::SourceSpec;
 use crate::description::Description;
 use crate::error::Error;
 use crate::observer::Observer;
-use crate::syntax::{Document, InputError, Places, Table, keys};
-use crate::{machine, wording};
-
-/// What the results of a survey take in memory, for each solve and for each receiver in it.
-const BYTES_A_SOLVE: f64 = 2000.0;
-const BYTES_A_SAMPLE: f64 = 48.0;
+use crate::syntax::{Document, InputError, Places};
 
 /// On a grid with this many nodes, a medium takes enough memory to let go of it during the solves, and
 /// they take far longer than reading its speed again for a picture.
@@ -37,23 +29,28 @@ const LARGE_GRID: usize = 1 << 20;
 
 /// A problem file that has been read.
 pub struct ProblemFile {
-    document: Arc<Document>,
-    places: Places,
-    frequencies: Vec<Frequency>,
-    domain: Domain,
-    medium: MediumSpec,
-    boundaries: Boundaries,
-    sources: Vec<SourceSpec>,
-    convention: Convention,
-    shots: Positions,
-    receivers: Positions,
-    solver: SolverSettings,
-    output: OutputSettings,
-    accuracy: Option<f64>,
+    pub(super) document: Arc<Document>,
+    pub(super) places: Places,
+    pub(super) frequencies: Vec<Frequency>,
+    pub(super) domain: Domain,
+    pub(super) medium: MediumSpec,
+    pub(super) boundaries: Boundaries,
+    pub(super) sources: Vec<SourceSpec>,
+    /// For each steered array, the speed at its first element at each frequency.
+    pub(super) steering_speeds: Vec<Vec<f64>>,
+    pub(super) convention: Convention,
+    pub(super) shots: Positions,
+    pub(super) receivers: Positions,
+    pub(super) apertures: Apertures,
+    pub(super) solver: SolverSettings,
+    pub(super) output: OutputSettings,
+    pub(super) focus_region: Option<FieldSpec>,
+    pub(super) scan_frame: Option<ScanFrame>,
+    pub(super) accuracy: Option<f64>,
     /// Its cells are those of `domain`.
-    level: Level,
+    pub(super) level: Level,
     /// The solver's, with the tolerance of `level`.
-    options: Options,
+    pub(super) options: Options,
 }
 
 impl ProblemFile {
@@ -94,112 +91,6 @@ impl ProblemFile {
         self
     }
 
-    /// Reads the problem onto its own domain, unless one is `given`. The time for its models goes on `stopwatch`.
-    fn parse(
-        document: &Arc<Document>,
-        given: Option<Domain>,
-        stopwatch: &Stopwatch,
-    ) -> Result<Self, InputError> {
-        let tree = document.tree()?;
-        let root = Table::root(document, tree.get_ref(), keys::ROOT)?;
-
-        let equation = Equation::read(&root)?;
-        let frequencies = frequency::read(&root)?;
-        let solver = root
-            .read("solver", SolverSettings::read)?
-            .unwrap_or_default();
-        let accuracy = settings::accuracy(&root)?;
-
-        root.exclusive(["grid", "mesh"], "a problem has one domain")?;
-        let grid_table = root.read("grid", GridTable::read)?;
-        let given = match given {
-            None => root.read("mesh", mesh::read)?.map(Domain::Mesh),
-            given => given,
-        };
-        let medium_table = root
-            .require("medium", "a [medium] table with `speed`")?
-            .table(keys::MEDIUM)?;
-        let grid_shape = grid_table.as_ref().and_then(GridTable::shape);
-        let start = Instant::now();
-        let fields = root
-            .read("fields", |entry| NamedFields::read(entry, grid_shape))?
-            .unwrap_or_default();
-        // The speed comes before the grid, because its file may give the grid its shape.
-        let speed = FieldInput::read(
-            medium_table.require("speed", "`speed = 1500.0`, say")?,
-            Role::Speed,
-            grid_shape,
-            &fields,
-        )?;
-        let grid_table = grid_table.or_else(|| accuracy.map(|_| GridTable::empty()));
-        let domain = match (given, grid_table) {
-            (Some(domain), _) => domain,
-            (None, Some(table)) => Domain::Grid(
-                table
-                    .domain(&speed, &frequencies, root.get("accuracy"))?
-                    .into(),
-            ),
-            (None, None) => {
-                let example =
-                    "a [grid] table with `shape` and `spacing`, or a [mesh] table with `file`";
-                return Err(root.missing("`grid` or `mesh`", example));
-            }
-        };
-        stopwatch.add(start.elapsed());
-
-        root.exclusive(
-            ["source", "shots"],
-            "[[source]] entries are summed into one solve, and [shots] are solved one by one",
-        )?;
-        let positions = |key, what| {
-            root.read(key, |entry| Positions::read(entry, &domain, what))
-                .map(Option::unwrap_or_default)
-        };
-        let shots = positions("shots", "shot")?;
-        let receivers = positions("receivers", "receiver")?;
-        if let Some(entry) = root.get("shots").filter(|_| shots.points.is_empty()) {
-            return Err(entry.invalid("has no position").help("give at least one"));
-        }
-        admit(
-            frequencies.len() * shots.points.len().max(1),
-            receivers.points.len(),
-        )?;
-
-        Ok(Self {
-            document: Arc::clone(document),
-            places: Places::of(tree.get_ref()),
-            frequencies,
-            medium: stopwatch.time(|| {
-                MediumSpec::read(
-                    &medium_table,
-                    equation,
-                    speed,
-                    &domain,
-                    &fields,
-                    stopwatch.clone(),
-                )
-            })?,
-            boundaries: root
-                .read("boundary", |entry| Boundaries::read(entry, &domain))?
-                .unwrap_or_default(),
-            sources: source::read(&root, &domain, &fields)?,
-            convention: Convention::read(&root)?,
-            output: root
-                .read("output", OutputSettings::read)?
-                .unwrap_or_default(),
-            shots,
-            receivers,
-            accuracy,
-            level: Level::stated(
-                domain.cells(),
-                solver.tolerance.unwrap_or(DEFAULT_TOLERANCE),
-            ),
-            options: solver.options.clone(),
-            domain,
-            solver,
-        })
-    }
-
     pub fn document(&self) -> &Document {
         &self.document
     }
@@ -237,6 +128,48 @@ impl ProblemFile {
 
     pub fn receivers(&self) -> &Positions {
         &self.receivers
+    }
+
+    /// Where the field is read for the receivers.
+    pub fn apertures(&self) -> &Apertures {
+        &self.apertures
+    }
+
+    /// Whether the solves of `shot` report their focus.
+    pub fn has_focus(&self, shot: usize) -> bool {
+        self.focus_region.is_some() || !self.faces(shot).is_empty()
+    }
+
+    pub fn focus_region(&self, frequency: Frequency) -> Option<Field<f64>> {
+        Some(self.focus_region.as_ref()?.at(frequency.omega))
+    }
+
+    /// That of the scan which the speed comes from.
+    pub fn scan_frame(&self) -> Option<&ScanFrame> {
+        self.scan_frame.as_ref()
+    }
+
+    /// An `exposure` to the values of `field`, which are whole planes from the node `first` on.
+    pub fn exposure(
+        &self,
+        exposure: Exposure,
+        frequency: Frequency,
+        first: usize,
+        field: &[Complex64],
+    ) -> Result<Vec<f64>, Error> {
+        let medium = self.medium(frequency);
+        let factors = match &self.domain {
+            Domain::Grid(on) => {
+                let plane = on.grid.node_count() / on.grid.shape()[0];
+                let planes = first / plane..(first + field.len()) / plane;
+                exposure.on_planes(&medium, frequency.omega, &on.grid, planes)
+            }
+            Domain::Mesh(on) => exposure.on_mesh(&medium, frequency.omega, &on.mesh, on.degree),
+        };
+        let pairs = factors.map_err(Error::run)?.into_iter().zip(field);
+        Ok(pairs
+            .map(|(factor, value)| factor * value.norm_sqr())
+            .collect())
     }
 
     pub fn options(&self) -> &Options {
@@ -367,46 +300,6 @@ impl ProblemFile {
             .collect()
     }
 
-    /// Where the point sources of a shot are.
-    pub fn source_positions(&self, shot: usize) -> Vec<&[f64]> {
-        match self.shots.points.get(shot) {
-            Some(position) => vec![position],
-            None => self
-                .sources
-                .iter()
-                .filter_map(SourceSpec::position)
-                .collect(),
-        }
-    }
-
-    /// The sources of each solve at `frequency`.
-    pub fn sources(&self, frequency: Frequency) -> Vec<Vec<Source>> {
-        if self.shots.points.is_empty() {
-            return vec![
-                self.sources
-                    .iter()
-                    .map(|source| source.at(frequency.omega, self.convention))
-                    .collect(),
-            ];
-        }
-        self.shots
-            .points
-            .iter()
-            .map(|position| vec![Source::point(position, 1.0)])
-            .collect()
-    }
-
-    /// The same for some of the `shots`.
-    pub fn sources_of(&self, frequency: Frequency, shots: &[usize]) -> Vec<Vec<Source>> {
-        let all = self.sources(frequency);
-        shots.iter().map(|&shot| all[shot].clone()).collect()
-    }
-
-    /// The number of each shot.
-    pub fn all_shots(&self) -> Vec<usize> {
-        (0..self.shot_count()).collect()
-    }
-
     /// These `shots` at all the frequencies, with each solve split over `ranks`.
     pub fn sweep<'a>(&'a self, ranks: &'a Ranks, shots: &'a [usize]) -> Sweep<'a> {
         let omegas: Vec<f64> = self
@@ -414,23 +307,21 @@ impl ProblemFile {
             .iter()
             .map(|frequency| frequency.omega)
             .collect();
-        Sweep::new(&omegas, self.options(), |index| {
+        // A wave solve that frequencies share would start before the phases are known.
+        let options = match self
+            .steered_arrays()
+            .any(|(_, steering)| steering.is_time_reversed)
+        {
+            true => self.options.clone().frequencies_at_once(1),
+            false => self.options.clone(),
+        };
+        Sweep::new(&omegas, &options, |index| {
             let frequency = self.frequencies[index];
             (
                 self.problem(frequency).split_over(ranks),
                 self.sources_of(frequency, shots),
             )
         })
-    }
-
-    /// The sources to check at one frequency. Shots are the same at every frequency, so only the first
-    /// tries them all.
-    pub fn sources_to_check(&self, index: usize) -> Vec<Vec<Source>> {
-        let mut shots = self.sources(self.frequencies[index]);
-        if index > 0 {
-            shots.truncate(1);
-        }
-        shots
     }
 
     /// Validates the problem at one frequency, without solving it.
@@ -480,19 +371,4 @@ impl ProblemFile {
 
 fn is_large(domain: &Domain) -> bool {
     matches!(domain, Domain::Grid(on) if on.grid.node_count() >= LARGE_GRID)
-}
-
-/// Refuses a survey whose results could not be held.
-fn admit(solves: usize, receivers: usize) -> Result<(), InputError> {
-    let needed = solves as f64 * (BYTES_A_SOLVE + BYTES_A_SAMPLE * receivers as f64);
-    let limit = machine::memory_bytes();
-    if needed <= limit as f64 {
-        return Ok(());
-    }
-
-    let needed = wording::bytes(needed as u64);
-    let limit = wording::bytes(limit);
-    let message =
-        format!("the results of the survey need {needed} of memory, but the limit is {limit}");
-    Err(InputError::new(message, None).help("split the frequencies or the shots over several runs"))
 }

@@ -170,11 +170,6 @@ impl ProblemFile {
 
     pub fn fingerprint(&self) -> Result<Fingerprint, Error> {
         let document = self.document();
-        let formats = [
-            (self.output().npy, "npy "),
-            (self.output().png, "png "),
-            (self.output().vtk, "vtk "),
-        ];
         let mut parts = Fingerprint::from([
             ("shots".into(), Digest::of_positions(self.shots()).text()),
             (
@@ -182,14 +177,7 @@ impl ProblemFile {
                 Digest::of_positions(self.receivers()).text(),
             ),
             ("solver.tolerance".into(), format!("{:e}", self.tolerance())),
-            (
-                "output.formats".into(),
-                formats
-                    .iter()
-                    .filter(|format| format.0)
-                    .map(|format| format.1)
-                    .collect(),
-            ),
+            ("output.formats".into(), self.output().listing()),
         ]);
 
         for (key, value) in document
@@ -197,9 +185,16 @@ impl ProblemFile {
             .map_err(|error| document.render(error))?
             .get_ref()
         {
-            if LEFT_OUT.contains(&&**key.get_ref()) {
-                continue;
-            }
+            let name = &**key.get_ref();
+            let inner = |key| value.get_ref().get(key);
+            let (name, value) = match (inner("transducer"), inner("focus_region")) {
+                (Some(_), _) if ["shots", "receivers"].contains(&name) => {
+                    (format!("{name}.transducer"), value)
+                }
+                (_, Some(region)) if name == "output" => ("output.focus_region".to_owned(), region),
+                _ if LEFT_OUT.contains(&name) => continue,
+                _ => (name.to_owned(), value),
+            };
             let mut digest = Digest::new();
             let read = match value.get_ref() {
                 DeValue::Table(table)
@@ -215,7 +210,7 @@ impl ProblemFile {
                     value.span(),
                 ))
             })?;
-            parts.insert(key.get_ref().to_string(), digest.text());
+            parts.insert(name, digest.text());
         }
         Ok(parts)
     }

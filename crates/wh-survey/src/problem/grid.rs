@@ -118,7 +118,7 @@ impl<'a> GridTable<'a> {
             admit(grid, culprit)
         };
         let resolve = |resolution: Resolution, culprit: &Entry| {
-            let cure = "if the speed is in other units than the lengths, such as km/s with metres, give its file a `scale`";
+            let cure = "if the speed is in other units than the lengths, such as km/s with metres, give its file a `scale`; beside a speed in m/s, lengths must be in metres and not millimetres";
             place(extent.at_resolution(&resolution, &origin)?, culprit)
                 .map_err(|error| error.help(cure))
         };

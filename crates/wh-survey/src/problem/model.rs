@@ -5,7 +5,8 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use num_complex::Complex64;
-use wh_io::internal::check_covered;
+use wh_io::internal::{ScanFrame, check_covered};
+use wh_io::model::{Format, ModelFile};
 use wh_io::{ArrayFile, IoError, Mean};
 use wh_solve::{Field, Grid, Point, TriangleMesh};
 
@@ -102,6 +103,8 @@ pub struct Model {
     spacing: Option<Vec<f64>>,
     origin: Option<Vec<f64>>,
     header: HeaderLengths,
+    /// Its file, if that is a scan which images of the field can overlay.
+    scan: Option<ModelFile>,
     span: Span,
 }
 
@@ -157,7 +160,19 @@ impl Model {
             spacing: spacing.or_else(|| Some(header?.spacing()?.to_vec())),
             origin: origin.or_else(|| Some(header?.origin()?.to_vec())),
             span: entry.span(),
+            scan: file.filter(|file| file.format() == Format::Nifti),
         })
+    }
+
+    /// The frame of the scan that it comes from, if it does.
+    pub fn scan_frame(&self, domain: &Domain) -> Option<ScanFrame> {
+        let Domain::Grid(on) = domain else {
+            return None;
+        };
+        let own_grid = self
+            .own_grid(on.stated.spacing(), on.stated.origin())
+            .ok()?;
+        ScanFrame::of(self.scan.as_ref()?, &own_grid)
     }
 
     /// What messages call it.

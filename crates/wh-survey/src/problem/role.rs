@@ -8,6 +8,7 @@ pub enum Role {
     Density,
     Damping,
     Quality,
+    Attenuation,
     /// A source, or a named field.
     Any,
 }
@@ -21,6 +22,9 @@ impl Role {
                 x > 0.0 && x.is_finite()
             }),
             Self::Damping => ("dampings, finite and not negative", |x| {
+                x >= 0.0 && x.is_finite()
+            }),
+            Self::Attenuation => ("attenuations, finite and not negative", |x| {
                 x >= 0.0 && x.is_finite()
             }),
             Self::Quality => ("quality factors, positive", |x| x > 0.0),

@@ -1,7 +1,10 @@
 //! The `[solver]` and `[output]` tables.
 
+use wh_disc::internal::Exposure;
+use wh_io::internal::{MOST_MATLAB_VALUES, MOST_NIFTI_VOXELS};
 use wh_solve::{Method, Options, SimdLevel, Stepping};
 
+use super::domain::Domain;
 use crate::machine;
 use crate::syntax::{Entry, InputError, Table, keys};
 
@@ -139,6 +142,11 @@ pub struct OutputSettings {
     pub npy: bool,
     pub png: bool,
     pub vtk: bool,
+    pub nifti: bool,
+    pub hdf5: bool,
+    pub matlab: bool,
+    intensity: bool,
+    heating: bool,
     pub checkpoint_seconds: Option<f64>,
 }
 
@@ -148,23 +156,85 @@ impl Default for OutputSettings {
             npy: true,
             png: true,
             vtk: false,
+            nifti: false,
+            hdf5: false,
+            matlab: false,
+            intensity: false,
+            heating: false,
             checkpoint_seconds: None,
         }
     }
 }
 
+const FORMATS: [&str; 6] = ["npy", "png", "vtk", "nifti", "hdf5", "matlab"];
+const QUANTITIES: [&str; 2] = ["intensity", "heating"];
+
+/// Whether the list at `entry` has each of `names`.
+fn chosen<const N: usize>(entry: &Entry, names: [&str; N]) -> Result<[bool; N], InputError> {
+    let given = entry.list(|item| item.choice(&names.map(|name| (name, name))))?;
+    Ok(names.map(|name| given.contains(&name)))
+}
+
 impl OutputSettings {
-    pub fn read(entry: &Entry) -> Result<Self, InputError> {
-        let table = entry.table(keys::OUTPUT)?;
-        let name = |item: &Entry| item.choice(&[("npy", "npy"), ("png", "png"), ("vtk", "vtk")]);
+    pub fn read(table: &Table, domain: &Domain) -> Result<Self, InputError> {
         let mut settings = Self {
             checkpoint_seconds: table.read("checkpoint_seconds", Entry::positive_number)?,
             ..Self::default()
         };
-        if let Some(names) = table.read("formats", |formats| formats.list(name))? {
-            [settings.npy, settings.png, settings.vtk] =
-                ["npy", "png", "vtk"].map(|name| names.contains(&name));
+        if let Some(entry) = table.get("quantities") {
+            [settings.intensity, settings.heating] = chosen(entry, QUANTITIES)?;
         }
-        Ok(settings)
+        let Some(entry) = table.get("formats") else {
+            return Ok(settings);
+        };
+        [
+            settings.npy,
+            settings.png,
+            settings.vtk,
+            settings.nifti,
+            settings.hdf5,
+            settings.matlab,
+        ] = chosen(entry, FORMATS)?;
+
+        let shape = domain.field_shape();
+        let fault = if settings.nifti && matches!(domain, Domain::Mesh(_)) {
+            "NIfTI holds no mesh"
+        } else if settings.nifti && shape.iter().any(|&length| length > MOST_NIFTI_VOXELS) {
+            "the grid has too many nodes along an axis for NIfTI"
+        } else if settings.matlab && shape.iter().product::<usize>() > MOST_MATLAB_VALUES {
+            "the field is too large for MATLAB's format, which ends at 2 GiB"
+        } else {
+            return Ok(settings);
+        };
+        Err(entry.error(fault).help("use \"hdf5\" instead"))
+    }
+
+    /// The quantities that are asked for beside the field.
+    pub fn exposures(&self) -> impl Iterator<Item = Exposure> + use<> {
+        let all = [
+            (self.intensity, Exposure::Intensity),
+            (self.heating, Exposure::Heating),
+        ];
+        all.into_iter()
+            .filter_map(|(is_wanted, exposure)| is_wanted.then_some(exposure))
+    }
+
+    /// The names of all that is asked for, each with a space after it.
+    pub fn listing(&self) -> String {
+        let wanted = [
+            self.npy,
+            self.png,
+            self.vtk,
+            self.nifti,
+            self.hdf5,
+            self.matlab,
+            self.intensity,
+            self.heating,
+        ];
+        let names = FORMATS.iter().chain(&QUANTITIES).zip(wanted);
+        names
+            .filter(|pair| pair.1)
+            .map(|pair| format!("{} ", pair.0))
+            .collect()
     }
 }

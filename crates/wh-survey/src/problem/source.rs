@@ -3,8 +3,10 @@
 use num_complex::Complex64;
 use wh_solve::{Field, Source};
 
+use super::array::ArraySpec;
 use super::derived::DerivedModel;
 use super::domain::Domain;
+use super::face;
 use super::fields::NamedFields;
 use super::frequency::Convention;
 use super::model::{Model, ModelValues};
@@ -13,7 +15,22 @@ use super::role::Role;
 use crate::expression::{Expression, Scope};
 use crate::syntax::{Entry, InputError, Keys, Table};
 
-const KEYS: Keys = &["position", "amplitude", "field"];
+const KEYS: Keys = &[
+    "position",
+    "amplitude",
+    "field",
+    "transducer",
+    "pressure",
+    "phasing",
+    "direction",
+    "diameter",
+    "inner_diameter",
+    "radius_of_curvature",
+    "size",
+    "side_direction",
+    "elements",
+    "focus",
+];
 
 /// A source at any frequency.
 pub enum SourceSpec {
@@ -21,6 +38,7 @@ pub enum SourceSpec {
         position: Vec<f64>,
         amplitude: Expression,
     },
+    Array(Box<ArraySpec>),
     Formula(Expression),
     Derived(Box<DerivedModel>),
     Values {
@@ -47,6 +65,10 @@ pub fn read(
 impl SourceSpec {
     fn read(entry: &Entry, domain: &Domain, fields: &NamedFields) -> Result<Self, InputError> {
         let table = entry.table(KEYS)?;
+        if let Some(kind) = table.get("transducer") {
+            return Ok(Self::Array(ArraySpec::read(&table, kind, domain)?.into()));
+        }
+        face::refuse_keys(&table, &[face::KEYS, &["pressure", "phasing"]].concat())?;
         table.exclusive(
             ["position", "field"],
             "a source is a point or a field, and each has its own [[source]]",
@@ -102,8 +124,17 @@ impl SourceSpec {
         }
     }
 
-    pub fn at(&self, omega: f64, convention: Convention) -> Source {
+    pub fn array(&self) -> Option<&ArraySpec> {
         match self {
+            Self::Array(array) => Some(array),
+            _ => None,
+        }
+    }
+
+    /// One source, or one for each element of an array, which may be given its `phases`.
+    pub fn at(&self, omega: f64, convention: Convention, phases: Option<&[f64]>) -> Vec<Source> {
+        let source = match self {
+            Self::Array(array) => return array.at(omega, convention, phases),
             Self::Point {
                 position,
                 amplitude,
@@ -124,6 +155,7 @@ impl SourceSpec {
                     |expression: &Expression| convention.input(expression, omega)([0.0; 3]);
                 Source::distributed(values.field(|value| constant(amplitude) * constant(value)))
             }
-        }
+        };
+        vec![source]
     }
 }

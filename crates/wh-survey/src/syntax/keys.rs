@@ -45,7 +45,15 @@ pub const MESH: Keys = &[
 /// All but `file`, which other tables have too.
 const MESH_ONLY: Keys = MESH.split_at(1).1;
 
-pub const MEDIUM: Keys = &["speed", "density", "damping", "quality"];
+pub const MEDIUM: Keys = &[
+    "speed",
+    "density",
+    "damping",
+    "quality",
+    "attenuation",
+    "attenuation_unit",
+    "attenuation_power",
+];
 
 pub const SOLVER: Keys = &[
     "tolerance",
@@ -59,7 +67,12 @@ pub const SOLVER: Keys = &[
     "simd",
 ];
 
-pub const OUTPUT: Keys = &["formats", "checkpoint_seconds"];
+pub const OUTPUT: Keys = &[
+    "formats",
+    "quantities",
+    "focus_region",
+    "checkpoint_seconds",
+];
 
 /// Says where `key` belongs, when it is a real key in the wrong table.
 pub fn home_of(key: &str) -> Option<String> {

@@ -11,9 +11,11 @@ use crate::error::Error;
 use crate::value::{Array, Value};
 
 /// Keys that exclude each other, so that setting one removes the other.
-pub(super) const RIVALS: [[&str; 2]; 7] = [
+pub(super) const RIVALS: [[&str; 2]; 9] = [
     ["frequency", "omega"],
     ["damping", "quality"],
+    ["damping", "attenuation"],
+    ["quality", "attenuation"],
     ["spacing", "points_per_wavelength"],
     ["positions", "file"],
     ["array", "file"],

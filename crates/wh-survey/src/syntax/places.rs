@@ -61,7 +61,7 @@ impl Places {
             Subject::Order => &["grid.order", "grid", "mesh.degree", "mesh"],
             Subject::Speed => &["medium.speed"],
             Subject::Density => &["medium.density"],
-            Subject::Damping => &["medium.damping", "medium.quality"],
+            Subject::Damping => &["medium.damping", "medium.quality", "medium.attenuation"],
             Subject::Boundary => &["boundary"],
             Subject::Position => &["receivers.positions"],
             Subject::Tolerance => &["solver.tolerance", "solver"],

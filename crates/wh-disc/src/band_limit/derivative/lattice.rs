@@ -6,7 +6,7 @@ use crate::band_limit::block::Block;
 use crate::band_limit::from_models::Feed;
 use crate::band_limit::interface::Interface;
 use crate::band_limit::lattice::Lattice;
-use crate::band_limit::material::{Channels, LOSS, LOSSY_MASS, MASS};
+use crate::band_limit::material::{Channels, LOSS, LOSSY_MASS, Material, SPEED};
 use crate::band_limit::recipe::Recipe;
 use crate::derivative::{Chain, Vector};
 use crate::{DiscError, Medium, Quantity};
@@ -19,12 +19,19 @@ struct Combined<'a> {
 }
 
 impl Combined<'_> {
+    fn material(&self, sample: usize) -> Material {
+        let parts = self.parts.each_ref();
+        parts.map(|part| part.get(sample).copied().unwrap_or(1.0))
+    }
+
     fn channels(&self, sample: usize) -> Channels {
-        let material = self
-            .parts
-            .each_ref()
-            .map(|part| part.get(sample).copied().unwrap_or(1.0));
-        self.lattice.channels(sample, material)
+        self.lattice.channels(sample, self.material(sample))
+    }
+
+    /// The lossy mass for a loss of one.
+    fn under_the_loss(&self, sample: usize) -> f64 {
+        let [speed, density, _] = self.material(sample);
+        self.lattice.channels(sample, [speed, density, 1.0])[LOSSY_MASS]
     }
 }
 
@@ -73,10 +80,11 @@ pub(super) fn channel_changes<'a>(
         let sum = chain.vector(samples);
         for &(part, [of_mass, of_stiffness], change) in &changes {
             // Each channel is a product of powers of the parts. A loss may be zero, so it is not divided by.
-            let power = [of_mass, of_mass, -of_stiffness, of_stiffness][channel];
+            let of_loss = f64::from(part == SPEED && medium.loss_has_speed());
+            let power = [of_mass, of_mass + of_loss, -of_stiffness, of_stiffness][channel];
             let combined = Arc::clone(&combined);
             if part == LOSS && channel == LOSSY_MASS {
-                chain.add_scaled(sum, change, move |sample| combined.channels(sample)[MASS]);
+                chain.add_scaled(sum, change, move |sample| combined.under_the_loss(sample));
             } else if power != 0.0 {
                 chain.add_scaled(sum, change, move |sample| {
                     power * combined.channels(sample)[channel] / combined.parts[part][sample]

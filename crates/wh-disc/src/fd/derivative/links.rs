@@ -8,7 +8,7 @@ use crate::derivative::{LinearMap, Tape, Traced};
 use crate::fd::axes::{domain_node, face, stride};
 use crate::fd::lines::Line;
 use crate::fd::operator::GridOperator;
-use crate::medium::SampledMedium;
+use crate::sampled_medium::SampledMedium;
 
 /// The lines that are differentiated in parallel, before their results are added up in order.
 const LINES_AT_ONCE: usize = 256;

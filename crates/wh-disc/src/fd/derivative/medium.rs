@@ -8,11 +8,11 @@ use std::sync::Arc;
 use super::links::LinkMap;
 use super::{ADMITTANCE, DENSITIES, LINKS, LOSSY_MASS, MASS, STIFFNESS};
 use crate::band_limit::{through_filter, through_resampling};
-use crate::derivative::{Chain, ParameterSpace, Vector, damping_slope};
+use crate::derivative::{Chain, ParameterSpace, Vector};
 use crate::fd::axes::grid_axis;
 use crate::fd::checks::medium_for_stencil;
 use crate::fd::operator::GridOperator;
-use crate::medium::SampledMedium;
+use crate::sampled_medium::SampledMedium;
 use crate::slab::nodes_of;
 use crate::{Boundary, DiscError, Medium, Quantity};
 
@@ -24,6 +24,8 @@ struct Builder<'a, 'c> {
     operator: &'a GridOperator,
     medium: &'a Medium,
     sampled: Arc<SampledMedium<'a>>,
+    /// On any rank, so that all have the same terms.
+    is_damped: bool,
     terms: Vec<Vector>,
     /// The changes of `1/a` along each axis.
     resistivity: Vec<Vector>,
@@ -53,6 +55,7 @@ pub(super) fn chain_to_terms<'a>(
     let mut builder = Builder {
         terms: lengths.map(|len| chain.vector(len)).to_vec(),
         resistivity: (0..grid.dim()).map(|_| chain.vector(nodes)).collect(),
+        is_damped: slab.part.ranks().any(sampled.is_damped()),
         sampled: Arc::new(sampled),
         chain,
         operator,
@@ -87,6 +90,9 @@ pub(super) fn chain_to_terms<'a>(
     }
     if !filtered.is_empty() {
         builder.add_filtered(&filtered)?;
+    }
+    if medium.parameter(Quantity::Attenuation).is_ok() {
+        builder.finish_attenuation()?;
     }
     slab.agree(builder.add_admittance(speed))?;
     builder.add_links();
@@ -135,9 +141,8 @@ impl<'a> Builder<'a, '_> {
         let change = self.at_nodes(quantity, samples)?;
         let [of_mass, of_stiffness] = self.medium.powers(quantity);
         if of_mass == 0.0 && of_stiffness == 0.0 {
-            let omega = self.operator.omega;
             self.add(self.terms[LOSSY_MASS], change, move |medium, node| {
-                medium.mass_under_damping(node) * damping_slope(quantity, values[node], omega)
+                medium.mass_under_damping(node) * medium.damping_slope(node, quantity, values[node])
             });
             return Ok(());
         }
@@ -148,9 +153,11 @@ impl<'a> Builder<'a, '_> {
                 of_mass * (medium.mass(node) - medium.excess_mass(node))
             });
         }
-        if of_mass != 0.0 && self.sampled.is_damped() {
+        let of_loss =
+            of_mass + f64::from(quantity == Quantity::Speed && self.medium.loss_has_speed());
+        if of_loss != 0.0 && self.is_damped {
             self.add(self.terms[LOSSY_MASS], relative, move |medium, node| {
-                of_mass * medium.mass(node) * medium.damping.at(node)
+                of_loss * medium.mass(node) * medium.damping.at(node)
             });
         }
         if of_stiffness != 0.0 {
@@ -223,6 +230,30 @@ impl<'a> Builder<'a, '_> {
         {
             self.chain.add_scaled(to, from, |_| 1.0);
         }
+        Ok(())
+    }
+
+    /// An attenuation takes `(ηm)²/(4ω²m)` off m.
+    fn finish_attenuation(&mut self) -> Result<(), DiscError> {
+        if self.operator.spring.is_some() {
+            return Err(DiscError::NoDerivative {
+                quantity: Quantity::Attenuation,
+                reason: LUMPED,
+            });
+        }
+        let omega = self.operator.omega;
+        let plain = self.terms[MASS];
+        self.terms[MASS] = self
+            .chain
+            .vector(nodes_of(&self.operator.grid, &self.operator.slab.held).len());
+        self.add(self.terms[MASS], plain, |medium, node| {
+            1.0 + medium.loss_tangent(node).powi(2)
+        });
+        self.add(
+            self.terms[MASS],
+            self.terms[LOSSY_MASS],
+            move |medium, node| -medium.loss_tangent(node) / omega,
+        );
         Ok(())
     }
 

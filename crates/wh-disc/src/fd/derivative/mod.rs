@@ -1,12 +1,13 @@
 //! The derivative of a grid's operator with respect to its medium.
 //!
 //! `medium` goes from the parameters to the terms, with `links` for a varying `a`. `rows` has the terms' part in the
-//! residual, and `points` their part in the weights of sources and receivers.
+//! residual, and `points` their part in the weights of sources and receivers, and `sheets` in a transducer's strength.
 
 mod links;
 mod medium;
 mod points;
 mod rows;
+mod sheets;
 
 use num_complex::Complex64;
 
@@ -72,7 +73,13 @@ impl Dependence for GridDependence<'_> {
                 load[row] -= slope * change[term][index];
             },
         );
-        for (position, amplitude) in sources.iter().filter_map(Source::as_point) {
+        self.add_sheet_changes(&mut load, change, sources);
+        for (position, amplitude) in self
+            .points
+            .among(sources)
+            .iter()
+            .filter_map(Source::as_point)
+        {
             for (row, weight) in self.points.weight_changes(position, &change[DENSITIES]) {
                 if !operator.is_fixed(operator.indices(row)) {
                     load[row] += amplitude * weight;
@@ -118,7 +125,8 @@ impl Dependence for GridDependence<'_> {
             .residual_slopes(&u, &is_live, |row, term, index, slope| {
                 gradient[term][index] -= (self.symmetrising[row] * v[row] * slope).re;
             });
-        for (points, field) in [(sources, v), (readings, &u)] {
+        self.add_sheet_gradients(gradient, v, sources);
+        for (points, field) in [(&self.points.among(sources)[..], v), (readings, &u)] {
             for (position, amplitude) in points.iter().filter_map(Source::as_point) {
                 let weigh = |row: usize| (amplitude * field[row]).re;
                 self.points

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use crate::Source;
 use crate::fd::near_jump::WeightSlopes;
 use crate::fd::operator::GridOperator;
 use crate::fd::sampler::GridSampler;
@@ -36,6 +37,13 @@ impl<'a> Points<'a> {
             sampler: is_needed.then(|| operator.grid_sampler()),
             found: Mutex::default(),
         }
+    }
+
+    /// The `sources` with each transducer as points, or none if no weights change.
+    pub fn among(&self, sources: &[Source]) -> Vec<Source> {
+        let sources = sources.iter().filter(|_| self.sampler.is_some());
+        let parts = |source| self.operator.without_faces(0, source).unwrap_or_default();
+        sources.flat_map(parts).collect()
     }
 
     fn at(&self, position: &[f64]) -> Arc<Option<Found>> {

@@ -259,11 +259,26 @@ impl<'a> Header<'a> {
         Some(("qform", [0, 1, 2].map(row)))
     }
 
+    /// The affine, which is `pixdim` alone if there is no form, and the codes of the unit and of the space.
+    pub fn voxel_frame(&self) -> ([[f64; 4]; 3], u8, i16) {
+        let pixdim = self.lengths(self.layout.pixdim, 4);
+        let plain = [0, 1, 2]
+            .map(|row| [0, 1, 2, 3].map(|column| f64::from(row == column) * pixdim[row + 1].abs()));
+        let spaces = [1, 0].map(|form| self.integer(self.layout.codes, form));
+        let space = spaces.into_iter().find(|&code| code > 0).unwrap_or(0);
+        let affine = self.affine().map_or(plain, |form| form.1);
+        (affine, self.unit_code(), space as i16)
+    }
+
+    /// The lowest three bits are for space, and the next three for time.
+    fn unit_code(&self) -> u8 {
+        self.integer(self.layout.units, 0) as u8 & 0b111
+    }
+
     /// The axes i, j and k as they are stored, with the spacing of `pixdim` and no origin.
     pub fn stored_axes(&self, dim: usize) -> Vec<Axis> {
         let pixdim = self.lengths(self.layout.pixdim, 4);
-        // The lowest three bits are for space, and the next three for time.
-        let unit = match self.integer(self.layout.units, 0) & 0b111 {
+        let unit = match self.unit_code() {
             1 => Some(METRE),
             2 => Some(MILLIMETRE),
             3 => Some(MICROMETRE),

@@ -82,6 +82,7 @@ pub(super) fn open(named: &Head, options: &Options) -> Result<ModelFile, IoError
         return Ok(file);
     }
 
+    file.voxel_frame = (shape.len() == 3).then(|| header.voxel_frame());
     let mut axes = header.stored_axes(shape.len());
     if let Some((form, affine)) = header.affine() {
         let mut oriented = header.stored_axes(shape.len());

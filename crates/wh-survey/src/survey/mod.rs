@@ -1,14 +1,13 @@
 //! Takes a problem through its frequencies and shots.
 
-use std::collections::HashMap;
-use std::ops::{ControlFlow, Range};
+mod at_frequency;
+
+use std::ops::ControlFlow;
 use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
 
-use wh_solve::{
-    Checkpoint, Jacobian, Progress, Report, ShotObserver, Solution, Stop, Summary, Sweep,
-};
+use wh_solve::{Complex64, Jacobian, Report, Solution, Solver, Stop, Summary, Sweep};
 
+use self::at_frequency::AtFrequency;
 use crate::error::Error;
 use crate::ledger::Ledger;
 use crate::lock::locked;
@@ -19,16 +18,7 @@ use crate::record::{Record, Values};
 use crate::solve_id::SolveId;
 use crate::stage::{Stage, Told};
 use crate::teams::Teams;
-use crate::{cluster, wording};
-
-/// Unless the problem says otherwise, a solve is saved this often.
-const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(60);
-
-/// If that is longer, the interval is this many times what a save takes, so saving costs a twentieth.
-const CHECKPOINT_PAUSE: u32 = 20;
-
-/// Thirty years: as good as never, but still within the range of a clock.
-const LONGEST_INTERVAL_SECONDS: f64 = 1e9;
+use crate::{cluster, focus, time_reversal, wording};
 
 /// One team's part of a survey. All its ranks make the same calls, and the first speaks for them.
 pub struct Survey<'a> {
@@ -170,7 +160,7 @@ impl<'a> Survey<'a> {
             folder.begin()?;
         }
 
-        let warnings = file.doubts(frequency, solver.summary());
+        let mut warnings = file.doubts(frequency, &solver.summary_for(&shots));
         let is_first_team = self.pending.iter().find(|id| id.frequency == index) == Some(&first);
         if is_first_team {
             let size = size(solver.summary(), self.teams.size());
@@ -181,6 +171,18 @@ impl<'a> Survey<'a> {
             }
         }
 
+        let Some(phases) = self
+            .phases(&mut solver, first, &mut warnings)
+            .map_err(blame)?
+        else {
+            return Ok(());
+        };
+        let shots = match phases.is_empty() {
+            true => shots,
+            false => file.phased_sources(frequency, self.stage.shots, &phases),
+        };
+        let outward = |&phase: &f64| file.convention().inward(Complex64::cis(phase)).arg();
+
         let range = solver.checkpoint_range();
         let observer = AtFrequency {
             survey: self,
@@ -188,6 +190,7 @@ impl<'a> Survey<'a> {
             range,
             frequency: index,
             warnings,
+            phases: phases.iter().flatten().map(outward).collect(),
             saves: Mutex::default(),
         };
         let Some(differentiation) = self.stage.differentiation else {
@@ -198,12 +201,11 @@ impl<'a> Survey<'a> {
             .iter()
             .map(|parameter| parameter.quantity)
             .collect();
-        let receivers = &file.receivers().points;
         let jacobian = Jacobian::with_solver(
             solver,
             &file.problem(frequency),
             &shots,
-            receivers,
+            file.apertures().points(),
             &quantities,
         );
         let born =
@@ -211,12 +213,85 @@ impl<'a> Survey<'a> {
         for (shot, values) in born
             .map_err(blame)?
             .iter()
-            .flat_map(|born| born.chunks(receivers.len()))
+            .flat_map(|born| born.chunks(file.receivers().points.len()))
             .enumerate()
         {
             if let Some(record) = locked(&self.ledger).records.get_mut(&observer.id(shot)) {
                 record.set_samples(values.iter().copied().collect());
             }
+        }
+        Ok(())
+    }
+
+    /// The phases of each steered array at the frequency of `id`, unless the run is stopped in finding them.
+    fn phases(
+        &self,
+        solver: &mut Solver,
+        id: SolveId,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<Vec<Vec<f64>>>, wh_solve::Error> {
+        let task = self.task(id.frequency, None);
+        let found = time_reversal::phases(
+            self.file,
+            id.frequency_in(self.file),
+            solver,
+            &mut |progress| {
+                self.world_observer().progress(&task, progress);
+                self.flow()
+            },
+        );
+        self.world_observer().ended(&task);
+        let (phases, reports) = found?;
+        for report in reports {
+            if report.stop() == Stop::Cancelled {
+                return Ok(None);
+            }
+            let work = work(&report);
+            if report.converged() {
+                let seconds = wording::rounded(report.seconds(), 3);
+                self.team_observer()
+                    .note(&format!("  time reversal: {work}, in {seconds} s"));
+            } else {
+                let label = id.label(self.file);
+                let warning = format!(
+                    "the time reversal at {label} stopped with {work}, so its phases may not focus well: {}",
+                    report.stop()
+                );
+                self.team_observer().warning(&warning);
+                warnings.push(warning);
+            }
+        }
+        Ok(Some(phases))
+    }
+
+    /// Adds its focus to the `record` of a solve whose field is a result.
+    fn find_focus(
+        &self,
+        id: SolveId,
+        solution: &Solution,
+        record: &mut Record,
+    ) -> Result<(), Error> {
+        if !(self.stage.is_kept
+            && self.stage.differentiation.is_none()
+            && self.file.has_focus(id.shot))
+        {
+            return Ok(());
+        }
+        record.solve.focus = focus::find(
+            self.file,
+            id.frequency_in(self.file),
+            solution,
+            self.teams.own(),
+        )?;
+        match &record.solve.focus {
+            _ if self.stage.told == Told::Nothing => {}
+            Some(focus) => self.team_observer().note(&format!("  {focus}")),
+            None if record.solve.converged => {
+                let warning = "there is no focus, since `focus_region` holds no node; it is in the domain's length unit";
+                self.team_observer().warning(warning);
+                record.warnings.push(warning.to_owned());
+            }
+            None => {}
         }
         Ok(())
     }
@@ -262,10 +337,14 @@ impl<'a> Survey<'a> {
     }
 
     /// Samples a solve, writes it if there is a folder, and enters it in the ledger.
-    fn keep(&self, id: SolveId, solution: Solution, warnings: Vec<String>) {
-        let receivers = self.file.receivers().points.iter();
-        let receivers: Values = match receivers.map(|point| solution.sample(point)).collect() {
-            Ok(receivers) => receivers,
+    fn keep(&self, id: SolveId, solution: Solution, warnings: Vec<String>, phases: &[f64]) {
+        let apertures = self.file.apertures();
+        let values = apertures
+            .points()
+            .iter()
+            .map(|point| solution.sample(point));
+        let receivers: Values = match values.collect::<Result<Vec<_>, _>>() {
+            Ok(values) => apertures.means(&values).into_iter().collect(),
             Err(error) => return locked(&self.ledger).failures.push(error.to_string()),
         };
         // A mesh that follows a curve more closely may leave a probe outside.
@@ -274,11 +353,16 @@ impl<'a> Survey<'a> {
 
         let samples = [receivers, probes.collect()];
         let mut record = Record::new(self.file, id, solution.report(), samples, warnings);
+        record.solve.phases = phases.to_vec();
+        let focused = self.find_focus(id, &solution, &mut record);
         let failures = self
             .folder
             .map(|folder| folder.write_solve(id, &solution, &mut record));
 
         let mut ledger = locked(&self.ledger);
+        ledger
+            .failures
+            .extend(focused.err().map(|error| error.to_string()));
         ledger.failures.extend(failures.unwrap_or_default());
         if self.teams.own().rank() > 0 {
             return;
@@ -290,113 +374,6 @@ impl<'a> Survey<'a> {
         if let Some(folder) = self.folder {
             folder.summarise_if_due(&mut ledger);
         }
-    }
-}
-
-/// Follows the shots of one frequency. The solver numbers them by their place in the stage.
-struct AtFrequency<'a> {
-    survey: &'a Survey<'a>,
-    frequency: usize,
-    /// This rank's unknowns, and the number of the whole team's.
-    range: Range<usize>,
-    unknowns: usize,
-    warnings: Vec<String>,
-    /// By the number of each running shot.
-    saves: Mutex<HashMap<usize, Saves>>,
-}
-
-/// When a running solve was last saved, and when it is next due.
-#[derive(Clone, Copy)]
-struct Saves {
-    last_iteration: usize,
-    next: Instant,
-}
-
-impl AtFrequency<'_> {
-    fn id(&self, shot: usize) -> SolveId {
-        SolveId {
-            frequency: self.frequency,
-            shot: self.survey.stage.shots[shot],
-        }
-    }
-
-    fn save_if_due(&self, shot: usize, progress: &Progress, is_last_chance: bool) {
-        let survey = self.survey;
-        let Some(folder) = survey.folder else { return };
-        let wanted = survey.file.output().checkpoint_seconds;
-        let wanted =
-            wanted.map(|seconds| Duration::from_secs_f64(seconds.min(LONGEST_INTERVAL_SECONDS)));
-
-        let start = Instant::now();
-        let saves = *locked(&self.saves).entry(shot).or_insert(Saves {
-            last_iteration: 0,
-            next: start + wanted.unwrap_or(CHECKPOINT_INTERVAL),
-        });
-        let is_due = survey
-            .teams
-            .own()
-            .any(is_last_chance || start >= saves.next);
-        let is_new = progress.iteration() > saves.last_iteration;
-        let Some(checkpoint) = progress.checkpoint().filter(|_| is_due && is_new) else {
-            return;
-        };
-
-        // A solve can go on without its checkpoint, so a failure is only a warning.
-        let saved =
-            folder.save_checkpoint(self.id(shot), checkpoint, self.range.start, self.unknowns);
-        if let Err(error) = saved {
-            survey
-                .team_observer()
-                .warning(&format!("no checkpoint was saved: {error}"));
-        }
-
-        let pause = wanted.unwrap_or(CHECKPOINT_INTERVAL.max(CHECKPOINT_PAUSE * start.elapsed()));
-        let saves = Saves {
-            last_iteration: progress.iteration(),
-            next: Instant::now() + pause,
-        };
-        locked(&self.saves).insert(shot, saves);
-    }
-}
-
-impl ShotObserver for AtFrequency<'_> {
-    fn is_done(&self, shot: usize) -> bool {
-        self.survey
-            .own_solves()
-            .binary_search(&self.id(shot))
-            .is_err()
-    }
-
-    fn checkpoint(&self, shot: usize) -> Option<Checkpoint<'static>> {
-        self.survey
-            .folder?
-            .checkpoint(self.id(shot), self.range.clone(), self.unknowns)
-    }
-
-    fn progress(&self, shot: usize, progress: &Progress) -> ControlFlow<()> {
-        let task = self.survey.task(self.frequency, Some(self.id(shot).shot));
-        self.survey.world_observer().progress(&task, progress);
-
-        let flow = self.survey.flow();
-        self.save_if_due(shot, progress, flow.is_break());
-        flow
-    }
-
-    fn finished(&self, shot: usize, solution: Solution) -> ControlFlow<()> {
-        let survey = self.survey;
-        survey
-            .world_observer()
-            .ended(&survey.task(self.frequency, Some(self.id(shot).shot)));
-        locked(&self.saves).remove(&shot);
-        if solution.report().stop() == Stop::Cancelled {
-            return ControlFlow::Break(());
-        }
-
-        let id = self.id(shot);
-        let mut warnings = self.warnings.clone();
-        warnings.extend(survey.announce(id, &solution));
-        survey.keep(id, survey.file.convention().output(solution), warnings);
-        survey.flow()
     }
 }
 
