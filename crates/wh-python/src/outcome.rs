@@ -92,12 +92,20 @@ pub struct Survey {
     frequencies: Vec<f64>,
     receivers: NumPy,
     fields: HashMap<(usize, usize), NumPy>,
+    quantities: HashMap<internal::QuantityId, NumPy>,
     report: String,
 }
 
 impl Survey {
     pub fn of(mut results: Results) -> Outcome<Self> {
         let shape = results.layout().shape();
+        let (quantities, status) = match internal::quantities(&results) {
+            Ok(quantities) => (quantities, results.status()),
+            Err(error) => (Vec::new(), Err(error)),
+        };
+        let quantities = quantities
+            .into_iter()
+            .map(|(id, values)| (id, NumPy::owning(&shape, values)));
         let fields = internal::take_fields(&mut results).into_iter();
         let fields = fields.map(|(id, field)| (id, NumPy::owning(&shape, field)));
         let value = Self {
@@ -105,12 +113,10 @@ impl Survey {
             frequencies: results.frequencies(),
             receivers: NumPy::owning(&results.receivers_shape(), results.receivers()),
             fields: fields.collect(),
+            quantities: quantities.collect(),
             report: results.report_json(),
         };
-        Outcome {
-            value,
-            status: results.status(),
-        }
+        Outcome { value, status }
     }
 }
 

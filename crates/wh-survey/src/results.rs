@@ -77,7 +77,7 @@ impl Results {
         self.exposure(Exposure::Heating, frequency, shot)
     }
 
-    fn exposure(
+    pub(crate) fn exposure(
         &self,
         exposure: Exposure,
         frequency: usize,

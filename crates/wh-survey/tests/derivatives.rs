@@ -337,6 +337,53 @@ fn on_a_mesh_by_region_and_by_triangle() {
 }
 
 #[test]
+fn with_an_attenuation() {
+    let cases = [
+        (PLANE, Model::Bare(&[25, 21]), "acoustic", "dB/m"),
+        (PLANE, Model::Spaced(&[61, 51], 4.0), "acoustic", "dB/m"),
+        (PLANE, Model::Spaced(&[61, 51], 4.0), "divergence", "dB/m"),
+        (PLANE, Model::Bare(&[25, 21]), "acoustic", "dB/wavelength"),
+        (MESH, Model::Bare(&[40]), "acoustic", "dB/m"),
+        (MESH, Model::Bare(&[40]), "divergence", "dB/wavelength"),
+    ];
+    for (toml, model, equation, unit) in cases {
+        let case = Case::new(toml, model)
+            .with("frequency", 14.0)
+            .with("equation", equation);
+        let mut case = case.with("medium.attenuation_unit", unit);
+        let scale = if unit == "dB/m" { 0.01 } else { 1.0 };
+        case.medium[2] = ("attenuation", [2.0 * scale, 5.0 * scale]);
+        case.medium
+            .retain(|field| equation == "acoustic" || field.0 != "density");
+        case.check(1e-9);
+    }
+}
+
+#[test]
+fn with_transducers_as_shots_and_receivers() {
+    let arcs = "
+        equation = 'acoustic'
+        frequency = 14.0
+        grid = { shape = [25, 21], spacing = 10.0 }
+        boundary.y_min = 'dirichlet'
+        [shots]
+        transducer = 'arc'
+        diameter = 40.0
+        radius_of_curvature = 50.0
+        focus = [120.0, 150.0]
+        positions = [[63.0, 24.0], [180.0, 66.0]]
+        [receivers]
+        transducer = 'line'
+        diameter = 30.0
+        direction = [1.0, 2.0]
+        positions = [[20.0, 120.0], [203.0, 174.5]]
+    ";
+    for model in [Model::Bare(&[25, 21]), Model::Spaced(&[61, 51], 4.0)] {
+        Case::new(arcs, model).check(1e-9);
+    }
+}
+
+#[test]
 fn a_number_has_a_gradient_at_each_node_whose_sum_is_its_own() {
     let problem = |speed: f64| plane().problem.with("medium.speed", speed);
     let (shape, observed) = data(&problem(1600.0));

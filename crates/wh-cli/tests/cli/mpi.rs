@@ -375,3 +375,58 @@ fn ranks_and_teams_sum_the_gradient_of_one_process() {
     let run = mpirun(&folder, 2, &format!("{gradient} --set frequency=9"));
     has_one_error(run, 2, &["[1, 3, 3]"]);
 }
+
+#[test]
+fn ranks_reverse_an_array_and_write_its_focus_as_one_process_does() {
+    let folder = Folder::new();
+    folder.write(
+        "p.toml",
+        "equation = 'acoustic'
+        frequency = 250e3
+        grid = { shape = [61, 21, 21], spacing = 1e-3 }
+        solver.tolerance = 1e-8
+        receivers = { transducer = 'disc', diameter = 0.008, direction = [0, 1, 1], positions = [[0.03, 0.01, 0.01]] }
+        [medium]
+        speed = 'if(abs(x - 0.04) < 0.002 + y/10, 2300, 1500)'
+        attenuation = 'if(abs(x - 0.04) < 0.002 + y/10, 4, 0.1)'
+        attenuation_unit = 'dB/cm'
+        [[source]]
+        transducer = 'rectangle'
+        size = [0.012, 0.003]
+        elements.positions = [[0.02, 0.007, 0.004], [0.03, 0.013, 0.015]]
+        focus = [0.05, 0.01, 0.01]
+        phasing = 'time-reversal'
+        [output]
+        formats = ['npy', 'png', 'nifti', 'hdf5', 'matlab']
+        quantities = ['heating']
+        focus_region = 'x > 0.045'",
+    );
+    folder
+        .run(&["solve", "p.toml", "--out", "alone"])
+        .ends(0, &["time reversal", "focus:"]);
+    mpirun(&folder, 3, "solve p.toml --out split --ranks-per-solve 3").ends(0, &[]);
+    assert_eq!(folder.listing("split"), folder.listing("alone"));
+    for name in ["field.npy", "receivers.npy"] {
+        assert!(difference(&folder, &format!("split/{name}"), &format!("alone/{name}")) < 1e-6);
+    }
+    for name in ["heating.npy", "amplitude.nii", "field.h5", "field.mat"] {
+        let [found, expected] = ["split", "alone"].map(|at| {
+            let variable = name.starts_with("field").then_some("heating");
+            let options = variable
+                .into_iter()
+                .fold(wh_io::model::Options::new(), |options, name| {
+                    options.variable(name)
+                });
+            let file = wh_io::model::open(folder.path(&format!("{at}/{name}")), &options).unwrap();
+            let values = file.array().read().unwrap().into_values();
+            values.into_iter().map(Into::into).collect::<Vec<_>>()
+        });
+        assert!(relative_difference(&found, &expected) < 1e-5, "{name}");
+    }
+    let [found, expected] = ["split", "alone"].map(|at| {
+        let focus = &folder.json(&format!("{at}/report.json"))["solves"][0]["focus"];
+        [&focus["peak"], &focus["widths"][0], &focus["widths"][1]]
+            .map(|value| value.as_f64().unwrap())
+    });
+    assert!((0..3).all(|index| (found[index] / expected[index] - 1.0).abs() < 1e-2));
+}

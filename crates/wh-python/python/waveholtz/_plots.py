@@ -39,10 +39,14 @@ def coordinates(places: Places) -> tuple[Reals, ...]:
     return tuple(origin + spacing * np.arange(nodes) for nodes, spacing, origin in along)
 
 
-def field_figure(title: str, places: Places, field: Complexes, scene: dict[str, Any]) -> Figure:
+def field_figure(title: str, places: Places, field: Complexes, scene: dict[str, Any], focus: Any) -> Figure:
     figure, rows = _figure(title, places, quantities=2)
-    peak = _peak(places, field)
-    _draw_wave(rows[0], places, field, peak, "Re u")
+    if focus is None:
+        peak = _peak(places, field)
+        _draw_wave(rows[0], places, field, peak, "Re u")
+    else:
+        peak = focus["position"] if field.ndim == 3 else []
+        _draw(rows[0], places, np.abs(field), peak, "|p|", cmap="magma", vmin=0, vmax=focus["peak"])
     _draw(rows[1], scene["places"], scene["speed"], peak, "speed", cmap="viridis")
     if len(coordinates(places)) == 2:
         axes = rows[1][0]
@@ -114,7 +118,7 @@ def _slices(places: Places, values: Reals, peak: list[float]) -> list[tuple[tupl
 
 def _draw(panels: list[Axes], places: Places, values: Reals, peak: list[float], label: str, **colours: Any) -> None:
     """Draws a curve, a map, three slices or a mesh."""
-    extend = "both" if "vmin" in colours else "neither"
+    extend = ("both" if colours["vmin"] else "max") if "vmin" in colours else "neither"
     colours = {"vmin": values.min(), "vmax": values.max(), **colours}
     if "points" in places:
         drawn = _draw_mesh(panels[0], places["points"], values, colours)

@@ -54,6 +54,7 @@ class Result(_Placed):
         self._problem = problem
         self._places = survey["places"]
         self._fields: dict[tuple[int, int], Complexes] = survey["fields"]
+        self._quantities: dict[tuple[str, int, int], Reals] = survey["quantities"]
         if resumed is not None:
             self._load_earlier_fields(resumed)
 
@@ -76,16 +77,34 @@ class Result(_Placed):
             )
         return self._fields[indices]
 
+    def _quantity(self, name: str, frequency: int, shot: int) -> Reals:
+        key = (name, *self._indices(frequency, shot))
+        if key not in self._quantities:
+            raise InputError(
+                f"the {name} is not in memory; solve with `output={{'quantities': [{name!r}]}}`, "
+                "and without `fields=False` or `resume`"
+            )
+        return self._quantities[key]
+
+    def intensity(self, frequency: int = 0, shot: int = 0) -> Reals:
+        """`|p|²/(2ρc)` at each value of a field, if the problem's `output` has it among its `quantities`."""
+        return self._quantity("intensity", frequency, shot)
+
+    def heating(self, frequency: int = 0, shot: int = 0) -> Reals:
+        """`α|p|²/(ρc)` likewise: the power that is lost in a unit of volume."""
+        return self._quantity("heating", frequency, shot)
+
     def plot(self, frequency: int = 0, shot: int = 0) -> Figure:
-        """Draws the real part of a field beside the speed, with the sources and the receivers. It needs Matplotlib."""
+        """Draws the real part of a field, or its amplitude if it has a focus, beside the speed. It needs Matplotlib."""
         field = self.field(frequency, shot)
         frequency, shot = self._indices(frequency, shot)
         shots = self.receivers.shape[1]
         title = f"{self.frequencies[frequency]:g} Hz" + (f", shot {shot}" if shots > 1 else "")
-        if not self.report["solves"][frequency * shots + shot]["converged"]:
+        solve = self.report["solves"][frequency * shots + shot]
+        if not solve["converged"]:
             title += ": NOT CONVERGED"
         scene = _jobs.wait(_native.scene(self._problem._description, frequency, shot), dict)
-        return _plots.field_figure(title, self._places, field, scene)
+        return _plots.field_figure(title, self._places, field, scene, solve.get("focus"))
 
     def __repr__(self) -> str:
         solves = self.report["solves"]

@@ -18,7 +18,7 @@ Path = str | os.PathLike[str]
 Change = tuple[str | None, str, Any]
 
 # Keys under which a list of numbers is a field. Anywhere else it is a position, a spacing or the like.
-_FIELDS = ("speed", "density", "damping", "quality", "array")
+_FIELDS = ("speed", "density", "damping", "quality", "attenuation", "array")
 
 # As the program's `--threads`.
 _MOST_THREADS = 4096
@@ -41,7 +41,7 @@ def reals(value: Any, name: str) -> Reals:
     """`value` as real numbers in C order."""
     array = numbers(value, name)
     if array.dtype.kind == "c" and array.imag.any():
-        raise InputError(f"`{name}` is complex; give real values, and any loss as `damping` or `quality`")
+        raise InputError(f"`{name}` is complex; give real values, and any loss as `damping`, `quality` or `attenuation`")
     return np.require(array.real, np.float64, ["C", "A", "E"])
 
 

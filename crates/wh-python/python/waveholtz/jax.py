@@ -21,7 +21,7 @@ __all__ = ["receivers"]
 def receivers(problem: Problem, **parameters: jax.typing.ArrayLike) -> jax.Array:
     """The complex data by `[frequency, shot, receiver]`, with JAX arrays in the place of some fields of the medium.
 
-    The `parameters` are any of `speed`, `density`, and `damping` or `quality`. Each has the shape of its gradient in
+    The `parameters` are any of `speed`, `density`, and the key of the loss. Each has the shape of its gradient in
     `Problem.gradient`, or is one number. It works under `jit` and `vmap`, and gives first derivatives in reverse mode.
     The backward pass takes two solves for each shot, and keeps no field from the forward one.
     """

@@ -19,7 +19,7 @@ __all__ = ["receivers"]
 def receivers(problem: Problem, **parameters: torch.Tensor) -> torch.Tensor:
     """The complex data by `[frequency, shot, receiver]`, with tensors in the place of some fields of the medium.
 
-    The `parameters` are any of `speed`, `density`, and `damping` or `quality`. Each has the shape of its gradient in
+    The `parameters` are any of `speed`, `density`, and the key of the loss. Each has the shape of its gradient in
     `Problem.gradient`, or is one number. The solves run on the processor, wherever the tensors are. The backward pass
     takes two for each shot, and keeps no field from the forward one. It gives first derivatives only.
     """

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use wh_solve::{
     Boundary, Complex64, Error, Field, Grid, Jacobian, Medium, Options, Problem, Quantity, Side,
-    Solver, Source,
+    Solver, Source, Transducer,
 };
 
 use crate::ranks::on_ranks;
@@ -37,7 +37,13 @@ fn problem() -> Problem {
 
 fn shots() -> Vec<Vec<Source>> {
     let shot = |x| vec![Source::point(&[x, 96.0], 1.0)];
-    [55.0, 200.0, 298.0, 410.0, 590.0].map(shot).into()
+    let line = Transducer::line(300.0)
+        .at(&[300.0, 50.0])
+        .facing(&[0.1, 1.0]);
+    let points = [55.0, 200.0, 298.0, 590.0].map(shot).into_iter();
+    points
+        .chain([vec![Source::transducer(line, 0.01)]])
+        .collect()
 }
 
 fn weights(count: usize) -> Vec<Complex64> {

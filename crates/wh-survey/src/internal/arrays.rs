@@ -6,6 +6,7 @@ use crate::description::Description;
 use crate::error::Error;
 use crate::layout::Layout;
 use crate::observer::Silent;
+use crate::output::exposure_name;
 use crate::problem::{Domain, ProblemFile};
 use crate::results::Results;
 
@@ -15,6 +16,29 @@ pub fn take_fields(results: &mut Results) -> Vec<((usize, usize), Vec<Complex64>
     fields
         .map(|(id, field)| ((id.frequency, id.shot), field))
         .collect()
+}
+
+/// The name of a quantity, and the indices of its frequency and its shot.
+pub type QuantityId = (&'static str, usize, usize);
+
+/// The `quantities` that the problem asks for, of each field that is kept.
+///
+/// # Errors
+/// The medium cannot be read again.
+pub fn quantities(results: &Results) -> Result<Vec<(QuantityId, Vec<f64>)>, Error> {
+    let mut all = Vec::new();
+    for id in results
+        .ledger
+        .fields
+        .iter()
+        .flat_map(|fields| fields.keys())
+    {
+        for exposure in results.file.output().exposures() {
+            let values = results.exposure(exposure, id.frequency, id.shot)?;
+            all.push(((exposure_name(exposure), id.frequency, id.shot), values));
+        }
+    }
+    Ok(all)
 }
 
 /// What a picture shows beside a field.

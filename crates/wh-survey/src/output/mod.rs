@@ -26,4 +26,5 @@ mod write_error;
 pub use self::folder::OutputFolder;
 pub use self::gradient::GradientFolder;
 pub use self::modes::ModesFolder;
+pub use self::names::exposure_name;
 pub use self::tenancy::Tenancy;

@@ -7,9 +7,13 @@ use super::overrides::RIVALS;
 use crate::value::Value;
 
 /// Keys that exclude each other too, though `--set` refuses to swap them.
-const MORE_RIVALS: [&[&str]; 6] = [
+const MORE_RIVALS: [&[&str]; 10] = [
     &["grid", "mesh"],
     &["shape", "size"],
+    &["damping", "attenuation_unit"],
+    &["quality", "attenuation_unit"],
+    &["damping", "attenuation_power"],
+    &["quality", "attenuation_power"],
     &["file", "rectangle", "layers", "annulus"],
     &["positions", "columns"],
     &["positions", "decimal"],
