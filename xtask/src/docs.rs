@@ -25,7 +25,7 @@ pub struct Options {
     /// The Marmousi2 speeds and densities as gzipped SEG-Y; without them the tutorial is left out
     #[arg(long, num_args = 2, value_names = ["SPEEDS", "DENSITIES"])]
     marmousi: Vec<PathBuf>,
-    /// A Python that has the package waveholtz, with all its extras
+    /// A Python that has the package waveholtz, with all its extras, and nibabel
     #[arg(long, value_name = "PROGRAM", default_value = "python3")]
     python: PathBuf,
     /// Build the program with MPI, and run the commands that need it

@@ -37,17 +37,17 @@ nature = survey.replace(grid={"spacing": SPACING / 2}, medium={"speed": {"array"
 step = np.broadcast_to(np.sqrt(depth / depth[-1]) * 2000, true.shape)[:, WATER:]
 
 
-def moved(speed, steps):
+def moved(speed: np.ndarray, steps: np.ndarray) -> np.ndarray:
     return np.hstack([speed[:, :WATER], speed[:, WATER:] + step * steps.reshape(step.shape)])
 
 
-def objective(steps, speed, band, observed):
-    misfit, gradient = survey.replace(frequency=band, medium={"speed": moved(speed, steps)}).gradient(observed)
+def objective(steps: np.ndarray, speed: np.ndarray, band: list[float], data: np.ndarray) -> tuple[float, np.ndarray]:
+    misfit, gradient = survey.replace(frequency=band, medium={"speed": moved(speed, steps)}).gradient(data)
     return misfit, (step * gradient["speed"][:, WATER:]).ravel()
 
 
-def error(speed):
-    return np.sqrt(np.mean((speed - true)[:, depth <= 2000] ** 2))
+def error(speed: np.ndarray) -> float:
+    return float(np.sqrt(np.mean((speed - true)[:, depth <= 2000] ** 2)))
 
 
 speed = start

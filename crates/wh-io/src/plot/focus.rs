@@ -157,6 +157,8 @@ impl FocusSlices<'_> {
         let contrast =
             finite_range(speed.iter().copied()).filter(|(low, high)| *high > LEAST_CONTRAST * low);
 
+        let mut scale = ColourScale::sequential(0.0, scene.peak / pascals);
+        scale.clips = amplitude.iter().any(|&value| value > scene.peak);
         let mut maps = Vec::new();
         let mut first = 0;
         for &axes in self.axes() {
@@ -202,7 +204,7 @@ impl FocusSlices<'_> {
             let [width, height] =
                 axes.map(|axis| (pixels * length(grid, axis)).max(THINNEST).ceil() as u32);
             let [x, y] = axes.map(|axis| with_unit(AXIS_NAMES[axis], unit));
-            let map = HeatMap::new(raster, ColourScale::sequential(0.0, scene.peak / pascals))
+            let map = HeatMap::new(raster, scale)
                 .interpolation(Interpolation::Cubic)
                 .title(normal.map_or(String::new(), |_| format!("{} {unit}", plane.title())))
                 .axis_labels(x, y)

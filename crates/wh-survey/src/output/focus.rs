@@ -62,8 +62,13 @@ impl SolutionFiles<'_> {
                 let peak = wording::rounded(1e-3 * focus.peak, DIGITS + 1);
                 let [position, widths] =
                     [&focus.position, &focus.widths].map(|lengths| in_millimetres(lengths));
+                let cut = if focus.cut_off.contains(&true) {
+                    " (cut off)"
+                } else {
+                    ""
+                };
                 format!(
-                    "{label}: a peak of {peak} kPa at ({}) mm, with -6 dB widths of {} mm",
+                    "{label}: a peak of {peak} kPa at ({}) mm, with -6 dB widths of {} mm{cut}",
                     position.join(", "),
                     widths.join(" × ")
                 )
