@@ -6,9 +6,9 @@ DATA has the exact fields in fields/, by [x, r] every 0.5 mm from x = 12 mm, and
 import sys
 import time
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from numpy.linalg import norm
 from scipy.ndimage import map_coordinates
 
 import waveholtz
@@ -21,7 +21,7 @@ PLACED = {"position": [0, 0, 0], "direction": [1, 0, 0], "pressure": 60e3}
 
 # Water, skin, cortical, trabecular and cortical bone, and brain.
 INTERFACES = [0.026, 0.03, 0.0315, 0.0355, 0.0365]
-LAYERS = {
+LAYERS: dict[str, list[float]] = {
     "speed": [1500, 1610, 2800, 2300, 2800, 1560],
     "density": [1000, 1090, 1850, 1700, 1850, 1040],
     "attenuation": [0, 0.2, 4, 8, 4, 0.3],
@@ -38,7 +38,7 @@ water = waveholtz.Problem(
 )
 
 
-def layered(values: list[Any]) -> str:
+def layered(values: list[float]) -> str:
     tests = (f"if(x < {x}, {value}, " for x, value in zip(INTERFACES, values, strict=False))
     return "".join(tests) + str(values[-1]) + ")" * len(INTERFACES)
 
@@ -61,7 +61,7 @@ def compare(name: str, problem: waveholtz.Problem, reference: str) -> None:
     plane = result.field()[:, :, result.report["shape"][2] // 2]
     found = map_coordinates(plane, [x / spacing[0], (r - ORIGIN[1]) / spacing[1]], order=5, mode="nearest")
     found, exact = (values[x > INTERFACES[-1] + 1e-5] for values in (found, exact))
-    errors = [np.linalg.norm(part) / np.linalg.norm(exact) for part in (found - exact, abs(found) - abs(exact))]
+    errors = [float(norm(part) / norm(exact)) for part in (found - exact, abs(found) - abs(exact))]
     print("  {:.2%} off as a complex field, and {:.2%} in amplitude".format(*errors), flush=True)
 
 
