@@ -30,7 +30,7 @@ density = 'if(x > 0.008 && x < 0.012 + y/4, 1850, 1000)'
 ";
 
 fn problem(base: &str, more: &str) -> Description {
-    Description::from_toml(format!("{more}\n{base}"))
+    Description::from_toml(&format!("{more}\n{base}"))
 }
 
 #[track_caller]

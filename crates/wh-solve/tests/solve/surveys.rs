@@ -44,7 +44,7 @@ fn a_survey_gives_the_separate_solves_whether_or_not_it_factorises() {
     let options = Options::default().tolerance(1e-9);
     for (problem, count, factorises) in [
         (marine(), 3, false),
-        (marine(), 100, true),
+        (marine().order(4), 100, true),
         (mesh, 30, true),
     ] {
         let shots = shots(count);

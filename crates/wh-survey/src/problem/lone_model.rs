@@ -16,6 +16,9 @@ const KEY: &str = "model";
 const BYTES_A_VALUE: u64 = 16;
 
 /// The values that a file `table` stands for, indexed `[x, y, z]`.
+///
+/// # Errors
+/// The table or its file is bad, or the values would not fit in memory.
 pub fn read_model(table: Value, observer: &dyn Observer) -> Result<wh_io::Array, Error> {
     let document = Document::new(&Description::new().with(KEY, table))?;
     let values = read(&document);
