@@ -105,9 +105,9 @@ impl RadialOperator {
                 Boundary::Impedance(z) => damping[node] += z * flux / speed,
                 Boundary::Pml(_) | Boundary::FittedPml => {
                     // The outgoing wave has ∂u/∂r = slope · u. Its real part goes to K, the rest to C.
-                    let wavenumber = Complex64::new(omega * omega, omega * medium.damping.at(node))
-                        .sqrt()
-                        / speed;
+                    let inertia =
+                        omega * medium.mass(node) * Complex64::new(omega, medium.damping.at(node));
+                    let wavenumber = (inertia / medium.stiffness(node)).sqrt();
                     let slope = wavenumber * outgoing_slope(grid.symmetry(), wavenumber * radius);
                     diagonal[node] -= flux * slope.re;
                     damping[node] += flux * slope.im / omega;

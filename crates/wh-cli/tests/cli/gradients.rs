@@ -111,7 +111,7 @@ fn bad_data_and_other_results_are_refused() {
             .run(&["gradient", "p.toml", "--observed", data])
             .ends(2, &[data]);
     }
-    with(&[]).ends(0, &[]);
+    with(&["--set", "output.formats=['hdf5']"]).ends(0, &["warning: `gradient` writes no"]);
     folder
         .run(&["solve", "p.toml", "--out", "p-gradient"])
         .ends(2, &["gradient"]);

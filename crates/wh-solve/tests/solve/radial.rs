@@ -3,8 +3,8 @@
 use std::f64::consts::PI;
 
 use wh_solve::{
-    Boundary, Complex64, Grid, Medium, Method, Options, Problem, RadialGrid, Side, Source, Subject,
-    Symmetry,
+    AttenuationUnit, Boundary, Complex64, Grid, Medium, Method, Options, Problem, RadialGrid, Side,
+    Source, Subject, Symmetry,
 };
 
 use crate::solve;
@@ -100,4 +100,17 @@ fn conditions_and_orders_that_make_no_sense_are_refused() {
             subject
         );
     }
+}
+
+#[test]
+fn an_attenuated_wave_leaves_without_an_echo() {
+    const ALPHA: f64 = 2.0;
+    let radii = RadialGrid::new(Grid::new(&[2001], &[5e-4]).unwrap(), Symmetry::Spherical);
+    let medium =
+        Medium::acoustic(1.0, 1.0).with_attenuation(ALPHA, AttenuationUnit::NepersPerMetre);
+    let problem = Problem::on_radial_grid(radii.unwrap(), medium);
+    let options = Options::default().method(Method::Direct);
+    let solution = solve(&problem, K, &options, Source::point(&[0.0], 1.0));
+    let exact = green(Symmetry::Spherical, 1.0) * (-ALPHA).exp();
+    assert!((solution.sample(&[1.0]).unwrap() / exact - 1.0).norm() < 1e-3);
 }

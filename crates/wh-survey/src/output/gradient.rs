@@ -40,6 +40,9 @@ impl<'a> GradientFolder<'a> {
         observed: Option<PathBuf>,
         observer: &'a dyn Observer,
     ) -> Result<Self, Error> {
+        if let Some(warning) = file.output().unwritten_by("gradient") {
+            observer.warning(&warning);
+        }
         let mut files = vec![names::REPORT.to_owned(), names::RECEIVERS_NPY.to_owned()];
         files.extend(parameters.iter().map(values_name));
         files.extend(

@@ -47,6 +47,9 @@ impl<'a> ModesFolder<'a> {
         observer: &'a dyn Observer,
     ) -> Result<Self, Error> {
         let formats = file.output();
+        if let Some(warning) = formats.unwritten_by("modes") {
+            observer.warning(&warning);
+        }
         let mut files = vec![names::MODES_REPORT.to_owned()];
         files.extend(formats.npy.then(|| FIELDS.to_owned()));
         files.extend(

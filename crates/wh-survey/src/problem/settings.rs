@@ -219,6 +219,12 @@ impl OutputSettings {
             .filter_map(|(is_wanted, exposure)| is_wanted.then_some(exposure))
     }
 
+    /// A warning if a `command` other than a solve is asked for files that only a solve writes.
+    pub fn unwritten_by(&self, command: &str) -> Option<String> {
+        let is_asked = self.nifti || self.hdf5 || self.matlab || self.intensity || self.heating;
+        is_asked.then(|| format!("`{command}` writes no NIfTI, HDF5 or MATLAB files and no `quantities`; use its .npy files"))
+    }
+
     /// The names of all that is asked for, each with a space after it.
     pub fn listing(&self) -> String {
         let wanted = [
