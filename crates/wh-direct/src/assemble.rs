@@ -44,7 +44,7 @@ pub(crate) fn lower_triangle(
 }
 
 /// Room for a factor. A failed allocation is an error, not an abort.
-pub(crate) fn zeros(len: usize) -> Result<Vec<f64>, DirectError> {
+pub(crate) fn zeros<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>, DirectError> {
     bytemuck::try_zeroed_vec(len).map_err(|()| DirectError::OutOfMemory)
 }
 

@@ -1,7 +1,10 @@
 //! What a factorisation takes: rough times on one core in nanoseconds, and bytes.
 //!
-//! The times were fitted to faer on 2D grids and meshes. Only their ratios to the cost of a time step
+//! The times were fitted on 2D grids and meshes. Those at the top are for the Cholesky factor and for LU.
+//! Only their ratios to the cost of a time step
 //! matter, and a factor of two in one moves a choice only where both ways are about as fast.
+
+pub use crate::lblt::LbltCost;
 
 /// Assembling and ordering, for each entry of the matrix.
 const ANALYSIS_TIME: f64 = 400.0;

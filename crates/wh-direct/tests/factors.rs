@@ -65,6 +65,64 @@ fn lblt_and_lu_invert_an_indefinite_matrix_with_scaled_rows() {
 }
 
 #[test]
+fn lblt_takes_blocks_long_links_and_loose_pieces_and_no_bit_depends_on_the_threads() {
+    // Each node of the grid has six unknowns, and every 37th is linked far away. The last unknowns stand alone.
+    const BLOCK: usize = 6;
+    let size = BLOCK * SIZE + 50;
+    let entries = |add: &mut dyn FnMut(usize, usize, Complex64)| {
+        let mut block = |a: usize, b: usize, value: Complex64| {
+            for (i, j) in (0..BLOCK * BLOCK).map(|k| (BLOCK * a + k / BLOCK, BLOCK * b + k % BLOCK))
+            {
+                add(i, j, value * ((i * j) as f64).cos());
+            }
+        };
+        laplacian(Complex64::new(-1.3, 0.4), &mut block);
+        for (a, b) in (0..SIZE).step_by(37).map(|a| (a, a * a % SIZE)) {
+            block(a, b, Complex64::I);
+            block(b, a, Complex64::I);
+        }
+        (BLOCK * SIZE..size).for_each(|i| add(i, i, Complex64::ONE));
+    };
+    let solution: Vec<Complex64> = (0..size).map(|i| Complex64::cis(0.7 * i as f64)).collect();
+    let [one, three] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap();
+        let mut values = vec![Complex64::ZERO; size];
+        entries(&mut |i, j, entry| values[i] += entry * solution[j]);
+        pool.install(|| {
+            let analysis = LbltAnalysis::new(vec![Complex64::ONE; size], &entries).unwrap();
+            analysis.factorise().unwrap().solve(&mut values);
+        });
+        values
+    });
+    assert!(
+        one == three
+            && one
+                .iter()
+                .zip(&solution)
+                .all(|(x, y)| (x - y).norm() < 1e-7)
+    );
+}
+
+#[test]
+fn nested_dissection_keeps_the_fill_of_a_grid_near_the_least() {
+    let side: usize = 128;
+    let analysis = LbltAnalysis::new(vec![Complex64::ONE; side * side], &|add| {
+        for node in 0..side * side {
+            let before = (node % side > 0).then(|| node - 1);
+            let others = before.into_iter().chain(node.checked_sub(side));
+            others
+                .chain([node])
+                .for_each(|other| add(node, other, Complex64::ONE));
+        }
+    });
+    // A band would have `side` complex entries for each unknown.
+    assert!(analysis.unwrap().factor_entries() < 2 * 36 * side * side);
+}
+
+#[test]
 fn bad_matrices_are_refused() {
     let indefinite = CholeskyAnalysis::new(SIZE, &|add| laplacian(-1.3, add)).unwrap();
     assert_eq!(

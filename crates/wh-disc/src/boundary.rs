@@ -13,6 +13,8 @@ pub enum Boundary {
     /// `∂u/∂n = 0`: a rigid wall.
     Neumann,
     /// `∂u/∂n = iωz u/c` with this z, the paper's `α/β`. `z = 1` is the Sommerfeld condition.
+    ///
+    /// To an acoustician z is an admittance: a large one is soft. See [`WallImpedance`](Self::WallImpedance).
     Impedance(f64),
     /// A perfectly matched layer of this many cells. It lies outside the grid, continues the medium
     /// at the edge, and is not part of any output.
@@ -23,6 +25,11 @@ pub enum Boundary {
     NeumannData(Field<Complex64>),
     /// A [`Pml`](Self::Pml) whose width follows from the side's length, speeds and neighbours.
     FittedPml,
+    /// A wall of the impedance `Z ρc`, so that a wave which meets it head-on reflects `(Z - 1)/(Z + 1)`. This is
+    /// `∂u/∂n = iω u/(Zc)`. Z may be infinite, but not zero, and its real part must not be negative.
+    WallImpedance(Field<Complex64>),
+    /// The wall of a real `Z ≥ 1` that takes this share of a head-on wave's energy, from 0 to 1.
+    Absorption(Field<f64>),
 }
 
 impl Boundary {
@@ -43,9 +50,17 @@ impl Boundary {
         }
     }
 
-    /// Whether waves lose energy here.
+    /// Whether waves may lose energy here.
     pub fn absorbs(&self) -> bool {
-        self.is_pml() || matches!(self, Self::Impedance(z) if *z > 0.0)
+        match self {
+            Self::Impedance(z) => *z > 0.0,
+            _ => self.is_pml() || self.has_admittance(),
+        }
+    }
+
+    /// Whether it stands for more of the same medium, through which a plane wave may come.
+    pub(crate) fn is_open(&self) -> bool {
+        self.is_pml() || matches!(self, Self::Impedance(1.0))
     }
 
     pub(crate) fn is_dirichlet(&self) -> bool {

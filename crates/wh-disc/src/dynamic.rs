@@ -5,6 +5,7 @@ use std::sync::Arc;
 use num_complex::{Complex, Complex32, Complex64};
 
 use crate::derivative::Linearisation;
+use crate::scattering::Scatterer;
 use crate::{
     DiscError, Discretisation, Helmholtz, Medium, Quantity, Real, Sampler, Scales, Source,
     Transducer, WaveOperator,
@@ -104,6 +105,12 @@ pub trait DynDiscretisation: DynHelmholtz {
     /// As [`Discretisation::admittances`].
     fn admittances(&self, face: &Transducer) -> Vec<(Vec<f64>, f64)>;
 
+    /// As [`Discretisation::scatterer`].
+    ///
+    /// # Errors
+    /// As there.
+    fn scatterer(&self) -> Result<&dyn Scatterer, DiscError>;
+
     /// As [`Discretisation::linearised`].
     ///
     /// # Errors
@@ -198,6 +205,10 @@ impl<D: Discretisation + Send> DynDiscretisation for D {
 
     fn admittances(&self, face: &Transducer) -> Vec<(Vec<f64>, f64)> {
         Discretisation::admittances(self, face)
+    }
+
+    fn scatterer(&self) -> Result<&dyn Scatterer, DiscError> {
+        Discretisation::scatterer(self)
     }
 
     fn linearised<'a>(

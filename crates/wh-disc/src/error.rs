@@ -24,6 +24,10 @@ pub enum Quantity {
     Field,
     /// The attenuation, in its own unit.
     Attenuation,
+    /// A wall's impedance.
+    WallImpedance,
+    /// A wall's absorption.
+    Absorption,
 }
 
 impl fmt::Display for Quantity {
@@ -34,6 +38,8 @@ impl fmt::Display for Quantity {
             Self::Damping => f.write_str("the damping"),
             Self::Quality => f.write_str("the quality factor"),
             Self::Attenuation => f.write_str("the attenuation"),
+            Self::WallImpedance => f.write_str("the wall impedance"),
+            Self::Absorption => f.write_str("the absorption"),
             Self::Source(index) => write!(f, "source {}", index + 1),
             Self::BoundaryData => f.write_str("the boundary data"),
             Self::Field => f.write_str("the field"),
@@ -104,7 +110,8 @@ pub enum DiscError {
     },
     /// An impedance is negative or not finite.
     #[error(
-        "the impedance is {0}; it must be finite and not negative (1 absorbs, 0 is a Neumann side)"
+        "the impedance is {0}; it must be finite and not negative (1 absorbs, 0 is a Neumann side); \
+         it is ρc/Z, so for a wall of the acoustic impedance Z give its wall impedance Z/ρc"
     )]
     Impedance(f64),
     /// A PML is too thin or too thick.
@@ -152,9 +159,10 @@ pub enum DiscError {
     /// Triangles have no elements of this degree.
     #[error("triangles have no elements of degree {0}; use 1 to {MAX_TRIANGLE_DEGREE}")]
     MeshDegree(usize),
-    /// A triangle mesh was given a PML.
+    /// The wave equation on a triangle mesh was given a PML.
     #[error(
-        "a mesh cannot have a PML; use an impedance side, or add a margin of rising damping to the mesh"
+        "wave solves on a mesh cannot have a PML; leave the method and its settings to the solver, which then \
+         factorises, or use an impedance side"
     )]
     PmlOnMesh,
     /// A condition names a line group that the mesh lacks.
@@ -263,4 +271,41 @@ pub enum DiscError {
         /// The cause, and its cure.
         reason: String,
     },
+    /// A mesh's boundary cannot take a PML.
+    #[error(
+        "a PML needs a convex outer boundary, such as a circle or a box, but the boundary at {position:?} {fault}; \
+         give that part a condition of its own"
+    )]
+    #[non_exhaustive]
+    PmlShape {
+        /// The place.
+        position: Vec<f64>,
+        /// What is wrong there.
+        fault: &'static str,
+    },
+    /// The medium varies along the open sides, where a plane wave or a far field needs it uniform.
+    #[error(
+        "a plane wave or a far field needs a medium that is uniform along the open sides, but at {position:?} it \
+         differs by {percent:.3}% from that at {other:?}; widen the domain until the scatterer is clear of them, on \
+         a grid by four cells", percent = 100.0 * contrast
+    )]
+    #[non_exhaustive]
+    NotUniform {
+        /// Where it differs most.
+        position: Vec<f64>,
+        /// The place that it is compared with.
+        other: Vec<f64>,
+        /// The relative difference in `a` or in `(ω² + iηω) m`.
+        contrast: f64,
+    },
+    /// A plane wave or a far field does not suit the domain.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    Scattering {
+        /// The cause, and its cure.
+        reason: String,
+    },
+    /// An end of a mesh of elements has a wall.
+    #[error("{0} has a wall, which elements do not offer; give it the impedance ρc/Z instead")]
+    WallOnElements(Side),
 }

@@ -2,7 +2,7 @@
 
 use wh_mesh::{Grid, TriangleMesh};
 
-use crate::{GridOperator, Medium, Sides, Sipdg, fd, sipdg};
+use crate::{GridOperator, Medium, MeshBoundaries, Sides, Sipdg, fd, sipdg};
 
 pub(crate) const VALUE_BYTES: f64 = size_of::<f64>() as f64;
 
@@ -62,6 +62,8 @@ pub enum Extent {
         triangles: usize,
         /// The unknowns of each.
         in_a_triangle: usize,
+        /// Whether it has a PML, whose unknowns are not counted.
+        has_layer: bool,
         /// Its memory.
         arrays: Arrays,
     },
@@ -89,11 +91,17 @@ impl Extent {
     }
 
     /// For a [`Sipdg`], likewise.
-    pub fn of_mesh(mesh: &TriangleMesh, degree: usize, medium: &Medium) -> Self {
+    pub fn of_mesh(
+        mesh: &TriangleMesh,
+        degree: usize,
+        medium: &Medium,
+        boundaries: &MeshBoundaries,
+    ) -> Self {
         let degree = degree.min(Sipdg::MAX_DEGREE);
         Self::Mesh {
             triangles: mesh.triangles().len(),
             in_a_triangle: (degree + 1) * (degree + 2) / 2,
+            has_layer: boundaries.has_pml_on(mesh),
             arrays: sipdg::footprint::arrays(mesh, degree, medium),
         }
     }

@@ -38,6 +38,7 @@ mod resolution;
 mod sampled_medium;
 mod samples;
 mod scales;
+mod scattering;
 mod sheet;
 mod sipdg;
 mod slab;
@@ -47,6 +48,7 @@ mod stopwatch;
 mod supplied;
 mod transducer;
 mod undamped;
+mod wall;
 mod window;
 
 pub use at_frequency::AtFrequency;
@@ -97,6 +99,8 @@ pub mod internal {
     pub use crate::mpi::mpi_ranks;
     pub use crate::phasing::{geometric_phase, reversed_phase};
     pub use crate::resolution::{PhaseError, Scheme};
+    pub use crate::scattering::{Lighting, Scatterer};
+    pub use crate::sipdg::LayeredSipdg;
     pub use crate::supplied::SuppliedOperator;
     pub use crate::window::kaiser;
 }

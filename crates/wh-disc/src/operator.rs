@@ -3,6 +3,7 @@ use std::sync::Arc;
 use num_complex::{Complex, Complex64};
 
 use crate::derivative::Linearisation;
+use crate::scattering::{self, Scatterer};
 use crate::{Damping, DiscError, Medium, Part, Quantity, Real, Scales, Source, Transducer};
 
 /// The wave equation `M w'' + C w' + K w = -Re(b exp(-iωt))`.
@@ -178,6 +179,15 @@ pub trait Discretisation: WaveOperator + Helmholtz {
     #[doc(hidden)]
     fn admittances(&self, _face: &Transducer) -> Vec<(Vec<f64>, f64)> {
         Vec::new()
+    }
+
+    /// What plane waves and far fields need of it.
+    ///
+    /// # Errors
+    /// It takes neither.
+    #[doc(hidden)]
+    fn scatterer(&self) -> Result<&dyn Scatterer, DiscError> {
+        Err(scattering::misfit())
     }
 
     /// Its derivative with respect to some fields of the `medium` that it was made from. Every rank must call it.

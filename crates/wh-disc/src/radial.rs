@@ -7,6 +7,7 @@ use crate::fd::{self, GridSampler, Overview};
 use crate::lengths::assert_len;
 use crate::samples::finite;
 use crate::slab::Slab;
+use crate::wall::Place;
 use crate::{
     AtFrequency, Boundary, Damping, DiscError, Discretisation, Helmholtz, Medium, Quantity, Ranks,
     Real, Sampler, Scales, Sides, Source, WaveOperator,
@@ -62,7 +63,7 @@ impl RadialOperator {
 
         let nodes = radii.node_count();
         let spacing = radii.spacing()[0];
-        let mass: Vec<f64> = (0..nodes)
+        let mut mass: Vec<f64> = (0..nodes)
             .map(|node| grid.volume(node) * medium.mass(node))
             .collect();
         let mut damping: Vec<f64> = (0..nodes)
@@ -102,7 +103,12 @@ impl RadialOperator {
             }
 
             match boundary {
-                Boundary::Impedance(z) => damping[node] += z * flux / speed,
+                Boundary::Impedance(_) | Boundary::WallImpedance(_) | Boundary::Absorption(_) => {
+                    let term = boundary.admittance(Place::Node(radii, node))? * flux / speed;
+                    damping[node] += term.re;
+                    diagonal[node] += omega * term.im.max(0.0);
+                    mass[node] -= term.im.min(0.0) / omega;
+                }
                 Boundary::Pml(_) | Boundary::FittedPml => {
                     // The outgoing wave has ∂u/∂r = slope · u. Its real part goes to K, the rest to C.
                     let inertia =
@@ -126,7 +132,7 @@ impl RadialOperator {
         }
 
         let overview = Overview::new(&medium, 1, 0..nodes, &Ranks::ALONE);
-        let scales = fd::scales(radii, ORDER, &overview, &sides, omega);
+        let mut scales = fd::scales(radii, ORDER, &overview, &sides, omega);
 
         // Only the centre is a mirror: any other wall is curved. The sampler takes a PML for no mirror.
         let mirrors = Sides::all(if on_axis {
@@ -142,6 +148,7 @@ impl RadialOperator {
         ));
 
         let damping = Damping::from_diagonal(damping);
+        scales.conserves_energy = damping.is_zero();
         Ok(Self {
             grid: grid.clone(),
             omega,
@@ -217,7 +224,7 @@ impl WaveOperator for RadialOperator {
     }
 
     fn max_omega(&self) -> f64 {
-        // Gershgorin's bound: the links of a row add up to its diagonal entry.
+        // Gershgorin's bound: the links of a row add up to its diagonal entry at most.
         self.diagonal
             .iter()
             .zip(&self.mass)

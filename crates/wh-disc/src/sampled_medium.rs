@@ -11,6 +11,7 @@ use crate::attenuation::{exact_damping, loss_tangent};
 use crate::band_limit::{Coefficients, Interface};
 use crate::internal::SMALLEST_TASK;
 use crate::samples::Samples;
+use crate::scattering;
 use crate::slab::nodes_of;
 use crate::{AttenuationUnit, DiscError, Quantity};
 
@@ -174,6 +175,17 @@ impl<'a> SampledMedium<'a> {
             mass * (1.0 - self.loss_tangent(index).powi(2))
         } else {
             mass
+        }
+    }
+
+    /// All that H takes from one sample.
+    pub fn coefficients(&self, index: usize) -> scattering::Coefficients {
+        let mass = self.mass(index);
+        let real = self.omega * (mass - self.excess_mass(index));
+        scattering::Coefficients {
+            stiffness: self.stiffness(index),
+            inertia: self.omega * Complex64::new(real, mass * self.damping.at(index)),
+            speed: self.speed.at(index),
         }
     }
 

@@ -14,6 +14,8 @@ pub(crate) enum SourceKind {
     },
     Distributed(Field<Complex64>),
     Transducer(Transducer, Complex64),
+    /// Its direction, and its amplitude.
+    PlaneWave(Vec<f64>, Complex64),
 }
 
 impl Source {
@@ -39,6 +41,20 @@ impl Source {
     /// `-(ik · pressure/2π) ∫ exp(ikR)/R dS`, whatever the cell size. The face may touch a side, but not cross it.
     pub fn transducer(face: Transducer, pressure: impl Into<Complex64>) -> Self {
         Self(SourceKind::Transducer(face, pressure.into()))
+    }
+
+    /// The incident wave `amplitude · exp(ik direction·x)`, in the uniform medium along the open sides of a Cartesian
+    /// grid or a mesh. Those are the PMLs and the outer sides of impedance 1. `direction` need not be a unit vector.
+    ///
+    /// The unknowns for its load are the field less this wave, and less its reflections in any wall that meets an open side.
+    pub fn plane_wave(direction: &[f64], amplitude: impl Into<Complex64>) -> Self {
+        Self(SourceKind::PlaneWave(direction.to_vec(), amplitude.into()))
+    }
+
+    /// Whether it is a plane wave.
+    #[doc(hidden)]
+    pub fn is_plane_wave(&self) -> bool {
+        matches!(self.0, SourceKind::PlaneWave(..))
     }
 
     /// The face and the pressure of a transducer.

@@ -39,8 +39,11 @@ fn media() -> [Medium; 3] {
 
 /// The eigenvalues of `B⁻¹K`, which must be symmetric once scaled.
 fn spectrum(operator: &Sipdg) -> Vec<f64> {
+    spectrum_under(operator, &operator.stiffness_bounds())
+}
+
+fn spectrum_under(operator: &Sipdg, bounds: &[f64]) -> Vec<f64> {
     let size = operator.size();
-    let bounds = operator.stiffness_bounds();
     let mut matrix = Mat::zeros(size, size);
     for j in 0..size {
         let unit: Vec<f64> = (0..size)
@@ -51,6 +54,21 @@ fn spectrum(operator: &Sipdg) -> Vec<f64> {
     }
     assert!((&matrix - matrix.transpose()).norm_max() < 1e-11);
     matrix.self_adjoint_eigenvalues(Side::Lower).unwrap()
+}
+
+fn kernel_matches_entries(operator: &Sipdg) -> bool {
+    let u: Vec<_> = (0..operator.size())
+        .map(|i| Complex64::cis((i * i) as f64))
+        .collect();
+    let mut fast = u.clone();
+    let mut plain = vec![Complex64::ZERO; u.len()];
+    let mut sizes = vec![0.0; u.len()];
+    operator.apply(&mut fast, &u);
+    operator.for_each_entry(&mut |row, column, value| {
+        plain[row] += value * u[column];
+        sizes[row] += value.norm();
+    });
+    (0..u.len()).all(|i| (fast[i] - plain[i]).norm() < 1e-10 * sizes[i])
 }
 
 #[test]
@@ -66,19 +84,8 @@ fn the_kernel_matches_the_dense_element_matrices() {
             },
             &medium,
         );
-        let u: Vec<_> = (0..operator.size())
-            .map(|i| Complex64::cis((i * i) as f64))
-            .collect();
-        let mut fast = u.clone();
-        let mut plain = vec![Complex64::ZERO; u.len()];
-        let mut sizes = vec![0.0; u.len()];
-        operator.apply(&mut fast, &u);
-        operator.for_each_entry(&mut |row, column, value| {
-            plain[row] += value * u[column];
-            sizes[row] += value.norm();
-        });
         assert!(
-            (0..u.len()).all(|i| (fast[i] - plain[i]).norm() < 1e-10 * sizes[i]),
+            kernel_matches_entries(&operator),
             "degree {degree}, {medium:?}"
         );
     }
@@ -100,6 +107,26 @@ fn the_default_penalty_keeps_the_stiffness_between_zero_and_its_bounds() {
                 spectrum[0] > -1e-12 && (0.9..1.0).contains(&spectrum[spectrum.len() - 1]),
                 "degree {degree}, {thinness}, {medium:?}"
             );
+        }
+    }
+}
+
+#[test]
+fn curved_triangles_and_walls_keep_the_kernel_and_both_bounds_true() {
+    let wall = Boundary::WallImpedance(Field::function(|[x, y, _]| Complex64::new(x * x, y)));
+    let boundaries = MeshBoundaries::all(Boundary::Dirichlet).with("inner", wall);
+    let uniform = Medium::divergence(1.0).with_damping(0.5);
+    let smooth = Medium::acoustic(1.0, Field::function(|[x, y, _]| 2.0 + (3.0 * x - y).sin()));
+    for (degree, outer, medium) in [(1, 1.05, &uniform), (3, 0.9, &smooth), (5, 0.55, &uniform)] {
+        let mesh = TriangleMesh::annulus([0.5, outer], 7).unwrap();
+        let operator = Sipdg::new(&mesh, degree, Penalty::Safe, medium, &boundaries, 3.0).unwrap();
+        assert!(kernel_matches_entries(&operator));
+        for bounds in [
+            operator.stiffness_bounds(),
+            operator.graded_bounds().unwrap().bounds.clone(),
+        ] {
+            let spectrum = spectrum_under(&operator, &bounds);
+            assert!(spectrum[0] > -1e-12 && (0.9..1.0).contains(&spectrum[spectrum.len() - 1]));
         }
     }
 }

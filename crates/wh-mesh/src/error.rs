@@ -119,4 +119,13 @@ pub enum MeshError {
     /// A coordinate of the origin is not finite.
     #[error("the origin {0:?} must be finite")]
     Origin(Vec<f64>),
+    /// A triangle's curved edges cross it.
+    #[error(
+        "the curved edges of triangle {triangle} fold it over; refine there, or run Gmsh with -optimize_ho"
+    )]
+    #[non_exhaustive]
+    Folded {
+        /// The triangle's label.
+        triangle: u64,
+    },
 }

@@ -1,5 +1,7 @@
 //! Triangle meshes: their checks, refinement, ordering and point location.
 
+use std::f64::consts::PI;
+
 use wh_mesh::{Face, LagrangeNodes, LayeredMesh, MeshError, TriangleMesh};
 
 fn ring() -> TriangleMesh {
@@ -17,22 +19,21 @@ fn faces(mesh: &TriangleMesh) -> impl Iterator<Item = Face> + use<> {
 fn refinement_keeps_the_area_the_groups_and_the_true_neighbours() {
     let coarse = ring();
     let fine = ring().refined().refined();
-    assert!(
-        (coarse.area() - 3.0 * (1.0 - 1e-4)).abs() < 1e-12
-            && (fine.area() - coarse.area()).abs() < 1e-12
-    );
+    assert!((coarse.area() - PI * (1.0 - 1e-4)).abs() < 1e-12);
+    assert!((fine.area() - coarse.area()).abs() < 1e-12);
     let rebuilt = TriangleMesh::builder(fine.points().to_vec(), fine.triangles().to_vec())
         .build()
         .unwrap();
     assert!(faces(&fine).all(|face| fine.neighbour(face) == rebuilt.neighbour(face)));
-    let length = |mesh: &TriangleMesh| {
-        mesh.lines("outer")
-            .unwrap()
-            .iter()
-            .map(|&face| mesh.face_length(face))
-            .sum::<f64>()
-    };
-    assert!((length(&fine) - length(&coarse)).abs() < 1e-12);
+    for face in fine.lines("outer").unwrap() {
+        let [x, y] = fine.position(face.triangle, face.barycentric(0.3));
+        assert!((x.hypot(y) - 1.0).abs() < 1e-11);
+    }
+    for (face, other) in faces(&fine).filter_map(|face| Some((face, fine.neighbour(face)?))) {
+        let [x, y] = fine.position(face.triangle, face.barycentric(0.3));
+        let [u, v] = fine.position(other.triangle, other.barycentric(0.7));
+        assert!((x - u).hypot(y - v) < 1e-14);
+    }
     assert_eq!(
         fine.lines("1").unwrap().len() + fine.lines("2").unwrap().len(),
         fine.boundary().count()
@@ -144,4 +145,62 @@ fn lagrange_nodes_reproduce_polynomials() {
             .sum();
         assert!((value - polynomial([0.1, 0.25, 0.65])).abs() < 1e-10);
     }
+}
+
+#[test]
+fn rings_of_any_thickness_are_round_and_hold_the_points_of_their_circles() {
+    for (outer, sectors) in [1.02, 1.2, 1.7, 2.5, 40.0]
+        .into_iter()
+        .flat_map(|r| [6, 7, 50].map(|n| (r, n)))
+    {
+        let mesh = TriangleMesh::annulus([1.0, outer], sectors).unwrap();
+        assert!((mesh.area() / (PI * (outer * outer - 1.0)) - 1.0).abs() < 1e-8);
+        assert!((mesh.extent(1).1 / outer - 1.0).abs() < 1e-3);
+        for (sin, cos) in (0..100).map(|k| f64::from(k).sin_cos()) {
+            let holds = |radius: f64| !mesh.locate([radius * cos, radius * sin]).is_empty();
+            assert!(holds(1.0) && holds(outer) && !holds(0.99) && !holds(1.01 * outer));
+        }
+    }
+}
+
+#[test]
+fn a_ring_that_curves_would_fold_keeps_straight_edges() {
+    assert!(
+        !TriangleMesh::annulus([1.0, 1.0001], 6)
+            .unwrap()
+            .is_curved(0)
+    );
+}
+
+#[test]
+fn a_curve_is_followed_from_either_end_and_refused_if_it_folds_its_triangle() {
+    let corner = || {
+        TriangleMesh::builder(vec![[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]], vec![[0, 2, 1]])
+            .labels(vec![7])
+    };
+    let inner = [[0.3, -0.1], [0.7, -0.05]];
+    let forwards = corner().curve([0, 1], &inner).build().unwrap();
+    let backwards = corner()
+        .curve([1, 0], &[inner[1], inner[0]])
+        .build()
+        .unwrap();
+    for mesh in [forwards, backwards] {
+        let [x, y] = mesh.position(0, [2.0 / 3.0, 1.0 / 3.0, 0.0]);
+        assert!((x - 0.3).hypot(y + 0.1) < 1e-15);
+
+        let at = |r: f64| mesh.position(0, [0.7 - r, r, 0.3]);
+        let [along_r, _] = mesh.tangents(0, [0.5, 0.2, 0.3]);
+        assert!((0..2).all(|axis| {
+            ((at(0.200_001)[axis] - at(0.199_999)[axis]) / 2e-6 - along_r[axis]).abs() < 1e-8
+        }));
+    }
+    assert!(
+        !corner()
+            .curve([0, 1], &[[0.5, 1e-12]])
+            .build()
+            .unwrap()
+            .is_curved(0)
+    );
+    let folded = corner().curve([0, 1], &[[0.5, 0.6]]).build();
+    assert!(matches!(folded, Err(MeshError::Folded { triangle: 7, .. })));
 }

@@ -40,7 +40,8 @@ impl Problem {
     /// An estimate of the peak memory on each of so many `ranks`, made without reading the medium. It takes a
     /// density that is not constant to change everywhere; the [`Summary`] knows better.
     pub fn memory_bytes(&self, options: &Options, ranks: usize) -> u64 {
-        self.bytes_on_a_rank(&self.extent(), options, ranks)
+        let settled = self.settled(options);
+        self.bytes_on_a_rank(&self.extent(), settled.as_ref().unwrap_or(options), ranks)
     }
 
     pub(crate) fn bytes_on_a_rank(&self, extent: &Extent, options: &Options, ranks: usize) -> u64 {

@@ -24,7 +24,7 @@ pub enum Error {
     NotSymmetric,
     /// Modes were asked for, or their deflation, on a problem that loses energy.
     #[error(
-        "only a problem that conserves energy has modes, but this one has damping or an absorbing side; \
+        "only a problem that conserves energy has modes, but this one has damping, an absorbing side or a wall impedance; \
          make every side Dirichlet or Neumann and leave the damping out, or do without modes and deflation"
     )]
     NotClosed,
@@ -90,7 +90,7 @@ pub enum Error {
     NotSplittable(&'static str),
     /// The sparse factorisation failed.
     #[error(
-        "the direct method failed ({0}); use the automatic method, which needs far less memory"
+        "the direct method failed ({0}); use the automatic method, with no PML if it is a mesh, which needs far less memory"
     )]
     Factorisation(String),
     /// A load has the wrong length.
@@ -124,6 +124,12 @@ pub enum Error {
     /// An array for a derivative has an entry that is infinite or NaN.
     #[error("{0} has an entry that is not finite; give zero where there is none")]
     NotFinite(&'static str),
+    /// A derivative was asked for under a plane wave.
+    #[error(
+        "a derivative cannot be taken with an incident plane wave, whose surroundings would change with the model; \
+         use point sources or a transducer"
+    )]
+    PlaneWaveDerivative,
 }
 
 impl From<TimeError> for Error {
@@ -194,7 +200,10 @@ impl Error {
             Self::Tolerance(_) => Subject::Tolerance,
             Self::Simd(_) => Subject::Simd,
             Self::Unresolved { .. } => Subject::Speed,
-            Self::NoSource | Self::SourceRange | Self::LoadLength { .. } => Subject::Source(0),
+            Self::NoSource
+            | Self::SourceRange
+            | Self::PlaneWaveDerivative
+            | Self::LoadLength { .. } => Subject::Source(0),
             Self::Operator(_) => Subject::Grid,
             Self::NoPositions | Self::Length { .. } | Self::NotFinite(_) => Subject::Position,
             Self::Shot { index, .. } => Subject::Shot(*index),
@@ -222,17 +231,22 @@ fn subject_of(error: &DiscError) -> Subject {
             Quantity::Density => Subject::Density,
             Quantity::Damping | Quantity::Quality | Quantity::Attenuation => Subject::Damping,
             Quantity::Source(index) => Subject::Source(index),
-            Quantity::BoundaryData => Subject::Boundary,
+            Quantity::BoundaryData | Quantity::WallImpedance | Quantity::Absorption => {
+                Subject::Boundary
+            }
             _ => Subject::Grid,
         },
         DiscError::NoSuchSide { .. }
         | DiscError::NoSuchLines { .. }
         | DiscError::InteriorLines { .. }
-        | DiscError::PmlOnMesh
+        | DiscError::PmlShape { .. }
+        | DiscError::Scattering { .. }
         | DiscError::InnerRadius { .. }
         | DiscError::Impedance(_)
         | DiscError::PmlError(_)
         | DiscError::PmlCells(_) => Subject::Boundary,
+        DiscError::PmlOnMesh => Subject::Method,
+        DiscError::NotUniform { .. } => Subject::Speed,
         DiscError::Outside { index, .. } | DiscError::Transducer { index, .. } => {
             index.map_or(Subject::Position, Subject::Source)
         }

@@ -87,6 +87,9 @@ impl Problem {
         if self.is_split() {
             return Err(Error::NotSplittable("the search for modes"));
         }
+        if self.has_wall_impedance() {
+            return Err(Error::NotClosed);
+        }
         let setup = Setup::new(self, omega, &options.clone().method(Method::Auto))?;
         let discretisation = setup.discretisation.as_ref().ok_or(Error::NoPositions)?;
         if !discretisation.scales().conserves_energy {

@@ -12,7 +12,7 @@ pub enum Method {
     /// The way that a rough model of the costs expects to be fastest; see [`Plan`](crate::Plan).
     #[default]
     Auto,
-    /// A sparse LU factorisation.
+    /// A sparse symmetric factorisation, or LU where that proves inaccurate.
     Direct,
     /// The paper's fixed-point iteration `z ← Π z`, with one period in each iteration.
     FixedPoint,
@@ -148,7 +148,7 @@ impl Options {
     pub(crate) fn footprint(&self) -> Footprint {
         match self.method {
             Method::Auto => Footprint::Waves(self.max_iterations),
-            Method::Direct => Footprint::Lu,
+            Method::Direct => Footprint::Lblt,
             Method::FixedPoint => Footprint::Paper(Acceleration::None, self.max_iterations),
             Method::Cg => Footprint::Paper(Acceleration::Cg, self.max_iterations),
             Method::Gmres => Footprint::Paper(Acceleration::Gmres, self.max_iterations),

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use wh_disc::internal::Extent;
 use wh_filter::Deflation;
 use wh_filter::strategy::paper::Acceleration;
 use wh_filter::strategy::{Observer, Prepared, Route, Setback, closed, deflating, factored, open};
@@ -51,7 +52,8 @@ impl fmt::Display for Algorithm {
 /// How a problem will be solved, and why.
 ///
 /// A solve leaves its plan in two cases, and [`Report::algorithm`](crate::Report::algorithm) then says so: waves
-/// that prove to be trapped go on under MINRES, and a symmetric factor that proves inaccurate gives way to waves.
+/// that prove to be trapped go on under MINRES, and a symmetric factor that proves inaccurate gives way to waves,
+/// or under [`Method::Direct`] to LU.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Plan {
     pub(crate) algorithm: Algorithm,
@@ -83,6 +85,8 @@ pub(crate) struct Circumstances {
     /// The modes that are in hand already, or will be.
     pub modes: Option<usize>,
     pub factor_has_failed: bool,
+    /// Whether wave solves that frequencies share have done most of the work, or will.
+    pub has_head_start: bool,
     /// Whether every source is known to be a point.
     pub has_only_points: bool,
     /// The stepper of an earlier plan, which no circumstance changes.
@@ -108,8 +112,12 @@ impl Circumstances {
             open::solve_cost(operator, stepper, setup.options.tolerance)
         };
         let solves = self.sharing_solves(setup);
+        // One solve on a grid keeps to waves, for their small memory.
+        let is_mesh = matches!(setup.extent, Extent::Mesh { .. });
+        let is_free = !self.has_head_start && setup.options.steps_per_period.is_none();
+        let fewest = if is_mesh && is_free { 1 } else { 2 };
         let may_factorise =
-            solves > 1 && !setup.options.asks_for_waves() && !self.factor_has_failed;
+            solves >= fewest && !setup.options.asks_for_waves() && !self.factor_has_failed;
         may_factorise.then_some(solves as f64 * one_solve)
     }
 }
@@ -132,7 +140,7 @@ pub(crate) fn memory_bytes(setup: &Setup, given: &Circumstances, route: &Route) 
     let analysis = match route {
         Route::Open(stepper) | Route::Closed(stepper, _) => given
             .time_to_beat(setup, stepper)
-            .and_then(|waves| factored::analysis_bytes(steppers, waves)),
+            .and_then(|waves| factored::analysis_bytes(steppers, extent, given.solves, waves)),
         _ => None,
     };
     setup.share * solving.max(extent.arrays().operator + analysis.unwrap_or(0.0))
@@ -147,7 +155,7 @@ pub(crate) fn plan(setup: &Setup, given: &Circumstances) -> Result<(Plan, Route)
     let asked = |algorithm, route| made(algorithm, "it was asked for".into(), route);
     match options.method {
         Method::Auto => {}
-        Method::Direct => return asked(Algorithm::Lu, Route::Lu),
+        Method::Direct => return direct(setup, given),
         Method::FixedPoint => {
             return asked(Algorithm::FixedPoint, Route::Paper(Acceleration::None));
         }
@@ -170,11 +178,16 @@ pub(crate) fn plan(setup: &Setup, given: &Circumstances) -> Result<(Plan, Route)
 
     let solves = given.sharing_solves(setup);
     if let Some(waves) = given.time_to_beat(setup, &stepper)
-        && let Some((analysis, time)) = factored::factor_that_pays(steppers, solves, waves)
+        && let Some((analysis, time)) =
+            factored::factor_that_pays(steppers, &setup.extent, solves, waves)
     {
         let gain = waves / time;
-        let reason =
-            format!("one factor for {solves} shots should be {gain:.1} times as fast as waves");
+        let shots = if solves > 1 {
+            format!(" for {solves} shots")
+        } else {
+            String::new()
+        };
+        let reason = format!("one factor{shots} should be {gain:.1} times as fast as waves");
         return made(Algorithm::Lblt, reason, Route::Lblt(analysis.into()));
     }
 
@@ -204,6 +217,32 @@ pub(crate) fn plan(setup: &Setup, given: &Circumstances) -> Result<(Plan, Route)
             Route::Closed(stepper, modes),
         )
     }
+}
+
+/// The plan of [`Method::Direct`].
+fn direct(setup: &Setup, given: &Circumstances) -> Result<(Plan, Route), Error> {
+    let (algorithm, reason, route) = if given.factor_has_failed {
+        (
+            Algorithm::Lu,
+            "the symmetric factor proved inaccurate",
+            Route::Lu,
+        )
+    } else {
+        let analysis = factored::analysis(setup.operator())
+            .map_err(|error| Error::Factorisation(error.to_string()))?;
+        let reason = match setup.extent {
+            Extent::Mesh {
+                has_layer: true, ..
+            } => "a PML on a mesh needs a factor",
+            _ => "it was asked for",
+        };
+        (Algorithm::Lblt, reason, Route::Lblt(analysis.into()))
+    };
+    setup
+        .options
+        .admit(memory_bytes(setup, &Circumstances::default(), &route) as u64)?;
+    let reason = reason.to_owned();
+    Ok((Plan { algorithm, reason }, route))
 }
 
 /// Plans, and makes what the plan needs unless that is `modes`. A setback that waves can get round makes a new plan.

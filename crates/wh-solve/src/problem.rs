@@ -1,5 +1,7 @@
 use wh_disc::internal::{Extent, LinkShares, Slabs};
-use wh_disc::{Boundary, GridScheme, Medium, MeshBoundaries, Penalty, Ranks, Sides, Stencil};
+use wh_disc::{
+    Boundary, DiscError, GridScheme, Medium, MeshBoundaries, Penalty, Ranks, Sides, Stencil,
+};
 use wh_mesh::{Grid, RadialGrid, Side, TriangleMesh};
 
 use crate::{Error, Method, Options, Stepping};
@@ -20,6 +22,7 @@ pub struct Problem {
     /// By the name of a side or of a line group.
     pub(crate) boundaries: Vec<(String, Boundary)>,
     pub(crate) ranks: Ranks,
+    pub(crate) far_field: Vec<Vec<f64>>,
 }
 
 #[derive(Debug, Clone)]
@@ -40,7 +43,8 @@ impl Problem {
         Self::on(Domain::Radial(grid), medium)
     }
 
-    /// SIPDG on `mesh`: of degree 4, and with impedance sides, unless changed.
+    /// SIPDG on `mesh`: of degree 4, and with impedance sides, unless changed. With a PML it is solved by
+    /// [`Method::Direct`].
     pub fn on_mesh(mesh: TriangleMesh, medium: Medium) -> Self {
         Self::on(Domain::Mesh(mesh), medium)
     }
@@ -55,6 +59,7 @@ impl Problem {
             default_boundary: None,
             boundaries: Vec::new(),
             ranks: Ranks::ALONE,
+            far_field: Vec::new(),
         }
     }
 
@@ -102,6 +107,15 @@ impl Problem {
         self
     }
 
+    /// Asks for the [far field](crate::Solution::far_field) along these `directions`, which need not be unit vectors.
+    /// The medium must be uniform along the open sides, as for a [plane wave](crate::Source::plane_wave).
+    pub fn far_field(self, directions: &[impl AsRef<[f64]>]) -> Self {
+        Self {
+            far_field: directions.iter().map(|one| one.as_ref().to_vec()).collect(),
+            ..self
+        }
+    }
+
     /// Shares a 2D or 3D grid among `ranks`, in slabs along x.
     ///
     /// Every rank must then make the same calls with the same arguments. An error or a cancellation on
@@ -133,7 +147,12 @@ impl Problem {
                 shares,
             ),
             Domain::Radial(grid) => Extent::Plain(grid.radii().node_count()),
-            Domain::Mesh(mesh) => Extent::of_mesh(mesh, self.mesh_degree(), &self.medium),
+            Domain::Mesh(mesh) => Extent::of_mesh(
+                mesh,
+                self.mesh_degree(),
+                &self.medium,
+                &self.mesh_boundaries(),
+            ),
         }
     }
 
@@ -162,6 +181,28 @@ impl Problem {
             }
             _ => None,
         }
+    }
+
+    /// `options`, with the direct method where only that will do.
+    pub(crate) fn settled(&self, options: &Options) -> Result<Options, Error> {
+        if !matches!(&self.domain, Domain::Mesh(mesh) if self.mesh_boundaries().has_pml_on(mesh)) {
+            return Ok(options.clone());
+        }
+        let needs_waves = options.stepping != Stepping::Auto
+            || options.steps_per_period.is_some()
+            || options.frequencies_at_once > Some(1);
+        match options.method {
+            Method::Direct => Ok(options.clone()),
+            Method::Auto if !needs_waves => Ok(options.clone().method(Method::Direct)),
+            _ => Err(DiscError::PmlOnMesh.into()),
+        }
+    }
+
+    /// Whether M or K depends on ω by way of a wall, so that the problem has no modes.
+    pub(crate) fn has_wall_impedance(&self) -> bool {
+        let named = self.boundaries.iter().map(|part| &part.1);
+        let mut all = named.chain(&self.default_boundary);
+        all.any(|side| matches!(side, Boundary::WallImpedance(_)))
     }
 
     pub(crate) fn grid_order(&self) -> usize {

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use wh_disc::internal::{DynDiscretisation, DynHelmholtz, Extent, LinkShares, Scheme};
+use wh_disc::internal::{
+    DynDiscretisation, DynHelmholtz, Extent, LayeredSipdg, LinkShares, Scheme,
+};
 use wh_disc::{Complex64, DiscError, GridOperator, RadialOperator, Sipdg, Source};
 use wh_filter::strategy::{Load, LoadFault, Workers, deflating};
 use wh_time::TimeError;
@@ -23,10 +25,13 @@ pub(crate) struct Setup {
     pub share: f64,
     /// Whether the load of point sources is written only near them, as on a grid with no boundary data.
     pub keeps_loads_sparse: bool,
+    /// Its directions.
+    pub far_field: Vec<Vec<f64>>,
 }
 
 impl Setup {
     pub fn new(problem: &Problem, omega: f64, options: &Options) -> Result<Self, Error> {
+        let options = &problem.settled(options)?;
         // How many links a medium needs shows only once it is read, so the least must fit first.
         let mut link_shares = LinkShares::default();
         let least = problem.extent_with(link_shares);
@@ -69,6 +74,23 @@ impl Setup {
                         Scheme::Grid(scheme),
                     )
                 }
+                Domain::Mesh(mesh) if problem.mesh_boundaries().has_pml_on(mesh) => {
+                    let degree = problem.mesh_degree();
+                    let boundaries = problem.mesh_boundaries();
+                    let operator = Arc::new(LayeredSipdg::new(
+                        mesh,
+                        degree,
+                        problem.penalty,
+                        medium,
+                        &boundaries,
+                        omega,
+                    )?);
+                    (
+                        operator.clone(),
+                        Steppers::plain(operator, stepping),
+                        Scheme::Mesh(degree),
+                    )
+                }
                 Domain::Mesh(mesh) => {
                     let degree = problem.mesh_degree();
                     let boundaries = problem.mesh_boundaries();
@@ -103,7 +125,16 @@ impl Setup {
         // The layers' widths are known only now.
         let extent = problem.extent_with(link_shares);
         let [held] = problem.ranks.max([steppers.operator().size() as f64]);
-        let share = held / extent.unknowns();
+        let share = match extent {
+            Extent::Mesh { .. } => 1.0,
+            _ => held / extent.unknowns(),
+        };
+        if !problem.far_field.is_empty() {
+            discretisation
+                .scatterer()?
+                .surroundings()?
+                .listeners(&problem.far_field)?;
+        }
         let memory = options.admit((share * options.footprint().bytes(&extent)) as u64)?;
         Self {
             summary: Summary::new(problem, &*discretisation, scheme, memory)?.with_warnings(doubts),
@@ -112,6 +143,7 @@ impl Setup {
             extent,
             share,
             keeps_loads_sparse,
+            far_field: problem.far_field.clone(),
             options: options.clone(),
         }
         .checked()
@@ -131,6 +163,7 @@ impl Setup {
             extent,
             share: 1.0,
             keeps_loads_sparse: false,
+            far_field: Vec::new(),
             options: options.clone(),
         }
         .checked()
@@ -171,13 +204,13 @@ impl Setup {
         )
     }
 
-    pub fn load_of(&self, sources: &[Source]) -> Result<Load, Error> {
-        self.load(
-            self.discretisation
-                .as_ref()
-                .ok_or(Error::NoPositions)?
-                .load(sources)?,
-        )
+    /// `None` for plane waves that nothing scatters.
+    pub fn load_of(&self, sources: &[Source]) -> Result<Option<Load>, Error> {
+        let discretisation = self.discretisation.as_ref().ok_or(Error::NoPositions)?;
+        match self.load(discretisation.load(sources)?) {
+            Err(Error::NoSource) if sources.iter().any(Source::is_plane_wave) => Ok(None),
+            load => load.map(Some),
+        }
     }
 
     pub fn load(&self, values: Vec<Complex64>) -> Result<Load, Error> {

@@ -61,7 +61,10 @@ impl Shot<'_> {
     /// Solves for its sources.
     pub fn unknowns_and_solution(&mut self) -> Result<(Vec<Complex64>, Solution), Error> {
         let solved = self.solve()?;
-        Ok((solved.unknowns.clone(), self.shared.solution(solved)))
+        Ok((
+            solved.unknowns.clone(),
+            self.shared.solution(solved, self.sources)?,
+        ))
     }
 
     /// The unknowns for another `load`, which may be zero. The solve is added to `report`.
@@ -73,7 +76,7 @@ impl Shot<'_> {
         let size = load.len();
         match self.shared.solve_unknowns(
             self.strategy,
-            |setup| setup.load(load),
+            |setup| setup.load(load).map(Some),
             None,
             self.observer,
         ) {
@@ -101,7 +104,7 @@ impl Solver {
         shots: &[Vec<Source>],
         observer: &impl ShotObserver,
     ) -> Result<(), Error> {
-        let job = |shot: &mut Shot| Ok(shot.shared.solution(shot.solve()?));
+        let job = |shot: &mut Shot| shot.shared.solution(shot.solve()?, shot.sources);
         self.for_each_shot(shots, 1, observer, &job).map(drop)
     }
 

@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 use wh_disc::Sampler;
+use wh_disc::internal::Lighting;
 use wh_filter::strategy::NoiseFloor;
 
 use crate::{Error, Report, Warning};
@@ -11,6 +12,9 @@ use crate::{Error, Report, Warning};
 pub struct Solution {
     pub(crate) field: Vec<Complex64>,
     pub(crate) sampler: Option<Arc<dyn Sampler>>,
+    /// If plane waves drive the field, this reads it.
+    pub(crate) lighting: Option<Lighting>,
+    pub(crate) far_field: Vec<Complex64>,
     pub(crate) report: Report,
     pub(crate) noise_floor: NoiseFloor,
 }
@@ -40,10 +44,32 @@ impl Solution {
     /// The complex conjugate, which is the field under the time dependence `exp(+iωt)` if the sources
     /// and the boundary data were conjugated too.
     pub fn conjugated(mut self) -> Self {
-        self.field
-            .iter_mut()
-            .for_each(|value| *value = value.conj());
+        for value in self.field.iter_mut().chain(&mut self.far_field) {
+            *value = value.conj();
+        }
+        self.lighting.iter_mut().for_each(Lighting::conjugate);
         self
+    }
+
+    /// The field less any incident [plane waves](crate::Source::plane_wave).
+    pub fn scattered(mut self) -> Self {
+        if let Some(lighting) = &mut self.lighting {
+            lighting.scatter(&mut self.field);
+        }
+        self
+    }
+
+    /// F for each of the problem's [directions](crate::Problem::far_field), where the field far from the point zero is
+    /// `F exp(ikr)/r^((d-1)/2)`. Plane waves are left out: the incident ones, and their reflections in endless walls.
+    pub fn far_field(&self) -> &[Complex64] {
+        &self.far_field
+    }
+
+    fn sampler(&self) -> Result<&dyn Sampler, Error> {
+        match &self.lighting {
+            Some(lighting) => Ok(lighting),
+            None => self.sampler.as_deref().ok_or(Error::NoPositions),
+        }
     }
 
     /// The value anywhere in the domain. If the problem is split, every rank must ask for it.
@@ -51,11 +77,7 @@ impl Solution {
     /// # Errors
     /// The position is outside the domain, or the operator is your own and so knows no positions.
     pub fn sample(&self, position: &[f64]) -> Result<Complex64, Error> {
-        Ok(self
-            .sampler
-            .as_ref()
-            .ok_or(Error::NoPositions)?
-            .sample(&self.field, position)?)
+        Ok(self.sampler()?.sample(&self.field, position)?)
     }
 
     /// A [`Warning::UnderNoiseFloor`] if the field about any of the `receivers` is so weak that the iteration's
@@ -65,7 +87,7 @@ impl Solution {
     /// # Errors
     /// As [`sample`](Self::sample).
     pub fn noise_warning(&self, receivers: &[impl AsRef<[f64]>]) -> Result<Option<Warning>, Error> {
-        let sampler = self.sampler.as_deref().ok_or(Error::NoPositions)?;
+        let sampler = self.sampler()?;
         let receivers: Vec<&[f64]> = receivers.iter().map(AsRef::as_ref).collect();
         let drowned = self.noise_floor.drowned(sampler, &self.field, &receivers)?;
         Ok(drowned.map(|drowned| Warning::UnderNoiseFloor {

@@ -2,7 +2,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use wh_disc::internal::SuppliedOperator;
+use wh_disc::internal::{Lighting, SuppliedOperator};
 use wh_disc::kernel::Sweepable;
 use wh_disc::{Complex64, Scales, Source, WaveOperator};
 use wh_filter::strategy::{
@@ -29,6 +29,8 @@ pub(crate) struct Shared {
     pub setup: Setup,
     pub prepared: Prepared,
     plan: Plan,
+    /// The solves that it was made for.
+    planned_solves: usize,
     /// The time and the steps of set-up work that no report has counted yet.
     uncounted: Mutex<(Duration, u64)>,
     /// By shot, what a [`Sweep`](crate::Sweep) has done already.
@@ -102,6 +104,7 @@ impl Solver {
                 setup,
                 prepared,
                 plan,
+                planned_solves: 0,
                 uncounted: Mutex::new((start.elapsed(), share.time_steps)),
                 head_starts: Mutex::new(share.head_starts),
             },
@@ -157,7 +160,7 @@ impl Solver {
         sources: &[Source],
         observer: ProgressObserver,
     ) -> Result<Solution, Error> {
-        self.solve_one(|setup| setup.load_of(sources), None, observer)
+        self.solve_one(sources, |setup| setup.load_of(sources), None, observer)
     }
 
     /// As [`solve_observed`](Self::solve_observed), going on from a [`Progress::checkpoint`].
@@ -170,7 +173,12 @@ impl Solver {
         checkpoint: Checkpoint,
         observer: ProgressObserver,
     ) -> Result<Solution, Error> {
-        self.solve_one(|setup| setup.load_of(sources), Some(checkpoint.0), observer)
+        self.solve_one(
+            sources,
+            |setup| setup.load_of(sources),
+            Some(checkpoint.0),
+            observer,
+        )
     }
 
     /// As [`solve_observed`](Self::solve_observed), for the right-hand side b itself. For a [`Problem`] it is laid
@@ -183,18 +191,28 @@ impl Solver {
         load: &[Complex64],
         observer: ProgressObserver,
     ) -> Result<Solution, Error> {
-        self.solve_one(|setup| setup.load(load.to_vec()), None, observer)
+        self.solve_one(
+            &[],
+            |setup| setup.load(load.to_vec()).map(Some),
+            None,
+            observer,
+        )
     }
 
     fn solve_one(
         &mut self,
-        load: impl FnOnce(&Setup) -> Result<Load, Error>,
+        sources: &[Source],
+        load: impl FnOnce(&Setup) -> Result<Option<Load>, Error>,
         start: Option<State>,
         observer: ProgressObserver,
     ) -> Result<Solution, Error> {
+        // Bad sources are refused before any factor is made.
+        let load = load(&self.shared.setup)?;
         self.prepare_for(1, observer)?;
-        self.shared
-            .solve(&mut *self.strategy, load, start, observer)
+        let solved =
+            self.shared
+                .solve_unknowns(&mut *self.strategy, |_| Ok(load), start, observer)?;
+        self.shared.solution(solved, sources)
     }
 
     /// Plans again for so many solves, and does whatever dearer set-up pays over them.
@@ -205,12 +223,17 @@ impl Solver {
     ) -> Result<(), Error> {
         let start = Instant::now();
         let shared = &mut self.shared;
-        let Some((stepper, modes)) = shared.prepared.waves() else {
+        let Some((stepper, modes)) = shared
+            .prepared
+            .waves()
+            .filter(|_| solves != shared.planned_solves)
+        else {
             return Ok(());
         };
         let given = Circumstances {
             solves,
             stepper: Some(stepper),
+            has_head_start: !locked(&shared.head_starts).is_empty(),
             ..Circumstances::default()
         };
         let tell = &mut |status: Status| observer(&Progress::of(status));
@@ -220,6 +243,7 @@ impl Solver {
             shared.prepared = prepared;
             shared.plan = plan;
         }
+        shared.planned_solves = solves;
         let mut uncounted = locked(&shared.uncounted);
         *uncounted = (uncounted.0 + start.elapsed(), uncounted.1 + time_steps);
         Ok(())
@@ -236,47 +260,43 @@ impl Shared {
         }
     }
 
-    pub fn solve(
-        &self,
-        strategy: &mut dyn Strategy,
-        load: impl FnOnce(&Setup) -> Result<Load, Error>,
-        start: Option<State>,
-        observer: ProgressObserver,
-    ) -> Result<Solution, Error> {
-        Ok(self.solution(self.solve_unknowns(strategy, load, start, observer)?))
-    }
-
-    /// Lays the unknowns out as a field.
-    pub fn solution(&self, solved: SolvedUnknowns) -> Solution {
-        let SolvedUnknowns {
-            unknowns,
-            report,
-            backward_error,
-        } = solved;
-        let (field, sampler) = match &self.setup.discretisation {
-            Some(discretisation) => (
-                discretisation.field(unknowns),
-                Some(discretisation.sampler()),
-            ),
-            None => (unknowns, None),
-        };
-        Solution {
-            noise_floor: NoiseFloor::new(
-                self.setup.operator(),
-                &field,
-                backward_error,
-                report.residual(),
-            ),
-            field,
-            sampler,
-            report,
+    /// Lays the unknowns for `sources` out as a field.
+    pub fn solution(&self, solved: SolvedUnknowns, sources: &[Source]) -> Result<Solution, Error> {
+        let setup = &self.setup;
+        let mut far_field = Vec::new();
+        let mut field = solved.unknowns;
+        if let Some(discretisation) = &setup.discretisation {
+            if !setup.far_field.is_empty() {
+                far_field = discretisation
+                    .scatterer()?
+                    .far_field(&field, &setup.far_field)?;
+            }
+            field = discretisation.field(field);
         }
+
+        let residual = solved.report.residual();
+        let noise_floor =
+            NoiseFloor::new(setup.operator(), &field, solved.backward_error, residual);
+        let lighting = match &setup.discretisation {
+            Some(discretisation) if sources.iter().any(Source::is_plane_wave) => Some(
+                Lighting::add(discretisation.scatterer()?, sources, &mut field)?,
+            ),
+            _ => None,
+        };
+        Ok(Solution {
+            field,
+            far_field,
+            sampler: setup.discretisation.as_ref().map(|one| one.sampler()),
+            lighting,
+            report: solved.report,
+            noise_floor,
+        })
     }
 
     pub fn solve_unknowns(
         &self,
         strategy: &mut dyn Strategy,
-        load: impl FnOnce(&Setup) -> Result<Load, Error>,
+        load: impl FnOnce(&Setup) -> Result<Option<Load>, Error>,
         start: Option<State>,
         observer: ProgressObserver,
     ) -> Result<SolvedUnknowns, Error> {
@@ -284,14 +304,17 @@ impl Shared {
         let setup = &self.setup;
         let load = load(setup)?;
         let tell = &mut |status: Status| self.agreed(observer(&Progress::of(status)));
-        let solved = strategy::solve(
-            &setup.steppers,
-            strategy,
-            &load,
-            start,
-            setup.options.goal(),
-            tell,
-        );
+        let solved = match &load {
+            Some(load) => strategy::solve(
+                &setup.steppers,
+                strategy,
+                load,
+                start,
+                setup.options.goal(),
+                tell,
+            ),
+            None => Solved::zero(setup.operator().size()),
+        };
         let Solved {
             unknowns,
             outcome,

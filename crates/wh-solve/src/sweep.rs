@@ -134,6 +134,7 @@ impl<'a> Sweep<'a> {
                 .flatten()
                 .all(|source| source.position().is_some()),
             modes,
+            has_head_start: together > 1,
             ..Circumstances::default()
         };
         let (mut plan, route) = plan(setup, &given)?;
@@ -155,7 +156,7 @@ impl<'a> Sweep<'a> {
         } = &self.problems;
         let setup = self.problems.set_up(index)?;
         let may_share = omegas.len() > 1
-            && options.method == Method::Auto
+            && setup.options.method == Method::Auto
             && !setup.operator().part().is_split();
         if may_share && self.shared.is_none() {
             let first = if index == 0 {
@@ -194,7 +195,7 @@ impl Problems<'_> {
         let shots = (self.setting)(index).1;
         Some(Member {
             steppers: setup.steppers.clone(),
-            load: Box::new(move |shot| setup.load_of(shots.get(shot)?).ok()),
+            load: Box::new(move |shot| setup.load_of(shots.get(shot)?).ok()?),
         })
     }
 }

@@ -12,7 +12,7 @@ pub struct Example {
 }
 
 /// Every one, in the order of a listing.
-pub const ALL: [Example; 7] = [
+pub const ALL: [Example; 8] = [
     Example {
         name: "wedge",
         text: include_str!("../problems/wedge.toml"),
@@ -32,6 +32,10 @@ pub const ALL: [Example; 7] = [
     Example {
         name: "disc",
         text: include_str!("../problems/disc.toml"),
+    },
+    Example {
+        name: "scattering",
+        text: include_str!("../problems/scattering.toml"),
     },
     Example {
         name: "room",

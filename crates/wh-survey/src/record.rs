@@ -57,6 +57,8 @@ pub struct Record {
     /// The field at the probes, if its error is to be estimated.
     #[serde(default, skip_serializing_if = "Values::is_empty")]
     probes: Values,
+    #[serde(default, skip_serializing_if = "Values::is_empty")]
+    pub far_field: Values,
     /// The size of each of its files.
     pub files: BTreeMap<String, u64>,
 }
@@ -83,6 +85,9 @@ pub struct Solve {
     /// Those of the elements of each steered array in turn.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub phases: Vec<f64>,
+    /// In decibels, if the far field has the direction of the echo.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub target_strength: Number,
 }
 
 impl Record {
@@ -112,10 +117,12 @@ impl Record {
                 history: report.history().iter().copied().map(Some).collect(),
                 focus: None,
                 phases: Vec::new(),
+                target_strength: None,
             },
             warnings,
             receivers,
             probes,
+            far_field: Values::default(),
             files: BTreeMap::new(),
         }
     }
@@ -128,10 +135,15 @@ impl Record {
         self.receivers = samples;
     }
 
-    /// The values at the receivers and then at the probes, if it has both.
+    /// The values at the receivers and then at the probes, if it has both, and then its far field.
     pub fn readings(&self) -> Option<Values> {
         let has_probes = !self.probes.is_empty() && !self.is_older();
-        has_probes.then(|| self.samples().chain(self.probes.iter()).collect())
+        has_probes.then(|| {
+            self.samples()
+                .chain(self.probes.iter())
+                .chain(self.far_field.iter())
+                .collect()
+        })
     }
 
     /// Whether an older scheme made it.
@@ -158,13 +170,28 @@ pub fn receivers_shape(file: &ProblemFile) -> [usize; 3] {
     ]
 }
 
+/// The same for the far field's directions.
+pub fn far_field_shape(file: &ProblemFile) -> [usize; 3] {
+    let [frequencies, shots, _] = receivers_shape(file);
+    [frequencies, shots, file.scattering().far_field.len()]
+}
+
 /// The whole survey's values by `[frequency, shot, receiver]`, with NaN for the solves still to come.
 pub fn receivers(file: &ProblemFile, records: &Records) -> Vec<Complex64> {
-    let [frequencies, shots, receivers] = receivers_shape(file);
-    let mut values = vec![Complex64::new(f64::NAN, f64::NAN); frequencies * shots * receivers];
+    gathered(receivers_shape(file), records, |record| &record.receivers)
+}
+
+/// The same by `[frequency, shot, direction]`.
+pub fn far_field(file: &ProblemFile, records: &Records) -> Vec<Complex64> {
+    gathered(far_field_shape(file), records, |record| &record.far_field)
+}
+
+fn gathered(shape: [usize; 3], records: &Records, part: fn(&Record) -> &Values) -> Vec<Complex64> {
+    let [frequencies, shots, len] = shape;
+    let mut values = vec![Complex64::new(f64::NAN, f64::NAN); frequencies * shots * len];
     for (id, record) in records {
-        let row = &mut values[(id.frequency * shots + id.shot) * receivers..];
-        for (slot, value) in row.iter_mut().zip(record.samples()) {
+        let row = &mut values[(id.frequency * shots + id.shot) * len..][..len];
+        for (slot, value) in row.iter_mut().zip(part(record).iter()) {
             *slot = value;
         }
     }

@@ -41,6 +41,13 @@ struct RunReport<'a, T> {
     shot_names: &'a [String],
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     receiver_names: &'a [String],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    incident_directions: &'a [Vec<f64>],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    far_field_directions: &'a [Vec<f64>],
+    /// "total" or "scattered", under an incident wave.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    field: Option<&'static str>,
     warnings: Vec<String>,
     solves: Vec<Entry<'a>>,
 }
@@ -100,6 +107,12 @@ pub fn to_json_with(file: &ProblemFile, ledger: &Ledger, more: Option<impl Seria
             error_estimate_shots: shots.unwrap_or_default(),
         }
     });
+    let scattering = file.scattering();
+    let shown = if scattering.is_scattered {
+        "scattered"
+    } else {
+        "total"
+    };
     let report = RunReport {
         version: env!("CARGO_PKG_VERSION"),
         more,
@@ -114,6 +127,9 @@ pub fn to_json_with(file: &ProblemFile, ledger: &Ledger, more: Option<impl Seria
         shots: &file.shots().points,
         shot_names: &file.shots().names,
         receiver_names: &file.receivers().names,
+        incident_directions: &scattering.incident,
+        far_field_directions: &scattering.far_field,
+        field: (!scattering.incident.is_empty()).then_some(shown),
         warnings: warnings(file, ledger),
         solves: entries.collect(),
     };

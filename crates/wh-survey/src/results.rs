@@ -103,6 +103,16 @@ impl Results {
         record::receivers_shape(&self.file)
     }
 
+    /// The far field F, indexed `[frequency, shot, direction]` in C order, with NaN for any solve that is missing.
+    pub fn far_field(&self) -> Vec<Complex64> {
+        record::far_field(&self.file, &self.ledger.records)
+    }
+
+    /// The numbers of frequencies, shots and directions. Without a `far_field` table there is no direction.
+    pub fn far_field_shape(&self) -> [usize; 3] {
+        record::far_field_shape(&self.file)
+    }
+
     /// The reasons to doubt the input or a solve.
     pub fn warnings(&self) -> Vec<String> {
         report::warnings(&self.file, &self.ledger)

@@ -337,6 +337,29 @@ fn on_a_mesh_by_region_and_by_triangle() {
 }
 
 #[test]
+fn with_walls_and_curved_triangles() {
+    let wall = || Value::table([("wall_impedance", "1 + x/200 + i*(y - x)/90".into())]);
+    let panel = Value::table([("absorption", 0.3.into())]);
+    let plane = Case::new(PLANE, Model::Bare(&[25, 21])).with("frequency", 14.0);
+    plane
+        .with("boundary.y_max", wall())
+        .with("boundary.x_min", panel)
+        .check(1e-9);
+
+    let ring = "
+        equation = 'acoustic'
+        frequency = 9.0
+        mesh = { annulus = { radii = [40, 150], sectors = 10 }, degree = 3 }
+        boundary.outer.neumann = 'x/1e5'
+        shots.positions = [[63.0, 24.0]]
+        receivers.positions = [[0.0, 40.0], [-91.0, 7.0], [43.0, -104.5]]
+    ";
+    Case::new(ring, Model::Bare(&[40]))
+        .with("boundary.inner", wall())
+        .check(1e-9);
+}
+
+#[test]
 fn with_an_attenuation() {
     let cases = [
         (PLANE, Model::Bare(&[25, 21]), "acoustic", "dB/m"),

@@ -6,6 +6,7 @@ mod cells;
 mod data;
 mod growth;
 mod machine;
+mod mesh;
 mod page;
 mod peers;
 mod tables;
@@ -28,6 +29,8 @@ enum Part {
     TimeToError,
     /// The comparison on one matrix, and bare steps.
     Targets,
+    /// The paper's wedge on its mesh.
+    Mesh,
     /// The comparison with --baseline, which is only printed.
     Baseline,
     /// The kernels beside the machine's limits.
@@ -107,6 +110,7 @@ pub fn run(options: &Options) -> Result<()> {
                 time_to_error::table(&bench, &data, &options.problem, &picture)?
             }
             (Part::Targets, _) => tables::targets(&bench, &marmousi)?,
+            (Part::Mesh, _) => mesh::table(&bench)?,
             (Part::Roofline, _) => return tables::roofline().map(Some),
             (Part::Growth, _) => growth::table(&bench, options.large)?,
         };

@@ -17,7 +17,7 @@ use std::time::Instant;
 use clap::builder::PossibleValuesParser;
 
 use crate::Result;
-pub use studies::exact;
+pub use studies::{exact, wedge};
 use study::{Sampling, Study};
 use sweep::Cache;
 use table::Table;

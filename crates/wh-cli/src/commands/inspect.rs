@@ -34,7 +34,10 @@ struct MeshFacts<'a> {
     nodes: usize,
     triangles: usize,
     boundary_edges: usize,
+    curved_triangles: usize,
+    /// With straight edges, and with the curved ones.
     area: f64,
+    curved_area: f64,
     bbox: [f64; 4],
     /// Each one's name, number, dimension and elements.
     groups: Vec<(Option<&'a str>, i64, usize, usize)>,
@@ -62,12 +65,18 @@ fn mesh(path: &Path, json: bool) -> Result<(), Error> {
     let mesh = file.mesh();
     let [x, y] = [0, 1].map(|axis| mesh.extent(axis));
     let groups = file.groups().iter();
+    let triangles = 0..mesh.triangles().len();
     let facts = MeshFacts {
         format: 1,
         nodes: file.node_count(),
         triangles: mesh.triangles().len(),
         boundary_edges: mesh.boundary().count(),
-        area: mesh.area(),
+        curved_triangles: triangles
+            .clone()
+            .filter(|&triangle| mesh.is_curved(triangle))
+            .count(),
+        area: triangles.map(|triangle| mesh.straight_area(triangle)).sum(),
+        curved_area: mesh.area(),
         bbox: [x.0, y.0, x.1, y.1],
         groups: groups
             .map(|group| {
@@ -95,7 +104,11 @@ fn mesh(path: &Path, json: bool) -> Result<(), Error> {
             "boundary edges",
             wording::grouped(facts.boundary_edges as u64),
         ),
-        ("area", wording::rounded(facts.area, 7)),
+        (
+            "curved triangles",
+            wording::grouped(facts.curved_triangles as u64),
+        ),
+        ("area", wording::rounded(facts.curved_area, 7)),
         ("domain", wording::extent([x, y])),
         ("groups", facts.groups.len().to_string()),
     ];

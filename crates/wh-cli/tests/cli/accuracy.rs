@@ -121,22 +121,23 @@ fn on_a_mesh_the_field_is_judged_and_the_degree_raised() {
 }
 
 #[test]
-fn the_error_of_a_polygon_counts_where_its_circle_is_known() {
-    // A ring that is held at 1 inside and at 0 outside, so slowly that the field is `ln(3/r)/ln(3)`.
+fn the_error_of_a_polygon_counts_where_its_curve_is_known() {
+    // The field is `y² - x²`, so slowly does it swing, and that is 1 on the hyperbola at the top.
     let folder = Folder::new();
-    let ring = "equation = 'acoustic'\nomega = 1e-3\nmedium.speed = 1\noutput.formats = []
-        mesh = { annulus = { radii = [1, 3], sectors = 12 }, degree = 3 }\nsolver.method = 'direct'
-        boundary = { inner = { dirichlet = 1 }, outer = 'dirichlet' }
-        receivers.positions = [[1.5, 0], [0, 2], [-2.5, 0], [0, -1.8]]\n";
-    let exact = [1.5, 2.0, 2.5, 1.8].map(|r: f64| Complex64::from((3.0 / r).ln() / 3f64.ln()));
+    let bowl = "equation = 'acoustic'\nomega = 1e-3\nmedium.speed = 1\noutput.formats = []
+        mesh.layers = { x = [-1.5, 1.5], columns = 3, interfaces = [0, 'sqrt(1 + x^2)'], rows = [2] }
+        mesh.degree = 3\nsolver.method = 'direct'
+        boundary = { default = { dirichlet = 'y^2 - x^2' }, y_max = { dirichlet = 1 } }
+        receivers.positions = [[0, 0.9], [0.3, 0.7], [-0.2, 0.8], [0, 0.5]]\n";
+    let exact = [0.81, 0.4, 0.6, 0.25].map(Complex64::from);
 
     folder
-        .solve(&format!("{ring}solver.verify = true"))
+        .solve(&format!("{bowl}solver.verify = true"))
         .ends(0, &[]);
     assert!(error_at_receivers(&folder, &exact) > 0.01);
     assert_within_a_factor_of_2(estimate(&folder), error_at_receivers(&folder, &exact));
 
-    folder.solve(&format!("{ring}accuracy = 0.01")).ends(0, &[]);
+    folder.solve(&format!("{bowl}accuracy = 0.01")).ends(0, &[]);
     assert!(error_at_receivers(&folder, &exact) < 0.01);
 }
 

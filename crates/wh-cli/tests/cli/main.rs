@@ -18,6 +18,7 @@ mod modes;
 mod mpi;
 mod public_meshes;
 mod released;
+mod scattering;
 mod solving;
 mod support;
 mod surveys;

@@ -42,8 +42,8 @@ $EndElements
 "#;
 
 /// One triangle of the second order, which the reader straightens.
-const CURVED: &str = "$MeshFormat\n2.2 0 8\n$EndMeshFormat
-$Nodes\n6\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0.5 0 0\n5 0.6 0.6 0\n6 0 0.5 0\n$EndNodes
+const FOLDED: &str = "$MeshFormat\n2.2 0 8\n$EndMeshFormat
+$Nodes\n6\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0.5 0 0\n5 0.1 0.1 0\n6 0 0.5 0\n$EndNodes
 $Elements\n1\n1 9 2 0 1 1 2 3 4 5 6\n$EndElements\n";
 
 const ON_SQUARE: &str = r#"equation = "acoustic"
@@ -250,7 +250,7 @@ fn where_groups_overlap_the_later_one_wins() {
 #[test]
 fn the_readers_warnings_reach_the_terminal_and_the_report() {
     let folder = Folder::new();
-    folder.write("square.msh", CURVED);
+    folder.write("square.msh", FOLDED);
     let run = folder.solve(ON_SQUARE).ends(0, &[]);
     let report = folder.json("p-out/report.json");
     let warning = report["warnings"][0].as_str().unwrap();
@@ -302,8 +302,8 @@ fn mistakes_on_a_mesh_are_shown_at_their_line() {
         ("0.6]", "1.6]", &["p.toml:12:", "outside the mesh"]),
         (
             "0.6]",
-            "0.6]\n[boundary]\nrim = 'pml'",
-            &["p.toml:14:", "PML"],
+            "0.6]\n[boundary]\nrim = 'pml'\n[solver]\nmethod = 'gmres'",
+            &["p.toml:16:", "PML"],
         ),
         ("1.0", "{ regions = { 1 = 'x', 2 = 1 } }", &["one value"]),
         ("1.0", "{ file = 'c.npy' }", &["p.toml:9:", "`spacing`"]),

@@ -32,7 +32,7 @@ const HALTON_BASES: [usize; 3] = [2, 3, 5];
 ///
 /// With point sources `w = r^((d-1)/2)`, where r is the distance to the nearest, so that far points
 /// count as much as near ones. Otherwise `w = 1`. A field is given by its *readings*: its values at the
-/// receivers, and then at the [`probes`](Self::probes). A probe that its mesh does not hold reads NaN.
+/// receivers, then at the [`probes`](Self::probes), and then any far field. A probe that its mesh does not hold reads NaN.
 #[derive(Debug, Clone)]
 pub struct Gauge {
     receivers: Vec<Vec<f64>>,
@@ -82,7 +82,8 @@ impl Gauge {
         &self.probes
     }
 
-    /// The relative difference between the readings of two fields that have point `sources` there.
+    /// The relative difference between the readings of two fields that have point `sources` there, or that between their
+    /// far fields if it is larger.
     ///
     /// # Panics
     /// If there are too few readings.
@@ -96,14 +97,17 @@ impl Gauge {
         probes.retain(|&(index, _)| !u[index].is_nan() && !v[index].is_nan());
 
         // Receivers that all lie on a source, or on a Dirichlet side, tell nothing.
-        match over(&self.receiver_terms(sources)) {
+        let near = match over(&self.receiver_terms(sources)) {
             None => over(&probes).unwrap_or(0.0),
             Some(difference) if self.receivers.len() >= ENOUGH_RECEIVERS => difference,
             Some(difference) => {
                 let nearby = over(&self.near_receivers(probes)).unwrap_or(0.0);
                 difference.max(NEIGHBOURS_SHARE * nearby)
             }
-        }
+        };
+        let far = self.receivers.len() + self.probes.len()..v.len();
+        let far: Vec<Term> = far.map(|index| (index, 1.0)).collect();
+        over(&far).map_or(near, |far| if far > near { far } else { near })
     }
 
     /// The size of the field u at the receivers over its size at the probes, but at most 1.

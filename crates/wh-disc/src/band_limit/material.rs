@@ -80,22 +80,44 @@ impl Ingredient<'_> {
     }
 }
 
+/// A change in a nearly uniform field is judged against this many times the field's range, since all that such a medium
+/// scatters comes from that range. The faintest jump is then filtered as one of 10% is.
+const RANGES: f64 = 10.0;
+
+/// A range under this share of the values counts as that much, so that rounding is never a jump.
+const FAINTEST: f64 = 1e-7;
+
+fn most_scale(low: f64, high: f64) -> f64 {
+    let scale = RANGES * (high - low).max(FAINTEST * high);
+    if scale < low { scale } else { f64::INFINITY }
+}
+
+/// The least and the most that a change in `part` is judged against, if its values at the nodes span `[low, high]`.
+pub(super) fn scale_bounds(part: usize, [low, high]: [f64; 2]) -> [f64; 2] {
+    if part == LOSS {
+        // A loss may vanish.
+        [high.max(f64::MIN_POSITIVE), f64::INFINITY]
+    } else {
+        [0.0, most_scale(low, high)]
+    }
+}
+
 /// The parts of a material that are functions of position.
 pub(super) struct Functions<'a> {
     grid: &'a Grid,
     parts: [Option<Ingredient<'a>>; 3],
-    /// The largest loss at any node. A loss may vanish, so its changes are judged against this.
-    largest_loss: f64,
+    /// The least and the most that a change in each part is judged against.
+    scales: [[f64; 2]; 3],
     /// A value that was out of range.
     fault: OnceLock<DiscError>,
 }
 
 impl<'a> Functions<'a> {
-    pub fn new(grid: &'a Grid, parts: [Option<Ingredient<'a>>; 3], largest_loss: f64) -> Self {
+    pub fn new(grid: &'a Grid, parts: [Option<Ingredient<'a>>; 3], scales: [[f64; 2]; 3]) -> Self {
         Self {
             grid,
             parts,
-            largest_loss,
+            scales,
             fault: OnceLock::new(),
         }
     }
@@ -180,14 +202,11 @@ impl<'a> Functions<'a> {
     /// The size that a change in `part` is judged against, where it has about this `value`.
     #[inline]
     pub fn scale(&self, part: usize, value: f64) -> f64 {
-        value.max(if part == LOSS {
-            self.largest_loss.max(f64::MIN_POSITIVE)
-        } else {
-            0.0
-        })
+        let [least, most] = self.scales[part];
+        value.max(least).min(most)
     }
 
-    /// The largest relative difference between two materials, from 0 to 1.
+    /// The largest relative difference between two materials.
     #[inline]
     pub fn contrast(&self, a: Material, b: Material) -> f64 {
         (0..3)

@@ -10,7 +10,7 @@ use super::block::Block;
 use super::coefficients::{self, Coefficients, Filtered};
 use super::from_models::Models;
 use super::lattice::Lattice;
-use super::material::{DENSITY, Equation, Functions, Ingredient, LOSS};
+use super::material::{DENSITY, Equation, Functions, Ingredient, scale_bounds};
 use super::model::Model;
 use super::roughness::{self, Roughness};
 use super::{from_functions, from_models};
@@ -157,19 +157,23 @@ impl<'a> Recipe<'a> {
         // A function that is smooth on every rank joins the others at the nodes.
         let mut rough_parts = [None; 3];
         let mut roughness: Option<Roughness> = None;
-        let mut largest_loss = 0.0;
+        let mut scales = [[0.0, f64::INFINITY]; 3];
         for (index, part) in parts.into_iter().enumerate() {
             let Some(part) = part.filter(|part| part.field.is_function()) else {
                 continue;
             };
             let values = slab.agree(nodal_values(part, &surveyed, held))?;
-            if index == LOSS {
-                [largest_loss] = ranks.max([values.iter().copied().fold(0.0, f64::max)]);
-            }
+            let extreme = |sign: f64| {
+                values
+                    .iter()
+                    .fold(f64::NEG_INFINITY, |most, x| most.max(sign * x))
+            };
+            let [negated_low, high] = ranks.max([-1.0, 1.0].map(extreme));
+            scales[index] = scale_bounds(index, [-negated_low, high]);
 
             let mut alone = [None; 3];
             alone[index] = Some(part);
-            let function = Functions::new(grid, alone, largest_loss);
+            let function = Functions::new(grid, alone, scales);
             let found = Roughness::of(&function, index, &values, &surveyed);
             let found = slab.agree(function.finish(found))?;
             if ranks.any(found.is_rough[surveyed.nodes_in(held)].contains(&true)) {
@@ -190,7 +194,7 @@ impl<'a> Recipe<'a> {
         });
         Ok(Self {
             models,
-            functions: Arc::new(Functions::new(grid, rough_parts, largest_loss)),
+            functions: Arc::new(Functions::new(grid, rough_parts, scales)),
             roughness,
             equation,
         })

@@ -89,6 +89,27 @@ pub(crate) fn orthonormal_basis(gram: &Matrix) -> Result<Matrix, FactorError> {
     Ok(Matrix::from_fn(size, size, |i, j| inverse[(j, i)]))
 }
 
+/// A bound on the eigenvalues of a positive semi-definite matrix, by bisection from Gershgorin's.
+pub(crate) fn eigenvalue_bound(symmetric: &Matrix) -> f64 {
+    /// They leave a few thousandths of the first bound.
+    const BISECTIONS: usize = 8;
+
+    let sums = symmetric
+        .rows()
+        .map(|row| row.iter().map(|x| x.abs()).sum());
+    let mut high = sums.fold(0.0, f64::max);
+    let mut low = 0.0;
+    for _ in 0..BISECTIONS {
+        let middle = 0.5 * (low + high);
+        let shifted = |i, j| f64::from(i == j) * middle - symmetric[(i, j)];
+        match cholesky(symmetric.rows().len(), shifted) {
+            Ok(_) => high = middle,
+            Err(_) => low = middle,
+        }
+    }
+    high
+}
+
 /// A matrix whose lower triangle is the L of `LLᵀ`.
 fn cholesky(size: usize, entry: impl Fn(usize, usize) -> f64) -> Result<Mat<f64>, FactorError> {
     let mut lower = finite(size, &entry)?;

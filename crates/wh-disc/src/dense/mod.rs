@@ -4,6 +4,8 @@ mod factor;
 mod jacobi;
 mod matrix;
 
-pub(crate) use self::factor::{FactorError, orthonormal_basis, solve, solve_positive_definite};
+pub(crate) use self::factor::{
+    FactorError, eigenvalue_bound, orthonormal_basis, solve, solve_positive_definite,
+};
 pub(crate) use self::jacobi::eigenvectors;
 pub(crate) use self::matrix::Matrix;

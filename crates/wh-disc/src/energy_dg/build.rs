@@ -63,6 +63,9 @@ impl EnergyDg {
                 Boundary::Pml(_) | Boundary::FittedPml => {
                     return Err(DiscError::PmlOnElements(side));
                 }
+                Boundary::WallImpedance(_) | Boundary::Absorption(_) => {
+                    return Err(DiscError::WallOnElements(side));
+                }
                 Boundary::DirichletData(data) => -Complex64::I * omega * value(data)?,
                 Boundary::NeumannData(data) => medium.stiffness(point) * value(data)?,
                 Boundary::Dirichlet | Boundary::Neumann | Boundary::Impedance(_) => Complex64::ZERO,

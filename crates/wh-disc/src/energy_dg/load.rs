@@ -43,6 +43,7 @@ impl EnergyDg {
                     )?;
                 }
                 SourceKind::Transducer(..) => return Err(crate::sheet::misfit(index)),
+                SourceKind::PlaneWave(..) => return Err(crate::scattering::misfit()),
                 SourceKind::Distributed(field) => {
                     for element in 0..count {
                         let points: Vec<f64> = self.nodes(element).collect();

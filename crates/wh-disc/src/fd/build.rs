@@ -1,8 +1,9 @@
 //! Sets the operator up from a grid, a medium and the sides.
 
+use num_complex::Complex64;
 use wh_mesh::Grid;
 
-use super::axes::{axes_of, domain_node, face, fill_nodal, grid_axis, nodal};
+use super::axes::{axes_of, fill_nodal, grid_axis, nodal};
 use super::axis::Axis;
 use super::band::Band;
 use super::bounds::central_bound;
@@ -16,11 +17,13 @@ use super::scheme::{GridScheme, Stencil};
 use super::slabs::Slabs;
 use super::stiffness::Stiffness;
 use super::tuning::Tuning;
+use super::walls::has_stiff_spring;
 use crate::band_limit::Strain;
 use crate::limits::INERTIA;
 use crate::sampled_medium::SampledMedium;
+use crate::scattering::Surroundings;
 use crate::slab::{Slab, nodes_of};
-use crate::{Boundary, Damping, DiscError, Medium, Ranks, Sides};
+use crate::{Damping, DiscError, Medium, Ranks, Sides, WaveOperator};
 
 impl GridOperator {
     /// Discretises `medium` on `grid` at the angular frequency `omega`, with Taylor's weights. For the
@@ -84,12 +87,14 @@ impl GridOperator {
         let medium = slab.agree(finished(medium, grid, &slab))?;
 
         let [own, held] = [&slab.own, &slab.held].map(|planes| nodes_of(grid, planes));
-        let overview = Overview::new(
+        let mut overview = Overview::new(
             &medium,
             grid.dim(),
             own.start - held.start..own.end - held.start,
             ranks,
         );
+
+        overview.has_uniform_stiffness &= !has_stiff_spring((grid, &slab), sides, &medium, omega)?;
 
         let tuning = Tuning::new(
             grid,
@@ -132,7 +137,9 @@ impl GridOperator {
             stiffness: Stiffness::new(&axes, &medium, overview.has_uniform_stiffness),
             mass: nodal(&axes, |volume, node| volume * medium.mass(node)),
             spring: None,
+            wall_mass: Default::default(),
             damping: Damping::default(),
+            surroundings: Err(Surroundings::closed()),
             jumps: Jumps {
                 interfaces: medium.interfaces(grid, &slab.held).into(),
                 are_filtered: medium.filtered_stiffness().is_some(),
@@ -146,8 +153,14 @@ impl GridOperator {
             axes,
             layers,
         };
-        operator.damping = operator.damping_matrix(&medium);
-        operator.take_back_excess_mass(&medium);
+        let walls = operator.wall_terms(&medium);
+        operator.damping = operator.damping_matrix(&medium, &walls);
+        operator.add_masses(&walls);
+        operator.add_springs(&medium, &walls);
+        operator.surroundings = operator.find_surroundings(&medium);
+        // A wall may absorb nothing after all.
+        let absorbs = ranks.any(!operator.damping.is_zero());
+        operator.scales.conserves_energy = !absorbs && operator.memory().is_none();
         if order > 2 {
             operator.strain = Strain::worst(&operator.jumps.interfaces, grid, omega, ranks);
         }
@@ -160,10 +173,11 @@ impl GridOperator {
         }
     }
 
-    /// Where M has more than the filtered m, adds ω² times the excess to K's diagonal, so that H has none.
-    fn take_back_excess_mass(&mut self, medium: &SampledMedium) {
+    /// K's diagonal: the springs of `walls`, and ω² times any mass that M has beyond the filtered m, so that H has none.
+    fn add_springs(&mut self, medium: &SampledMedium, walls: &[(usize, Complex64)]) {
         let ranks = self.slab.part.ranks();
-        if !ranks.any(medium.has_excess_mass()) {
+        let has_spring = medium.has_excess_mass() || walls.iter().any(|(_, term)| term.im > 0.0);
+        if !ranks.any(has_spring) {
             return;
         }
 
@@ -171,6 +185,9 @@ impl GridOperator {
         let mut spring = nodal(&self.axes, |volume, node| {
             omega_squared * volume * medium.excess_mass(node)
         });
+        for &(index, term) in walls {
+            spring[index] += self.omega * term.im.max(0.0);
+        }
         let mut most = 0.0f64;
         for (index, entry) in spring
             .iter_mut()
@@ -189,19 +206,16 @@ impl GridOperator {
         self.spring = Some(spring);
     }
 
-    /// C: `η m` over each cell, and `z a/c` over each impedance side.
-    fn damping_matrix(&self, medium: &SampledMedium) -> Damping {
-        let impedances: Vec<_> = self
-            .boundaries()
-            .filter_map(|(slot, end, side)| {
-                if let Boundary::Impedance(z) = *side {
-                    Some((slot, end, z))
-                } else {
-                    None
-                }
-            })
-            .collect();
-        if impedances.is_empty() && !medium.is_damped() {
+    fn add_masses(&mut self, walls: &[(usize, Complex64)]) {
+        for &(index, term) in walls.iter().filter(|(_, term)| term.im < 0.0) {
+            self.mass[index] -= term.im / self.omega;
+            *self.wall_mass.entry(index).or_default() -= term.im / self.omega;
+        }
+    }
+
+    /// C: `η m` over each cell, and what `walls` absorb.
+    fn damping_matrix(&self, medium: &SampledMedium, walls: &[(usize, Complex64)]) -> Damping {
+        if walls.is_empty() && !medium.is_damped() {
             return Damping::default();
         }
 
@@ -211,12 +225,8 @@ impl GridOperator {
                 volume * medium.mass(node) * medium.damping.at(node)
             });
         }
-        for (slot, end, z) in impedances {
-            for at in face(&self.axes, slot, end) {
-                let node = domain_node(&self.axes, at);
-                diagonal[self.index(at)] +=
-                    z * medium.stiffness(node) / medium.speed.at(node) * self.area(slot, at);
-            }
+        for &(index, term) in walls {
+            diagonal[index] += term.re;
         }
         Damping::from_diagonal(diagonal)
     }

@@ -29,10 +29,11 @@ pub(crate) fn arrays(
     let along_axes: f64 = shape.iter().sum();
     let reach = order / 2;
 
-    let is_impedance = |&side| matches!(sides.get(side), Boundary::Impedance(_));
+    let is_impedance = |&side| sides.get(side).has_admittance();
+    let is_wall = |&side| matches!(sides.get(side), Boundary::WallImpedance(_));
     let damping = usize::from(medium.may_be_damped() || grid.sides().iter().any(is_impedance));
     let is_filtered = order > 2 && medium.has_model();
-    let spring = f64::from(is_filtered && shares.has_spring);
+    let spring = f64::from((is_filtered || grid.sides().iter().any(is_wall)) && shares.has_spring);
     // A varying `a` is kept at the nodes and in the links. The kernel's blocks have a scale for each row too.
     let varies = usize::from(!medium.has_constant_stiffness());
     let links = (varies * reach * grid.dim()) as f64;

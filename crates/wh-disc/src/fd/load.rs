@@ -10,6 +10,7 @@ use super::sampler::GridSampler;
 use crate::derivative::Linearisation;
 use crate::lengths::assert_len;
 use crate::samples::finite;
+use crate::scattering::Scatterer;
 use crate::slab::nodes_of;
 use crate::{
     Boundary, DiscError, Discretisation, Field, Helmholtz, Medium, Quantity, Sampler, Scales,
@@ -63,9 +64,16 @@ impl GridOperator {
     /// The load, which may be wrong in the halo.
     fn own_load(&self, sources: &[Source]) -> Result<Vec<Complex64>, DiscError> {
         // Zeroed by the system, so the pages that a point source leaves alone take no memory.
-        let mut load: Vec<Complex64> = bytemuck::zeroed_vec(self.size());
+        let mut load = match sources.iter().any(Source::is_plane_wave) {
+            true => self.incident_load(sources)?,
+            false => bytemuck::zeroed_vec(self.size()),
+        };
         let sampler = self.grid_sampler();
-        for (index, source) in sources.iter().enumerate() {
+        for (index, source) in sources
+            .iter()
+            .enumerate()
+            .filter(|pair| !pair.1.is_plane_wave())
+        {
             // Ranks talk while they spread a point source, so all must get that far or none.
             let parts = self.without_faces(index, source)?;
             let spread = parts.iter().try_for_each(|part| {
@@ -164,6 +172,10 @@ impl Discretisation for GridOperator {
         };
         let admittances = self.over_corners(&sheet, |corner| corner.admittance);
         sheet.positions.into_iter().zip(admittances).collect()
+    }
+
+    fn scatterer(&self) -> Result<&dyn Scatterer, DiscError> {
+        Ok(self)
     }
 
     fn sampler(&self) -> Arc<dyn Sampler> {

@@ -28,15 +28,18 @@ mod overview;
 mod profile;
 mod sampler;
 mod scales;
+mod scattering;
 mod scheme;
 mod sheets;
 mod slabs;
 mod stencil;
 mod stiffness;
+mod surroundings;
 mod sweep;
 mod tables;
 mod tuning;
 mod varying;
+mod walls;
 
 pub(crate) use self::central::Central;
 pub(crate) use self::checks::checked_medium;

@@ -1,5 +1,7 @@
 //! The operator's data, and the numbering of its unknowns.
 
+use std::collections::HashMap;
+
 use num_complex::Complex64;
 use wh_mesh::{Grid, Side};
 
@@ -14,8 +16,9 @@ use super::tuning::NarrowLayer;
 use crate::band_limit::Strain;
 use crate::extent::LinkShares;
 use crate::kernel::Buffer;
+use crate::scattering::Surroundings;
 use crate::slab::Slab;
-use crate::{Boundary, Damping, Scales, Sides};
+use crate::{Boundary, Damping, DiscError, Scales, Sides};
 
 /// Finite differences of order 2, 4, 6 or 8 on a 1D, 2D or 3D grid, at one frequency.
 ///
@@ -26,7 +29,7 @@ use crate::{Boundary, Damping, Scales, Sides};
 /// | --- | --- | --- | --- |
 /// | Dirichlet or Neumann, where the problem continues smoothly as its mirror image | 2 | 4 | 6, 8 |
 /// | Dirichlet or Neumann otherwise | 2 | 2 | 2 |
-/// | Impedance, or a side with data | 2 | 3 | 4 |
+/// | Impedance, a wall, or a side with data | 2 | 3 | 4 |
 /// | PML, down to its reflection | 2 | 4 | 6, 8 |
 #[derive(Debug)]
 pub struct GridOperator {
@@ -45,9 +48,13 @@ pub struct GridOperator {
     pub(super) stretched_bands: [Band<Complex64>; 3],
     pub(super) stiffness: Stiffness,
     pub(super) mass: Buffer<f64>,
-    /// A diagonal part of K, which is never negative. It cancels the mass that keeps M positive.
+    /// A diagonal part of K, which is never negative. It cancels the mass that keeps M positive, and has the
+    /// springs of walls.
     pub(super) spring: Option<Buffer<f64>>,
+    /// What walls add to M, by unknown.
+    pub(super) wall_mass: HashMap<usize, f64>,
     pub(super) damping: Damping,
+    pub(super) surroundings: Result<Surroundings, DiscError>,
     /// The jumps of the true density among the nodes that the slab holds.
     pub(super) jumps: Jumps,
     pub(super) strain: Option<Strain>,

@@ -3,17 +3,18 @@
 use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
-use wh_mesh::{Grid, Side};
+use wh_mesh::{Grid, Point, Side};
 
 use super::axis::{End, Ending};
 use super::central::round_up;
 use super::near_jump::{Jumps, WeightSlopes};
 use crate::dense::{self, Matrix};
 use crate::samples::finite;
+use crate::scattering::{self, Nodal, Reading};
 use crate::slab::{Slab, nodes_of};
 use crate::source::SourceKind;
 use crate::window::kaiser;
-use crate::{DiscError, Quantity, Sampler, Sides, Source, sheet};
+use crate::{DiscError, Quantity, Sides, Source, sheet};
 
 /// Nodes on each side of the point under the sinc's window.
 const RADIUS: isize = 5;
@@ -40,6 +41,7 @@ pub(crate) struct GridSampler {
     jumps: Jumps,
     /// The sign of the field's image in each side, if it has one.
     mirrors: [Option<f64>; 6],
+    fixed_sides: Vec<Side>,
     /// The largest wavenumber times the spacing, in steps, so that the weights do not follow the speed.
     band: f64,
 }
@@ -63,6 +65,12 @@ impl GridSampler {
             slab: Slab::whole(grid),
             jumps: Jumps::default(),
             mirrors,
+            fixed_sides: grid
+                .sides()
+                .iter()
+                .copied()
+                .filter(|&side| sides.get(side).is_dirichlet())
+                .collect(),
             band: round_up(TAU / points_per_wavelength).clamp(NARROWEST_BAND, WIDEST_BAND),
         }
     }
@@ -111,21 +119,24 @@ impl GridSampler {
             }
             // A Cartesian grid has turned it into points.
             SourceKind::Transducer(..) => return Err(sheet::misfit(index)),
+            SourceKind::PlaneWave(..) => return Err(scattering::misfit()),
         }
         Ok(())
     }
 
-    /// The nodes and weights that read a field at `position`: a product of those along each axis.
+    /// The nodes and weights that read a field at `position`.
     pub(super) fn weights(
         &self,
         position: &[f64],
         source: Option<usize>,
     ) -> Result<Vec<(usize, f64)>, DiscError> {
         let located = locate(&self.grid, position, source)?;
-        if let Some(weights) = self.beside_a_jump(located) {
-            return Ok(weights);
-        }
+        let weights = self.beside_a_jump(located);
+        Ok(weights.unwrap_or_else(|| self.separable(located)))
+    }
 
+    /// The product of the weights along each axis, at the fractional indices `located`.
+    fn separable(&self, located: [f64; 3]) -> Vec<(usize, f64)> {
         let mut weights = vec![(0, 1.0)];
         for (axis, &nodes) in self.grid.shape().iter().enumerate() {
             let x = located[axis];
@@ -141,7 +152,7 @@ impl GridSampler {
             };
             weights = weights.iter().flat_map(product).collect();
         }
-        Ok(weights)
+        weights
     }
 
     /// The weights at the fractional indices `point`, if a jump is near. The rank that owns the point knows its
@@ -235,30 +246,53 @@ impl GridSampler {
     }
 }
 
-impl Sampler for GridSampler {
-    fn sample(&self, field: &[Complex64], position: &[f64]) -> Result<Complex64, DiscError> {
+impl Nodal for GridSampler {
+    fn position(&self, node: usize) -> Point {
+        self.grid.position(self.first() + node)
+    }
+
+    fn is_fixed(&self, node: usize) -> bool {
+        let is_on = |side: &Side| {
+            let last = self.grid.shape()[side.axis()] - 1;
+            self.grid.indices(self.first() + node)[side.axis()] == usize::from(side.is_max()) * last
+        };
+        self.fixed_sides.iter().any(is_on)
+    }
+
+    fn reading(&self, len: usize, position: &[f64]) -> Result<Reading, DiscError> {
         let own = nodes_of(&self.grid, &self.slab.own);
-        let expected = own.len();
-        if field.len() != expected {
+        if len != own.len() {
             return Err(DiscError::FieldSize {
                 quantity: Quantity::Field,
-                found: field.len(),
-                expected,
+                found: len,
+                expected: own.len(),
             });
         }
 
-        let weights = self
-            .weights(position, None)?
-            .into_iter()
-            .filter(|(node, _)| own.contains(node));
-        let sum: Complex64 = weights
-            .map(|(node, weight)| field[node - own.start] * weight)
-            .sum();
-        let [re, im] = self.slab.part.ranks().sum([sum.re, sum.im]);
-        Ok(Complex64::new(re, im))
+        let located = locate(&self.grid, position, None)?;
+        let beside_a_jump = self.beside_a_jump(located);
+        let is_mirrored = |side: &Side| {
+            let last = self.grid.shape()[side.axis()] - 1;
+            let gap = located[side.axis()] - (usize::from(side.is_max()) * last) as f64;
+            self.mirrors[*side as usize].is_some() && gap.abs() < RADIUS as f64
+        };
+        let needs_total = beside_a_jump.is_some() || self.grid.sides().iter().any(is_mirrored);
+
+        let mut weights = beside_a_jump.unwrap_or_else(|| self.separable(located));
+        weights.retain(|(node, _)| own.contains(node));
+        weights.iter_mut().for_each(|(node, _)| *node -= own.start);
+        Ok(Reading {
+            weights,
+            needs_total,
+        })
     }
 
-    fn first_node(&self) -> usize {
+    fn total(&self, own: Complex64) -> Complex64 {
+        let [re, im] = self.slab.part.ranks().sum([own.re, own.im]);
+        Complex64::new(re, im)
+    }
+
+    fn first(&self) -> usize {
         nodes_of(&self.grid, &self.slab.own).start
     }
 }

@@ -58,7 +58,8 @@ impl GridOperator {
         let corner = |(node, weight): (usize, f64)| {
             let at = self.extended(node - first);
             let stiffness = self.stiffness.at(self.index(at));
-            let mass = self.mass[self.index(at)] / self.volume(at);
+            let of_wall = self.wall_mass.get(&self.index(at)).unwrap_or(&0.0);
+            let mass = (self.mass[self.index(at)] - of_wall) / self.volume(at);
             Corner {
                 node: node - first,
                 admittance: weight * (stiffness * mass).sqrt(),

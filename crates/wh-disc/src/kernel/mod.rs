@@ -80,6 +80,16 @@ pub unsafe trait Kernel<T: Real>: Send + Sync {
     );
 }
 
+/// Bounds that suit waves near the operator's own frequency: large where such waves have little energy.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct GradedBounds {
+    /// As [`Sweepable::stiffness_bounds`].
+    pub bounds: Vec<f64>,
+    /// How long such a wave's energy stays in each unknown, up to a common factor.
+    pub dwell: Vec<f64>,
+}
+
 /// A wave operator with a tuned kernel.
 pub trait Sweepable: WaveOperator {
     /// The kernel in precision `T`.
@@ -87,6 +97,12 @@ pub trait Sweepable: WaveOperator {
 
     /// A positive diagonal B with `K ≤ B`, as tight as can be had at each unknown.
     fn stiffness_bounds(&self) -> Vec<f64>;
+
+    /// Other bounds, if they serve better where masses may be raised.
+    #[doc(hidden)]
+    fn graded_bounds(&self) -> Option<&GradedBounds> {
+        None
+    }
 
     /// Builds the kernel for `bounds` as returned above. Each sweep advances a memory variable
     /// `ψ' = r` by the trapezoid rule `ψⁿ = ψⁿ⁻¹ + half_step (rⁿ + rⁿ⁻¹)`.

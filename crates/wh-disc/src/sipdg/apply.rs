@@ -8,10 +8,13 @@ use super::element::Local;
 use super::kernel::SipdgKernel;
 use super::operator::Sipdg;
 use crate::dense::Matrix;
-use crate::kernel::{Buffer, Kernel, Sweepable};
+use crate::kernel::{Buffer, GradedBounds, Kernel, LANES, Sweepable};
 use crate::lengths::assert_len;
 use crate::spectrum::largest_eigenvalue;
 use crate::{AtFrequency, Damping, Helmholtz, Real, WaveOperator};
+
+/// The triangles whose dense blocks the threads make at one time. They take a few megabytes.
+const TRIANGLES_AT_ONCE: usize = 256;
 
 impl WaveOperator for Sipdg {
     fn mass(&self) -> &[f64] {
@@ -57,16 +60,15 @@ impl Sweepable for Sipdg {
             return bounds.clone();
         }
 
-        // The elements give B its shape, and the largest eigenvalue of B⁻¹K its size.
-        let local: Vec<Vec<f64>> = self
-            .elements
-            .par_iter()
-            .map(|element| element.stiffnesses(&self.reference))
-            .collect();
-        let mut bounds = self.by_unknown(|triangle, mode| local[triangle][mode]);
-        let factor = largest_eigenvalue(|out, w| self.apply_stiffness(out, w), &bounds);
-        bounds.iter_mut().for_each(|bound| *bound *= factor);
+        let bounds = self.bounds_with(|_| vec![1.0; self.reference.modes()]);
         self.bounds.get_or_init(|| bounds).clone()
+    }
+
+    fn graded_bounds(&self) -> Option<&GradedBounds> {
+        if self.graded_bounds.get().is_none() {
+            let _ = self.graded_bounds.set(self.graded());
+        }
+        self.graded_bounds.get()
     }
 
     fn kernel<T: Real>(&self, bounds: &[f64], _: f64) -> SipdgKernel<T> {
@@ -117,52 +119,55 @@ impl Sipdg {
             visit(row, column, Complex64::new(0.0, self.omega * entry));
         }
 
-        let mut subtract = |triangle: usize, other: usize, block: &Matrix| {
-            for (i, row) in block.rows().enumerate() {
-                for (j, entry) in row.iter().enumerate() {
-                    visit(
-                        self.unknown(triangle, i),
-                        self.unknown(other, j),
-                        (-entry).into(),
-                    );
+        let triangles: Vec<usize> = (0..self.elements.len()).collect();
+        for batch in triangles.chunks(TRIANGLES_AT_ONCE) {
+            let rows = batch
+                .par_iter()
+                .map(|&triangle| self.stiffness_rows(triangle));
+            for (&triangle, blocks) in batch.iter().zip(rows.collect::<Vec<_>>()) {
+                for (other, block) in blocks {
+                    let first = self.unknown(other, 0);
+                    for (i, entries) in block.rows().enumerate() {
+                        let row = self.unknown(triangle, i);
+                        for (j, entry) in entries.iter().enumerate() {
+                            visit(row, first + j * LANES, (-entry).into());
+                        }
+                    }
                 }
             }
-        };
-
-        for (triangle, element) in self.elements.iter().enumerate() {
-            let Local {
-                volume: mut own,
-                values,
-                fluxes,
-            } = element.local(&self.reference);
-            for edge in 0..3 {
-                // One face's energy, between this side's unknowns and those that give `value` and `flux`.
-                let coupling = |value: &Matrix, flux: &Matrix| {
-                    let face_term = value
-                        .scaled_rows(|_| element.faces[edge].penalty)
-                        .plus(-1.0, flux);
-                    values[edge]
-                        .transposed_times(&face_term)
-                        .plus(-1.0, &fluxes[edge].transposed_times(value))
-                };
-                own = own.plus(1.0, &coupling(&values[edge], &fluxes[edge]));
-                if let Some(other) = self.mesh.neighbour(Face { triangle, edge }) {
-                    // The edge runs the other way there, and both the jump and the normal change sign.
-                    let theirs = self.elements[other.triangle].local(&self.reference);
-                    let across = |matrix: &Matrix| {
-                        matrix.scaled_rows(|k| if k % 2 == 0 { -1.0 } else { 1.0 })
-                    };
-                    subtract(
-                        triangle,
-                        other.triangle,
-                        &coupling(
-                            &across(&theirs.values[other.edge]),
-                            &across(&theirs.fluxes[other.edge]),
-                        ),
-                    );
-                }
-            }
-            subtract(triangle, triangle, &own);
         }
+    }
+
+    /// The blocks of K in the rows of `triangle`, each with the triangle of its columns.
+    fn stiffness_rows(&self, triangle: usize) -> Vec<(usize, Matrix)> {
+        let element = &self.elements[triangle];
+        let Local {
+            volume: mut own,
+            values,
+            fluxes,
+        } = element.local(&self.reference);
+        let mut blocks = Vec::new();
+        for edge in 0..3 {
+            // One face's energy, between this side's unknowns and those that give `value` and `flux`.
+            let coupling = |value: &Matrix, flux: &Matrix| {
+                let face_term = value
+                    .scaled_rows(|_| element.faces[edge].penalty)
+                    .plus(-1.0, flux);
+                values[edge]
+                    .transposed_times(&face_term)
+                    .plus(-1.0, &fluxes[edge].transposed_times(value))
+            };
+            own = own.plus(1.0, &coupling(&values[edge], &fluxes[edge]));
+            if let Some(other) = self.mesh.neighbour(Face { triangle, edge }) {
+                // The edge runs the other way there, and both the jump and the normal change sign.
+                let theirs = self.elements[other.triangle].local(&self.reference);
+                let [value, flux] = [&theirs.values, &theirs.fluxes].map(|matrices| {
+                    matrices[other.edge].scaled_rows(|k| if k % 2 == 0 { -1.0 } else { 1.0 })
+                });
+                blocks.push((other.triangle, coupling(&value, &flux)));
+            }
+        }
+        blocks.push((triangle, own));
+        blocks
     }
 }

@@ -16,9 +16,10 @@ pub(super) struct Block<T> {
     pub penalties: [Lanes<T>; 3],
     /// Where the traces from across each face are in the memory.
     pub neighbours: [Lanes<usize>; 3],
-    /// The factor on each mode's result. It differs between modes only if there is a basis.
+    /// The factor on each mode's result.
     pub scales: Vec<Lanes<T>>,
-    /// The elements' matrices row by row, or nothing if no triangle of the block has one.
+    /// The elements' matrices row by row, or nothing if no triangle of the block has one. If one is curved, all have the
+    /// larger profile.
     pub profile: Vec<Lanes<T>>,
     pub basis: Vec<Lanes<T>>,
 }

@@ -28,6 +28,16 @@ impl MeshBoundaries {
         self
     }
 
+    /// Whether any face of `mesh` gets a PML.
+    #[doc(hidden)]
+    pub fn has_pml_on(&self, mesh: &TriangleMesh) -> bool {
+        let is_named = self.default.is_pml() || self.named.iter().any(|part| part.1.is_pml());
+        is_named
+            && self
+                .on(mesh)
+                .is_ok_and(|found| found.values().any(Boundary::is_pml))
+    }
+
     /// The condition on each boundary face of `mesh`.
     pub(super) fn on(&self, mesh: &TriangleMesh) -> Result<HashMap<Face, Boundary>, DiscError> {
         let mut conditions: HashMap<Face, Boundary> = mesh
@@ -56,9 +66,6 @@ impl MeshBoundaries {
             .map(|(_, boundary)| boundary)
             .chain([&self.default])
         {
-            if boundary.is_pml() {
-                return Err(DiscError::PmlOnMesh);
-            }
             boundary.check()?;
         }
         Ok(conditions)

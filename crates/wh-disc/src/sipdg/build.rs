@@ -1,5 +1,6 @@
 //! Sets the operator up from a mesh, a medium and the boundary conditions.
 
+use std::collections::HashMap;
 use std::sync::{Mutex, OnceLock};
 
 use rayon::prelude::*;
@@ -9,10 +10,11 @@ use super::boundaries::MeshBoundaries;
 use super::element::Element;
 use super::operator::Sipdg;
 use super::ordering::{inverse, kernel_order};
-use super::penalty::Penalty;
+use super::penalty::{Penalty, trace_constants};
 use super::reference::Reference;
 use super::scales::scales;
 use super::setup::{Setup, sample_points};
+use super::shape::Shape;
 use crate::limits::INERTIA;
 use crate::{Boundary, Damping, DampingBlock, DiscError, Medium};
 
@@ -32,11 +34,26 @@ impl Sipdg {
         boundaries: &MeshBoundaries,
         omega: f64,
     ) -> Result<Self, DiscError> {
+        let conditions = boundaries.on(mesh)?;
+        if conditions.values().any(Boundary::is_pml) {
+            return Err(DiscError::PmlOnMesh);
+        }
+        Self::with_conditions(mesh, degree, penalty, medium, conditions, omega)
+    }
+
+    /// The same, where a face with a PML is held at zero.
+    pub(super) fn with_conditions(
+        mesh: &TriangleMesh,
+        degree: usize,
+        penalty: Penalty,
+        medium: &Medium,
+        conditions: HashMap<Face, Boundary>,
+        omega: f64,
+    ) -> Result<Self, DiscError> {
         if !(1..=Self::MAX_DEGREE).contains(&degree) {
             return Err(DiscError::MeshDegree(degree));
         }
         let reference = Reference::new(degree);
-        let conditions = boundaries.on(mesh)?;
         let count = mesh.triangles().len();
 
         let points = sample_points(&reference, medium);
@@ -57,6 +74,13 @@ impl Sipdg {
             samples: points.len(),
             conditions: &conditions,
             penalty,
+            omega,
+            trace_constants: (0..count)
+                .into_par_iter()
+                .map(|triangle| {
+                    trace_constants(&Shape::new(mesh, triangle, &reference), &reference)
+                })
+                .collect(),
         };
         // All are made before any is refused, so that threads do not decide which error is reported.
         let elements: Vec<_> = (0..count)
@@ -71,30 +95,21 @@ impl Sipdg {
             return Err(DiscError::Overflow);
         }
 
-        let on_face = |face: Face| {
-            let first = reference.first_on_face(face.edge);
-            (first..first + reference.faces[face.edge].points.len())
-                .map(|point| medium.stiffness(setup.sample(face.triangle, point)))
-                .collect()
-        };
-        let with_flux = conditions
-            .iter()
-            .filter(|(_, boundary)| matches!(boundary, Boundary::NeumannData(_)));
-
         let order = kernel_order(mesh, &elements);
         let mut operator = Self {
             mesh: mesh.clone(),
             omega,
             places: inverse(&order),
             order,
-            face_stiffness: with_flux.map(|(&face, _)| (face, on_face(face))).collect(),
             scales: scales(&setup, omega),
             mass: Vec::new(),
             damping: Damping::default(),
             product: OnceLock::new(),
             scratch: Mutex::default(),
             bounds: OnceLock::new(),
+            graded_bounds: OnceLock::new(),
             max_omega: OnceLock::new(),
+            surroundings: OnceLock::new(),
             reference,
             penalty,
             elements,
@@ -102,6 +117,8 @@ impl Sipdg {
         };
         operator.mass = operator.by_unknown(|triangle, _| operator.elements[triangle].mass);
         operator.damping = operator.damping_matrix();
+        let has_layer = operator.conditions.values().any(Boundary::is_pml);
+        operator.scales.conserves_energy = operator.damping.is_zero() && !has_layer;
         Ok(operator)
     }
 

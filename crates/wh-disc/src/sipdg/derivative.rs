@@ -10,11 +10,13 @@ use super::element::{Element, FaceTerm, Local};
 use super::load::moments;
 use super::operator::Sipdg;
 use super::penalty::Penalty;
-use super::reference::{Rule, modes_below};
+use super::reference::Rule;
 use super::setup::sample_points;
+use super::shape::Shape;
 use crate::dense::Matrix;
 use crate::derivative::{Chain, Dependence, Linearisation, Terms};
 use crate::sampled_medium::SampledMedium;
+use crate::wall::Place;
 use crate::{Boundary, DiscError, Medium, Quantity, Source};
 
 /// The derivatives of the coefficients with respect to one field, at one sample.
@@ -159,7 +161,7 @@ impl Sipdg {
         Stiffening {
             local: with_profile(element.profile.clone()),
             slope: with_profile(Some(
-                reference.volume.gram(modes_below(reference.degree), slope),
+                Shape::new(&self.mesh, triangle, reference).profile(slope),
             )),
             largest,
             growth: slopes[stiffest].stiffness / largest,
@@ -213,16 +215,9 @@ fn across(mut values: Vec<Complex64>) -> Vec<Complex64> {
 type Rows = (usize, Vec<Complex64>);
 
 impl MeshDependence<'_> {
-    fn unknowns(&self, triangle: usize, u: &[Complex64]) -> Vec<Complex64> {
-        let modes = 0..self.operator.reference.modes();
-        modes
-            .map(|mode| u[self.operator.unknown(triangle, mode)])
-            .collect()
-    }
-
     /// The derivative of `Hu - b` with respect to `field` in `triangle`: in its own rows, and its neighbours'.
     fn residual_slope(&self, field: &FieldSlopes, triangle: usize, u: &[Complex64]) -> Vec<Rows> {
-        let own = self.unknowns(triangle, u);
+        let own = self.operator.unknowns_of(triangle, u);
         let mut rows = vec![(triangle, self.without_stiffness(field, triangle, &own))];
         if let Some(stiffening) = field.stiffening.get(triangle) {
             add(&mut rows[0].1, -1.0, &stiffening.slope.volume.apply(&own));
@@ -233,7 +228,7 @@ impl MeshDependence<'_> {
         rows
     }
 
-    /// The part of M, of C and of Neumann data.
+    /// The part of M, of C, of walls and of Neumann data.
     fn without_stiffness(
         &self,
         field: &FieldSlopes,
@@ -251,31 +246,37 @@ impl MeshDependence<'_> {
             moments(rule, &rule.basis, |point| weight(point) * values[point])
         };
 
-        let area = operator.mesh.triangle_area(triangle);
-        let mut sum = match self.samples {
-            1 => modal
-                .iter()
-                .map(|value| area * slopes(0).inertia * value)
-                .collect(),
-            _ => weighted(&reference.volume, &|point| area * slopes(point).inertia),
+        let shape = Shape::new(&operator.mesh, triangle, reference);
+        let inertia = |point: usize| shape.area(point) * slopes(point).inertia;
+        let mut sum = match self.samples > 1 || shape.is_curved() {
+            true => weighted(&reference.volume, &inertia),
+            false => modal.iter().map(|value| inertia(0) * value).collect(),
         };
         for face in (0..3).map(|edge| Face { triangle, edge }) {
             let rule = &reference.faces[face.edge];
             let on_face = |point: usize| slopes(reference.first_on_face(face.edge) + point);
             let term = match operator.condition(face) {
-                Some(Boundary::Impedance(z)) => weighted(rule, &|point| {
-                    Complex64::new(0.0, operator.omega * z * on_face(point).admittance)
+                Some(wall) if wall.has_admittance() => weighted(rule, &|point| {
+                    let position = operator.mesh.position(triangle, rule.points[point]);
+                    // The set-up has refused one that cannot be read.
+                    let admittance =
+                        wall.admittance(Place::Triangle(&operator.mesh, triangle, position));
+                    Complex64::I
+                        * admittance.unwrap_or_default()
+                        * (operator.omega
+                            * on_face(point).admittance
+                            * shape.length(face.edge, point))
                 }),
                 Some(Boundary::NeumannData(data)) => match operator.data_on(data, face) {
                     Ok(data) => moments(rule, &rule.basis, |point| {
-                        data[point] * on_face(point).stiffness
+                        data[point] * on_face(point).stiffness * shape.length(face.edge, point)
                     }),
                     // The load has refused them.
                     Err(_) => continue,
                 },
                 _ => continue,
             };
-            add(&mut sum, operator.mesh.face_length(face), &term);
+            add(&mut sum, 1.0, &term);
         }
         basis.map_or(sum.clone(), |basis| basis.apply_transposed(&sum))
     }
@@ -292,7 +293,7 @@ impl MeshDependence<'_> {
         let FaceTerm { weight, penalty } = operator.elements[face.triangle].faces[face.edge];
         let this = &stiffening[face.triangle];
         let other = operator.mesh.neighbour(face);
-        if penalty == 0.0 {
+        if weight == 0.0 {
             return;
         }
         let [of_weight, of_penalty] = match operator.penalty {
@@ -307,7 +308,7 @@ impl MeshDependence<'_> {
         }
         .map(|slope| slope * this.growth);
 
-        let own = self.unknowns(face.triangle, u);
+        let own = self.operator.unknowns_of(face.triangle, u);
         let value = &this.local.values[face.edge];
         let flux = this.slope.fluxes[face.edge]
             .scaled_rows(|_| weight)
@@ -315,7 +316,7 @@ impl MeshDependence<'_> {
         let mut jump = value.apply(&own);
         let mut face_term = flux.apply(&own);
         if let Some(other) = other {
-            let theirs = self.unknowns(other.triangle, u);
+            let theirs = self.operator.unknowns_of(other.triangle, u);
             let local = &stiffening[other.triangle].local;
             add(
                 &mut jump,
@@ -387,7 +388,7 @@ impl Dependence for MeshDependence<'_> {
                 .enumerate()
                 .for_each(|(triangle, gradient)| {
                     for (triangle, slopes) in self.residual_slope(field, triangle, u) {
-                        let products = slopes.iter().zip(self.unknowns(triangle, v));
+                        let products = slopes.iter().zip(self.operator.unknowns_of(triangle, v));
                         *gradient -= products.map(|(slope, v)| (slope * v).re).sum::<f64>();
                     }
                 });

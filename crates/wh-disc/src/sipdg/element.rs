@@ -5,29 +5,24 @@
 
 use super::reference::{NORMALS, Reference};
 use crate::dense::Matrix;
-
-/// The least stiffness of a sliver's unknown, as a share of the metric's softer direction. A constant
-/// can have none, and a bound must be positive.
-const SOFTEST_SHARE: f64 = 1e-3;
-
-/// Power iterations for a triangle's largest stiffness. It can be rough, as Lanczos scales all afterwards.
-const POWER_ITERATIONS: usize = 12;
+use crate::scattering::Coefficients;
 
 /// One side's coefficients in a face's energy.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct FaceTerm {
     /// This side's share of the mean flux.
     pub weight: f64,
-    /// σ times the face's length.
+    /// σ times the face's length. On a wall it is a spring, and the weight is zero.
     pub penalty: f64,
 }
 
 /// One triangle.
 #[derive(Debug, Clone)]
 pub(super) struct Element {
-    /// The entries rr, rs and ss of `area · J⁻¹J⁻ᵀ`, times the largest `a`.
+    /// The entries rr, rs and ss of `area · J⁻¹J⁻ᵀ` for straight edges, times the largest `a`.
     pub metric: [f64; 3],
-    /// Multiplication by `a` over its largest value, where it varies.
+    /// What a gradient is multiplied by before the metric, if `a` varies or an edge is curved. It acts on each of the
+    /// gradient's two parts in a straight triangle, and on both together in a curved one.
     pub profile: Option<Matrix>,
     pub faces: [FaceTerm; 3],
     /// From the unknowns to the modes, where the modes would not make M and C diagonal.
@@ -38,6 +33,10 @@ pub(super) struct Element {
     pub damping: Vec<f64>,
     pub damping_block: Option<Matrix>,
     pub is_sliver: bool,
+    pub area: f64,
+    /// The medium at each of the reference's sample points, or once if it is uniform.
+    pub medium: Vec<Coefficients>,
+    pub largest_stiffness: f64,
     /// The mean of `a/c` over it.
     pub admittance: f64,
 }
@@ -52,6 +51,10 @@ pub(super) struct Local {
 }
 
 impl Element {
+    pub fn medium_at(&self, point: usize) -> Coefficients {
+        self.medium[point.min(self.medium.len() - 1)]
+    }
+
     /// A bilinear form on the modes, as one on the unknowns.
     pub fn in_unknowns(&self, form: &Matrix) -> Matrix {
         self.basis
@@ -70,12 +73,23 @@ impl Element {
 
         let combine =
             |pair: &[Matrix; 2], [r, s]: [f64; 2]| pair[0].scaled_rows(|_| r).plus(s, &pair[1]);
-        let flux = [0, 1].map(|axis| {
-            let flux = combine(&gradient, [self.metric[axis], self.metric[axis + 1]]);
-            self.profile
-                .as_ref()
-                .map_or(flux.clone(), |profile| profile.times(&flux))
+        let lower = gradient[0].rows().len();
+        let weighted = [0, 1].map(|part| match &self.profile {
+            None => gradient[part].clone(),
+            Some(profile) if profile.rows().len() == lower => profile.times(&gradient[part]),
+            Some(profile) => {
+                let block = |other: usize| {
+                    Matrix::from_fn(lower, lower, |i, j| {
+                        profile[(part * lower + i, other * lower + j)]
+                    })
+                };
+                block(0)
+                    .times(&gradient[0])
+                    .plus(1.0, &block(1).times(&gradient[1]))
+            }
         });
+        let flux =
+            [0, 1].map(|axis| combine(&weighted, [self.metric[axis], self.metric[axis + 1]]));
 
         let on_face = |edge: usize| {
             let normal_flux = combine(
@@ -114,25 +128,5 @@ impl Element {
             let y = value.plus(-1.0 / face.penalty, &flux);
             bound.plus(2.0 * face.penalty, &y.transposed_times(&y))
         })
-    }
-
-    /// The stiffness of each unknown, up to a factor that is common to the mesh.
-    pub fn stiffnesses(&self, reference: &Reference) -> Vec<f64> {
-        let bound = self.bound(reference);
-        let modes = reference.modes();
-        if self.is_sliver {
-            return (0..modes)
-                .map(|j| bound[(j, j)].max(SOFTEST_SHARE * self.metric[0].min(self.metric[2])))
-                .collect();
-        }
-
-        let mut vector = (0..modes).map(|j| bound[(j, j)]).collect::<Vec<_>>();
-        let mut largest = 0.0;
-        for _ in 0..POWER_ITERATIONS {
-            let size = vector.iter().map(|x| x * x).sum::<f64>().sqrt();
-            vector = bound.apply(&vector).into_iter().map(|x| x / size).collect();
-            largest = size;
-        }
-        vec![largest; modes]
     }
 }

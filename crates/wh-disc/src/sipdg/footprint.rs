@@ -12,8 +12,8 @@ use crate::kernel::LANES;
 /// For each triangle: the mesh with its search tree, and the triangle's place in the kernel's order.
 const MESH_BYTES: f64 = 150.0;
 
-/// For each unknown: M, C, its bound, and its scale in the `f64` kernel.
-const DIAGONALS: usize = 4;
+/// For each unknown: M, C, its graded bound and dwell, and its scale in the `f64` kernel.
+const DIAGONALS: usize = 5;
 
 /// For each unknown: the parts of u and of `K u` in `AtFrequency`.
 const PRODUCT_VECTORS: usize = 4;
@@ -38,7 +38,12 @@ pub(crate) fn arrays(mesh: &TriangleMesh, degree: usize, medium: &Medium) -> Arr
         triangles.min(SHARING_A_BASIS * mesh.boundary().count() as f64)
     };
     let profile = usize::from(has_profile) * modes_below(degree).pow(2);
-    let matrices = ROUNDING * (with_basis * modes.pow(2) as f64 + triangles * profile as f64);
+    let curved = (0..mesh.triangles().len()).filter(|&triangle| mesh.is_curved(triangle));
+    let curved = triangles.min(SHARING_A_BASIS * curved.count() as f64);
+    let matrices = ROUNDING
+        * (with_basis.max(curved) * modes.pow(2) as f64
+            + triangles * profile as f64
+            + curved * (2 * modes_below(degree)).pow(2) as f64);
 
     let blocks = triangles * (size_of::<Block<f64>>() / LANES) as f64;
     let elements = triangles * (MESH_BYTES + size_of::<Element>() as f64);

@@ -9,11 +9,13 @@ use wh_mesh::{Face, LagrangeNodes};
 use super::element::Element;
 use super::operator::Sipdg;
 use super::reference::{Rule, basis_at};
-use super::sampler::{MeshSampler, locate_in_mesh};
+use super::sampler::locate_in_mesh;
+use super::shape::Shape;
 use crate::dense::Matrix;
 use crate::derivative::Linearisation;
 use crate::lengths::assert_len;
 use crate::samples::finite;
+use crate::scattering::Scatterer;
 use crate::sheet::Sheet;
 use crate::source::SourceKind;
 use crate::{
@@ -46,11 +48,30 @@ impl Sipdg {
     }
 
     /// Adds a load that is given against the modes.
-    fn add_modal(&self, load: &mut [Complex64], triangle: usize, values: &[Complex64]) {
+    pub(super) fn add_modal(&self, load: &mut [Complex64], triangle: usize, values: &[Complex64]) {
         match &self.elements[triangle].basis {
             Some(basis) => self.add(load, triangle, &basis.apply_transposed(values)),
             None => self.add(load, triangle, values),
         }
+    }
+
+    /// From a triangle's unknowns to the Legendre modes of `q·n - σu` on `face`, times its length.
+    pub(super) fn dirichlet_test(&self, face: Face) -> Matrix {
+        let element = &self.elements[face.triangle];
+        let local = element.local(&self.reference);
+        let flux = local.fluxes[face.edge].clone();
+        flux.plus(-element.faces[face.edge].penalty, &local.values[face.edge])
+    }
+
+    /// Adds `∫ g (q·n - σφ)` for each test function φ and its flux q. The data g are at the points of the rule.
+    pub(super) fn add_dirichlet(&self, load: &mut [Complex64], face: Face, data: &[Complex64]) {
+        let rule = &self.reference.faces[face.edge];
+        let modes = moments(rule, &self.reference.face_basis, |point| data[point]);
+        self.add(
+            load,
+            face.triangle,
+            &self.dirichlet_test(face).apply_transposed(&modes),
+        );
     }
 
     /// The points of a transducer, as close as the nodes of the triangle at its centre or the typical one.
@@ -110,6 +131,8 @@ impl Sipdg {
                     self.add_source(load, index, &Source::point(position, amplitude))?;
                 }
             }
+            // They are added together.
+            SourceKind::PlaneWave(..) => {}
             SourceKind::Distributed(field) => {
                 let count = rule.points.len();
                 let place = |sample: usize| {
@@ -121,12 +144,12 @@ impl Sipdg {
                     .sample_mesh(quantity, &self.mesh, &rule.points)?
                     .require(quantity, ("finite", Complex64::is_finite), place)?;
                 for triangle in 0..self.elements.len() {
-                    let area = self.mesh.triangle_area(triangle);
+                    let shape = Shape::new(&self.mesh, triangle, &self.reference);
                     self.add_modal(
                         load,
                         triangle,
                         &moments(rule, &rule.basis, |point| {
-                            values.at(triangle * count + point) * area
+                            values.at(triangle * count + point) * shape.area(point)
                         }),
                     );
                 }
@@ -168,38 +191,25 @@ impl Discretisation for Sipdg {
             self.add_source(&mut load, index, source)?;
         }
 
+        if sources.iter().any(Source::is_plane_wave) {
+            self.add_incident(&mut load, sources)?;
+        }
+
         for face in self.mesh.boundary() {
-            let rule = &self.reference.faces[face.edge];
-            let element = &self.elements[face.triangle];
             match &self.conditions[&face] {
                 Boundary::DirichletData(data) => {
-                    let values = self.data_on(data, face)?;
-                    // The data g enter as ∫ g (q·n - σφ), for each test function φ and its flux q.
-                    let local = element.local(&self.reference);
-                    let test = local.fluxes[face.edge]
-                        .clone()
-                        .plus(-element.faces[face.edge].penalty, &local.values[face.edge]);
-                    self.add(
-                        &mut load,
-                        face.triangle,
-                        &test.apply_transposed(&moments(
-                            rule,
-                            &self.reference.face_basis,
-                            |point| values[point],
-                        )),
-                    );
+                    self.add_dirichlet(&mut load, face, &self.data_on(data, face)?);
                 }
                 Boundary::NeumannData(data) => {
                     let values = self.data_on(data, face)?;
-                    let a = &self.face_stiffness[&face];
-                    let length = self.mesh.face_length(face);
-                    self.add_modal(
-                        &mut load,
-                        face.triangle,
-                        &moments(rule, &rule.basis, |point| {
-                            values[point] * (-a[point] * length)
-                        }),
-                    );
+                    let rule = &self.reference.faces[face.edge];
+                    let shape = Shape::new(&self.mesh, face.triangle, &self.reference);
+                    let term = moments(rule, &rule.basis, |point| {
+                        -values[point]
+                            * self.medium_on(face, point).stiffness
+                            * shape.length(face.edge, point)
+                    });
+                    self.add_modal(&mut load, face.triangle, &term);
                 }
                 _ => {}
             }
@@ -215,9 +225,7 @@ impl Discretisation for Sipdg {
             .collect();
         let to_nodes = basis_at(self.reference.degree, &nodes);
         let values = |(triangle, element): (usize, &Element)| {
-            let own: Vec<Complex64> = (0..nodes.len())
-                .map(|j| unknowns[self.unknown(triangle, j)])
-                .collect();
+            let own = self.unknowns_of(triangle, &unknowns);
             to_nodes.apply(
                 &element
                     .basis
@@ -243,10 +251,11 @@ impl Discretisation for Sipdg {
     }
 
     fn sampler(&self) -> Arc<dyn Sampler> {
-        Arc::new(MeshSampler {
-            mesh: self.mesh.clone(),
-            nodes: LagrangeNodes::new(self.reference.degree),
-        })
+        Arc::new(self.mesh_sampler())
+    }
+
+    fn scatterer(&self) -> Result<&dyn Scatterer, DiscError> {
+        Ok(self)
     }
 
     fn linearised<'a>(

@@ -4,19 +4,21 @@ use std::collections::HashMap;
 use std::f64::consts::TAU;
 use std::sync::{Mutex, OnceLock};
 
+use num_complex::Complex64;
 use wh_mesh::{Face, TriangleMesh};
 
 use super::element::Element;
 use super::kernel::SipdgKernel;
 use super::penalty::Penalty;
 use super::reference::Reference;
-use crate::kernel::{Buffer, LANES};
+use crate::kernel::{Buffer, GradedBounds, LANES};
 use crate::limits::MAX_TRIANGLE_DEGREE;
-use crate::{Boundary, Damping, Scales};
+use crate::scattering::{Coefficients, Surroundings};
+use crate::{Boundary, Damping, DiscError, Scales};
 
 /// SIPDG of degree 1 to 8 on a triangle mesh, at one frequency. Its order is the degree plus one.
 ///
-/// The medium may jump along edges and vary smoothly inside triangles. Each triangle's basis is
+/// Edges may be curved. The medium may jump along them and vary smoothly inside triangles. Each triangle's basis is
 /// chosen to make M and C diagonal. The unknowns are numbered for the SIMD kernel, with some padding
 /// that stays zero; [`field`](crate::Discretisation::field) gives values by `[triangle, node]`, at
 /// the [`LagrangeNodes`](wh_mesh::LagrangeNodes).
@@ -32,8 +34,6 @@ pub struct Sipdg {
     pub(super) places: Vec<usize>,
     pub(super) order: Vec<usize>,
     pub(super) conditions: HashMap<Face, Boundary>,
-    /// The coefficient `a` at the points of each face with Neumann data.
-    pub(super) face_stiffness: HashMap<Face, Vec<f64>>,
     pub(super) mass: Vec<f64>,
     pub(super) damping: Damping,
     pub(super) scales: Scales,
@@ -41,7 +41,9 @@ pub struct Sipdg {
     pub(super) product: OnceLock<SipdgKernel<f64>>,
     pub(super) scratch: Mutex<Vec<Buffer<f64>>>,
     pub(super) bounds: OnceLock<Vec<f64>>,
+    pub(super) graded_bounds: OnceLock<GradedBounds>,
     pub(super) max_omega: OnceLock<f64>,
+    pub(super) surroundings: OnceLock<Result<Surroundings, DiscError>>,
 }
 
 impl Sipdg {
@@ -62,6 +64,19 @@ impl Sipdg {
     pub(super) fn unknown(&self, triangle: usize, mode: usize) -> usize {
         let place = self.places[triangle];
         (place / LANES * self.reference.modes() + mode) * LANES + place % LANES
+    }
+
+    /// One triangle's values among `all`.
+    pub(super) fn unknowns_of(&self, triangle: usize, all: &[Complex64]) -> Vec<Complex64> {
+        let modes = 0..self.reference.modes();
+        modes
+            .map(|mode| all[self.unknown(triangle, mode)])
+            .collect()
+    }
+
+    /// The medium at a point of the rule on `face`.
+    pub(super) fn medium_on(&self, face: Face, point: usize) -> Coefficients {
+        self.elements[face.triangle].medium_at(self.reference.first_on_face(face.edge) + point)
     }
 
     /// The condition on `face`, if it is on the boundary.

@@ -39,6 +39,7 @@ pub(super) fn kernel_order(mesh: &TriangleMesh, elements: &[Element]) -> Vec<usi
     for window in order.chunks_mut(window) {
         window.sort_by_key(|&triangle| {
             (
+                !mesh.is_curved(triangle),
                 elements[triangle].profile.is_none(),
                 elements[triangle].basis.is_none(),
             )

@@ -9,7 +9,6 @@ use super::kernel::SipdgKernel;
 use super::operator::Sipdg;
 use super::ordering::bandwidth;
 use super::phases::phases;
-use super::reference::modes_below;
 use crate::Real;
 use crate::dense::Matrix;
 use crate::kernel::{LANES, Layout};
@@ -33,20 +32,21 @@ impl Sipdg {
                 std::array::from_fn(|lane| T::narrow(element(lane).map_or(0.0, value)))
             };
 
-            // If any triangle of the block has the matrix, the others get the identity.
-            let matrices = |size: usize, matrix: fn(&Element) -> Option<&Matrix>| {
-                let size = if (0..LANES).any(|lane| element(lane).and_then(matrix).is_some()) {
-                    size
-                } else {
-                    0
-                };
-                let entry = |at: (usize, usize)| {
+            // All take the size of the largest. One that has none gets the identity, and a smaller one is repeated.
+            let matrices = |matrix: fn(&Element) -> Option<&Matrix>| {
+                let sizes =
+                    (0..LANES).filter_map(|lane| Some(matrix(element(lane)?)?.rows().len()));
+                let size = sizes.max().unwrap_or(0);
+                let entry = |i: usize, j: usize| {
                     lanes(&|element| {
-                        matrix(element).map_or(f64::from(at.0 == at.1), |matrix| matrix[at])
+                        matrix(element).map_or(f64::from(i == j), |matrix| {
+                            let own = matrix.rows().len();
+                            f64::from(i / own == j / own) * matrix[(i % own, j % own)]
+                        })
                     })
                 };
                 (0..size * size)
-                    .map(|k| entry((k / size, k % size)))
+                    .map(|k| entry(k / size, k % size))
                     .collect()
             };
 
@@ -78,8 +78,8 @@ impl Sipdg {
                     .iter()
                     .map(|bounds| bounds.map(|bound| T::narrow(unit / bound)))
                     .collect(),
-                profile: matrices(modes_below(degree), |element| element.profile.as_ref()),
-                basis: matrices(modes, |element| element.basis.as_ref()),
+                profile: matrices(|element| element.profile.as_ref()),
+                basis: matrices(|element| element.basis.as_ref()),
             }
         };
 

@@ -21,6 +21,11 @@ pub(super) const fn modes_below(degree: usize) -> usize {
     degree * (degree + 1) / 2
 }
 
+/// The degree of a mode.
+pub(super) fn degree_of(mode: usize) -> usize {
+    ((8 * mode + 1).isqrt() - 1) / 2
+}
+
 /// Points, their weights in a mean, and the basis at each point.
 #[derive(Debug)]
 pub(super) struct Rule {
@@ -41,6 +46,8 @@ pub(super) struct Reference {
     pub traces: [Matrix; 3],
     /// From modes to the modes of `∂/∂r` and `∂/∂s`, which have one degree less.
     pub derivatives: [Matrix; 2],
+    /// The transpose of the map from a flux's modes along r and then s to those of its normal part on each face in turn.
+    pub normal_traces: Matrix,
 }
 
 impl Reference {
@@ -78,7 +85,6 @@ impl Reference {
             .each_ref()
             .map(|face| face_basis.transposed_times(&face.basis.scaled_rows(|q| line[q].1)));
 
-        let degree_of = |mode: usize| (0..).find(|&n| mode < modes_below(n + 1));
         // By parts: against a mode of lower degree, only the boundary term of a derivative is left.
         let derivatives = [0, 1].map(|axis| {
             Matrix::from_fn(modes_below(degree), modes_below(degree + 1), |m, j| {
@@ -95,8 +101,13 @@ impl Reference {
                 }
             })
         });
+        let lower = modes_below(degree);
+        let normal_traces = Matrix::from_fn(2 * lower, 3 * degree, |m, k| {
+            2.0 * NORMALS[k / degree][m / lower] * traces[k / degree][(k % degree, m % lower)]
+        });
         Self {
             degree,
+            normal_traces,
             volume,
             faces,
             face_basis,

@@ -1,38 +1,62 @@
-use num_complex::Complex64;
-use wh_mesh::{LagrangeNodes, Location, TriangleMesh};
+use wh_mesh::{LagrangeNodes, Location, Point, TriangleMesh};
 
-use crate::{DiscError, Quantity, Sampler};
+use super::operator::Sipdg;
+use crate::scattering::{Nodal, Reading};
+use crate::{DiscError, Quantity};
 
 /// Reads a field by `[triangle, node]`. On an edge or a corner it takes the mean of the triangles
 /// that meet there, as a point source does.
 #[derive(Debug)]
 pub(super) struct MeshSampler {
-    pub mesh: TriangleMesh,
-    pub nodes: LagrangeNodes,
+    mesh: TriangleMesh,
+    nodes: LagrangeNodes,
+    barycentric: Vec<[f64; 3]>,
 }
 
-impl Sampler for MeshSampler {
-    fn sample(&self, field: &[Complex64], position: &[f64]) -> Result<Complex64, DiscError> {
-        let nodes = self.nodes.barycentric().len();
+impl Sipdg {
+    pub(super) fn mesh_sampler(&self) -> MeshSampler {
+        let nodes = LagrangeNodes::new(self.reference.degree);
+        MeshSampler {
+            mesh: self.mesh.clone(),
+            barycentric: nodes.barycentric().collect(),
+            nodes,
+        }
+    }
+}
+
+impl Nodal for MeshSampler {
+    fn position(&self, node: usize) -> Point {
+        let nodes = self.barycentric.len();
+        let [x, y] = self
+            .mesh
+            .position(node / nodes, self.barycentric[node % nodes]);
+        [x, y, 0.0]
+    }
+
+    fn reading(&self, len: usize, position: &[f64]) -> Result<Reading, DiscError> {
+        let nodes = self.barycentric.len();
         let expected = nodes * self.mesh.triangles().len();
-        if field.len() != expected {
+        if len != expected {
             return Err(DiscError::FieldSize {
                 quantity: Quantity::Field,
-                found: field.len(),
+                found: len,
                 expected,
             });
         }
 
         let locations = locate_in_mesh(&self.mesh, position, None)?;
-        let terms = locations.iter().flat_map(|at| {
-            self.nodes
+        let share = 1.0 / locations.len() as f64;
+        let in_triangle = |at: &Location| {
+            let weights = self
+                .nodes
                 .weights(at.barycentric)
-                .zip(&field[at.triangle * nodes..])
-        });
-        Ok(terms
-            .map(|(weight, value)| value * weight)
-            .sum::<Complex64>()
-            / locations.len() as f64)
+                .map(|weight| share * weight);
+            (at.triangle * nodes..).zip(weights)
+        };
+        Ok(Reading {
+            weights: locations.iter().flat_map(in_triangle).collect(),
+            needs_total: false,
+        })
     }
 }
 

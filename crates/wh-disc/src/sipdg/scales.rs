@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use wh_mesh::Face;
 
 use super::setup::Setup;
-use crate::{Boundary, Scales};
+use crate::Scales;
 
 // A rough model of the kernel's time for one unknown and one step, in that of the five-point stencil.
 
@@ -52,6 +52,7 @@ pub(super) fn scales(setup: &Setup, omega: f64) -> Scales {
         crossing_time: width.hypot(height) * slowness / area,
         mean_damping: mean_damping / area,
         points_per_wavelength: TAU * setup.reference.degree as f64 / (omega * longest_transit),
-        conserves_energy: !medium.is_damped() && !setup.conditions.values().any(Boundary::absorbs),
+        // C decides that.
+        conserves_energy: false,
     }
 }

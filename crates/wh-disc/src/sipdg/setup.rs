@@ -2,13 +2,17 @@
 
 use std::collections::HashMap;
 
+use num_complex::Complex64;
 use wh_mesh::{Face, TriangleMesh};
 
 use super::element::{Element, FaceTerm};
 use super::penalty::Penalty;
-use super::reference::{CENTRE, Reference, modes_below};
+use super::reference::{CENTRE, Reference, degree_of};
+use super::shape::Shape;
 use crate::dense::{self, Matrix};
 use crate::sampled_medium::SampledMedium;
+use crate::scattering::Coefficients;
+use crate::wall::Place;
 use crate::{Boundary, DiscError, Medium};
 
 /// How far the default penalty is above the least that is proved to keep K semi-definite.
@@ -29,6 +33,21 @@ pub(super) fn sample_points(reference: &Reference, medium: &Medium) -> Vec<[f64;
     }
 }
 
+/// The eigenvectors of a form on modes that rise in degree. Those that share an eigenvalue part the low degrees from the
+/// high ones, so that mass scaling can still tell them apart.
+fn eigenvectors_by_degree(form: &Matrix) -> Matrix {
+    let size = form.rows().len();
+    let vectors = dense::eigenvectors(form);
+    let values = form.in_basis(&vectors);
+    let largest = (0..size).map(|j| values[(j, j)]).fold(0.0, f64::max);
+    let degrees = vectors.transposed_times(&vectors.scaled_rows(|mode| degree_of(mode) as f64));
+    let among_equals = Matrix::from_fn(size, size, |i, j| {
+        let are_equal = (values[(i, i)] - values[(j, j)]).abs() <= CONSTANT_WITHIN * largest;
+        f64::from(are_equal) * degrees[(i, j)]
+    });
+    vectors.times(&dense::eigenvectors(&among_equals))
+}
+
 /// All that is needed to set the elements up.
 pub(super) struct Setup<'a> {
     pub mesh: &'a TriangleMesh,
@@ -38,6 +57,18 @@ pub(super) struct Setup<'a> {
     pub samples: usize,
     pub conditions: &'a HashMap<Face, Boundary>,
     pub penalty: Penalty,
+    pub omega: f64,
+    /// Each triangle's, for `a = 1`.
+    pub trace_constants: Vec<[f64; 3]>,
+}
+
+/// A face with an admittance. K takes one spring for all of it, and M what that has too much.
+struct Wall {
+    edge: usize,
+    /// `Y a/c` times the length, at each point of the rule.
+    terms: Vec<Complex64>,
+    /// The largest imaginary part of those, or zero.
+    stiffest: f64,
 }
 
 impl Setup<'_> {
@@ -62,35 +93,19 @@ impl Setup<'_> {
             .sum()
     }
 
-    /// The means of `value · φᵢφⱼ`, or `None` if the value is constant.
-    fn gram(&self, triangle: usize, modes: usize, value: impl Fn(usize) -> f64) -> Option<Matrix> {
-        let (low, high) = self.range(triangle, &value);
-        (high - low > CONSTANT_WITHIN * high).then(|| {
-            self.reference
-                .volume
-                .gram(modes, |point| value(self.sample(triangle, point)))
-        })
+    fn varies(&self, triangle: usize, value: impl Fn(usize) -> f64) -> bool {
+        let (low, high) = self.range(triangle, value);
+        high - low > CONSTANT_WITHIN * high
     }
 
-    /// The vector along each edge.
-    fn edges(&self, triangle: usize) -> [[f64; 2]; 3] {
-        let corners = self.mesh.corners(triangle);
-        [0, 1, 2].map(|e| [0, 1].map(|axis| corners[(e + 1) % 3][axis] - corners[e][axis]))
+    /// The integrals of `value · φᵢφⱼ` over a triangle.
+    fn gram(&self, triangle: usize, shape: &Shape, value: impl Fn(usize) -> f64) -> Matrix {
+        let weight = |point| value(self.sample(triangle, point)) * shape.area(point);
+        self.reference.volume.gram(self.reference.modes(), weight)
     }
 
-    /// How large `∫(q·n)²` times the face's length can be against the triangle's energy, with room
-    /// for all three faces (Warburton and Hesthaven, 2003).
     fn trace_constant(&self, face: Face) -> f64 {
-        let edges = self.edges(face.triangle);
-        // For normals n at angles φ, the largest eigenvalue of Σ n nᵀ is (3 + |Σ exp(2iφ)|)/2.
-        let doubled =
-            edges.map(|[x, y]| [x * x - y * y, 2.0 * x * y].map(|part| part / (x * x + y * y)));
-        let [cos, sin] = [0, 1].map(|part| doubled.iter().map(|edge| edge[part]).sum::<f64>());
-        let shape = self.mesh.face_length(face).powi(2) / self.mesh.triangle_area(face.triangle);
-        0.5 * (3.0 + cos.hypot(sin))
-            * modes_below(self.reference.degree) as f64
-            * shape
-            * self.largest_stiffness(face.triangle)
+        self.trace_constants[face.triangle][face.edge] * self.largest_stiffness(face.triangle)
     }
 
     fn largest_stiffness(&self, triangle: usize) -> f64 {
@@ -98,10 +113,11 @@ impl Setup<'_> {
             .1
     }
 
-    /// A face's weight and penalty. A boundary face has them only if it is a Dirichlet one.
+    /// A face's weight and penalty. A boundary face has them only if it is a Dirichlet one, or has a layer.
     fn face_term(&self, face: Face) -> FaceTerm {
         let other = self.mesh.neighbour(face);
-        if other.is_none() && !self.conditions[&face].is_dirichlet() {
+        let is_held = |side: &Boundary| side.is_dirichlet() || side.is_pml();
+        if other.is_none() && !is_held(&self.conditions[&face]) {
             return FaceTerm::default();
         }
         match self.penalty {
@@ -130,85 +146,136 @@ impl Setup<'_> {
         }
     }
 
-    /// C over the area, in the modes, or `None` if it is a multiple of M.
-    fn uneven_damping(&self, triangle: usize) -> Option<Matrix> {
-        let medium = self.medium;
-        let reference = self.reference;
-        let modes = self.reference.modes();
-        let friction = |sample| medium.mass(sample) * medium.damping.at(sample);
-        let volume = || {
-            reference
-                .volume
-                .gram(modes, |point| friction(self.sample(triangle, point)))
-        };
-        let (low, high) = self.range(triangle, |sample| medium.damping.at(sample));
-        let mut damping = (high > low).then(volume);
-
-        for face in (0..3)
-            .map(|edge| Face { triangle, edge })
-            .filter(|&face| self.mesh.neighbour(face).is_none())
-        {
-            if let Boundary::Impedance(z) = self.conditions[&face] {
-                let admittance = |point| {
-                    let sample = self.sample(triangle, reference.first_on_face(face.edge) + point);
-                    z * medium.stiffness(sample) / medium.speed.at(sample)
-                };
-                let share = self.mesh.face_length(face) / self.mesh.triangle_area(triangle);
-                damping = Some(
-                    damping
-                        .unwrap_or_else(volume)
-                        .plus(share, &reference.faces[face.edge].gram(modes, admittance)),
-                );
-            }
+    /// The faces of a triangle that have an admittance.
+    fn walls(&self, triangle: usize, shape: &Shape) -> Result<Vec<Wall>, DiscError> {
+        let mut walls = Vec::new();
+        for edge in 0..3 {
+            let condition = self.conditions.get(&Face { triangle, edge });
+            let Some(condition) = condition.filter(|side| side.has_admittance()) else {
+                continue;
+            };
+            let term = |(point, &barycentric): (usize, &[f64; 3])| {
+                let position = self.mesh.position(triangle, barycentric);
+                let sample = self.sample(triangle, self.reference.first_on_face(edge) + point);
+                let admittance =
+                    condition.admittance(Place::Triangle(self.mesh, triangle, position))?;
+                Ok(admittance
+                    * self.medium.coefficients(sample).admittance()
+                    * shape.length(edge, point))
+            };
+            let points = self.reference.faces[edge].points.iter().enumerate();
+            let terms: Vec<Complex64> = points.map(term).collect::<Result<_, DiscError>>()?;
+            let stiffest = terms.iter().map(|term| term.im).fold(0.0, f64::max);
+            walls.push(Wall {
+                edge,
+                terms,
+                stiffest,
+            });
         }
-        damping
+        Ok(walls)
+    }
+
+    /// `volume`, with the integrals of `value(wall, its term) · φᵢφⱼ` over `walls`.
+    fn with_walls(
+        &self,
+        volume: Matrix,
+        walls: &[Wall],
+        value: impl Fn(&Wall, Complex64) -> f64,
+    ) -> Matrix {
+        walls.iter().fold(volume, |sum, wall| {
+            let rule = &self.reference.faces[wall.edge];
+            sum.plus(
+                1.0,
+                &rule.gram(self.reference.modes(), |point| {
+                    value(wall, wall.terms[point])
+                }),
+            )
+        })
+    }
+
+    /// M in the modes, or `None` if it is a multiple of I.
+    fn uneven_mass(&self, triangle: usize, shape: &Shape, walls: &[Wall]) -> Option<Matrix> {
+        let mass = |sample| self.medium.mass(sample);
+        let of_wall = |wall: &Wall, term: Complex64| (wall.stiffest - term.im) / self.omega;
+        let is_heavy = |wall: &Wall| wall.terms.iter().any(|&term| of_wall(wall, term) > 0.0);
+        (shape.is_curved() || self.varies(triangle, mass) || walls.iter().any(is_heavy))
+            .then(|| self.with_walls(self.gram(triangle, shape, mass), walls, of_wall))
+    }
+
+    /// C in the modes, or `None` if it is a multiple of M.
+    fn uneven_damping(&self, triangle: usize, shape: &Shape, walls: &[Wall]) -> Option<Matrix> {
+        let medium = self.medium;
+        let friction = |sample| medium.mass(sample) * medium.damping.at(sample);
+        let (low, high) = self.range(triangle, |sample| medium.damping.at(sample));
+        (high > low || !walls.is_empty()).then(|| {
+            self.with_walls(self.gram(triangle, shape, friction), walls, |_, term| {
+                term.re
+            })
+        })
+    }
+
+    fn coefficients(&self, triangle: usize) -> Vec<Coefficients> {
+        let at = |point| self.medium.coefficients(self.sample(triangle, point));
+        let is_uniform = (1..self.samples).all(|point| at(point) == at(0));
+        (0..if is_uniform { 1 } else { self.samples })
+            .map(at)
+            .collect()
     }
 
     pub fn element(&self, triangle: usize) -> Result<Element, DiscError> {
         let medium = self.medium;
         let reference = self.reference;
         let modes = self.reference.modes();
-        let edges = self.edges(triangle);
+        let shape = Shape::new(self.mesh, triangle, reference);
+        let walls = self.walls(triangle, &shape)?;
         let area = self.mesh.triangle_area(triangle);
         let a = self.largest_stiffness(triangle);
-        let dot =
-            |i: usize, j: usize| (edges[i][0] * edges[j][0] + edges[i][1] * edges[j][1]) / area;
+        let [rr, rs, ss] = shape.straight_metric();
 
-        // Where m varies, the unknowns are orthogonal under it, so that M stays a multiple of I.
-        let mass = self.gram(triangle, modes, |sample| medium.mass(sample));
-        let mean_mass = mass
+        // The unknowns are orthogonal under M, so that it stays a multiple of I.
+        let mass = self.uneven_mass(triangle, &shape, &walls);
+        let total_mass = mass
             .as_ref()
-            .map_or(medium.mass(self.sample(triangle, 0)), |mass| mass[(0, 0)]);
+            .map_or(area * medium.mass(self.sample(triangle, 0)), |mass| {
+                mass[(0, 0)]
+            });
         let basis = mass
-            .as_ref()
-            .map(dense::orthonormal_basis)
+            .map(|mass| dense::orthonormal_basis(&mass.scaled_rows(|_| 1.0 / total_mass)))
             .transpose()
             .map_err(|error| error.in_element(&self.mesh.position(triangle, CENTRE)))?;
 
+        let has_profile =
+            shape.is_curved() || self.varies(triangle, |sample| medium.stiffness(sample));
         let mut element = Element {
-            metric: [dot(2, 2), dot(0, 2), dot(0, 0)].map(|entry| 0.25 * a * entry),
-            profile: self.gram(triangle, modes_below(reference.degree), |sample| {
-                medium.stiffness(sample) / a
-            }),
+            metric: [rr, rs, ss].map(|entry| a * entry),
+            profile: has_profile
+                .then(|| shape.profile(|point| medium.stiffness(self.sample(triangle, point)) / a)),
             faces: [0, 1, 2].map(|edge| self.face_term(Face { triangle, edge })),
-            basis: basis.map(|basis| basis.scaled_rows(|_| mean_mass.sqrt())),
-            mass: area * mean_mass,
+            basis,
+            mass: total_mass,
             damping: Vec::new(),
             damping_block: None,
-            is_sliver: dot(0, 0) + dot(1, 1) + dot(2, 2) > SLIVER,
+            is_sliver: 8.0 * (rr + rs + ss) > SLIVER,
+            area,
+            medium: self.coefficients(triangle),
+            largest_stiffness: a,
             admittance: self.mean(triangle, |sample| {
                 medium.stiffness(sample) / medium.speed.at(sample)
             }),
         };
+        for wall in &walls {
+            element.faces[wall.edge].penalty = self.omega * wall.stiffest;
+        }
 
         // A sliver's unknowns part its stiff modes from its soft ones, so that mass scaling can
         // leave the soft ones alone. Any other triangle's unknowns make C diagonal.
-        let damping = self.uneven_damping(triangle);
-        let to_diagonalise = match &damping {
-            _ if element.is_sliver => Some(element.bound(reference)),
-            damping => damping.as_ref().map(|damping| element.in_unknowns(damping)),
+        let damping = self.uneven_damping(triangle, &shape, &walls);
+        let vectors = match &damping {
+            _ if element.is_sliver => Some(dense::eigenvectors(&element.bound(reference))),
+            Some(damping) => Some(eigenvectors_by_degree(&element.in_unknowns(damping))),
+            None => None,
         };
-        if let Some(vectors) = to_diagonalise.as_ref().map(dense::eigenvectors) {
+        if let Some(vectors) = vectors {
             element.basis = Some(
                 element
                     .basis
@@ -217,7 +284,7 @@ impl Setup<'_> {
         }
 
         let eta = medium.damping.at(self.sample(triangle, 0));
-        match damping.map(|damping| element.in_unknowns(&damping).scaled_rows(|_| area)) {
+        match damping.map(|damping| element.in_unknowns(&damping)) {
             Some(damping) if element.is_sliver && !damping.is_diagonal() => {
                 element.damping_block = Some(damping)
             }

@@ -4,9 +4,10 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use wh_direct::{LbltAnalysis, cost};
+use wh_direct::cost::LbltCost;
+use wh_direct::{DirectError, LbltAnalysis};
 use wh_krylov::{Euclidean, Gcr, InnerProduct, Iterate, Progress};
-use wh_time::disc::internal::DynHelmholtz;
+use wh_time::disc::internal::{DynHelmholtz, Extent};
 use wh_time::internal::Steppers;
 
 use super::contract::{Goal, Load, Observer, Outcome, State, Status, Strategy};
@@ -21,47 +22,61 @@ pub(super) const BYTES_AN_UNKNOWN: f64 = 4.0 * size_of::<Complex64>() as f64;
 /// The analysis of H is lost if the waves win after all, so it may take this share of their time.
 const ANALYSIS_SHARE: f64 = 1.0 / 3.0;
 
-/// The real form of a complex matrix has this many times its entries.
-const REAL_FORM_ENTRIES: f64 = 4.0;
-
 /// Overwrites a right-hand side with the solution, or with a close guess at it.
 pub type Substitution = Arc<dyn Fn(&mut [Complex64]) + Send + Sync>;
 
-/// The memory of the analysis of H, if that is worth making beside the time of `waves`.
-pub fn analysis_bytes(steppers: &Steppers, waves: f64) -> Option<f64> {
+/// What the factorisation of an operator of this `extent` would take, before it is ordered.
+pub(super) fn guess(extent: &Extent) -> LbltCost {
+    match extent {
+        Extent::Grid { shape, order, .. } => LbltCost::on_grid(shape, *order),
+        Extent::Mesh { in_a_triangle, .. } => {
+            LbltCost::on_mesh(extent.unknowns(), *in_a_triangle as f64)
+        }
+        Extent::Plain(nodes) => LbltCost::on_grid(&[*nodes], 2),
+    }
+}
+
+/// The memory of the analysis of H, if that is worth making for so many `solves` beside the time of `waves`.
+pub fn analysis_bytes(
+    steppers: &Steppers,
+    extent: &Extent,
+    solves: usize,
+    waves: f64,
+) -> Option<f64> {
     let operator = steppers.operator();
-    let bytes = cost::analysis_bytes(REAL_FORM_ENTRIES * operator.entries());
+    let unknowns = operator.size() as f64;
+    let time = LbltCost::analysis_time(unknowns, operator.entries());
+    let bytes = LbltCost::analysis_bytes(unknowns, operator.entries());
     // In 3D even the analysis is too much.
     let is_worth_it = operator.scales().dim <= 2
-        && cost::analysis_time(operator.entries()) <= ANALYSIS_SHARE * waves
+        && time <= ANALYSIS_SHARE * waves
+        && time + guess(extent).time(solves) <= waves
         && bytes <= steppers.options().budget.spare_bytes();
     is_worth_it.then_some(bytes)
 }
 
-/// The peak memory of `analysis` and of its factor.
-pub(super) fn lblt_bytes(steppers: &Steppers, analysis: &LbltAnalysis) -> f64 {
-    let entries = REAL_FORM_ENTRIES * steppers.operator().entries();
-    cost::factorisation_bytes(entries, analysis.factor_entries() as f64)
+/// Assembles and orders H.
+///
+/// # Errors
+/// An entry is not finite, or memory runs out.
+pub fn analysis(operator: &dyn DynHelmholtz) -> Result<LbltAnalysis, DirectError> {
+    LbltAnalysis::new(operator.symmetrising_factors(), &|add| {
+        operator.for_each_entry(add)
+    })
 }
 
 /// The analysis of H and the time of all `solves` with its factor, if that fits and is under the time of `waves`.
 pub fn factor_that_pays(
     steppers: &Steppers,
+    extent: &Extent,
     solves: usize,
     waves: f64,
 ) -> Option<(LbltAnalysis, f64)> {
-    let operator = steppers.operator();
-    let spare_bytes = steppers.options().budget.spare_bytes();
-    analysis_bytes(steppers, waves)?;
-
-    let analysis = LbltAnalysis::new(operator.symmetrising_factors(), &|add| {
-        operator.for_each_entry(add)
-    })
-    .ok()?;
-    let fill = analysis.factor_entries() as f64;
-    let elimination = cost::elimination_time(fill, 2.0 * operator.size() as f64);
-    let time = elimination + solves as f64 * cost::substitution_time(fill);
-    (cost::factor_bytes(fill) <= spare_bytes && time <= waves).then_some((analysis, time))
+    analysis_bytes(steppers, extent, solves, waves)?;
+    let analysis = analysis(&**steppers.operator()).ok()?;
+    let time = analysis.cost().time(solves);
+    let fits = analysis.cost().bytes() <= steppers.options().budget.spare_bytes();
+    (fits && time <= waves).then_some((analysis, time))
 }
 
 /// Sets the strategy up.

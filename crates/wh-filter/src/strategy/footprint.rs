@@ -22,6 +22,8 @@ const TRANSIENT_BYTES: f64 = 24.0;
 pub enum Footprint {
     /// [`open`] or [`closed`], with the most iterations.
     Waves(usize),
+    /// A symmetric factorisation.
+    Lblt,
     /// An LU factorisation.
     Lu,
     /// [`paper`], with the most iterations.
@@ -66,11 +68,12 @@ impl Footprint {
             }
             // The stepper that the factor replaces is there until it is made.
             Route::Lblt(analysis) => {
-                factored::lblt_bytes(steppers, analysis)
-                    + stepper_bytes(extent, false)
+                analysis.cost().bytes()
+                    + f64::from(self != Self::Lblt) * stepper_bytes(extent, false)
                     + workers as f64 * Self::Lu.solve_bytes(extent, true, false)
             }
-            Route::Lu | Route::Paper(_) => self.shared_bytes(extent) + solves(true),
+            Route::Lu => Self::Lu.shared_bytes(extent) + solves(true),
+            Route::Paper(_) => solves(true),
         };
         extent.arrays().operator + own
     }
@@ -78,15 +81,17 @@ impl Footprint {
     /// What all solves share, beside the operator.
     fn shared_bytes(self, extent: &Extent) -> f64 {
         let unknowns = extent.unknowns();
-        let an_unknown = match (self, extent) {
-            (Self::Lu, Extent::Grid { shape, order, .. }) => cost::lu_bytes_on_grid(shape, *order),
-            (Self::Lu, Extent::Mesh { in_a_triangle, .. }) => {
-                cost::lu_bytes_on_mesh(unknowns, *in_a_triangle as f64)
+        match (self, extent) {
+            (Self::Lblt, _) => factored::guess(extent).bytes(),
+            (Self::Lu, Extent::Grid { shape, order, .. }) => {
+                unknowns * cost::lu_bytes_on_grid(shape, *order)
             }
-            (Self::Lu, Extent::Plain(nodes)) => cost::lu_bytes_on_grid(&[*nodes], 2),
+            (Self::Lu, Extent::Mesh { in_a_triangle, .. }) => {
+                unknowns * cost::lu_bytes_on_mesh(unknowns, *in_a_triangle as f64)
+            }
+            (Self::Lu, Extent::Plain(nodes)) => unknowns * cost::lu_bytes_on_grid(&[*nodes], 2),
             _ => 0.0,
-        };
-        unknowns * an_unknown
+        }
     }
 
     /// What each solve has for itself. Unless a plan says that it `is_open`, the extent has to tell.
@@ -104,7 +109,7 @@ impl Footprint {
                 };
                 (stepper_bytes(extent, is_double), vectors)
             }
-            Self::Lu => (0.0, factored::BYTES_AN_UNKNOWN + TRANSIENT_BYTES),
+            Self::Lblt | Self::Lu => (0.0, factored::BYTES_AN_UNKNOWN + TRANSIENT_BYTES),
             Self::Paper(acceleration, iterations) => (
                 0.0,
                 paper::bytes_an_unknown(unknowns, acceleration, iterations) + TRANSIENT_BYTES,

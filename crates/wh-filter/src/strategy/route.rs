@@ -36,7 +36,7 @@ pub enum Route {
 pub enum Setback {
     /// The search for modes could not run. The route works without them.
     NoModes,
-    /// The symmetric factor is inaccurate or too large. Waves still work.
+    /// The symmetric factor is inaccurate or too large. Waves or LU may still work.
     Lblt,
     /// The LU factorisation failed.
     Lu(DirectError),
@@ -144,6 +144,29 @@ pub struct Solved {
     pub was_trapped: bool,
     /// An eigenfrequency that puts the field in doubt.
     pub resonance: Option<Resonance>,
+}
+
+impl Solved {
+    /// The solution for no load, of so many unknowns.
+    pub fn zero(size: usize) -> Self {
+        Self {
+            unknowns: vec![Complex64::ZERO; size],
+            outcome: Outcome {
+                x: Vec::new(),
+                scale: 1.0,
+                residual_vector: None,
+                stop: Stop::Converged,
+                history: vec![0.0],
+                time_steps: 0,
+            },
+            backward_error: BackwardError {
+                reached: 0.0,
+                wanted: 0.0,
+            },
+            was_trapped: false,
+            resonance: None,
+        }
+    }
 }
 
 /// Runs `strategy` until both measures of the residual are small, hands trapped waves over to [`closed`], and

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-use wh_mesh::{Members, TriangleMesh};
+use wh_mesh::{Members, MeshError, TriangleMesh, TriangleMeshBuilder};
 
-use super::contents::{Contents, Key, Version};
+use super::contents::{Contents, Element, Key, Version};
 use super::file::{GmshFile, PhysicalGroup};
 use super::kind::Shape;
 use super::sweep::turn;
@@ -68,12 +68,21 @@ pub(super) fn assemble(path: &Path, contents: Contents) -> Result<GmshFile, IoEr
             _ => builder,
         };
     }
-    let mesh = builder.build().map_err(|source| IoError::Mesh {
+
+    // Where the curves cannot be followed, the corners alone still make a mesh.
+    let curved = with_curves(builder.clone(), &contents).map(TriangleMeshBuilder::build);
+    let (mesh, fault) = match curved {
+        Ok(Err(error @ MeshError::Folded { .. })) => (builder.build(), Some(error.to_string())),
+        Ok(mesh) => (mesh, None),
+        Err(fault) => (builder.build(), Some(fault)),
+    };
+    let mesh = mesh.map_err(|source| IoError::Mesh {
         path: path.to_owned(),
         source,
     })?;
 
-    let warnings = high_order_warning(&contents)
+    let warnings = fault
+        .map(|fault| format!("all edges are read as straight ones, since {fault}"))
         .into_iter()
         .chain(group_warnings(&groups, &mesh))
         .chain(unfused::slit_warning(&mesh))
@@ -158,9 +167,7 @@ fn resolve(contents: &Contents) -> Result<([Elements; 3], Memberships), String> 
         let dimension = element.dimension;
         let mut corners = [0; 3];
         for (corner, node) in corners.iter_mut().zip(&element.corners[..=dimension]) {
-            *corner = contents.node_index(*node).ok_or_else(|| {
-                format!("element {tag} has node {node}, which no $Nodes section lists; export the mesh again")
-            })?;
+            *corner = node_of(contents, element, *node)?;
         }
 
         let elements = &mut by_dimension[dimension];
@@ -226,20 +233,33 @@ fn check_plane(nodes: &[[f64; 3]], triangles: &Elements) -> Result<(), String> {
     }
 }
 
-fn high_order_warning(contents: &Contents) -> Option<String> {
-    let kinds = contents
-        .kinds
-        .iter()
-        .filter(|(kind, _)| kind.is_high_order());
-    let list: Vec<String> = kinds
-        .map(|(kind, &(count, _))| {
-            format!("{count} {} of {} nodes", kind.shape.name(count), kind.nodes)
-        })
-        .collect();
-    (!list.is_empty()).then(|| {
+/// Bends each edge through the nodes inside it.
+fn with_curves(
+    mut builder: TriangleMeshBuilder,
+    contents: &Contents,
+) -> Result<TriangleMeshBuilder, String> {
+    for element in &contents.elements {
+        let tags = &contents.edge_nodes[element.edge_nodes.clone()];
+        let position = |&tag: &u64| {
+            let [x, y, _] = contents.nodes[node_of(contents, element, tag)?];
+            Ok([x, y])
+        };
+        let inner = tags.iter().map(position);
+        let inner = inner.collect::<Result<Vec<_>, String>>()?;
+        for (edge, inner) in inner.chunks((tags.len() / 3).max(1)).enumerate() {
+            let end = |corner: usize| node_of(contents, element, element.corners[corner % 3]);
+            builder = builder.curve([end(edge)?, end(edge + 1)?], inner);
+        }
+    }
+    Ok(builder)
+}
+
+/// The index of the node `tag`, which `element` has.
+fn node_of(contents: &Contents, element: &Element, tag: u64) -> Result<usize, String> {
+    contents.node_index(tag).ok_or_else(|| {
         format!(
-            "elements of second or higher order ({}) are read as straight ones; use a finer mesh along curves to follow them closely",
-            list.join(", ")
+            "element {} has node {tag}, which no $Nodes section lists; export the mesh again",
+            element.tag
         )
     })
 }

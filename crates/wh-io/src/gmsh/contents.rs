@@ -16,6 +16,8 @@ pub(super) struct Element {
     pub dimension: usize,
     /// The node tags of its `dimension + 1` corners, and then zeros.
     pub corners: [u64; 3],
+    /// Where the nodes inside a triangle's edges are among [`Contents::edge_nodes`].
+    pub edge_nodes: Range<usize>,
     /// Its physical group in version 2.2, and its entity in version 4.1.
     pub owner: i64,
 }
@@ -42,6 +44,8 @@ pub(super) struct Contents {
     /// Where each other node tag is in `nodes`.
     other_tags: HashMap<u64, usize>,
     pub elements: Vec<Element>,
+    /// The tags of the nodes inside edges, triangle by triangle and edge by edge.
+    pub edge_nodes: Vec<u64>,
     /// How many elements of each kind there are, and the tag of the first.
     pub kinds: BTreeMap<Kind, (usize, u64)>,
 }
@@ -64,6 +68,7 @@ impl Contents {
             consecutive_tags: 0..0,
             other_tags: HashMap::new(),
             elements: Vec::new(),
+            edge_nodes: Vec::new(),
             kinds: BTreeMap::new(),
         }
     }
@@ -116,10 +121,14 @@ impl Contents {
         let dimension = kind.shape.dim();
         let mut corners = [0; 3];
         let mut unfilled = corners.iter_mut().take(dimension + 1);
+        let first = self.edge_nodes.len();
+        let edge_nodes = first..first + 3 * kind.edge_nodes;
         for _ in 0..kind.nodes {
             let node = cursor.size("a node of an element")?;
             if let Some(corner) = unfilled.next() {
                 *corner = node;
+            } else if self.edge_nodes.len() < edge_nodes.end {
+                self.edge_nodes.push(node);
             }
         }
 
@@ -129,6 +138,7 @@ impl Contents {
                 tag,
                 dimension,
                 corners,
+                edge_nodes,
                 owner,
             });
         }

@@ -47,6 +47,8 @@ impl Shape {
 pub(super) struct Kind {
     pub shape: Shape,
     pub nodes: usize,
+    /// Those inside each edge, if it is a triangle.
+    pub edge_nodes: usize,
 }
 
 /// Runs of type numbers: the first of them, their shape, and the nodes of each.
@@ -89,13 +91,28 @@ impl Kind {
     pub fn of_type(number: i64) -> Option<Self> {
         TYPES.iter().find_map(|&(first, shape, nodes)| {
             let &nodes = nodes.get(usize::try_from(number.checked_sub(first)?).ok()?)?;
-            Some(Self { shape, nodes })
+            Some(Self {
+                shape,
+                nodes,
+                edge_nodes: Self::edge_nodes(number, shape, nodes),
+            })
         })
     }
 
     /// Whether a point, line or triangle has nodes besides its corners.
     pub fn is_high_order(self) -> bool {
         self.nodes > self.shape.dim() + 1
+    }
+
+    /// The nodes inside each edge of an element of the type `number`. They follow its corners.
+    fn edge_nodes(number: i64, shape: Shape, nodes: usize) -> usize {
+        let has_no_interior = matches!(number, 20 | 22 | 24 | 52..=56);
+        match shape {
+            Shape::Triangle if has_no_interior => nodes / 3 - 1,
+            // An order p has (p + 1)(p + 2)/2 nodes.
+            Shape::Triangle => (2 * nodes).isqrt() - 2,
+            _ => 0,
+        }
     }
 
     /// meshio's name for a point, line or triangle.

@@ -1,6 +1,6 @@
 //! Gmsh's `.msh` files of triangles: versions 2 to 2.2 and 4.1, text or binary in either byte order.
 //!
-//! Triangles and lines of a higher order are read as straight ones, with a warning. Other surface
+//! Triangles of a higher order are curved: their edges pass through their nodes. Other surface
 //! and volume elements are refused, and so is a mesh that does not lie in a plane z = constant,
 //! or whose triangles overlap.
 //!

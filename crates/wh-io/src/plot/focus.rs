@@ -244,14 +244,14 @@ pub fn mesh_focus_figure(
     let amplitude: Vec<f64> = amplitude.iter().map(|value| value / pascals).collect();
     let edge = |face: Face| {
         let other = mesh.neighbour(face)?;
-        let corners = mesh.corners(face.triangle);
-        let ends = [face.edge, (face.edge + 1) % 3].map(|corner| corners[corner].into());
-        (speed[face.triangle] > LEAST_CONTRAST * speed[other.triangle]).then_some(ends)
+        let points = || mesh.outline(face).map(<(f64, f64)>::from);
+        let pieces = points().zip(points().skip(1)).map(<[_; 2]>::from);
+        (speed[face.triangle] > LEAST_CONTRAST * speed[other.triangle]).then_some(pieces)
     };
     let faces =
         (0..speed.len()).flat_map(|triangle| (0..3).map(move |edge| Face { triangle, edge }));
     let outline = Marks {
-        segments: faces.filter_map(edge).collect(),
+        segments: faces.filter_map(edge).flatten().collect(),
         thickness: OUTLINE,
         colour: WHITE,
     };

@@ -1,23 +1,15 @@
-//! A panel of curves, and its legend.
+//! A panel of curves.
 
 use super::axis::Axis;
-use super::canvas::{Canvas, Pixel, Rect, Rgb, WHITE};
+use super::canvas::{Canvas, Pixel, Rect};
 use super::frame::{Frame, Margins};
-use super::lettering::{Lettering, TICK_SIZE};
+use super::legend::{self, PADDING, THICKNESS};
 use super::panel::{Drawable, Panel, panel_size};
 use super::series::{Dash, Series};
 use super::stroke::{Stroke, clipped, draw_marker};
 
-/// The thickness of a curve. All lengths here are in pixels.
-const THICKNESS: f64 = 3.4;
-/// The height of one entry of the legend.
-const LEGEND_ROW: f64 = 38.0;
-/// The length of the piece of curve in an entry, which shows three dashes.
-const LEGEND_SAMPLE: f64 = 62.0;
-const LEGEND_PADDING: f64 = 12.0;
-/// How near a curve may come to a legend inside the plot.
+/// How near a curve may come to a legend inside the plot, in pixels.
 const LEGEND_CLEARANCE: f64 = 6.0;
-const LEGEND_BORDER: Rgb = [190; 3];
 
 /// A panel of curves. The legend goes in a corner that they leave free, or else beside them.
 #[derive(Debug, Clone)]
@@ -71,22 +63,10 @@ impl LinePlot {
         Frame::new(&self.title, (&self.x, &self.y), points, self.size)
     }
 
-    fn labelled(&self) -> impl Iterator<Item = (usize, &Series)> {
-        self.series
-            .iter()
-            .enumerate()
-            .filter(|(_, series)| !series.label.is_empty())
-    }
-
     /// Where the legend goes, if there is one.
     fn legend(&self, frame: &Frame, area: Rect) -> Option<Rect> {
-        let widths = self
-            .labelled()
-            .map(|(_, series)| Lettering::new(&series.label, TICK_SIZE).width());
-        let width = widths.reduce(f64::max)? + LEGEND_SAMPLE + 3.0 * LEGEND_PADDING;
-        let height = self.labelled().count() as f64 * LEGEND_ROW + LEGEND_PADDING;
-
-        let inner = area.grown(-LEGEND_PADDING);
+        let (width, height) = legend::size(&self.series)?;
+        let inner = area.grown(-PADDING);
         let right = inner.right() - width;
         let bottom = inner.bottom() - height;
         let corners = [
@@ -114,33 +94,11 @@ impl LinePlot {
             .filter(|_| width <= inner.width && height <= inner.height)
             .find(is_free);
         Some(free.unwrap_or(Rect::new(
-            area.right() + 2.0 * LEGEND_PADDING,
+            area.right() + 2.0 * PADDING,
             area.top,
             width,
             height,
         )))
-    }
-
-    fn draw_legend(&self, canvas: &mut Canvas, legend: Rect) {
-        canvas.fill(legend, WHITE, 1.0);
-        canvas.outline(legend, 1.0, LEGEND_BORDER);
-        let left = legend.left + LEGEND_PADDING;
-        for (row, (position, series)) in self.labelled().enumerate() {
-            let y = legend.top + LEGEND_PADDING / 2.0 + (row as f64 + 0.5) * LEGEND_ROW;
-            let mut sample = Stroke::new(legend, THICKNESS);
-            sample.polyline(&[(left, y), (left + LEGEND_SAMPLE, y)], series.dash);
-            sample.paint(canvas, series.rgb(position));
-            if let Some(marker) = series.marker {
-                draw_marker(
-                    canvas,
-                    marker,
-                    (left + LEGEND_SAMPLE / 2.0, y),
-                    series.rgb(position),
-                );
-            }
-            Lettering::new(&series.label, TICK_SIZE)
-                .draw_from(canvas, (left + LEGEND_SAMPLE + LEGEND_PADDING, y));
-        }
     }
 }
 
@@ -185,7 +143,7 @@ impl Drawable for LinePlot {
         }
         frame.draw(canvas, area);
         if let Some(legend) = self.legend(&frame, area) {
-            self.draw_legend(canvas, legend);
+            legend::draw(canvas, legend, &self.series);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use wh_mesh::{LagrangeNodes, TriangleMesh};
+use wh_mesh::{Face, LagrangeNodes, TriangleMesh};
 
 /// The most samples along a pixel's side, where the mesh is finer than the pixels.
 const MOST_SAMPLES: f64 = 4.0;
@@ -42,23 +42,20 @@ impl MeshField {
         let mut basis = Basis::new(self.degree);
         let mut totals = vec![(0.0, 0); width * height];
         for (triangle, values) in self.values.chunks(basis.lattice.len()).enumerate() {
-            scan(
-                self.mesh.corners(triangle).map(place),
-                size,
-                |i, j, barycentric| {
-                    let value = self
-                        .transforms
-                        .iter()
-                        .fold(basis.evaluate(values, barycentric), |value, transform| {
-                            transform(value)
-                        });
-                    if value.is_finite() {
-                        let (sum, count) = &mut totals[i / samples * height + j / samples];
-                        *sum += value;
-                        *count += 1;
-                    }
-                },
-            );
+            let visit = |i: usize, j: usize, barycentric| {
+                let value = basis.evaluate(values, barycentric);
+                let value = self.transforms.iter().fold(value, |x, turn| turn(x));
+                if value.is_finite() {
+                    let (sum, count) = &mut totals[i / samples * height + j / samples];
+                    *sum += value;
+                    *count += 1;
+                }
+            };
+            if self.mesh.is_curved(triangle) {
+                scan_curved(&self.mesh, triangle, extents, size, visit);
+            } else {
+                scan(self.mesh.corners(triangle).map(place), size, visit);
+            }
         }
 
         // A pixel with under half of its samples in the mesh is left blank.
@@ -98,6 +95,34 @@ fn scan(corners: [[f64; 2]; 3], size: [usize; 2], mut visit: impl FnMut(usize, u
             let second = (dx * (c[1] - a[1]) - dy * (c[0] - a[0])) / double_area;
             let third = (dy * (b[0] - a[0]) - dx * (b[1] - a[1])) / double_area;
             visit(i, j, [1.0 - second - third, second, third]);
+        }
+    }
+}
+
+/// The same for a curved triangle, where the samples span these `extents`. Each one near it is tried.
+fn scan_curved(
+    mesh: &TriangleMesh,
+    triangle: usize,
+    extents: [(f64, f64); 2],
+    size: [usize; 2],
+    mut visit: impl FnMut(usize, usize, [f64; 3]),
+) {
+    let [columns, rows] = [0, 1].map(|axis| {
+        let (low, high) = extents[axis];
+        let step = (high - low) / size[axis] as f64;
+        let outline = (0..3).flat_map(|edge| mesh.outline(Face { triangle, edge }));
+        let places: Vec<f64> = outline.map(|at| (at[axis] - low) / step - 0.5).collect();
+        let first = places.iter().copied().fold(f64::INFINITY, f64::min);
+        let last = places.iter().copied().fold(first, f64::max);
+        // A sample more on each side covers what the outline cuts off.
+        let near = integers_between(first - 1.0, last + 1.0, size[axis]);
+        near.map(move |index| (index, low + (index as f64 + 0.5) * step))
+    });
+    for (i, x) in columns {
+        for (j, y) in rows.clone() {
+            if let Some(barycentric) = mesh.barycentric_in(triangle, [x, y]) {
+                visit(i, j, barycentric);
+            }
         }
     }
 }
@@ -178,10 +203,17 @@ mod tests {
                         low + (high - low) * (pixel as f64 + 0.5) / count as f64
                     },
                 );
-                if mesh.locate(centre).is_empty() {
-                    assert!(value.is_nan());
-                } else {
-                    assert!((value - exact(centre).abs()).abs() < 1e-9);
+                // A curved triangle holds a polynomial of its weights, and not of the position.
+                let interpolant = |at: &wh_mesh::Location| {
+                    let nodes = LagrangeNodes::new(degree as usize);
+                    let terms = nodes.weights(at.barycentric).zip(nodes.barycentric());
+                    terms
+                        .map(|(weight, node)| weight * exact(mesh.position(at.triangle, node)))
+                        .sum::<f64>()
+                };
+                match mesh.locate(centre).first() {
+                    None => assert!(value.is_nan()),
+                    Some(at) => assert!((value - interpolant(at).abs()).abs() < 1e-9),
                 }
             }
         }

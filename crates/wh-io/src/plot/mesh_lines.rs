@@ -49,9 +49,8 @@ fn trace(
     mesh: &TriangleMesh,
     faces: impl Iterator<Item = Face>,
 ) {
-    for Face { triangle, edge } in faces {
-        let corners = mesh.corners(triangle);
-        let ends = [corners[edge], corners[(edge + 1) % 3]];
-        stroke.polyline(&ends.map(|end| frame.place(area, end.into())), Dash::Solid);
+    for face in faces {
+        let points = mesh.outline(face).map(|at| frame.place(area, at.into()));
+        stroke.polyline(&points.collect::<Vec<_>>(), Dash::Solid);
     }
 }

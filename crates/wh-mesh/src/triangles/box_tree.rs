@@ -1,5 +1,10 @@
 //! A tree of bounding boxes over triangles, which stays shallow however graded the mesh is.
 
+use super::bend::Bend;
+use super::face::Face;
+use super::locate::CURVE_SLACK;
+use super::mesh::TriangleMesh;
+
 /// How far outside a triangle, as a share of its height, a point still counts as on its edge.
 pub(super) const ROUNDING: f64 = 1e-9;
 
@@ -15,9 +20,15 @@ pub(super) struct BoxTree {
 }
 
 impl BoxTree {
-    pub fn new(points: &[[f64; 2]], triangles: &[[usize; 3]]) -> Self {
+    pub fn new(mesh: &TriangleMesh) -> Self {
+        let triangles = mesh.triangles();
         let coordinates =
-            |triangle: usize, axis: usize| triangles[triangle].map(|point| points[point][axis]);
+            |triangle: usize, axis: usize| mesh.corners(triangle).map(|corner| corner[axis]);
+        let ends = |triangle: usize, axis: usize| {
+            let margin = margin(mesh, triangle);
+            let [a, b, c] = coordinates(triangle, axis);
+            [a.min(b).min(c) - margin, a.max(b).max(c) + margin]
+        };
         let leaves = triangles.len().div_ceil(LEAF_TRIANGLES).next_power_of_two();
         let mut boxes = vec![[[0.0; 2]; 2]; 2 * leaves];
         let mut order: Vec<usize> = (0..triangles.len()).collect();
@@ -26,11 +37,7 @@ impl BoxTree {
         while let Some((node, run)) = pending.pop() {
             let members = &mut order[run.clone()];
             boxes[node] = [0, 1].map(|axis| {
-                padded_range(
-                    members
-                        .iter()
-                        .flat_map(|&triangle| coordinates(triangle, axis)),
-                )
+                padded_range(members.iter().flat_map(|&triangle| ends(triangle, axis)))
             });
             if run.len() <= LEAF_TRIANGLES {
                 continue;
@@ -73,6 +80,14 @@ impl BoxTree {
         self.search(2 * node + 1, low, point, visit);
         self.search(2 * node + 2, high, point, visit);
     }
+}
+
+/// How far past its corners a curved triangle may hold a point.
+fn margin(mesh: &TriangleMesh, triangle: usize) -> f64 {
+    let of_edge = |(edge, bend): (usize, &Bend)| {
+        bend.height() + CURVE_SLACK * mesh.face_length(Face { triangle, edge })
+    };
+    mesh.bends(triangle).iter().enumerate().map(of_edge).sum()
 }
 
 /// The least and the greatest coordinate, moved apart by twice what a point on an edge may miss it by.

@@ -1,5 +1,6 @@
 //! Checks a mesh's parts, and finds each triangle's neighbours.
 
+use super::bend::Bend;
 use super::face::Face;
 use super::geometry::{distance, signed_area};
 use super::group::{Group, Members};
@@ -23,6 +24,7 @@ pub struct TriangleMeshBuilder {
     labels: Vec<u64>,
     regions: Vec<Group>,
     lines: Vec<(Group, Vec<[usize; 2]>)>,
+    curves: Vec<([usize; 2], Bend)>,
 }
 
 impl TriangleMesh {
@@ -34,6 +36,7 @@ impl TriangleMesh {
             labels: Vec::new(),
             regions: Vec::new(),
             lines: Vec::new(),
+            curves: Vec::new(),
         }
     }
 }
@@ -70,10 +73,21 @@ impl TriangleMeshBuilder {
         self
     }
 
+    /// Bends the edge between two points into the polynomial that passes the `inner` positions, at equal steps of its
+    /// parameter from the first end on. A line that is no triangle's edge is left out.
+    pub fn curve(mut self, ends: [usize; 2], inner: &[[f64; 2]]) -> Self {
+        if let [Some(&start), Some(&end)] = ends.map(|end| self.points.get(end)) {
+            let bend = Bend::through([start, end], inner);
+            self.curves
+                .extend((!bend.is_straight()).then_some((ends, bend)));
+        }
+        self
+    }
+
     /// Repairs the orientation and finds the neighbours.
     ///
     /// # Errors
-    /// If there is no triangle, or an index names no point or triangle. Degenerate, overlapping and
+    /// If there is no triangle, or an index names no point or triangle. Degenerate, overlapping, folded and
     /// non-manifold triangles are refused by their labels.
     pub fn build(mut self) -> Result<TriangleMesh, MeshError> {
         if self.triangles.is_empty() {
@@ -85,11 +99,13 @@ impl TriangleMeshBuilder {
         let edges = self.sorted_edges();
         let neighbours = self.neighbours(&edges)?;
 
+        let bent_faces = self.bent_faces(&edges);
+
         let mut groups = self.regions;
         for (group, lines) in self.lines {
             let mut faces: Vec<Face> = lines
                 .into_iter()
-                .filter_map(|line| face_on(&edges, line))
+                .filter_map(|line| faces_on(&edges, line).next())
                 .collect();
             faces.sort_unstable();
             faces.dedup();
@@ -98,19 +114,37 @@ impl TriangleMeshBuilder {
                 ..group
             });
         }
-        Ok(TriangleMesh::from_parts(
-            self.points,
-            self.triangles,
-            neighbours,
-            groups,
-        ))
+        let mesh =
+            TriangleMesh::from_parts(self.points, self.triangles, neighbours, groups, bent_faces);
+        match mesh.folded_triangle() {
+            Some(triangle) => Err(MeshError::Folded {
+                triangle: label(&self.labels, triangle),
+            }),
+            None => Ok(mesh),
+        }
+    }
+
+    /// Each face on a curve, with the bend in its own direction.
+    fn bent_faces(&self, edges: &[FaceOnEdge]) -> Vec<(Face, Bend)> {
+        let mut faces = Vec::new();
+        for (ends, bend) in &self.curves {
+            for face in faces_on(edges, *ends) {
+                let is_along = self.ends(face.index()) == *ends;
+                faces.push((
+                    face,
+                    if is_along {
+                        bend.clone()
+                    } else {
+                        bend.reversed()
+                    },
+                ));
+            }
+        }
+        faces
     }
 
     fn label(&self, triangle: usize) -> u64 {
-        self.labels
-            .get(triangle)
-            .copied()
-            .unwrap_or(triangle as u64)
+        label(&self.labels, triangle)
     }
 
     /// Turns every triangle anticlockwise, and refuses one that has no area.
@@ -201,13 +235,19 @@ impl TriangleMeshBuilder {
     }
 }
 
+fn label(labels: &[u64], triangle: usize) -> u64 {
+    labels.get(triangle).copied().unwrap_or(triangle as u64)
+}
+
 fn undirected([a, b]: [usize; 2]) -> [usize; 2] {
     [a.min(b), a.max(b)]
 }
 
-/// The first face that lies on `line`, among sorted `edges`.
-fn face_on(edges: &[FaceOnEdge], line: [usize; 2]) -> Option<Face> {
+/// The faces that lie on `line`, among sorted `edges`.
+fn faces_on(edges: &[FaceOnEdge], line: [usize; 2]) -> impl Iterator<Item = Face> {
     let line = undirected(line);
-    let &(found, face) = edges.get(edges.partition_point(|edge| edge.0 < line))?;
-    (found == line).then(|| Face::from_index(face))
+    let from_there = edges[edges.partition_point(|edge| edge.0 < line)..].iter();
+    from_there
+        .take_while(move |edge| edge.0 == line)
+        .map(|edge| Face::from_index(edge.1))
 }

@@ -10,6 +10,12 @@ pub struct Face {
 }
 
 impl Face {
+    /// The weights of the triangle's corners at the share `t` of the way along it.
+    #[doc(hidden)]
+    pub fn barycentric(self, t: f64) -> [f64; 3] {
+        std::array::from_fn(|corner| [1.0 - t, t, 0.0][(corner + 3 - self.edge) % 3])
+    }
+
     /// The face numbered `3 · triangle + edge`.
     pub(super) fn from_index(index: usize) -> Self {
         Self {

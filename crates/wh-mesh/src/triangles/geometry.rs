@@ -8,3 +8,7 @@ pub(super) fn signed_area([a, b, c]: [[f64; 2]; 3]) -> f64 {
 pub(super) fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
     (b[0] - a[0]).hypot(b[1] - a[1])
 }
+
+pub(super) fn cross(a: [f64; 2], b: [f64; 2]) -> f64 {
+    a[0] * b[1] - a[1] * b[0]
+}

@@ -2,12 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::bend::Bend;
 use super::box_tree::BoxTree;
 use super::face::Face;
-use super::geometry::{distance, signed_area};
 use super::group::{Group, GroupIndex, Members};
 
-/// A conforming mesh of anticlockwise triangles in the plane. Clones share their data.
+/// A conforming mesh of anticlockwise triangles in the plane, whose edges may be curved. Clones share their data.
 ///
 /// ```
 /// let points = vec![[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];
@@ -28,6 +28,8 @@ struct Data {
     triangles: Vec<[usize; 3]>,
     /// The [`Face::index`] of the face across each face, or `NO_NEIGHBOUR`.
     neighbours: Vec<[usize; 3]>,
+    /// By triangle, as far as the last curved one.
+    bends: Vec<Option<Box<[Bend; 3]>>>,
     groups: Vec<Group>,
     group_index: OnceLock<GroupIndex>,
     box_tree: OnceLock<BoxTree>,
@@ -42,11 +44,18 @@ impl TriangleMesh {
         triangles: Vec<[usize; 3]>,
         neighbours: Vec<[usize; 3]>,
         groups: Vec<Group>,
+        bent_faces: Vec<(Face, Bend)>,
     ) -> Self {
+        let mut bends: Vec<Option<Box<[Bend; 3]>>> = Vec::new();
+        for (face, bend) in bent_faces.into_iter().filter(|pair| !pair.1.is_straight()) {
+            bends.resize(bends.len().max(face.triangle + 1), None);
+            bends[face.triangle].get_or_insert_default()[face.edge] = bend;
+        }
         Self(Arc::new(Data {
             points,
             triangles,
             neighbours,
+            bends,
             groups,
             group_index: OnceLock::new(),
             box_tree: OnceLock::new(),
@@ -55,9 +64,7 @@ impl TriangleMesh {
 
     /// The search tree, which is built on first use.
     pub(super) fn box_tree(&self) -> &BoxTree {
-        self.0
-            .box_tree
-            .get_or_init(|| BoxTree::new(self.points(), self.triangles()))
+        self.0.box_tree.get_or_init(|| BoxTree::new(self))
     }
 
     /// The points, used by a triangle or not.
@@ -78,36 +85,12 @@ impl TriangleMesh {
         self.0.triangles[triangle].map(|point| self.0.points[point])
     }
 
-    /// The position in `triangle` whose corners have the weights `barycentric`.
-    ///
-    /// # Panics
-    /// If the mesh has no such triangle.
-    pub fn position(&self, triangle: usize, barycentric: [f64; 3]) -> [f64; 2] {
-        let corners = self.corners(triangle);
-        [0, 1].map(|axis| {
-            corners
-                .iter()
-                .zip(barycentric)
-                .map(|(corner, weight)| corner[axis] * weight)
-                .sum()
-        })
-    }
-
-    /// The area of one triangle.
-    ///
-    /// # Panics
-    /// If the mesh has no such triangle.
-    pub fn triangle_area(&self, triangle: usize) -> f64 {
-        signed_area(self.corners(triangle))
-    }
-
-    /// The length of a face.
-    ///
-    /// # Panics
-    /// If the mesh has no such face.
-    pub fn face_length(&self, face: Face) -> f64 {
-        let corners = self.corners(face.triangle);
-        distance(corners[face.edge], corners[(face.edge + 1) % 3])
+    /// The bend of each edge of a curved triangle, and none for a straight one.
+    pub(super) fn bends(&self, triangle: usize) -> &[Bend] {
+        match self.0.bends.get(triangle) {
+            Some(Some(bends)) => &bends[..],
+            _ => &[],
+        }
     }
 
     /// The area of the mesh.
@@ -122,12 +105,13 @@ impl TriangleMesh {
     /// # Panics
     /// If `axis` is past 1.
     pub fn extent(&self, axis: usize) -> (f64, f64) {
-        let coordinates = self
-            .0
-            .triangles
-            .as_flattened()
-            .iter()
-            .map(|&point| self.0.points[point][axis]);
+        let corners = self.0.triangles.as_flattened().iter();
+        let faces = (0..3 * self.0.bends.len()).map(Face::from_index);
+        let on_curves = faces
+            .filter(|&face| self.is_bent(face) && self.neighbour(face).is_none())
+            .flat_map(|face| self.outline(face));
+        let points = corners.map(|&point| self.0.points[point]).chain(on_curves);
+        let coordinates = points.map(|point| point[axis]);
         coordinates.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| {
             (low.min(x), high.max(x))
         })

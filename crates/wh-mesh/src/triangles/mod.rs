@@ -1,6 +1,7 @@
-//! Meshes of straight-sided triangles.
+//! Meshes of triangles, whose edges may be curved.
 
 mod annulus;
+mod bend;
 mod box_tree;
 mod builder;
 mod face;
@@ -12,6 +13,7 @@ mod locate;
 mod mesh;
 mod ordering;
 mod refine;
+mod shape;
 
 pub use self::builder::TriangleMeshBuilder;
 pub use self::face::Face;

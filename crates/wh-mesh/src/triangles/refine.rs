@@ -1,11 +1,12 @@
 //! Uniform refinement.
 
+use super::bend::Bend;
 use super::face::Face;
 use super::group::{Group, Members};
 use super::mesh::{NO_NEIGHBOUR, TriangleMesh};
 
 impl TriangleMesh {
-    /// Splits each triangle t into the four `4t … 4t + 3` by its edges' midpoints. Groups carry over.
+    /// Splits each triangle t into the four `4t … 4t + 3` by its edges' midpoints. Groups and curves carry over.
     pub fn refined(&self) -> Self {
         let count = self.triangles().len();
         let mut points = self.points().to_vec();
@@ -19,9 +20,8 @@ impl TriangleMesh {
                 middles[triangle][edge] = match across[edge] {
                     Some(other) if other.triangle < triangle => middles[other.triangle][other.edge],
                     _ => {
-                        let a = points[corners[edge]];
-                        let b = points[corners[(edge + 1) % 3]];
-                        points.push([0.5 * (a[0] + b[0]), 0.5 * (a[1] + b[1])]);
+                        let middle = Face { triangle, edge }.barycentric(0.5);
+                        points.push(self.position(triangle, middle));
                         points.len() - 1
                     }
                 };
@@ -59,7 +59,40 @@ impl TriangleMesh {
             }
         };
         let groups = self.groups().iter().map(refine).collect();
-        Self::from_parts(points, triangles, neighbours, groups)
+        let curved = (0..count).filter(|&triangle| self.is_curved(triangle));
+        let bent_faces = curved.flat_map(|triangle| self.bends_of_children(triangle));
+        Self::from_parts(points, triangles, neighbours, groups, bent_faces.collect())
+    }
+
+    /// The children's edges are the images of straight lines under the map of `parent`, so none can fold.
+    fn bends_of_children(&self, parent: usize) -> impl Iterator<Item = (Face, Bend)> {
+        let on_edge = move |edge: usize, t: f64| {
+            Face {
+                triangle: parent,
+                edge,
+            }
+            .barycentric(t)
+        };
+        let corners = move |child: usize| match child {
+            3 => [0, 1, 2].map(|edge| on_edge(edge, 0.5)),
+            k => [on_edge(k, 0.0), on_edge(k, 0.5), on_edge((k + 2) % 3, 0.5)],
+        };
+        let inner_points = self.bends(parent).iter().map(Bend::inner_points).max();
+        let steps = 1 + inner_points.unwrap_or(0);
+
+        (12 * parent..12 * (parent + 1))
+            .map(Face::from_index)
+            .map(move |face| {
+                let corners = corners(face.triangle % 4);
+                let from = corners[face.edge];
+                let to = corners[(face.edge + 1) % 3];
+                let at = |step: usize| {
+                    let t = step as f64 / steps as f64;
+                    self.position(parent, [0, 1, 2].map(|k| from[k] + t * (to[k] - from[k])))
+                };
+                let inner: Vec<[f64; 2]> = (1..steps).map(at).collect();
+                (face, Bend::through([at(0), at(steps)], &inner))
+            })
     }
 }
 

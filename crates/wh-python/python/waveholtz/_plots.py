@@ -28,6 +28,10 @@ _MARGIN_INCHES = (1.8, 0.9)
 _FLAT = 0.5
 _FLATTEST = 0.12
 
+# A far field is drawn down to this share of its peak, which is 40 dB, and its points are marked if they are so few.
+_FAINTEST = 0.01
+_MOST_MARKERS = 40
+
 # The axes of the three slices of a volume: two upright ones and a level one.
 _SLICES = ((0, 2), (1, 2), (0, 1))
 
@@ -63,6 +67,24 @@ def mode_figure(title: str, places: Places, mode: Reals) -> Figure:
     figure, rows = _figure(title, places, quantities=1)
     _draw_wave(rows[0], places, mode, _peak(places, mode), "φ")
     return figure
+
+
+def far_field_figure(title: str, directions: Reals, far_field: Complexes) -> Figure:
+    pyplot = optional("matplotlib.pyplot", "plot")
+    is_planar = directions.shape[1] == 2
+    figure, axes = pyplot.subplots(layout="constrained", subplot_kw={"polar": is_planar})
+    sizes = np.abs(far_field)
+    levels = 20 * np.log10(np.maximum(sizes, _FAINTEST * (sizes.max() or 1.0)))
+    if is_planar:
+        angles = np.unwrap(np.arctan2(directions[:, 1], directions[:, 0]))
+        axes.plot(angles, levels, marker="o" if len(levels) <= _MOST_MARKERS else "")
+    else:
+        axes.plot(levels, "o")
+        axes.set(xlabel="direction", ylabel="dB")
+        axes.locator_params(axis="x", integer=True)
+    axes.set_title(f"20 log₁₀|F| in dB, at {title}")
+    drawn: Figure = figure
+    return drawn
 
 
 def _figure(title: str, places: Places, quantities: int) -> tuple[Figure, list[list[Axes]]]:
@@ -149,20 +171,24 @@ def _draw_map(axes: Axes, places: Places, pair: tuple[int, int], values: Reals, 
 def _draw_mesh(axes: Axes, points: Reals, values: Reals, colours: dict[str, Any]) -> Any:
     """`values` has one for each triangle, or for each of its nodes. y points up, as in Gmsh."""
     triangles, nodes, _ = points.shape
-    pieces = np.array([[0, 1, 2]]) if values.ndim == 1 else _pieces(points[0])
+    pieces = _pieces(round((np.sqrt(8 * nodes + 1) - 3) / 2))
     corners = (nodes * np.arange(triangles)[:, None, None] + pieces).reshape(-1, 3)
     mesh = optional("matplotlib.tri", "plot").Triangulation(*points.reshape(-1, 2).T, corners)
     axes.set(xlabel="x", ylabel="y", aspect="equal", xmargin=0, ymargin=0)
     if values.ndim == 1:
-        return axes.tripcolor(mesh, facecolors=values, rasterized=True, **colours)
+        return axes.tripcolor(mesh, facecolors=values.repeat(len(pieces)), rasterized=True, **colours)
     return axes.tripcolor(mesh, values.ravel(), shading="gouraud", rasterized=True, **colours)
 
 
-def _pieces(nodes: Reals) -> NDArray[np.intp]:
-    """The small triangles between the equally spaced `nodes` of one triangle, whose corners come first."""
-    degree = round((np.sqrt(8 * len(nodes) + 1) - 3) / 2)
-    steps = np.rint(degree * np.linalg.solve((nodes[1:3] - nodes[0]).T, (nodes - nodes[0]).T)).astype(int)
-    at = {(i, j): node for node, (i, j) in enumerate(steps.T)}
+def _pieces(degree: int) -> NDArray[np.intp]:
+    """The small triangles between the nodes of one triangle: its corners, its edges, and so on inwards."""
+    steps: list[tuple[int, int]] = []
+    for ring, side in enumerate(range(degree, -1, -3)):
+        inner = range(1, side)
+        outline = [(0, 0), (side, 0), (0, side)] if side else [(0, 0)]
+        outline += [(k, 0) for k in inner] + [(side - k, k) for k in inner] + [(0, side - k) for k in inner]
+        steps += [(ring + i, ring + j) for i, j in outline]
+    at = {step: node for node, step in enumerate(steps)}
     upright = [(at[i, j], at[i + 1, j], at[i, j + 1]) for i, j in at if i + j < degree]
     inverted = [(at[i + 1, j], at[i + 1, j + 1], at[i, j + 1]) for i, j in at if i + j < degree - 1]
     return np.array(upright + inverted)

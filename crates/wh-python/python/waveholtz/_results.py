@@ -44,12 +44,15 @@ class Result(_Placed):
     """In Hz."""
     receivers: Complexes
     """The values at the receivers, indexed `[frequency, shot, receiver]`."""
+    far_field: Complexes
+    """F along the directions of the problem's `far_field`, indexed `[frequency, shot, direction]`."""
     report: dict[str, Any]
     """How each solve went, as in `report.json`."""
 
     def __init__(self, problem: Problem, survey: dict[str, Any], resumed: Path | None = None) -> None:
         self.frequencies = np.array(survey["frequencies"])
         self.receivers = survey["receivers"]
+        self.far_field = survey["far_field"]
         self.report = json.loads(survey["report"])
         self._problem = problem
         self._places = survey["places"]
@@ -94,17 +97,28 @@ class Result(_Placed):
         """`α|p|²/(ρc)` likewise: the power that is lost in a unit of volume."""
         return self._quantity("heating", frequency, shot)
 
+    def _solve(self, frequency: int, shot: int) -> dict[str, Any]:
+        return dict(self.report["solves"][frequency * self.receivers.shape[1] + shot])
+
+    def _title(self, frequency: int, shot: int) -> str:
+        title = f"{self.frequencies[frequency]:g} Hz" + (f", shot {shot}" if self.receivers.shape[1] > 1 else "")
+        return title if self._solve(frequency, shot)["converged"] else f"{title}: NOT CONVERGED"
+
     def plot(self, frequency: int = 0, shot: int = 0) -> Figure:
         """Draws the real part of a field, or its amplitude if it has a focus, beside the speed. It needs Matplotlib."""
         field = self.field(frequency, shot)
         frequency, shot = self._indices(frequency, shot)
-        shots = self.receivers.shape[1]
-        title = f"{self.frequencies[frequency]:g} Hz" + (f", shot {shot}" if shots > 1 else "")
-        solve = self.report["solves"][frequency * shots + shot]
-        if not solve["converged"]:
-            title += ": NOT CONVERGED"
         scene = _jobs.wait(_native.scene(self._problem._description, frequency, shot), dict)
-        return _plots.field_figure(title, self._places, field, scene, solve.get("focus"))
+        focus = self._solve(frequency, shot).get("focus")
+        return _plots.field_figure(self._title(frequency, shot), self._places, field, scene, focus)
+
+    def plot_far_field(self, frequency: int = 0, shot: int = 0) -> Figure:
+        """Draws `20 log₁₀|F|` against the direction, which in 2D is a polar plot. It needs Matplotlib."""
+        frequency, shot = self._indices(frequency, shot)
+        if not self.far_field.size:
+            raise InputError("there is no far field; solve with `far_field={'directions': ...}`")
+        directions = np.array(self.report["far_field_directions"])
+        return _plots.far_field_figure(self._title(frequency, shot), directions, self.far_field[frequency, shot])
 
     def __repr__(self) -> str:
         solves = self.report["solves"]

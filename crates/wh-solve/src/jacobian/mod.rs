@@ -59,7 +59,7 @@ impl Jacobian {
     /// and whichever of the damping and the quality factor the medium has.
     ///
     /// # Errors
-    /// As [`Solver::new`] and [`Problem::parameter_space`].
+    /// A shot has a plane wave, or as [`Solver::new`] and [`Problem::parameter_space`].
     pub fn new(
         problem: &Problem,
         omega: f64,
@@ -84,6 +84,9 @@ impl Jacobian {
         receivers: &[impl AsRef<[f64]>],
         quantities: &[Quantity],
     ) -> Result<Self, Error> {
+        if shots.iter().flatten().any(Source::is_plane_wave) {
+            return Err(Error::PlaneWaveDerivative);
+        }
         let spaces = quantities
             .iter()
             .map(|&quantity| problem.parameter_space(quantity));

@@ -1,6 +1,7 @@
 //! Whole solves against exact solutions, direct solves and invariants.
 
 mod cavities;
+mod curved;
 mod green;
 mod interfaces;
 mod invariants;
@@ -18,6 +19,8 @@ mod promises;
 mod radial;
 mod ranks;
 mod refusals;
+mod scattering;
+mod series;
 mod stopping;
 mod surveys;
 mod sweeps;
@@ -32,6 +35,11 @@ fn solve(problem: &Problem, omega: f64, options: &Options, source: Source) -> So
         .unwrap();
     assert!(solution.report().converged(), "{:?}", solution.report());
     solution
+}
+
+/// The default options, but never a factorisation.
+fn by_waves() -> Options {
+    Options::default().frequencies_at_once(1)
 }
 
 /// `‖found - expected‖₂/‖expected‖₂`.

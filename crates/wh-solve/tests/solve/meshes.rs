@@ -8,7 +8,7 @@ use wh_solve::{
     SimdLevel, Solution, Source, TriangleMesh,
 };
 
-use crate::{distance, solve};
+use crate::{by_waves, distance, solve};
 
 /// The unit square with an interface along `y = ½`. Its inner points are shaken, and its diagonals mixed.
 fn unstructured(cells: usize, moved: impl Fn(usize, [f64; 2]) -> [f64; 2]) -> TriangleMesh {
@@ -79,7 +79,7 @@ fn assert_orders(
     for degree in 1..=8 {
         let coarse = unstructured([32, 12, 8, 6, 6, 4, 4, 4][degree - 1], |_, point| point);
         let [coarse, fine] = [coarse.clone(), coarse.refined()].map(|mesh| {
-            let options = Options::default().tolerance(1e-12).method(if degree == 3 {
+            let options = by_waves().tolerance(1e-12).method(if degree == 3 {
                 Method::Auto
             } else {
                 Method::Direct
@@ -197,7 +197,7 @@ fn the_wedge_has_the_reference_values() {
         let solution = solve(
             &Problem::on_mesh(mesh.clone(), medium),
             omega,
-            &Options::default().tolerance(1e-10),
+            &by_waves().tolerance(1e-10),
             Source::point(&[300.0, 0.0], omega * omega),
         );
         assert_eq!(solution.field().len(), 115_200);
@@ -243,7 +243,7 @@ fn scattering_from_a_disc_has_the_error_of_the_polygon() {
         let problem =
             Problem::on_mesh(mesh.clone(), Medium::divergence(1.0)).boundary("inner", soft);
         error(
-            &solve(&problem, 4.0, &Options::default(), Source::distributed(0.0)),
+            &solve(&problem, 4.0, &by_waves(), Source::distributed(0.0)),
             &mesh,
             4,
             |at| scattered(4.0, at),
@@ -261,7 +261,7 @@ fn a_tiny_edge_costs_few_steps_and_no_accuracy() {
         let solution = solve(
             &problem,
             20.0,
-            &Options::default(),
+            &by_waves(),
             Source::point(&[0.71, 0.77], 1.0),
         );
         (
@@ -309,10 +309,10 @@ fn every_method_level_and_penalty_gives_the_direct_solution() {
     let problem = Problem::on_mesh(sliver, medium.clone()).degree(2);
     let direct = field(&problem, Options::default().method(Method::Direct));
     for options in SimdLevel::available()
-        .map(|level| Options::default().simd(level))
+        .map(|level| by_waves().simd(level))
         .chain([
-            Options::default().steps_per_period(400),
-            Options::default().method(Method::Gmres),
+            by_waves().steps_per_period(400),
+            by_waves().method(Method::Gmres),
         ])
     {
         assert!(
@@ -327,7 +327,7 @@ fn every_method_level_and_penalty_gives_the_direct_solution() {
     .penalty(Penalty::Paper);
     assert!(
         distance(
-            &field(&square, Options::default()),
+            &field(&square, by_waves()),
             &field(&square, Options::default().method(Method::Direct))
         ) < 1e-8
     );
@@ -357,7 +357,7 @@ fn a_missing_group_or_region_lists_the_groups() {
     ];
     for (problem, words) in faults {
         let message = problem
-            .check(1.0, &[Source::point(&[0.5, 0.5], 1.0)], &Options::default())
+            .check(1.0, &[Source::point(&[0.5, 0.5], 1.0)], &by_waves())
             .unwrap_err()
             .to_string();
         assert!(

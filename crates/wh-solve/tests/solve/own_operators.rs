@@ -64,7 +64,11 @@ fn a_ring_meets_its_fourier_series_by_every_method() {
             precise.clone().stepping(Stepping::Implicit),
             Algorithm::WavesGcr,
         ),
-        (0.05, precise.clone().method(Method::Direct), Algorithm::Lu),
+        (
+            0.05,
+            precise.clone().method(Method::Direct),
+            Algorithm::Lblt,
+        ),
         (
             0.05,
             precise.clone().method(Method::Gmres),

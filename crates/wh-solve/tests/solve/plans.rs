@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use wh_solve::{
     Algorithm, Boundary, Grid, Medium, Method, Options, Problem, Solver, Source, Sweep,
+    TriangleMesh,
 };
 
 const OMEGA: f64 = 21.0;
@@ -36,7 +37,7 @@ fn each_plan_is_the_one_that_runs() {
             auto.clone().deflation(6),
             Algorithm::WavesMinresDeflated,
         ),
-        (&open, 1, by(Method::Direct), Algorithm::Lu),
+        (&open, 1, by(Method::Direct), Algorithm::Lblt),
         (&open, 1, by(Method::FixedPoint), Algorithm::FixedPoint),
         (&closed, 1, by(Method::Cg), Algorithm::Cg),
         (&open, 1, by(Method::Gmres), Algorithm::Gmres),
@@ -79,4 +80,41 @@ fn trapped_waves_go_on_under_minres_and_the_report_says_so() {
     let solution = solver.solve(&shots(1)[0]).unwrap();
     assert!(solution.report().converged());
     assert_eq!(solution.report().algorithm(), Algorithm::WavesMinres);
+}
+
+#[test]
+fn one_solve_on_a_mesh_takes_a_factor_only_where_waves_stay_long() {
+    let mesh = TriangleMesh::rectangle([0.0, 1.0], [0.0, 1.0], [30, 30]).unwrap();
+    let open = Problem::on_mesh(mesh, Medium::divergence(1.0).with_quality(3.0));
+    let closed = Problem::on_mesh(
+        TriangleMesh::rectangle([0.0, 1.0], [0.0, 1.0], [12, 12]).unwrap(),
+        Medium::divergence(1.0),
+    );
+    let planned = |problem: Problem, omega| {
+        problem
+            .plan(omega, 1, &Options::default())
+            .unwrap()
+            .algorithm()
+    };
+    assert_eq!(planned(open, 90.0), Algorithm::WavesGcr);
+    assert_eq!(
+        planned(closed.default_boundary(Boundary::Neumann), OMEGA),
+        Algorithm::Lblt
+    );
+}
+
+#[test]
+fn a_symmetric_factor_that_meets_a_singular_block_gives_way_to_lu() {
+    // With `ωh = 2` the diagonal of H is zero, so any block of an odd number of inner nodes is singular.
+    let grid = Grid::new(&[23, 34], &[1.0; 2]).unwrap();
+    let problem = Problem::on_grid(grid, Medium::divergence(1.0))
+        .order(2)
+        .default_boundary(Boundary::Impedance(1.0));
+    let solution = crate::solve(
+        &problem,
+        2.0,
+        &Options::default().method(Method::Direct),
+        Source::point(&[7.0, 9.0], 1.0),
+    );
+    assert_eq!(solution.report().algorithm(), Algorithm::Lu);
 }

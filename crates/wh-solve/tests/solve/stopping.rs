@@ -7,6 +7,7 @@ use wh_solve::{
     Solution, Solver, Source, Warning,
 };
 
+use crate::by_waves;
 use crate::ranks::on_ranks;
 use crate::{distance, solve};
 
@@ -43,7 +44,7 @@ fn error_in_the_duct(solution: &Solution) -> f64 {
 #[test]
 fn a_dirichlet_penalty_on_thin_rows_does_not_end_the_solve_early() {
     for depths in [&[1e-4][..], &[1e-6], &[1e-4, 1e-3, 1e-2]] {
-        let solution = driven(&duct(depths), &Options::default());
+        let solution = driven(&duct(depths), &by_waves());
         let error = error_in_the_duct(&solution);
         assert!(error < 2e-4, "{depths:?}: {error}");
         assert_eq!(solution.report().warnings(), []);
@@ -52,7 +53,7 @@ fn a_dirichlet_penalty_on_thin_rows_does_not_end_the_solve_early() {
 
 #[test]
 fn a_solve_that_is_stopped_short_says_so() {
-    let out_of_iterations = driven(&duct(&[1e-6]), &Options::default().max_iterations(1));
+    let out_of_iterations = driven(&duct(&[1e-6]), &by_waves().max_iterations(1));
     let [warning @ Warning::Unsettled { ran_out: true, .. }] =
         out_of_iterations.report().warnings()
     else {
@@ -61,7 +62,7 @@ fn a_solve_that_is_stopped_short_says_so() {
     assert!(warning.to_string().contains("raise max_iterations"));
 
     // Here the rounding of b is larger than the residual that is needed.
-    let at_round_off = driven(&duct(&[1e-9]), &Options::default().tolerance(1e-9));
+    let at_round_off = driven(&duct(&[1e-9]), &by_waves().tolerance(1e-9));
     let warnings = at_round_off.report().warnings();
     assert!(
         matches!(warnings, [Warning::Unsettled { ran_out: false, .. }]),

@@ -5,7 +5,7 @@ use wh_solve::{
 };
 
 use crate::ranks::on_ranks;
-use crate::{distance, solve};
+use crate::{by_waves, distance, solve};
 
 #[test]
 fn solves_take_no_more_time_steps_than_they_did() {
@@ -41,14 +41,14 @@ fn solves_take_no_more_time_steps_than_they_did() {
             "mesh",
             Problem::on_mesh(mesh, Medium::divergence(1.0)),
             2,
-            1704,
+            1144,
         ),
     ];
     for (name, problem, dim, pinned) in cases {
         let solution = solve(
             &problem,
             0.6,
-            &Options::default(),
+            &by_waves(),
             Source::point(&[21.3, 4.6, 5.2][..dim], 1.0),
         );
         // Rounding differs between processors, and can move the end of a pass.

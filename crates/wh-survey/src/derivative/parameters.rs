@@ -74,6 +74,11 @@ fn refuse_settings(file: &ProblemFile) -> Result<(), Error> {
          give its phases.csv as the `elements`"
     } else if matches!(file.domain(), Domain::Mesh(_)) && !file.faces(0).is_empty() {
         "a derivative cannot be taken with a transducer as a source on a mesh; use a grid, or point sources"
+    } else if !file.scattering().incident.is_empty() {
+        "a derivative cannot be taken with [incident], whose surroundings would change with the model; use point \
+         sources or a transducer"
+    } else if !file.scattering().far_field.is_empty() {
+        "a derivative is that of the values at the receivers, so it cannot go with [far_field]; leave that out"
     } else if file.receivers().points.is_empty() {
         "a derivative is that of the values at the receivers, but there are none; add a [receivers] table"
     } else {

@@ -77,11 +77,15 @@ pub fn conclude(run: &Run, file: &ProblemFile, pilots: &Pilots, ledger: &mut Led
     if let Some(accuracy) = file.accuracy() {
         judge(&mut ledger.estimates, accuracy);
     }
-    if matches!(file.domain(), Domain::Mesh(on) if on.is_read)
+    if let Domain::Mesh(on) = file.domain()
+        && on.is_read
         && !ledger.estimates.errors.is_empty()
     {
-        run.world_observer()
-            .note("that is for the mesh's straight edges; where they stand for a curve, the error is larger");
+        let is_curved = (0..on.mesh.triangles().len()).any(|triangle| on.mesh.is_curved(triangle));
+        run.world_observer().note(match is_curved {
+            true => "that is for the mesh's own curves; their distance from the true shape adds to the error",
+            false => "that is for the mesh's straight edges; where they stand for a curve, the error is larger",
+        });
     }
 
     if let Some(tenancy) = &run.tenancy {

@@ -20,6 +20,8 @@ impl Pilots {
     pub fn new(file: &ProblemFile, domain: &Domain) -> Self {
         let shots = if file.shot_count() <= MOST_PILOTS {
             file.all_shots()
+        } else if file.shots().points.is_empty() {
+            far_apart(&file.scattering().incident)
         } else {
             far_apart(&file.shots().points)
         };
@@ -48,7 +50,8 @@ impl Pilots {
 
     /// Whether a stored `rung` was read at these points.
     pub fn can_compare(&self, file: &ProblemFile, rung: &Rung) -> bool {
-        rung.has_readings_of(file.receivers().points.len() + self.gauge.probes().len())
+        let near = file.receivers().points.len() + self.gauge.probes().len();
+        rung.has_readings_of(near + file.scattering().far_field.len())
     }
 
     /// How much a solve differs between two levels, relative to the `better`.

@@ -3,6 +3,7 @@
 mod checkpoint;
 mod claim;
 mod exports;
+mod far_field;
 mod field;
 mod focus;
 mod folder;

@@ -8,6 +8,9 @@ use crate::solve_id::SolveId;
 pub const REPORT: &str = "report.json";
 pub const RECEIVERS_NPY: &str = "receivers.npy";
 pub const RECEIVERS_CSV: &str = "receivers.csv";
+pub const FAR_FIELD_NPY: &str = "far_field.npy";
+pub const FAR_FIELD_CSV: &str = "far_field.csv";
+pub const FAR_FIELD_PNG: &str = "far_field.png";
 pub const POINTS: &str = "points.npy";
 pub const CONVERGENCE: &str = "convergence.png";
 pub const MODES_REPORT: &str = "modes.json";
@@ -141,10 +144,14 @@ pub fn vtk_extension(domain: &Domain) -> &'static str {
 pub fn planned(file: &ProblemFile) -> Vec<String> {
     let formats = file.output();
     let has_receivers = !file.receivers().points.is_empty();
+    let has_far_field = !file.scattering().far_field.is_empty();
     let shared = [
         (true, REPORT),
         (has_receivers, RECEIVERS_NPY),
         (has_receivers, RECEIVERS_CSV),
+        (has_far_field, FAR_FIELD_NPY),
+        (has_far_field, FAR_FIELD_CSV),
+        (has_far_field && formats.png, FAR_FIELD_PNG),
         (
             formats.npy && matches!(file.domain(), Domain::Mesh(_)),
             POINTS,

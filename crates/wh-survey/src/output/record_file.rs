@@ -30,7 +30,8 @@ pub fn load(folder: &Path, file: &ProblemFile, id: SolveId) -> Option<Record> {
             })
     };
 
-    let has_receivers = record.samples().len() == file.receivers().points.len();
+    let has_receivers = record.samples().len() == file.receivers().points.len()
+        && record.far_field.iter().len() == file.scattering().far_field.len();
     let field_files = names::field_files(file, id);
     let is_usable = has_receivers
         && record.is_on_level_of(file)

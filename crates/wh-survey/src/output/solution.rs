@@ -77,7 +77,12 @@ impl SolutionFiles<'_> {
         let speed = self.own_speed()?;
         let first = self.solution.first_node();
         let save = |figure: Figure| {
-            let figure = figure.title(format!("Field and medium at {}", self.id.label(self.file)));
+            let what = if self.file.scattering().is_scattered {
+                "Scattered field"
+            } else {
+                "Field"
+            };
+            let figure = figure.title(format!("{what} and medium at {}", self.id.label(self.file)));
             pictures::save(path, figure, self.file, self.solution.report())
         };
         let Some(grid) = self.split_grid() else {

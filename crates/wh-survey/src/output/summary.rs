@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::outputs::Outputs;
 use super::write_error::WriteError;
-use super::{field, names, pictures, receivers, record_file, stored};
+use super::{far_field, field, names, pictures, receivers, record_file, stored};
 use crate::ledger::Ledger;
 use crate::lock::locked;
 use crate::problem::{Domain, ProblemFile};
@@ -95,6 +95,19 @@ impl<'a> SummaryFiles<'a> {
             attempt(names::RECEIVERS_CSV, &|path| {
                 receivers::write_csv(path, file, records)
             });
+        }
+        if !file.scattering().far_field.is_empty() {
+            attempt(names::FAR_FIELD_NPY, &|path| {
+                far_field::write_npy(path, file, records)
+            });
+            attempt(names::FAR_FIELD_CSV, &|path| {
+                far_field::write_csv(path, file, records)
+            });
+            if file.output().png {
+                attempt(names::FAR_FIELD_PNG, &|path| {
+                    far_field::draw(path, file, records)
+                });
+            }
         }
         attempt(names::REPORT, &|path| stored::write_text(path, &report));
         if file.output().png {

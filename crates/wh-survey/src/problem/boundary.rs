@@ -1,7 +1,7 @@
 //! The `[boundary]` table.
 
 use wh_disc::internal::Level;
-use wh_solve::{Boundary, DiscError, Field, Grid, Problem, Side};
+use wh_solve::{Boundary, Complex64, Field, Grid, Problem, Side};
 
 use super::domain::{Domain, MeshDomain};
 use super::frequency::Convention;
@@ -12,7 +12,17 @@ const KEYS: Keys = &[
     "default", "x_min", "x_max", "y_min", "y_max", "z_min", "z_max",
 ];
 
-const CONDITION_KEYS: Keys = &["impedance", "pml", "dirichlet", "neumann"];
+const CONDITION_KEYS: Keys = &[
+    "impedance",
+    "wall_impedance",
+    "absorption",
+    "pml",
+    "dirichlet",
+    "neumann",
+];
+
+/// From this `impedance` on, a side is so soft that a hard wall is more likely to be meant.
+const SUSPECT_IMPEDANCE: f64 = 5.0;
 
 /// The conditions that the file names.
 #[derive(Default)]
@@ -38,9 +48,6 @@ impl Boundaries {
                 .transpose()
                 .map_err(|fault| InputError::new(fault, span).help(on.group_list()))?;
             let condition = Condition::read(&value, 2)?;
-            if let Condition::Layer(_) = condition {
-                return Err(value.error(DiscError::PmlOnMesh));
-            }
             match group {
                 Some(group) => boundaries.parts.push((group.to_owned(), condition)),
                 None => boundaries.default = Some(condition),
@@ -145,6 +152,8 @@ enum Condition {
     Layer(Option<usize>),
     Dirichlet(Expression),
     Neumann(Expression),
+    WallImpedance(Expression),
+    Absorption(Expression),
 }
 
 impl Condition {
@@ -164,14 +173,19 @@ impl Condition {
         let Some((key, value)) = given.next() else {
             return Err(table.missing(
                 "condition",
-                "`impedance = 1.0`, `pml = 12` or `dirichlet = \"sin(x)\"`",
+                "`wall_impedance = 20.0`, `absorption = 0.3`, `pml = 12` or `dirichlet = \"sin(x)\"`",
             ));
         };
         if let Some((other, _)) = given.next() {
             table.exclusive([key, other], "a side has one condition")?;
         }
         Ok(match key {
-            "impedance" => Self::Plain(Boundary::Impedance(value.number()?)),
+            "impedance" => Self::Plain(Boundary::Impedance(impedance(value)?)),
+            "wall_impedance" => match value.complex_expression(Scope::of_field(dim))? {
+                z if is_zero(&z) => Self::Plain(Boundary::Dirichlet),
+                z => Self::WallImpedance(z),
+            },
+            "absorption" => Self::Absorption(value.real_expression(Scope::of_field(dim))?),
             "pml" => Self::Layer(Some(value.count()?)),
             "dirichlet" => Self::Dirichlet(value.complex_expression(Scope::of_field(dim))?),
             _ => Self::Neumann(value.complex_expression(Scope::of_field(dim))?),
@@ -183,6 +197,10 @@ impl Condition {
             Self::Layer(None) => Boundary::pml(),
             Self::Layer(Some(cells)) => Boundary::Pml(level.layer_cells(*cells)),
             Self::Plain(boundary) => boundary.clone(),
+            Self::WallImpedance(z) => {
+                Boundary::WallImpedance(Field::function(convention.input(z, omega)))
+            }
+            Self::Absorption(share) => Boundary::Absorption(share.real_field(omega)),
             Self::Dirichlet(data) => {
                 Boundary::DirichletData(Field::function(convention.input(data, omega)))
             }
@@ -191,4 +209,24 @@ impl Condition {
             }
         }
     }
+}
+
+fn is_zero(expression: &Expression) -> bool {
+    let is_constant = !expression.uses_position() && !expression.uses_omega();
+    is_constant && expression.complex(f64::NAN)([0.0; 3]) == Complex64::ZERO
+}
+
+/// The paper's `α/β`, which is the inverse of what an acoustician calls so.
+fn impedance(entry: &Entry) -> Result<f64, InputError> {
+    let z = entry.number().map_err(|error| {
+        error.help("`impedance` is one real number, ρc/Z; `wall_impedance` is Z/ρc, and may be complex and vary")
+    })?;
+    if z >= SUSPECT_IMPEDANCE {
+        let reflection = (z - 1.0) / (z + 1.0);
+        entry.warn(format!(
+            "`impedance = {z}` is ρc/Z, so that side is soft and reflects -{reflection:.3}; `wall_impedance = {z}` is \
+             the hard wall that reflects +{reflection:.3}, and `wall_impedance = \"1/{z}\"` the same side without this warning"
+        ));
+    }
+    Ok(z)
 }

@@ -210,7 +210,7 @@ impl Domain {
             ),
             Self::Mesh(_) => (
                 "the mesh, which lies within",
-                "move it onto a triangle: a hole is outside, and straight edges cut inside a curve",
+                "move it onto a triangle: a hole is outside, and a straight edge cuts inside a curve",
             ),
         };
         Some((

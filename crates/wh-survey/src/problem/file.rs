@@ -6,8 +6,8 @@ use num_complex::Complex64;
 use wh_disc::internal::{Apertures, Exposure, Ladder, Level, Stopwatch};
 use wh_io::internal::ScanFrame;
 use wh_solve::{
-    Boundary, DiscError, Field, Medium, Options, Problem, Ranks, Side, Subject, Summary, Sweep,
-    Warning,
+    Boundary, DiscError, Field, Medium, Options, Problem, Ranks, Side, Solution, Subject, Summary,
+    Sweep, Warning,
 };
 
 use super::boundary::Boundaries;
@@ -16,6 +16,7 @@ use super::field::FieldSpec;
 use super::frequency::{Convention, Frequency};
 use super::medium::MediumSpec;
 use super::positions::Positions;
+use super::scattering::Scattering;
 use super::settings::{OutputSettings, SolverSettings};
 use super::source::SourceSpec;
 use crate::description::Description;
@@ -39,6 +40,7 @@ pub struct ProblemFile {
     /// For each steered array, the speed at its first element at each frequency.
     pub(super) steering_speeds: Vec<Vec<f64>>,
     pub(super) convention: Convention,
+    pub(super) scattering: Scattering,
     pub(super) shots: Positions,
     pub(super) receivers: Positions,
     pub(super) apertures: Apertures,
@@ -106,7 +108,23 @@ impl ProblemFile {
 
     /// The solves at each frequency.
     pub fn shot_count(&self) -> usize {
-        self.shots.points.len().max(1)
+        self.shots
+            .points
+            .len()
+            .max(self.scattering.incident.len())
+            .max(1)
+    }
+
+    pub fn scattering(&self) -> &Scattering {
+        &self.scattering
+    }
+
+    /// The library's `solution`, as the outputs show it.
+    pub fn shown(&self, solution: Solution) -> Solution {
+        self.convention.output(match self.scattering.is_scattered {
+            true => solution.scattered(),
+            false => solution,
+        })
     }
 
     /// The solves of the whole survey.
@@ -243,8 +261,12 @@ impl ProblemFile {
     fn problem_on(&self, domain: &Domain, level: &Level, frequency: Frequency) -> Problem {
         let is_released = self.frequencies.len() == 1 && is_large(domain);
         let problem = domain.problem(self.medium(frequency).with_release(is_released));
-        self.boundaries
-            .apply(problem, frequency.omega, self.convention, level)
+        self.boundaries.apply(
+            problem.far_field(&self.scattering.far_field),
+            frequency.omega,
+            self.convention,
+            level,
+        )
     }
 
     /// An estimate of the memory that a solve on `level` takes on each of up to so many `ranks`. It

@@ -180,6 +180,10 @@ impl ProblemFile {
             ("output.formats".into(), self.output().listing()),
         ]);
 
+        if self.scattering().is_scattered {
+            parts.insert("output.field".into(), "scattered".into());
+        }
+
         for (key, value) in document
             .tree()
             .map_err(|error| document.render(error))?

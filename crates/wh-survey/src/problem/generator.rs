@@ -135,7 +135,7 @@ impl Generator {
             ..
         } = self
         else {
-            return matches!(self, Self::Annulus { .. });
+            return false;
         };
         let width = (x[1] - x[0]) / *columns as f64;
         interfaces.iter().any(|interface| {

@@ -38,7 +38,11 @@ pub fn read(entry: &Entry) -> Result<MeshDomain, InputError> {
             let generator = Generator::read(kind, entry)?;
             admit(entry, generator.triangles(), degree)?;
             let mesh = generator.build().map_err(|error| entry.error(error))?;
-            curved = generator.is_curved().then_some(generator);
+            let is_polygon = kind == "annulus" && !mesh.is_curved(0);
+            if is_polygon {
+                entry.warn("the annulus is too thin for curved edges in so few sectors, so it is a polygon; give it more");
+            }
+            curved = (is_polygon || generator.is_curved()).then_some(generator);
             mesh
         }
     };

@@ -15,6 +15,7 @@ use super::grid::GridTable;
 use super::medium::{Equation, MediumSpec};
 use super::positions::Positions;
 use super::role::Role;
+use super::scattering::Scattering;
 use super::settings::{self, DEFAULT_TOLERANCE, OutputSettings, SolverSettings};
 use super::{mesh, source};
 use crate::syntax::{Document, InputError, Places, Table, keys};
@@ -91,10 +92,6 @@ impl ProblemFile {
         if let Some(entry) = root.get("shots").filter(|_| shots.points.is_empty()) {
             return Err(entry.invalid("has no position").help("give at least one"));
         }
-        admit(
-            frequencies.len() * shots.points.len().max(1),
-            receivers.points.len(),
-        )?;
 
         let scan_frame = speed
             .models()
@@ -102,6 +99,11 @@ impl ProblemFile {
             .find_map(|model| model.scan_frame(&domain));
         let output = root.read("output", |entry| entry.table(keys::OUTPUT))?;
         let output = output.unwrap_or(Table::absent("output"));
+        let scattering = Scattering::read(&root, &output, &domain)?;
+        admit(
+            frequencies.len() * shots.points.len().max(scattering.incident.len()).max(1),
+            receivers.points.len() + scattering.far_field.len(),
+        )?;
 
         let mut file = Self {
             document: Arc::clone(document),
@@ -129,6 +131,7 @@ impl ProblemFile {
             scan_frame,
             steering_speeds: Vec::new(),
             apertures: apertures(&root, &receivers, &domain)?,
+            scattering,
             shots,
             receivers,
             accuracy,

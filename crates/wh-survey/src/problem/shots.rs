@@ -108,7 +108,11 @@ impl ProblemFile {
             further.extend(parts);
         }
         sources.extend(further);
-        vec![sources; shots.len()]
+        let of_shot = |&shot: &usize| {
+            let incident = self.scattering.source(shot, omega, self.convention);
+            sources.iter().cloned().chain(incident).collect()
+        };
+        shots.iter().map(of_shot).collect()
     }
 
     /// The number of each shot.

@@ -122,14 +122,10 @@ impl ShotObserver for AtFrequency<'_> {
         }
 
         let id = self.id(shot);
+        let solution = survey.file.shown(solution);
         let mut warnings = self.warnings.clone();
         warnings.extend(survey.announce(id, &solution));
-        survey.keep(
-            id,
-            survey.file.convention().output(solution),
-            warnings,
-            &self.phases,
-        );
+        survey.keep(id, solution, warnings, &self.phases);
         survey.flow()
     }
 }

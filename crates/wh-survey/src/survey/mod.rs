@@ -354,6 +354,20 @@ impl<'a> Survey<'a> {
         let samples = [receivers, probes.collect()];
         let mut record = Record::new(self.file, id, solution.report(), samples, warnings);
         record.solve.phases = phases.to_vec();
+        record.far_field = solution.far_field().iter().copied().collect();
+        record.solve.target_strength = self.file.scattering().target_strength(
+            id.shot,
+            id.frequency_in(self.file).omega,
+            solution.far_field(),
+        );
+        if let Some(level) = record
+            .solve
+            .target_strength
+            .filter(|_| self.stage.told != Told::Nothing)
+        {
+            self.team_observer()
+                .note(&format!("  target strength: {level:.2} dB"));
+        }
         let focused = self.find_focus(id, &solution, &mut record);
         let failures = self
             .folder

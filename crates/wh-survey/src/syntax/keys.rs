@@ -16,6 +16,8 @@ pub const ROOT: Keys = &[
     "boundary",
     "source",
     "shots",
+    "incident",
+    "far_field",
     "receivers",
     "solver",
     "output",
@@ -69,6 +71,7 @@ pub const SOLVER: Keys = &[
 
 pub const OUTPUT: Keys = &[
     "formats",
+    "field",
     "quantities",
     "focus_region",
     "checkpoint_seconds",

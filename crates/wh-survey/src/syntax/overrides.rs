@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::value::{Array, Value};
 
 /// Keys that exclude each other, so that setting one removes the other.
-pub(super) const RIVALS: [[&str; 2]; 9] = [
+pub(super) const RIVALS: [[&str; 2]; 12] = [
     ["frequency", "omega"],
     ["damping", "quality"],
     ["damping", "attenuation"],
@@ -21,6 +21,9 @@ pub(super) const RIVALS: [[&str; 2]; 9] = [
     ["array", "file"],
     ["position", "field"],
     ["source", "shots"],
+    ["incident", "shots"],
+    ["direction", "angles"],
+    ["directions", "angles"],
 ];
 
 pub struct Override {

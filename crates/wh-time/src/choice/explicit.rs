@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use wh_disc::internal::DynHelmholtz;
-use wh_disc::kernel::{SimdLevel, Sweepable};
+use wh_disc::kernel::{GradedBounds, SimdLevel, Sweepable};
 use wh_disc::{Real, Undamped};
 
 use super::bounds::Bounds;
@@ -28,7 +28,12 @@ pub(super) fn tuned<O: Sweepable + Send + 'static>(
     purpose: Purpose,
 ) -> Result<StepperPlan, TimeError> {
     let omega = purpose.omega.unwrap_or(operator.omega());
-    let frequencies = LocalFrequencies::new(&**kernels, &bounds.keep());
+    let is_free =
+        !purpose.true_mass && purpose.omega.is_none() && options.steps_per_period.is_none();
+    let frequencies = match graded_bounds(&**kernels, is_free) {
+        Some(graded) => LocalFrequencies::graded(&**kernels, graded),
+        None => LocalFrequencies::new(&**kernels, &bounds.keep()),
+    };
     let steps = match options.steps_per_period {
         _ if purpose.true_mass => frequencies.plan_with_true_mass(omega)?,
         Some(steps) => frequencies.plan(Period::new(omega, steps)?),
@@ -42,14 +47,25 @@ pub(super) fn tuned<O: Sweepable + Send + 'static>(
     let kernels = kernels.clone();
     let shared = bounds.clone();
     let build = move || {
-        let bounds = shared.take();
+        let graded = graded_bounds(&*kernels, is_free);
+        let uniform;
+        let bounds: &[f64] = match graded {
+            Some(graded) => &graded.bounds,
+            None => {
+                uniform = shared.take();
+                &uniform
+            }
+        };
         let ranks = kernels.part().ranks();
         Ok(if is_double {
-            let weights = Arc::new(RowWeights::new(&bounds, ranks));
-            AnyStepper::Double(tiled(&*kernels, &steps, &bounds, weights, simd, purpose))
+            let weights = Arc::new(RowWeights::new(bounds, ranks));
+            AnyStepper::Double(tiled(&*kernels, &steps, bounds, weights, simd, purpose))
         } else {
-            let weights = shared.weights(Some(&bounds), ranks);
-            AnyStepper::Single(tiled(&*kernels, &steps, &bounds, weights, simd, purpose))
+            let weights = match graded {
+                Some(_) => Arc::new(RowWeights::new(bounds, ranks)),
+                None => shared.weights(Some(bounds), ranks),
+            };
+            AnyStepper::Single(tiled(&*kernels, &steps, bounds, weights, simd, purpose))
         })
     };
     Ok(StepperPlan {
@@ -62,6 +78,11 @@ pub(super) fn tuned<O: Sweepable + Send + 'static>(
         analysis_bytes: 0.0,
         build: Arc::new(build),
     })
+}
+
+/// Those of `kernels`, which serve only if the step `is_free` to raise masses for waves near the operator's own ω.
+fn graded_bounds(kernels: &impl Sweepable, is_free: bool) -> Option<&GradedBounds> {
+    is_free.then(|| kernels.graded_bounds()).flatten()
 }
 
 fn tiled<T: Real, O: Sweepable + 'static>(

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use rayon::prelude::*;
-use wh_disc::kernel::Sweepable;
+use wh_disc::kernel::{GradedBounds, Sweepable};
 
 use wh_disc::internal::SMALLEST_TASK;
 
@@ -70,10 +70,16 @@ impl StepPlan {
     }
 }
 
+/// The unknown of sample k, among so many in `total`.
+fn sampled(k: usize, total: usize) -> usize {
+    ((k as f64 * GOLDEN_SECTION).fract() * total as f64) as usize
+}
+
 /// The squared frequencies `B/M` that the unknowns can carry.
 pub(crate) struct LocalFrequencies {
     highest: f64,
-    sample: Vec<f64>,
+    /// Some of them, each with the time that a wave stays in its unknown.
+    sample: Vec<(f64, f64)>,
 }
 
 impl LocalFrequencies {
@@ -96,20 +102,28 @@ impl LocalFrequencies {
             .with_min_len(SMALLEST_TASK)
             .map(|(bound, mass)| bound / mass);
         let pick = |k: usize| {
-            let i = ((k as f64 * GOLDEN_SECTION).fract() * total as f64) as usize;
+            let i = sampled(k, total);
             if place.contains(&i) {
                 bounds[i - place.start] / mass[i - place.start]
             } else {
                 0.0
             }
         };
+        let sample = part.ranks().sum::<SAMPLES>(std::array::from_fn(pick));
         Self {
             highest: part.ranks().max([ratios.reduce(|| 0.0, f64::max)])[0],
-            sample: part
-                .ranks()
-                .sum::<SAMPLES>(std::array::from_fn(pick))
-                .to_vec(),
+            // The time to cross a cell goes with √(M/B).
+            sample: sample.map(|ratio| (ratio, 1.0 / ratio.sqrt())).to_vec(),
         }
+    }
+
+    /// For an operator on one rank with these `graded` bounds.
+    pub fn graded(operator: &impl Sweepable, graded: &GradedBounds) -> Self {
+        let mut frequencies = Self::new(operator, &graded.bounds);
+        for (k, (_, dwell)) in frequencies.sample.iter_mut().enumerate() {
+            *dwell = graded.dwell[sampled(k, graded.dwell.len())];
+        }
+        frequencies
     }
 
     /// As [`StepPlan::new`].
@@ -156,11 +170,11 @@ impl LocalFrequencies {
         } else {
             (COURANT_LIMIT - shift) / (1.0 - shift / highest)
         };
-        // The time to cross a cell goes with D/√M.
+        // A raised mass makes a wave stay D/M times as long.
         let crossing = |limit: f64| {
             self.sample
                 .iter()
-                .map(|ratio| (tau_squared * ratio / limit).max(1.0) / ratio.sqrt())
+                .map(|(ratio, dwell)| (tau_squared * ratio / limit).max(1.0) * dwell)
                 .sum::<f64>()
         };
         StepPlan {

@@ -9,7 +9,7 @@ mod impedance_norm;
 mod radial_norm;
 mod time_error;
 mod wave_packet;
-mod wedge;
+pub mod wedge;
 mod wedge_field;
 mod wedge_iterations;
 

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::sync::OnceLock;
 
 use wh_io::plot::{ColourScale, Figure, HeatMap, Raster};
-use wh_solve::{Complex64, Grid, Options, Problem, Solution, Solver};
+use wh_solve::{Complex64, Grid, Options, Problem, Solution, Solver, Stepping};
 
 use super::wedge;
 use crate::Result;
@@ -84,8 +84,14 @@ fn solution(eta: f64) -> Result<&'static Solution> {
     }
 
     let problem = Problem::on_mesh(wedge::mesh()?, wedge::medium(eta)).degree(wedge::DEGREE);
-    let solution = Solver::new(&problem, OMEGA, &Options::default().tolerance(1e-12))?
-        .solve(&wedge::sources(OMEGA))?;
+    let solution = Solver::new(
+        &problem,
+        OMEGA,
+        &Options::default()
+            .stepping(Stepping::Explicit)
+            .tolerance(1e-12),
+    )?
+    .solve(&wedge::sources(OMEGA))?;
     if !solution.report().converged() {
         return Err(format!("the wedge did not converge: {}", solution.report().stop()).into());
     }

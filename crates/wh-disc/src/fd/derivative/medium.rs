@@ -14,7 +14,7 @@ use crate::fd::checks::medium_for_stencil;
 use crate::fd::operator::GridOperator;
 use crate::sampled_medium::SampledMedium;
 use crate::slab::nodes_of;
-use crate::{Boundary, DiscError, Medium, Quantity};
+use crate::{DiscError, Medium, Quantity};
 
 const LUMPED: &str = "a contrast in it is too strong for the filter, and the means that take its place have none; \
                       give the medium as values on the grid's own nodes";
@@ -235,7 +235,13 @@ impl<'a> Builder<'a, '_> {
 
     /// An attenuation takes `(ηm)²/(4ω²m)` off m.
     fn finish_attenuation(&mut self) -> Result<(), DiscError> {
-        if self.operator.spring.is_some() {
+        if self
+            .operator
+            .slab
+            .part
+            .ranks()
+            .any(self.sampled.has_excess_mass())
+        {
             return Err(DiscError::NoDerivative {
                 quantity: Quantity::Attenuation,
                 reason: LUMPED,
@@ -260,7 +266,7 @@ impl<'a> Builder<'a, '_> {
     /// An impedance side takes c at its nodes, even from a model that is filtered.
     fn add_admittance(&mut self, speed: Option<Vector>) -> Result<(), DiscError> {
         let mut boundaries = self.operator.boundaries();
-        if !boundaries.any(|(.., boundary)| matches!(boundary, Boundary::Impedance(_))) {
+        if !boundaries.any(|(.., boundary)| boundary.has_admittance()) {
             return Ok(());
         }
         let admittance = self.terms[ADMITTANCE];

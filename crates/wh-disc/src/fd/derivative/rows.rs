@@ -66,8 +66,9 @@ impl GridOperator {
                 let node = domain_node(&self.axes, at);
                 let area = self.area(slot, at);
                 match boundary {
-                    Boundary::Impedance(z) if is_live[ADMITTANCE] => {
-                        visit(row, ADMITTANCE, node, i_omega * z * area * u[row]);
+                    wall if wall.has_admittance() && is_live[ADMITTANCE] => {
+                        let admittance = self.admittance_at(wall, at);
+                        visit(row, ADMITTANCE, node, i_omega * admittance * area * u[row]);
                     }
                     Boundary::NeumannData(data) if is_live[STIFFNESS] => {
                         // The load has refused data that cannot be read.

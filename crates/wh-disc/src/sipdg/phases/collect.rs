@@ -6,7 +6,7 @@ use fearless_simd::{Simd, SimdBase, SimdFloat};
 
 use super::work::{FACE_MODES, Work, for_degrees};
 use crate::Real;
-use crate::kernel::{LANES, Vector, load, splat, store};
+use crate::kernel::{LANES, Vector, load, store};
 use crate::sipdg::block::{Lanes, traces_of_face};
 use crate::sipdg::reference::modes_below;
 
@@ -103,22 +103,21 @@ impl<T: Real, S: Simd, const P: usize, const N: usize> Work<'_, T, S, P, N> {
 
             // Back to the triangle's own unknowns, and over their bounds.
             let scales = &self.block.scales[..N];
-            let scale = if self.block.basis.is_empty() {
-                self.own(&scales[0])
-            } else {
-                splat(simd, T::narrow(1.0))
-            };
-            for j in 0..N {
-                store::<T, S>(result.add(j * LANES), out[j] * scale);
-            }
-            if !self.block.basis.is_empty() {
-                self.transform::<true>(result, result, &self.block.basis, N);
+            if self.block.basis.is_empty() {
                 for j in 0..N {
-                    store::<T, S>(
-                        result.add(j * LANES),
-                        load(simd, result.add(j * LANES)) * self.own(&scales[j]),
-                    );
+                    store::<T, S>(result.add(j * LANES), out[j] * self.own(&scales[j]));
                 }
+                return;
+            }
+            for j in 0..N {
+                store::<T, S>(result.add(j * LANES), out[j]);
+            }
+            self.transform::<true>(result, result, &self.block.basis, N);
+            for j in 0..N {
+                store::<T, S>(
+                    result.add(j * LANES),
+                    load(simd, result.add(j * LANES)) * self.own(&scales[j]),
+                );
             }
         }
     }

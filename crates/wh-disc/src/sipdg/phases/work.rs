@@ -127,11 +127,16 @@ impl<T: Real, S: Simd, const P: usize, const N: usize> Work<'_, T, S, P, N> {
         }
     }
 
-    /// The gradient at `from` times a varying `a`, in `spare` if there is any such triangle.
+    /// The gradient at `from` times the profile, in `spare` if any triangle has one.
     #[inline(always)]
     pub(super) unsafe fn with_profile(&self, from: *const T, spare: *mut T) -> *const T {
         if self.block.profile.is_empty() {
             return from;
+        }
+        if self.block.profile.len() > Self::LOWER * Self::LOWER {
+            // SAFETY: passed on.
+            unsafe { self.transform_both(spare, from) };
+            return spare;
         }
         for part in [0, Self::LOWER * LANES] {
             // SAFETY: a gradient has two parts of `LOWER` vectors.
@@ -145,6 +150,27 @@ impl<T: Real, S: Simd, const P: usize, const N: usize> Work<'_, T, S, P, N> {
             };
         }
         spare
+    }
+
+    /// Sets the gradient at `to` to a curved triangle's profile times that at `from`, which may be the same.
+    #[inline(always)]
+    unsafe fn transform_both(&self, to: *mut T, from: *const T) {
+        let size = 2 * Self::LOWER;
+        let mut result = std::mem::MaybeUninit::<[[Vector<T, S>; N]; 2]>::uninit();
+        let result = result.as_mut_ptr().cast::<Vector<T, S>>();
+        // SAFETY: a gradient has `size ≤ 2N` vectors, and each result is written before it is read.
+        unsafe {
+            for (i, row) in self.block.profile.chunks_exact(size).enumerate().take(size) {
+                let mut sum = self.zero();
+                for (j, entry) in row.iter().enumerate() {
+                    sum = load(self.simd, from.add(j * LANES)).mul_add(self.own(entry), sum);
+                }
+                result.add(i).write(sum);
+            }
+            for i in 0..size {
+                store::<T, S>(to.add(i * LANES), result.add(i).read());
+            }
+        }
     }
 
     /// Mode m of the flux through reference lines, from the gradient in reference coordinates.

@@ -82,12 +82,52 @@ fn partitions_keep_their_groups_and_their_cuts_get_none() {
 }
 
 #[test]
-fn curved_elements_are_straightened_with_a_warning() {
+fn curved_elements_follow_their_nodes_unless_those_fold_them() {
     let file = read(version_2(&NODES, &["1 8 1 4 1 2 4", "2 9 0 1 2 3 4 5 6"])).unwrap();
-    assert_eq!(file.mesh().area(), 0.5);
+    // The parabola adds two thirds of its chord times its height.
+    assert!((file.mesh().area() - 17.0 / 30.0).abs() < 1e-15);
     assert_eq!(file.mesh().lines("4").unwrap().len(), 1);
     assert!(file.element_counts().eq([("line3", 1), ("triangle6", 1)]));
-    assert!(matches!(file.warnings(), [warning] if warning.contains("straight")));
+    assert!(file.warnings().is_empty());
+
+    let folded = read(version_2(&NODES, &["2 9 0 1 2 3 5 4 6"])).unwrap();
+    assert_eq!(folded.mesh().area(), 0.5);
+    assert!(
+        matches!(folded.warnings(), [warning] if warning.contains("straight") && warning.contains("triangle 2"))
+    );
+}
+
+#[test]
+fn cubic_triangles_may_be_clockwise_and_may_lack_their_centre() {
+    // Its edge on `y = 0` bends into `y = -0.9 x²(1 - x)`.
+    let nodes = [
+        (0, 0),
+        (0, 3),
+        (3, 0),
+        (0, 1),
+        (0, 2),
+        (1, 2),
+        (2, 1),
+        (2, 0),
+        (1, 0),
+        (1, 1),
+    ];
+    let node = |(tag, (i, j)): (usize, (i32, i32))| {
+        let x = f64::from(i) / 3.0;
+        let y = if j == 0 {
+            -0.9 * x * x * (1.0 - x)
+        } else {
+            f64::from(j) / 3.0
+        };
+        format!("{tag} {x} {y} 0")
+    };
+    let nodes: Vec<String> = (1..).zip(nodes).map(node).collect();
+    let nodes: Vec<&str> = nodes.iter().map(String::as_str).collect();
+    for element in ["1 21 0 1 2 3 4 5 6 7 8 9 10", "1 20 0 1 2 3 4 5 6 7 8 9"] {
+        let mesh = read(version_2(&nodes, &[element])).unwrap().into_mesh();
+        assert!((mesh.area() - 0.575).abs() < 1e-15);
+        assert!(!mesh.locate([0.7, -0.12]).is_empty() && mesh.locate([0.3, -0.12]).is_empty());
+    }
 }
 
 #[test]

@@ -57,7 +57,7 @@ fn holes(mesh: &TriangleMesh) -> usize {
 
 fn inradius_ratio(mesh: &TriangleMesh) -> f64 {
     let radii = (0..mesh.triangles().len()).map(|triangle| {
-        2.0 * mesh.triangle_area(triangle)
+        2.0 * mesh.straight_area(triangle)
             / faces(triangle)
                 .map(|face| mesh.face_length(face))
                 .iter()
@@ -90,7 +90,12 @@ fn each_mesh_gives_its_expected_figures() {
             assert_eq!(found, &expected[key], "{key} of {path:?}");
         }
         for (pointer, found) in [
-            ("/area", mesh.area()),
+            (
+                "/area",
+                (0..mesh.triangles().len())
+                    .map(|triangle| mesh.straight_area(triangle))
+                    .sum(),
+            ),
             ("/inradius_ratio", inradius_ratio(mesh)),
             ("/bbox/0", left),
             ("/bbox/1", low),
