@@ -5,8 +5,9 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from helmholtz import pardiso
 from scipy import sparse
+
+from helmholtz import pardiso
 
 
 def peak_bytes() -> int:

@@ -23,7 +23,10 @@ const ANALYSIS_BYTES: f64 = 56.0;
 const UNKNOWN_BYTES: f64 = 120.0;
 
 /// The dense matrices that are alive at one time, in largest fronts.
-const LIVE_FRONTS: f64 = 3.0;
+const LIVE_FRONTS: f64 = 4.0;
+
+/// An allocator holds on to blocks of each size that the small fronts have had: about the factor again, up to this.
+const IDLE_BYTES: f64 = 70e6;
 
 /// The factor's entries for each unknown, before it is ordered. The leaves of the tree give the first. In 2D each halving of
 /// the shorter side adds the second, times the square of the stencil's reach. In 3D each node along it adds the third.
@@ -117,6 +120,8 @@ impl LbltCost {
     pub fn bytes(&self) -> f64 {
         let values = self.factor_entries + LIVE_FRONTS * self.largest_front;
         let factorising = VALUE_BYTES * values + LOWER_BYTES * self.lower_entries;
-        UNKNOWN_BYTES * self.unknowns + factorising.max(ANALYSIS_BYTES * self.lower_entries)
+        UNKNOWN_BYTES * self.unknowns
+            + IDLE_BYTES.min(factorising)
+            + factorising.max(ANALYSIS_BYTES * self.lower_entries)
     }
 }

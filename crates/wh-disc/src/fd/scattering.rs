@@ -3,6 +3,7 @@
 //! Each wave takes the wavenumber that the stencil gives it, so that it meets the discrete equation of the uniform
 //! medium exactly. It is a product of one factor for each axis, and so is what the open sides do to it.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use num_complex::Complex64;
@@ -78,6 +79,15 @@ impl GridOperator {
         })
     }
 
+    /// The rows along the axis in `slot` that a scatterer can change: the user's, and those of a PML that are linked to them.
+    fn scattering_rows(&self, slot: usize) -> Range<usize> {
+        let axis = &self.axes[slot];
+        let [before, after] = axis
+            .ends
+            .map(|end| axis.reach.min(end.layer).saturating_sub(1));
+        axis.domain().start - before..axis.domain().end + after
+    }
+
     /// For each node along the axis in `slot`, the condition at the nearer of the slab's sides, if that is open.
     fn open_ends(&self, slot: usize) -> Vec<Option<&Boundary>> {
         let domain = self.axes[slot].domain();
@@ -91,7 +101,7 @@ impl GridOperator {
     }
 
     /// Calls `visit(row, column, value)` for what the open ends make of the uniform medium's operator along one axis,
-    /// less `symbol` times the identity. Only the rows of the user's grid count, and `a` is 1.
+    /// less `symbol` times the identity. Only the scattering rows count, and `a` is 1.
     fn open_entries(
         &self,
         slot: usize,
@@ -102,7 +112,7 @@ impl GridOperator {
         let axis = &self.axes[slot];
         let band = &self.stretched_bands[slot];
         let ends = self.open_ends(slot);
-        for row in axis.domain() {
+        for row in self.scattering_rows(slot) {
             let mut diagonal = -symbol;
             for (column, low, k) in axis.neighbours(row) {
                 let link = band.scales[row] * (axis.links[low][k] + band.extra[low][k]);
@@ -151,10 +161,11 @@ impl GridOperator {
         };
         let background: Vec<Complex64> = (0..self.size()).into_par_iter().map(background).collect();
 
+        let rows = [0, 1, 2].map(|slot| self.scattering_rows(slot));
         let mut load = bytemuck::zeroed_vec(self.size());
         self.apply_with(&mut load, &background, |index, image| {
             let at = self.indices(index);
-            let is_inside = (0..3).all(|slot| self.axes[slot].domain().contains(&at[slot]));
+            let is_inside = (0..3).all(|slot| rows[slot].contains(&at[slot]));
             if !is_inside || self.is_fixed(at) {
                 return Complex64::ZERO;
             }
@@ -172,7 +183,7 @@ impl GridOperator {
         Ok(load)
     }
 
-    /// This rank's part of `Σ ψ H₀w` over the user's grid, for one wave ψ and the uniform medium's H₀ with `a = 1`. Summed
+    /// This rank's part of `Σ ψ H₀w` over the scattering rows, for one wave ψ and the uniform medium's H₀ with `a = 1`. Summed
     /// by parts, it leaves only the nodes near the open sides.
     fn surface_sum(
         &self,
@@ -205,7 +216,7 @@ impl GridOperator {
                 if end.is_none() || weights[node].l1_norm() < noise {
                     continue;
                 }
-                let mut plane = self.axes.each_ref().map(|axis| axis.domain());
+                let mut plane = [0, 1, 2].map(|slot| self.scattering_rows(slot));
                 plane[slot] = node..node + 1;
                 let mut along = weighted.each_ref();
                 along[slot] = &weights;

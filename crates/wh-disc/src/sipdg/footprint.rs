@@ -8,6 +8,7 @@ use super::reference::modes_below;
 use crate::Medium;
 use crate::extent::{Arrays, VALUE_BYTES};
 use crate::kernel::LANES;
+use crate::scattering::Coefficients;
 
 /// For each triangle: the mesh with its search tree, and the triangle's place in the kernel's order.
 const MESH_BYTES: f64 = 150.0;
@@ -46,7 +47,14 @@ pub(crate) fn arrays(mesh: &TriangleMesh, degree: usize, medium: &Medium) -> Arr
             + curved * (2 * modes_below(degree)).pow(2) as f64);
 
     let blocks = triangles * (size_of::<Block<f64>>() / LANES) as f64;
-    let elements = triangles * (MESH_BYTES + size_of::<Element>() as f64);
+    // A function is kept at the points of the triangle's rule, and of its faces'.
+    let samples = if medium.has_function() {
+        (degree + 2) * (degree + 5)
+    } else {
+        1
+    };
+    let kept = size_of::<Element>() + samples * size_of::<Coefficients>();
+    let elements = triangles * (MESH_BYTES + kept as f64);
     let damping = usize::from(medium.may_be_damped());
     let traces = triangles * (memory_of_block(degree) / LANES) as f64;
     Arrays {

@@ -216,7 +216,8 @@ impl Setup<'_> {
 
     fn coefficients(&self, triangle: usize) -> Vec<Coefficients> {
         let at = |point| self.medium.coefficients(self.sample(triangle, point));
-        let is_uniform = (1..self.samples).all(|point| at(point) == at(0));
+        // The inner points decide, since an expression's jump may miss a curved edge by a hair.
+        let is_uniform = (1..self.reference.volume.points.len()).all(|point| at(point) == at(0));
         (0..if is_uniform { 1 } else { self.samples })
             .map(at)
             .collect()

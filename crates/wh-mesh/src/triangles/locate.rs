@@ -67,22 +67,37 @@ impl TriangleMesh {
         };
 
         if self.is_curved(triangle) {
-            let starts = if self.is_gently_curved(triangle) { &STARTS[..1] } else { &STARTS };
-            let mut found = starts.iter().filter_map(|&start| self.invert(triangle, point, start, slack));
+            let starts = if self.is_gently_curved(triangle) {
+                &STARTS[..1]
+            } else {
+                &STARTS
+            };
+            let mut found = starts
+                .iter()
+                .filter_map(|&start| self.invert(triangle, point, start, slack));
             return found.find(is_inside);
         }
-        let weight = |k: usize| signed_area([point, corners[(k + 1) % 3], corners[(k + 2) % 3]]) / area;
+        let weight =
+            |k: usize| signed_area([point, corners[(k + 1) % 3], corners[(k + 2) % 3]]) / area;
         Some([0, 1, 2].map(weight)).filter(is_inside)
     }
 
     fn is_gently_curved(&self, triangle: usize) -> bool {
         let lengths = (0..3).map(|edge| self.face_length(Face { triangle, edge }));
         let height = 2.0 * self.straight_area(triangle) / lengths.fold(0.0, f64::max);
-        self.bends(triangle).iter().all(|bend| bend.height() < GENTLE * height)
+        self.bends(triangle)
+            .iter()
+            .all(|bend| bend.height() < GENTLE * height)
     }
 
     /// The weights of `point` under a curved map, by Newton's method from some `weights`.
-    fn invert(&self, triangle: usize, point: [f64; 2], mut weights: [f64; 3], slack: f64) -> Option<[f64; 3]> {
+    fn invert(
+        &self,
+        triangle: usize,
+        point: [f64; 2],
+        mut weights: [f64; 3],
+        slack: f64,
+    ) -> Option<[f64; 3]> {
         for _ in 0..MOST_STEPS {
             let position = self.position(triangle, weights);
             let miss = [0, 1].map(|axis| point[axis] - position[axis]);

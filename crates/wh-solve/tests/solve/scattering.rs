@@ -292,3 +292,32 @@ fn surroundings_that_no_plane_wave_fits_are_refused_with_the_place() {
         assert!(refusal(problem, [0.0, 0.0]).contains("no direction"));
     }
 }
+
+#[test]
+fn a_scatterer_at_the_nodes_may_come_within_a_cell_of_a_pml() {
+    let far_field = |margin: usize| {
+        let nodes = 9 + 2 * margin;
+        let inside = |index: usize| (margin..margin + 9).contains(&index);
+        let density = (0..nodes * nodes).map(|node| {
+            if inside(node / nodes) && inside(node % nodes) {
+                2.0
+            } else {
+                1.0
+            }
+        });
+        let origin = [-0.05 * margin as f64; 2];
+        let grid = Grid::new(&[nodes; 2], &[0.05; 2])
+            .unwrap()
+            .with_origin(&origin)
+            .unwrap();
+        let problem = Problem::on_grid(grid, Medium::acoustic(1.0, density.collect::<Vec<f64>>()));
+        lit(
+            &problem.far_field(&[[1.0, 0.0], [-1.0, 0.3]]),
+            TAU,
+            &[1.0, 0.2],
+        )
+        .far_field()
+        .to_vec()
+    };
+    assert!(distance(&far_field(1), &far_field(12)) < 3e-3);
+}

@@ -73,7 +73,7 @@ fn a_factor_that_would_not_fit_is_not_made() {
         .survey(
             &[60.0],
             &shots(40),
-            &Options::default().memory_limit(6_000_000),
+            &Options::default().memory_limit(10_000_000),
         )
         .unwrap();
     assert!(

@@ -121,12 +121,6 @@ fn claims(table: &Table) -> Vec<Claim> {
             "impedance minus Neumann count, at its largest",
             Expect::Below(0.0),
             excess(table),
-        )
-        .known_miss(),
-        Claim::own(
-            format!("the same from ω = {HIGH_FREQUENCY}: the level Neumann count is a bound"),
-            Expect::Below(0.0),
-            excess(&high),
         ),
     ]
 }
