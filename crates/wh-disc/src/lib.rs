@@ -93,7 +93,7 @@ pub mod internal {
     pub use crate::dynamic::{Combination, DynDiscretisation, DynHelmholtz};
     pub use crate::exposure::Exposure;
     pub use crate::extent::{Arrays, Extent, LinkShares};
-    pub use crate::fd::{NarrowLayer, Slabs};
+    pub use crate::fd::{CoarseWall, NarrowLayer, Slabs};
     pub use crate::focus::Focus;
     #[cfg(feature = "mpi")]
     pub use crate::mpi::mpi_ranks;

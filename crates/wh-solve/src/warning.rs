@@ -95,6 +95,14 @@ pub enum Warning {
         /// Its ratio to the lowest.
         contrast: f64,
     },
+    /// The grid is too coarse across a wall that has an impedance or an absorption.
+    #[non_exhaustive]
+    CoarseWall {
+        /// The side where that is worst.
+        side: Side,
+        /// A spacing across it that would cure it.
+        spacing: f64,
+    },
 }
 
 /// Water and soft tissues differ in ρc by less than this ratio, and bone from them by more.
@@ -121,7 +129,7 @@ impl Warning {
         })
     }
 
-    /// Those about a grid's interfaces and layers.
+    /// Those about a grid's interfaces, layers and walls.
     pub(crate) fn about(operator: &GridOperator) -> Vec<Self> {
         let interface = operator.strain().map(|strain| Self::UnresolvedInterface {
             position: strain.position.clone(),
@@ -134,7 +142,11 @@ impl Warning {
             cells: layer.cells,
             wanted: layer.wanted,
         });
-        interface.into_iter().chain(layer).collect()
+        let wall = operator.coarse_wall().map(|wall| Self::CoarseWall {
+            side: wall.side,
+            spacing: wall.spacing,
+        });
+        interface.into_iter().chain(layer).chain(wall).collect()
     }
 }
 
@@ -231,6 +243,14 @@ impl fmt::Display for Warning {
                 "the PML of {cells} cells at {side} reflects waves that run along that side, so the field near it may be \
                  wrong by 10% or more; use {wanted} cells, or \"pml\" for a fitted width"
             ),
+            Self::CoarseWall { side, spacing } => {
+                let decimals = decimals_for(3, *spacing);
+                write!(
+                    f,
+                    "the grid is too coarse for the wall at {side}, so its reflection may be wrong by 1% or more; use a \
+                     spacing of {spacing:.decimals$} or less"
+                )
+            }
             Self::TransducerAcrossInterface { position, contrast } => {
                 let largest = position
                     .iter()

@@ -120,6 +120,27 @@ fn a_wall_may_be_an_absorption_an_expression_or_a_limit() {
 }
 
 #[test]
+fn a_lined_wall_on_a_coarse_grid_gets_a_warning_whose_cure_holds() {
+    let coarse = |points: usize, wall: &str| {
+        Description::from_toml(&format!(
+            "equation = 'acoustic'\nfrequency = 340\nmedium = {{ speed = 340, density = 1.2 }}
+            grid = {{ shape = [{}], spacing = {} }}\nboundary = {{ x_min = 'pml', x_max = {{ {wall} }} }}
+            incident.direction = [1]\nreceivers.positions = [[0.63], [1.99]]\noutput.field = 'scattered'",
+            2 * points + 1,
+            1.0 / points as f64
+        ))
+    };
+    let warnings = |points, wall| solved(&coarse(points, wall)).warnings().join("\n");
+    let lined = "wall_impedance = 3";
+    assert!(warnings(6, lined).contains("wall at x_max"));
+    assert!(warnings(6, lined).contains("spacing of 0.105"));
+    assert_eq!(warnings(10, lined), "");
+    assert!(!warnings(6, "absorption = 0").contains("wall at"));
+    let error = reflection_error(&coarse(10, lined), -1.0, 0.5.into());
+    assert!(error < 0.01, "{error}");
+}
+
+#[test]
 fn active_walls_and_pairs_that_make_no_sense_are_refused_by_name() {
     let hard = "absorption = 0";
     let cases = [
@@ -136,6 +157,7 @@ fn active_walls_and_pairs_that_make_no_sense_are_refused_by_name() {
             "each direction of [incident] is a shot",
         ),
         (hard, "incident.angles = [3]", "one place"),
+        (hard, "incident.amplitude = '1/0'", "must be finite"),
         (hard, "far_field.directions = []", "empty"),
         (hard, "far_field.directions = [[0, 0]]", "no length"),
     ];

@@ -17,7 +17,7 @@ use super::scheme::{GridScheme, Stencil};
 use super::slabs::Slabs;
 use super::stiffness::Stiffness;
 use super::tuning::Tuning;
-use super::walls::has_stiff_spring;
+use super::walls::{coarse_wall, has_stiff_spring};
 use crate::band_limit::Strain;
 use crate::limits::INERTIA;
 use crate::sampled_medium::SampledMedium;
@@ -95,6 +95,7 @@ impl GridOperator {
         );
 
         overview.has_uniform_stiffness &= !has_stiff_spring((grid, &slab), sides, &medium, omega)?;
+        let coarse_wall = coarse_wall((grid, &slab), sides, &medium, omega);
 
         let tuning = Tuning::new(
             grid,
@@ -147,6 +148,7 @@ impl GridOperator {
             },
             strain: None,
             narrow_layer: tuning.narrow_layer,
+            coarse_wall,
             scales: scales(grid, order, &overview, sides, omega),
             slab,
             unit_bound,

@@ -51,3 +51,4 @@ pub(crate) use self::scales::scales;
 pub use self::scheme::{GridScheme, Stencil};
 pub use self::slabs::Slabs;
 pub use self::tuning::NarrowLayer;
+pub use self::walls::CoarseWall;

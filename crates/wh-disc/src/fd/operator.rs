@@ -13,6 +13,7 @@ use super::layer::Layers;
 use super::near_jump::Jumps;
 use super::stiffness::Stiffness;
 use super::tuning::NarrowLayer;
+use super::walls::CoarseWall;
 use crate::band_limit::Strain;
 use crate::extent::LinkShares;
 use crate::kernel::Buffer;
@@ -59,6 +60,7 @@ pub struct GridOperator {
     pub(super) jumps: Jumps,
     pub(super) strain: Option<Strain>,
     pub(super) narrow_layer: Option<NarrowLayer>,
+    pub(super) coarse_wall: Option<CoarseWall>,
     pub(super) scales: Scales,
 }
 
@@ -89,6 +91,12 @@ impl GridOperator {
     #[doc(hidden)]
     pub fn narrow_layer(&self) -> Option<NarrowLayer> {
         self.narrow_layer
+    }
+
+    /// The lined wall whose cells are furthest from fine enough.
+    #[doc(hidden)]
+    pub fn coarse_wall(&self) -> Option<CoarseWall> {
+        self.coarse_wall
     }
 
     #[inline]

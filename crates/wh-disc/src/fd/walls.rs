@@ -1,5 +1,7 @@
 //! The parts of M, C and K on the sides that have an admittance.
 
+use std::f64::consts::TAU;
+
 use num_complex::Complex64;
 use wh_mesh::{Grid, Side};
 
@@ -12,6 +14,18 @@ use crate::{Boundary, DiscError, Sides};
 
 /// A wall's spring is stiff beside the links once `kh Im Y` passes this.
 const STIFF_SPRING: f64 = 1.0;
+
+/// The points a wavelength across a wall at which its reflection is about 1% off. At 6 that is 6%, and at 20 it is 0.04%.
+const POINTS_ACROSS_A_WALL: f64 = 9.5;
+
+/// The side with a `wall_impedance` or an `absorption` whose cells are furthest from fine enough.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct CoarseWall {
+    /// Where it is.
+    pub side: Side,
+    /// The largest spacing across it that would do.
+    pub spacing: f64,
+}
 
 /// The nodes of `grid` on `side`, among those in `planes`.
 pub(super) fn nodes_on(
@@ -46,6 +60,41 @@ pub(super) fn has_stiff_spring(
     };
     let is_stiff = slab.agree(grid.sides().iter().try_fold(false, on_side))?;
     Ok(slab.part.ranks().any(is_stiff))
+}
+
+/// Finds the [`CoarseWall`], if there is one. Every rank must call it.
+pub(super) fn coarse_wall(
+    (grid, slab): (&Grid, &Slab),
+    sides: &Sides,
+    medium: &SampledMedium,
+    omega: f64,
+) -> Option<CoarseWall> {
+    let first = nodes_of(grid, &slab.held).start;
+    let is_lined = |side: &&Side| {
+        matches!(
+            sides.get(**side),
+            Boundary::WallImpedance(_) | Boundary::Absorption(_)
+        )
+    };
+    let wall = |&side: &Side| {
+        // A rigid part is a mirror, which the stencil holds at its full order.
+        let has_admittance = |&node: &usize| {
+            let admittance = sides.get(side).admittance(Place::Node(grid, node));
+            admittance.is_ok_and(|admittance| admittance != Complex64::ZERO)
+        };
+        let nodes = nodes_on(grid, side, &slab.held).filter(has_admittance);
+        let wavenumbers = nodes.map(|node| omega / medium.speed.at(node - first));
+        let [wavenumber] = slab.part.ranks().max([wavenumbers.fold(0.0, f64::max)]);
+        CoarseWall {
+            side,
+            spacing: TAU / (wavenumber * POINTS_ACROSS_A_WALL),
+        }
+    };
+    let excess = |wall: &CoarseWall| grid.spacing()[wall.side.axis()] / wall.spacing;
+    let walls = grid.sides().iter().filter(is_lined).map(wall);
+    walls
+        .filter(|wall| excess(wall) > 1.0)
+        .max_by(|a, b| excess(a).total_cmp(&excess(b)))
 }
 
 impl GridOperator {

@@ -24,7 +24,7 @@ pub enum Penalty {
 /// which is an eigenvalue. At degree 4 it is about 1.3, where the normals alone would suggest 2.
 pub(super) fn trace_constants(shape: &Shape, reference: &Reference) -> [f64; 3] {
     let degree = reference.degree;
-    let products = shape.energy().in_basis(&reference.normal_traces);
+    let products = shape.normal_products().in_basis(&reference.normal_traces);
     let alone = [0, 1, 2].map(|edge| {
         let diagonal = (edge * degree..(edge + 1) * degree).map(|k| products[(k, k)]);
         diagonal.fold(0.0, f64::max)

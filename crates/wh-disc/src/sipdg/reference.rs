@@ -46,7 +46,7 @@ pub(super) struct Reference {
     pub traces: [Matrix; 3],
     /// From modes to the modes of `∂/∂r` and `∂/∂s`, which have one degree less.
     pub derivatives: [Matrix; 2],
-    /// The transpose of the map from a flux's modes along r and then s to those of its normal part on each face in turn.
+    /// The transpose of the map from the modes of a flux's part along each face's normal to its modes on that face.
     pub normal_traces: Matrix,
 }
 
@@ -102,8 +102,8 @@ impl Reference {
             })
         });
         let lower = modes_below(degree);
-        let normal_traces = Matrix::from_fn(2 * lower, 3 * degree, |m, k| {
-            2.0 * NORMALS[k / degree][m / lower] * traces[k / degree][(k % degree, m % lower)]
+        let normal_traces = Matrix::from_fn(3 * lower, 3 * degree, |m, k| {
+            f64::from(m / lower == k / degree) * traces[k / degree][(k % degree, m % lower)]
         });
         Self {
             degree,

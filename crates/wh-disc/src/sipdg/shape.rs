@@ -1,5 +1,7 @@
 //! One triangle's map from the reference triangle, at the points of the rules.
 
+use std::array::from_fn;
+
 use wh_mesh::TriangleMesh;
 
 use super::reference::{CENTRE, NORMALS, Reference, modes_below};
@@ -48,9 +50,10 @@ impl<'a> Shape<'a> {
 
     /// The outward normal at a point of the rule on `edge`, times the [`length`](Self::length) there.
     pub fn normal(&self, edge: usize, point: usize) -> [f64; 2] {
-        let [r, s] = self.tangents(self.reference.first_on_face(edge) + point);
-        let [of_r, of_s] = NORMALS[edge];
-        [of_r * s[1] - of_s * r[1], of_s * r[0] - of_r * s[0]]
+        normal_of(
+            self.tangents(self.reference.first_on_face(edge) + point),
+            edge,
+        )
     }
 
     /// What turns a mean over `edge` into an integral.
@@ -69,15 +72,20 @@ impl<'a> Shape<'a> {
         metric_of(self.chords)
     }
 
-    /// The matrix on a gradient's modes, those of `∂/∂r` first, whose form is `∫ |∇u|²`.
-    pub fn energy(&self) -> Matrix {
+    /// Multiplication by `nₑ·n_f/area` for each pair of [normals](Self::normal), on a gradient's modes. Taken from the
+    /// metric, that of a sliver's short edge would be lost to round-off.
+    pub fn normal_products(&self) -> Matrix {
+        let entry = |e, f, point| {
+            let tangents = self.tangents(point);
+            dot(normal_of(tangents, e), normal_of(tangents, f)) / area_of(tangents)
+        };
         if self.is_curved() {
-            return self.tensor(|i, j, point| self.metric(point)[i + j]);
+            return self.tensor::<3>(entry);
         }
         let modes = modes_below(self.reference.degree);
-        let metric = self.straight_metric();
-        Matrix::from_fn(2 * modes, 2 * modes, |i, j| {
-            f64::from(i % modes == j % modes) * metric[i / modes + j / modes]
+        let entries = [0, 1, 2].map(|e| [0, 1, 2].map(|f| entry(e, f, 0)));
+        Matrix::from_fn(3 * modes, 3 * modes, |i, j| {
+            f64::from(i % modes == j % modes) * entries[i / modes][j / modes]
         })
     }
 
@@ -92,22 +100,22 @@ impl<'a> Shape<'a> {
         // The determinant of a metric is 1/4.
         let [rr, rs, ss] = self.straight_metric();
         let inverse = [[ss, -rs], [-rs, rr]].map(|row| row.map(|entry| 4.0 * entry));
-        self.tensor(|i, j, point| {
+        self.tensor::<2>(|i, j, point| {
             let metric = self.metric(point);
             weight(point) * (inverse[i][0] * metric[j] + inverse[i][1] * metric[j + 1])
         })
     }
 
-    /// Multiplication of a gradient by the 2 × 2 matrix `entry(row, column, point)`.
-    fn tensor(&self, entry: impl Fn(usize, usize, usize) -> f64) -> Matrix {
+    /// Multiplication of N lists of a gradient's modes by the N × N matrix `entry(row, column, point)`.
+    fn tensor<const N: usize>(&self, entry: impl Fn(usize, usize, usize) -> f64) -> Matrix {
         let modes = modes_below(self.reference.degree);
         let block = |i, j| {
             self.reference
                 .volume
                 .gram(modes, |point| entry(i, j, point))
         };
-        let blocks = [0, 1].map(|i| [0, 1].map(|j| block(i, j)));
-        Matrix::from_fn(2 * modes, 2 * modes, |i, j| {
+        let blocks: [[Matrix; N]; N] = from_fn(|i| from_fn(|j| block(i, j)));
+        Matrix::from_fn(N * modes, N * modes, |i, j| {
             blocks[i / modes][j / modes][(i % modes, j % modes)]
         })
     }
@@ -117,7 +125,15 @@ fn area_of([r, s]: [[f64; 2]; 2]) -> f64 {
     0.5 * (r[0] * s[1] - r[1] * s[0])
 }
 
+fn normal_of([r, s]: [[f64; 2]; 2], edge: usize) -> [f64; 2] {
+    let [of_r, of_s] = NORMALS[edge];
+    [of_r * s[1] - of_s * r[1], of_s * r[0] - of_r * s[0]]
+}
+
+fn dot(a: [f64; 2], b: [f64; 2]) -> f64 {
+    a[0] * b[0] + a[1] * b[1]
+}
+
 fn metric_of([r, s]: [[f64; 2]; 2]) -> [f64; 3] {
-    let dot = |a: [f64; 2], b: [f64; 2]| a[0] * b[0] + a[1] * b[1];
     [dot(s, s), -dot(r, s), dot(r, r)].map(|entry| 0.25 * entry / area_of([r, s]))
 }

@@ -88,7 +88,6 @@ fn a_fluid_sphere_matches_its_series_and_the_optical_theorem() {
 
 #[test]
 fn the_published_weak_sphere_has_its_target_strength_and_a_fainter_one_is_as_accurate() {
-    // Jech and others, Journal of the Acoustical Society of America 138, 2015.
     let omega = TAU * 38e3;
     for (faintness, cells) in [(1.0, 16), (1.0, 21), (1e-3, 16)] {
         let speed = 1477.3 + 3.0 * faintness;

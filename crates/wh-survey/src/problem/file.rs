@@ -312,7 +312,9 @@ impl ProblemFile {
         let is_guess = |warning: &Warning| {
             matches!(
                 warning,
-                Warning::PhaseError { .. } | Warning::MeshPhaseError { .. }
+                Warning::PhaseError { .. }
+                    | Warning::MeshPhaseError { .. }
+                    | Warning::CoarseWall { .. }
             )
         };
         let warnings = summary.warnings().iter();

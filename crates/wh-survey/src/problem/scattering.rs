@@ -48,7 +48,7 @@ impl Scattering {
         };
 
         let amplitude = incident.as_ref().and_then(|table| table.get("amplitude"));
-        let amplitude = amplitude.map(|entry| entry.complex_expression(Scope::of_field(0)));
+        let amplitude = amplitude.map(read_amplitude);
         let is_scattered = output.read("field", |entry| {
             is_scattered(entry, output, incident.is_some())
         })?;
@@ -117,5 +117,13 @@ fn is_scattered(entry: &Entry, output: &Table, has_incident: bool) -> Result<boo
                 .help("leave one of them out"))
         }
         is_scattered => Ok(is_scattered),
+    }
+}
+
+fn read_amplitude(entry: &Entry) -> Result<Expression, InputError> {
+    let amplitude = entry.complex_expression(Scope::of_field(0))?;
+    match amplitude.uses_omega() || amplitude.complex(0.0)([0.0; 3]).is_finite() {
+        true => Ok(amplitude),
+        false => Err(entry.invalid("must be finite")),
     }
 }
