@@ -32,6 +32,9 @@ _FLATTEST = 0.12
 _FAINTEST = 0.01
 _MOST_MARKERS = 40
 
+# An edge that bulges by this share of the largest triangle is straight to the eye.
+_UNSEEN_BULGE = 1e-4
+
 # The axes of the three slices of a volume: two upright ones and a level one.
 _SLICES = ((0, 2), (1, 2), (0, 1))
 
@@ -171,7 +174,8 @@ def _draw_map(axes: Axes, places: Places, pair: tuple[int, int], values: Reals, 
 def _draw_mesh(axes: Axes, points: Reals, values: Reals, colours: dict[str, Any]) -> Any:
     """`values` has one for each triangle, or for each of its nodes. y points up, as in Gmsh."""
     triangles, nodes, _ = points.shape
-    pieces = _pieces(round((np.sqrt(8 * nodes + 1) - 3) / 2))
+    degree = round((np.sqrt(8 * nodes + 1) - 3) / 2)
+    pieces = _pieces(1 if values.ndim == 1 and _are_straight(points, degree) else degree)
     corners = (nodes * np.arange(triangles)[:, None, None] + pieces).reshape(-1, 3)
     mesh = optional("matplotlib.tri", "plot").Triangulation(*points.reshape(-1, 2).T, corners)
     axes.set(xlabel="x", ylabel="y", aspect="equal", xmargin=0, ymargin=0)
@@ -180,15 +184,26 @@ def _draw_mesh(axes: Axes, points: Reals, values: Reals, colours: dict[str, Any]
     return axes.tripcolor(mesh, values.ravel(), shading="gouraud", rasterized=True, **colours)
 
 
-def _pieces(degree: int) -> NDArray[np.intp]:
-    """The small triangles between the nodes of one triangle: its corners, its edges, and so on inwards."""
+def _steps(degree: int) -> list[tuple[int, int]]:
+    """The nodes of one triangle, in steps along two of its edges: its corners, its edges, and so on inwards."""
     steps: list[tuple[int, int]] = []
     for ring, side in enumerate(range(degree, -1, -3)):
         inner = range(1, side)
         outline = [(0, 0), (side, 0), (0, side)] if side else [(0, 0)]
         outline += [(k, 0) for k in inner] + [(side - k, k) for k in inner] + [(0, side - k) for k in inner]
         steps += [(ring + i, ring + j) for i, j in outline]
-    at = {step: node for node, step in enumerate(steps)}
+    return steps
+
+
+def _are_straight(points: Reals, degree: int) -> bool:
+    offsets = points - points[:, :1]
+    straight = np.array(_steps(degree)) / degree @ offsets[:, 1:3]
+    return bool(np.abs(offsets - straight).max() <= _UNSEEN_BULGE * np.abs(offsets).max())
+
+
+def _pieces(degree: int) -> NDArray[np.intp]:
+    """The small triangles between the nodes of one triangle."""
+    at = {step: node for node, step in enumerate(_steps(degree))}
     upright = [(at[i, j], at[i + 1, j], at[i, j + 1]) for i, j in at if i + j < degree]
     inverted = [(at[i + 1, j], at[i + 1, j + 1], at[i, j + 1]) for i, j in at if i + j < degree - 1]
     return np.array(upright + inverted)
