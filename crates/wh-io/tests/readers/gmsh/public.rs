@@ -108,10 +108,14 @@ fn each_mesh_gives_its_expected_figures() {
                 "{pointer} of {path:?} is {found}, not {wanted}"
             );
         }
-        let curved = expected["cells"].get("triangle6").is_some();
+        let is_curved = (0..mesh.triangles().len()).any(|triangle| mesh.is_curved(triangle));
         assert_eq!(
-            file.warnings().len(),
-            usize::from(curved),
+            is_curved,
+            expected["cells"].get("triangle6").is_some(),
+            "{path:?}"
+        );
+        assert!(
+            file.warnings().is_empty(),
             "{path:?}: {:?}",
             file.warnings()
         );
