@@ -1,5 +1,6 @@
 """Opens the files that vtk.rs writes in VTK, and compares them with their polynomials."""
 
+import math
 import random
 import sys
 
@@ -39,6 +40,24 @@ for degree in range(1, 9):
 
     print(f"degree {degree}: {at_points:.1e} at the points, {max(inside):.1e} inside the cells")
     assert at_points < 1e-12 and max(inside) < 1e-12
+
+# An edge between two points of one of the ring's circles stays on that circle.
+reader = vtkXMLUnstructuredGridReader()
+reader.SetFileName(f"{sys.argv[1]}/curved.vtu")
+reader.Update()
+grid = reader.GetOutput()
+arcs = 0
+for index in range(grid.GetNumberOfCells()):
+    cell = grid.GetCell(index)
+    radii = [math.hypot(*grid.GetPoint(cell.GetPointId(k))) for k in range(3)]
+    for edge, on_edge in enumerate([[0.3, 0.0, 0.0], [0.7, 0.3, 0.0], [0.0, 0.7, 0.0]]):
+        for radius in (0.4, 1.0):
+            if math.isclose(radii[edge], radius) and math.isclose(radii[(edge + 1) % 3], radius):
+                position, weights = [0.0] * 3, [0.0] * cell.GetNumberOfPoints()
+                cell.EvaluateLocation(reference(0), on_edge, position, weights)
+                assert abs(math.hypot(*position) - radius) < 1e-9
+                arcs += 1
+assert arcs == 18
 
 for dim, count in enumerate([4, 12, 60], start=1):
     reader = vtkXMLImageDataReader()

@@ -13,9 +13,12 @@ fn polynomial(degree: usize, [x, y]: [f64; 2]) -> Complex64 {
     Complex64::new(0.2 + 0.9 * x - 0.6 * y, 0.3 * x + 0.5 * y).powu(degree as u32)
 }
 
-/// Writes the polynomial on a ring, with the speeds 1, 2, …, and returns the number of triangles.
-fn write_ring(path: &Path, degree: usize) -> usize {
-    let mesh = TriangleMesh::annulus([0.4, 1.0], 9).unwrap();
+fn ring() -> TriangleMesh {
+    TriangleMesh::annulus([0.4, 1.0], 9).unwrap()
+}
+
+/// Writes the polynomial on `mesh`, with the speeds 1, 2, …, and returns the number of triangles.
+fn write_polynomial(path: &Path, mesh: &TriangleMesh, degree: usize) -> usize {
     let count = mesh.triangles().len();
     let nodes = LagrangeNodes::new(degree);
     let mut field = Vec::new();
@@ -27,7 +30,7 @@ fn write_ring(path: &Path, degree: usize) -> usize {
         );
     }
     let speed: Vec<f64> = (1..=count).map(|k| k as f64).collect();
-    write_vtu(path, &mesh, degree, &field, &speed).unwrap();
+    write_vtu(path, mesh, degree, &field, &speed).unwrap();
     count
 }
 
@@ -57,7 +60,7 @@ fn numbers<T>(file: &[u8], name: &str, decode: fn([u8; 8]) -> T) -> Vec<T> {
 fn each_point_has_its_value_and_each_cell_its_points() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("ring.vtu");
-    let cells = write_ring(&path, 3);
+    let cells = write_polynomial(&path, &ring(), 3);
     let file = std::fs::read(path).unwrap();
     let [points, real, imag, abs, speed] = ["Points", "real", "imag", "abs", "speed"]
         .map(|name| numbers(&file, name, f64::from_le_bytes));
@@ -109,9 +112,18 @@ fn values_that_do_not_fit_the_mesh_are_refused() {
 #[ignore = "needs a Python with the vtk package, named by WAVEHOLTZ_PYTHON"]
 fn vtk_interpolates_the_same_polynomials() {
     let folder = tempfile::tempdir().unwrap();
+    let ring = ring();
+    let polygon = TriangleMesh::builder(ring.points().to_vec(), ring.triangles().to_vec())
+        .build()
+        .unwrap();
     for degree in 1..=8 {
-        write_ring(&folder.path().join(format!("{degree}.vtu")), degree);
+        write_polynomial(
+            &folder.path().join(format!("{degree}.vtu")),
+            &polygon,
+            degree,
+        );
     }
+    write_polynomial(&folder.path().join("curved.vtu"), &ring, 8);
     for dim in 1..=3 {
         let grid = Grid::new(&[4, 3, 5][..dim], &[0.1, 0.25, 1e-3][..dim])
             .unwrap()
