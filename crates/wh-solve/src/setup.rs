@@ -52,75 +52,65 @@ impl Setup {
         stepping.prefers_taylor = matches!(problem.domain, Domain::Mesh(_));
         let mut doubts = Vec::new();
         let mut keeps_loads_sparse = false;
-        let (discretisation, steppers, scheme): (Arc<dyn DynDiscretisation>, _, _) =
-            match &problem.domain {
-                Domain::Grid(grid) => {
-                    let scheme = problem.scheme.order(problem.grid_order());
-                    let operator = GridOperator::with_scheme(
-                        grid,
+        let (discretisation, steppers, scheme): (Arc<dyn DynDiscretisation>, _, _) = match &problem
+            .domain
+        {
+            Domain::Grid(grid) => {
+                let scheme = problem.scheme.order(problem.grid_order());
+                let operator = GridOperator::with_scheme(
+                    grid,
+                    scheme,
+                    medium,
+                    &problem.sides()?,
+                    omega,
+                    &problem.ranks,
+                )?;
+                doubts = Warning::about(&operator);
+                link_shares = operator.link_shares();
+                keeps_loads_sparse = !operator.has_boundary_data();
+                let operator = Arc::new(operator);
+                (
+                    operator.clone(),
+                    Steppers::tuned(operator.clone(), operator, stepping),
+                    Scheme::Grid(scheme),
+                )
+            }
+            Domain::Mesh(mesh) => {
+                let degree = problem.mesh_degree();
+                let penalty = problem.penalty;
+                let sides = problem.mesh_boundaries();
+                let scheme = Scheme::Mesh(degree);
+                if sides.has_pml_on(mesh) {
+                    let operator = LayeredSipdg::new(mesh, degree, penalty, medium, &sides, omega)?;
+                    let operator = Arc::new(operator);
+                    (
+                        operator.clone(),
+                        Steppers::plain(operator, stepping),
                         scheme,
-                        medium,
-                        &problem.sides()?,
-                        omega,
-                        &problem.ranks,
-                    )?;
-                    doubts = Warning::about(&operator);
-                    link_shares = operator.link_shares();
-                    keeps_loads_sparse = !operator.has_boundary_data();
+                    )
+                } else {
+                    let operator = Sipdg::new(mesh, degree, penalty, medium, &sides, omega)?;
                     let operator = Arc::new(operator);
                     (
                         operator.clone(),
                         Steppers::tuned(operator.clone(), operator, stepping),
-                        Scheme::Grid(scheme),
+                        scheme,
                     )
                 }
-                Domain::Mesh(mesh) if problem.mesh_boundaries().has_pml_on(mesh) => {
-                    let degree = problem.mesh_degree();
-                    let boundaries = problem.mesh_boundaries();
-                    let operator = Arc::new(LayeredSipdg::new(
-                        mesh,
-                        degree,
-                        problem.penalty,
-                        medium,
-                        &boundaries,
-                        omega,
-                    )?);
-                    (
-                        operator.clone(),
-                        Steppers::plain(operator, stepping),
-                        Scheme::Mesh(degree),
-                    )
+            }
+            Domain::Radial(grid) => {
+                if let Some(order) = problem.order.filter(|&order| order != 2) {
+                    return Err(DiscError::RadialOrder(order).into());
                 }
-                Domain::Mesh(mesh) => {
-                    let degree = problem.mesh_degree();
-                    let boundaries = problem.mesh_boundaries();
-                    let operator = Arc::new(Sipdg::new(
-                        mesh,
-                        degree,
-                        problem.penalty,
-                        medium,
-                        &boundaries,
-                        omega,
-                    )?);
-                    (
-                        operator.clone(),
-                        Steppers::tuned(operator.clone(), operator, stepping),
-                        Scheme::Mesh(degree),
-                    )
-                }
-                Domain::Radial(grid) => {
-                    if let Some(order) = problem.order.filter(|&order| order != 2) {
-                        return Err(DiscError::RadialOrder(order).into());
-                    }
-                    let operator =
-                        Arc::new(RadialOperator::new(grid, medium, &problem.sides()?, omega)?);
-                    (
-                        operator.clone(),
-                        Steppers::plain(operator, stepping),
-                        Scheme::Radial,
-                    )
-                }
-            };
+                let operator =
+                    Arc::new(RadialOperator::new(grid, medium, &problem.sides()?, omega)?);
+                (
+                    operator.clone(),
+                    Steppers::plain(operator, stepping),
+                    Scheme::Radial,
+                )
+            }
+        };
 
         // The layers' widths are known only now.
         let extent = problem.extent_with(link_shares);
