@@ -10,12 +10,14 @@ use crate::{DiscError, Transducer};
 const CELLS_APART: f64 = 2.0;
 
 /// The points at which a field is read, and how those values make the receivers'.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub struct Apertures {
     points: Vec<Vec<f64>>,
     weights: Vec<f64>,
     /// The points of each receiver.
     ranges: Vec<Range<usize>>,
+    /// The values at each point and each receiver, which follow each other.
+    components: usize,
 }
 
 impl Apertures {
@@ -25,7 +27,13 @@ impl Apertures {
             points: points.to_vec(),
             weights: vec![1.0; points.len()],
             ranges: (0..points.len()).map(|point| point..point + 1).collect(),
+            components: 1,
         }
+    }
+
+    /// The same for a field of so many `components`.
+    pub fn with_components(self, components: usize) -> Self {
+        Self { components, ..self }
     }
 
     /// Each of `faces` gives its mean, on cells of this `spacing`.
@@ -33,7 +41,7 @@ impl Apertures {
     /// # Errors
     /// As [`Transducer::quadrature`].
     pub fn of_faces(faces: &[Transducer], spacing: f64) -> Result<Self, DiscError> {
-        let mut all = Self::default();
+        let mut all = Self::of_points(&[]);
         for face in faces {
             let rule = face.quadrature(CELLS_APART * spacing)?;
             let area: f64 = rule.iter().map(|(_, weight)| weight).sum();
@@ -54,26 +62,27 @@ impl Apertures {
 
     /// The receivers' values, from the `values` at the points.
     pub fn means(&self, values: &[Complex64]) -> Vec<Complex64> {
-        let mean = |range: &Range<usize>| {
-            range
-                .clone()
-                .map(|point| values[point] * self.weights[point])
+        let components = self.components;
+        let mean = |index: usize| {
+            let points = self.ranges[index / components].clone();
+            points
+                .map(|point| values[point * components + index % components] * self.weights[point])
                 .sum()
         };
-        self.ranges.iter().map(mean).collect()
+        (0..self.ranges.len() * components).map(mean).collect()
     }
 
-    /// The transpose of that. It is empty unless there is a value for each receiver.
+    /// The transpose of that. It is empty unless `values` has those of each receiver.
     pub fn spread(&self, values: &[Complex64]) -> Vec<Complex64> {
-        let shares = |(range, value): (&Range<usize>, &Complex64)| {
-            let value = *value;
-            self.weights[range.clone()]
-                .iter()
-                .map(move |weight| value * weight)
-        };
-        match values.len() == self.ranges.len() {
-            true => self.ranges.iter().zip(values).flat_map(shares).collect(),
-            false => Vec::new(),
+        if values.len() != self.ranges.len() * self.components {
+            return Vec::new();
         }
+        let mut shares = Vec::new();
+        for (range, values) in self.ranges.iter().zip(values.chunks(self.components)) {
+            for weight in &self.weights[range.clone()] {
+                shares.extend(values.iter().map(|value| value * weight));
+            }
+        }
+        shares
     }
 }

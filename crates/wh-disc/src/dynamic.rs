@@ -5,6 +5,7 @@ use std::sync::Arc;
 use num_complex::{Complex, Complex32, Complex64};
 
 use crate::derivative::Linearisation;
+use crate::elastic::VectorForm;
 use crate::scattering::Scatterer;
 use crate::{
     DiscError, Discretisation, Helmholtz, Medium, Quantity, Real, Sampler, Scales, Source,
@@ -101,6 +102,9 @@ pub trait DynDiscretisation: DynHelmholtz {
 
     /// As [`Discretisation::sampler`].
     fn sampler(&self) -> Arc<dyn Sampler>;
+
+    /// As [`Discretisation::vector_form`].
+    fn vector_form(&self) -> Option<Arc<dyn VectorForm>>;
 
     /// As [`Discretisation::admittances`].
     fn admittances(&self, face: &Transducer) -> Vec<(Vec<f64>, f64)>;
@@ -201,6 +205,10 @@ impl<D: Discretisation + Send> DynDiscretisation for D {
 
     fn sampler(&self) -> Arc<dyn Sampler> {
         Discretisation::sampler(self)
+    }
+
+    fn vector_form(&self) -> Option<Arc<dyn VectorForm>> {
+        Discretisation::vector_form(self)
     }
 
     fn admittances(&self, face: &Transducer) -> Vec<(Vec<f64>, f64)> {

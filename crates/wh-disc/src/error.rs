@@ -28,12 +28,18 @@ pub enum Quantity {
     WallImpedance,
     /// A wall's absorption.
     Absorption,
+    /// The speed of shear waves.
+    ShearSpeed,
+    /// The quality factor of shear waves.
+    ShearQuality,
 }
 
 impl fmt::Display for Quantity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Speed => f.write_str("the speed"),
+            Self::ShearSpeed => f.write_str("the shear speed"),
+            Self::ShearQuality => f.write_str("the shear quality factor"),
             Self::Density => f.write_str("the density"),
             Self::Damping => f.write_str("the damping"),
             Self::Quality => f.write_str("the quality factor"),
@@ -308,4 +314,11 @@ pub enum DiscError {
     /// An end of a mesh of elements has a wall.
     #[error("{0} has a wall, which elements do not offer; give it the impedance ρc/Z instead")]
     WallOnElements(Side),
+    /// Something does not go with an elastic medium, or needs one.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    Elastic {
+        /// The cause, and its cure.
+        reason: String,
+    },
 }

@@ -2,7 +2,7 @@
 
 use wh_mesh::{Grid, TriangleMesh};
 
-use crate::{GridOperator, Medium, MeshBoundaries, Sides, Sipdg, fd, sipdg};
+use crate::{GridOperator, Medium, MeshBoundaries, Sides, Sipdg, elastic, fd, sipdg};
 
 pub(crate) const VALUE_BYTES: f64 = size_of::<f64>() as f64;
 
@@ -47,9 +47,9 @@ impl LinkShares {
 pub enum Extent {
     /// Finite differences.
     Grid {
-        /// The nodes along each axis, with the PML.
+        /// The unknowns along each axis, with the PML. A vector's components count along the last.
         shape: Vec<usize>,
-        /// The order.
+        /// The order of a star stencil whose factor fills in as much.
         order: usize,
         /// Whether waves leave or decay.
         is_open: bool,
@@ -72,7 +72,7 @@ pub enum Extent {
 }
 
 impl Extent {
-    /// For a [`GridOperator`]. An order that is too high counts as the highest.
+    /// For a [`GridOperator`], or for the operator of an elastic `medium`. An order that is too high counts as the highest.
     pub fn of_grid(
         grid: &Grid,
         order: usize,
@@ -81,6 +81,9 @@ impl Extent {
         shares: LinkShares,
     ) -> Self {
         let order = order.min(8);
+        if medium.is_elastic() {
+            return elastic::footprint::extent(grid, order, medium, sides, shares);
+        }
         Self::Grid {
             shape: GridOperator::extended_shape(grid, sides),
             order,

@@ -1,10 +1,14 @@
-use crate::band_limit::Kept;
+use std::sync::Arc;
+
+use crate::band_limit::LastFiltered;
+use crate::elastic::{Averaged, refusal};
 use crate::internal::Stopwatch;
+use crate::kept::Kept;
 use crate::sampled_medium::SampledMedium;
 use crate::samples::Samples;
 use crate::{AttenuationUnit, DiscError, Field, Quantity};
 
-/// The equation and its coefficients in `∇·(a∇u) + (ω² + iηω) m u = f`.
+/// The equation and its coefficients in `∇·(a∇u) + (ω² + iηω) m u = f`, or an [elastic](Self::elastic) medium.
 ///
 /// A grid of order 4 or more takes the band-limited part of functions that jump. The medium keeps that for
 /// its last grid and shares it with its clones, so several frequencies need it only once.
@@ -14,7 +18,11 @@ pub struct Medium {
     /// `None` for the divergence equation.
     density: Option<Field<f64>>,
     loss: Loss,
-    pub(crate) kept: Kept,
+    /// `None` for a scalar equation.
+    shear_speed: Option<Field<f64>>,
+    shear_quality: Option<Field<f64>>,
+    pub(crate) kept: Kept<LastFiltered>,
+    pub(crate) averaged: Kept<Arc<Averaged>>,
     stopwatch: Stopwatch,
     /// Whether its owner lets go of it once the operator is built.
     pub(crate) is_released: bool,
@@ -63,10 +71,50 @@ impl Medium {
             speed: speed.into(),
             density: None,
             loss: Loss::Damping(0.0.into()),
+            shear_speed: None,
+            shear_quality: None,
             kept: Kept::default(),
+            averaged: Kept::default(),
             stopwatch: Stopwatch::default(),
             is_released: false,
         }
+    }
+
+    /// An isotropic solid, for `∇·σ + ρω²u + F = 0`. `speed` is that of P waves, and `shear_speed` is zero in a fluid.
+    ///
+    /// Its loss is a [quality factor](Self::with_quality) Q, which divides the moduli by `1 + i/Q`.
+    pub fn elastic(
+        speed: impl Into<Field<f64>>,
+        shear_speed: impl Into<Field<f64>>,
+        density: impl Into<Field<f64>>,
+    ) -> Self {
+        Self {
+            shear_speed: Some(shear_speed.into()),
+            ..Self::acoustic(speed, density)
+        }
+    }
+
+    /// Sets the Q of an elastic medium's shear waves. Without it they have that of its P waves.
+    pub fn with_shear_quality(self, quality: impl Into<Field<f64>>) -> Self {
+        Self {
+            shear_quality: Some(quality.into()),
+            averaged: Kept::default(),
+            ..self
+        }
+    }
+
+    /// Whether it is [elastic](Self::elastic).
+    pub fn is_elastic(&self) -> bool {
+        self.shear_speed.is_some()
+    }
+
+    /// The speed of its shear waves, if it is elastic.
+    pub fn shear_speed(&self) -> Option<&Field<f64>> {
+        self.shear_speed.as_ref()
+    }
+
+    pub(crate) fn shear_quality(&self) -> Option<&Field<f64>> {
+        self.shear_quality.as_ref()
     }
 
     /// Sets the damping η, in place of any other loss.
@@ -120,7 +168,11 @@ impl Medium {
         if varies(&loss) || varies(&self.loss) || loss.has_speed() != self.loss.has_speed() {
             self.kept = Kept::default();
         }
-        Self { loss, ..self }
+        Self {
+            loss,
+            averaged: Kept::default(),
+            ..self
+        }
     }
 
     /// The speed, any density, and the loss.
@@ -212,6 +264,16 @@ impl Medium {
         if !(omega > 0.0 && omega.is_finite()) {
             return Err(DiscError::Frequency(omega));
         }
+        if self.is_elastic() {
+            return Err(refusal(
+                "an elastic medium needs the staggered differences of a 2D or 3D Cartesian grid; use those",
+            ));
+        }
+        if self.shear_quality.is_some() {
+            return Err(refusal(
+                "only an elastic medium has a shear quality factor; leave it out",
+            ));
+        }
 
         let checked = |field, quantity| {
             sample(field, quantity)?.require(quantity, requirement(quantity), &position)
@@ -247,10 +309,10 @@ impl Medium {
 #[inline]
 pub(crate) fn requirement(quantity: Quantity) -> (&'static str, fn(f64) -> bool) {
     match quantity {
-        Quantity::Damping | Quantity::Attenuation => {
+        Quantity::Damping | Quantity::Attenuation | Quantity::ShearSpeed => {
             ("finite and not negative", |x| x >= 0.0 && x.is_finite())
         }
-        Quantity::Quality => ("positive", |x| x > 0.0),
+        Quantity::Quality | Quantity::ShearQuality => ("positive", |x| x > 0.0),
         _ => ("positive and finite", |x| x > 0.0 && x.is_finite()),
     }
 }

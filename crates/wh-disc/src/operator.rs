@@ -3,6 +3,7 @@ use std::sync::Arc;
 use num_complex::{Complex, Complex64};
 
 use crate::derivative::Linearisation;
+use crate::elastic::VectorForm;
 use crate::scattering::{self, Scatterer};
 use crate::{Damping, DiscError, Medium, Part, Quantity, Real, Scales, Source, Transducer};
 
@@ -188,6 +189,12 @@ pub trait Discretisation: WaveOperator + Helmholtz {
     #[doc(hidden)]
     fn scatterer(&self) -> Result<&dyn Scatterer, DiscError> {
         Err(scattering::misfit())
+    }
+
+    /// The ways out of its unknowns, if they stand for a vector.
+    #[doc(hidden)]
+    fn vector_form(&self) -> Option<Arc<dyn VectorForm>> {
+        None
     }
 
     /// Its derivative with respect to some fields of the `medium` that it was made from. Every rank must call it.

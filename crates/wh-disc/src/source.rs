@@ -1,6 +1,7 @@
 use num_complex::Complex64;
 
-use crate::{Field, Transducer};
+use crate::elastic::refusal;
+use crate::{DiscError, Field, Transducer};
 
 /// One term of the right-hand side f.
 #[derive(Debug, Clone)]
@@ -16,17 +17,43 @@ pub(crate) enum SourceKind {
     Transducer(Transducer, Complex64),
     /// Its direction, and its amplitude.
     PlaneWave(Vec<f64>, Complex64),
+    Force {
+        position: Vec<f64>,
+        force: Vec<Complex64>,
+    },
+    Moment {
+        position: Vec<f64>,
+        moment: Vec<Complex64>,
+    },
 }
 
 impl Source {
     /// `f = amplitude · δ(x - position)`, at full weight on a boundary too.
     ///
     /// With `a = 1` in free space, a unit source gives `-(i/4) H₀⁽¹⁾(kr)` in 2D and
-    /// `-exp(ikr)/(4πr)` in 3D, whatever the cell size.
+    /// `-exp(ikr)/(4πr)` in 3D, whatever the cell size. In an elastic medium it is a change of volume, which in a fluid
+    /// gives the same pressure.
     pub fn point(position: &[f64], amplitude: impl Into<Complex64>) -> Self {
         Self(SourceKind::Point {
             position: position.to_vec(),
             amplitude: amplitude.into(),
+        })
+    }
+
+    /// `F = force · δ(x - position)` in an elastic medium.
+    pub fn force(position: &[f64], force: &[Complex64]) -> Self {
+        Self(SourceKind::Force {
+            position: position.to_vec(),
+            force: force.to_vec(),
+        })
+    }
+
+    /// `F = -moment · ∇δ(x - position)` in an elastic medium, for a symmetric matrix that is given row by row. The identity is
+    /// an explosion.
+    pub fn moment(position: &[f64], moment: &[Complex64]) -> Self {
+        Self(SourceKind::Moment {
+            position: position.to_vec(),
+            moment: moment.to_vec(),
         })
     }
 
@@ -66,9 +93,14 @@ impl Source {
         }
     }
 
-    /// The position of a point source.
+    /// The position of a point source, a force or a moment.
     pub fn position(&self) -> Option<&[f64]> {
-        self.as_point().map(|(position, _)| position)
+        match &self.0 {
+            SourceKind::Point { position, .. }
+            | SourceKind::Force { position, .. }
+            | SourceKind::Moment { position, .. } => Some(position),
+            _ => None,
+        }
     }
 
     /// The position and the amplitude of a point source.
@@ -81,4 +113,12 @@ impl Source {
             _ => None,
         }
     }
+}
+
+/// Refuses the source numbered `index`, which is a force or a moment, in a scalar equation.
+pub(crate) fn needs_elasticity(index: usize) -> DiscError {
+    refusal(format!(
+        "source {} is a force or a moment, which needs an elastic medium; use a point source",
+        index + 1
+    ))
 }

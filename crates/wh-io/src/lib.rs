@@ -44,4 +44,5 @@ pub mod internal {
     pub use crate::combination::{Combination, Formula, HeldCombination, Placed};
     pub use crate::export::*;
     pub use crate::resample::check_covered;
+    pub use crate::vtk::{NodeValues, write_image, write_image_part};
 }

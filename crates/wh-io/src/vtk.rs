@@ -15,6 +15,9 @@ const LAGRANGE_TRIANGLE: u8 = 69;
 /// The bytes of one `Float64`.
 const VALUE_BYTES: usize = size_of::<f64>();
 
+/// The components of any vector in VTK.
+const AXES: usize = 3;
+
 /// The bytes of the length that comes before each array.
 const LENGTH_BYTES: u64 = size_of::<u64>() as u64;
 
@@ -96,10 +99,55 @@ pub fn write_vti(
     field: &[Complex64],
     speed: &[f64],
 ) -> Result<(), IoError> {
-    check_count(grid.shape(), field.len())?;
-    check_count(grid.shape(), speed.len())?;
+    write_image(path.as_ref(), grid, NodeValues::scalar(field, speed))
+}
+
+/// A field and its medium, at the same nodes in C order.
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy)]
+pub struct NodeValues<'a> {
+    /// By `[node, component]`.
+    pub field: &'a [Complex64],
+    /// 1, or those of a vector.
+    pub components: usize,
+    /// That of sound, or of P waves.
+    pub speed: &'a [f64],
+    /// That of an elastic medium.
+    pub shear_speed: Option<&'a [f64]>,
+}
+
+impl<'a> NodeValues<'a> {
+    fn scalar(field: &'a [Complex64], speed: &'a [f64]) -> Self {
+        Self {
+            field,
+            components: 1,
+            speed,
+            shear_speed: None,
+        }
+    }
+
+    fn nodes(&self) -> usize {
+        self.field.len() / self.components
+    }
+
+    /// Checks that they are those of the nodes of this `shape`.
+    fn check(&self, shape: &[usize]) -> Result<(), IoError> {
+        check_count(shape, self.nodes())?;
+        let mut speeds = [self.speed].into_iter().chain(self.shear_speed);
+        speeds.try_for_each(|speed| check_count(shape, speed.len()))
+    }
+}
+
+/// As [`write_vti`]. A vector's `real` and `imag` have three components, and its `abs` is its length.
+///
+/// # Errors
+///
+/// As there.
+#[doc(hidden)]
+pub fn write_image(path: &Path, grid: &Grid, values: NodeValues) -> Result<(), IoError> {
+    values.check(grid.shape())?;
     let (attributes, extent) = image_attributes(grid);
-    let values = Group::image(grid.shape()[0], grid, field, speed);
+    let values = Group::image(grid.shape()[0], grid, values);
     write_atomically(path, |out| {
         write_file(out, ("ImageData", &attributes), &extent, [values])
     })
@@ -119,15 +167,29 @@ pub fn write_vti_part(
     field: &[Complex64],
     speed: &[f64],
 ) -> Result<(), IoError> {
-    let planes = planes_of(grid, first, field.len())?;
-    check_count(&[field.len()], speed.len())?;
+    write_image_part(file, grid, first, NodeValues::scalar(field, speed))
+}
+
+/// As [`write_vti_part`], for the file that [`write_image`] would write.
+///
+/// # Errors
+///
+/// As there.
+#[doc(hidden)]
+pub fn write_image_part(
+    file: &SharedFile,
+    grid: &Grid,
+    first: usize,
+    values: NodeValues,
+) -> Result<(), IoError> {
+    let nodes = values.nodes();
+    let planes = planes_of(grid, first, nodes)?;
+    values.check(&[nodes])?;
     let (attributes, extent) = image_attributes(grid);
-    let mut values = Group::image(planes.len(), grid, field, speed);
-    let bytes = VALUE_BYTES as u64 * grid.node_count() as u64;
-    values
-        .arrays
-        .iter_mut()
-        .for_each(|array| array.bytes = bytes);
+    let mut values = Group::image(planes.len(), grid, values);
+    for array in &mut values.arrays {
+        array.bytes = (VALUE_BYTES * array.components) as u64 * grid.node_count() as u64;
+    }
 
     file.write_part(|part| {
         let mut markup = Vec::new();
@@ -138,16 +200,18 @@ pub fn write_vti_part(
             part.at(0)?.write_all(&markup)?;
         }
         for array in groups.into_iter().flat_map(|group| group.arrays) {
+            let bytes = array.bytes;
+            let point_bytes = VALUE_BYTES * array.components;
             if first == 0 {
                 part.at(start)?.write_all(&bytes.to_le_bytes())?;
             }
-            let mut own = Vec::with_capacity(VALUE_BYTES * field.len());
+            let mut own = Vec::with_capacity(point_bytes * nodes);
             (array.write)(&mut own)?;
 
             // VTK has x fastest, so the part holds one run of each line along x.
-            for (line, run) in own.chunks(VALUE_BYTES * planes.len()).enumerate() {
+            for (line, run) in own.chunks(point_bytes * planes.len()).enumerate() {
                 let point = line * grid.shape()[0] + planes.start;
-                part.at(start + LENGTH_BYTES + (VALUE_BYTES * point) as u64)?
+                part.at(start + LENGTH_BYTES + (point_bytes * point) as u64)?
                     .write_all(run)?;
             }
             start += LENGTH_BYTES + bytes;
@@ -191,16 +255,56 @@ impl<'a> Group<'a> {
     }
 
     /// The values on `nx` planes of `grid`.
-    fn image(nx: usize, grid: &Grid, field: &'a [Complex64], speed: &'a [f64]) -> Self {
+    fn image(nx: usize, grid: &Grid, values: NodeValues<'a>) -> Self {
         let [ny, nz] = [1, 2].map(|axis| grid.shape().get(axis).copied().unwrap_or(1));
         // In VTK, x varies fastest.
-        let nodes = (0..field.len())
+        let nodes = (0..values.nodes())
             .map(move |point| (point % nx * ny + point / nx % ny) * nz + point / nx / ny);
-        let mut values = Self::field(nodes.clone().map(|node| field[node]));
-        values
-            .arrays
-            .push(DataArray::reals("speed", nodes.map(|node| speed[node])));
-        values
+        let NodeValues {
+            field, components, ..
+        } = values;
+        let mut group = match components {
+            1 => Self::field(nodes.clone().map(|node| field[node])),
+            _ => Self::vectors(
+                nodes
+                    .clone()
+                    .map(move |node| &field[node * components..][..components]),
+            ),
+        };
+        for (name, speed) in [
+            ("speed", Some(values.speed)),
+            ("shear_speed", values.shear_speed),
+        ] {
+            let array =
+                |speed: &'a [f64]| DataArray::reals(name, nodes.clone().map(|node| speed[node]));
+            group.arrays.extend(speed.map(array));
+        }
+        group
+    }
+
+    fn vectors(field: impl ExactSizeIterator<Item = &'a [Complex64]> + Clone + 'a) -> Self {
+        let part = |name, of: fn(&Complex64) -> f64| {
+            let padded = move |vector: &[Complex64]| {
+                let along = |axis: usize| vector.get(axis).map_or(0.0, of).to_le_bytes();
+                bytemuck::cast::<_, [u8; AXES * VALUE_BYTES]>(std::array::from_fn::<_, AXES, _>(
+                    along,
+                ))
+            };
+            DataArray {
+                components: AXES,
+                ..DataArray::new(name, "Float64", field.clone().map(padded))
+            }
+        };
+        let length = |vector: &[Complex64]| vector.iter().map(|u| u.norm()).fold(0.0, f64::hypot);
+        Self {
+            element: "PointData",
+            attributes: r#" Scalars="abs" Vectors="real""#,
+            arrays: vec![
+                part("real", |u| u.re),
+                part("imag", |u| u.im),
+                DataArray::reals("abs", field.map(length)),
+            ],
+        }
     }
 
     fn field(field: impl ExactSizeIterator<Item = Complex64> + Clone + 'a) -> Self {

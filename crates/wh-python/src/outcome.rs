@@ -112,7 +112,7 @@ impl Survey {
         let value = Self {
             places: Places::of(results.layout()),
             frequencies: results.frequencies(),
-            receivers: NumPy::owning(&results.receivers_shape(), results.receivers()),
+            receivers: NumPy::owning(&internal::data_shape(&results), results.receivers()),
             far_field: NumPy::owning(&results.far_field_shape(), results.far_field()),
             fields: fields.collect(),
             quantities: quantities.collect(),
@@ -150,6 +150,7 @@ impl Spectrum {
 pub struct Scene {
     places: Places,
     speed: NumPy,
+    shear_speed: Option<NumPy>,
     sources: Vec<Vec<f64>>,
     receivers: Vec<Vec<f64>>,
 }
@@ -161,6 +162,7 @@ impl From<internal::Scene> for Scene {
         Self {
             places: Places::of(scene.layout()),
             speed: NumPy::owning(&shape, scene.speed),
+            shear_speed: scene.shear_speed.map(|speed| NumPy::owning(&shape, speed)),
             sources: scene.sources,
             receivers: scene.receivers,
         }

@@ -130,6 +130,14 @@ pub enum Error {
          use point sources or a transducer"
     )]
     PlaneWaveDerivative,
+    /// One value was asked of a displacement.
+    #[error("the field is a displacement; sample its components, or take its pressure")]
+    NotScalar,
+    /// Modes were asked of an elastic medium.
+    #[error(
+        "the modes of an elastic medium are not offered; sweep the frequency to find its resonances"
+    )]
+    ElasticModes,
 }
 
 impl From<TimeError> for Error {
@@ -186,6 +194,10 @@ pub enum Subject {
     Simd,
     /// The size of the problem as a whole.
     Memory,
+    /// The speed of shear waves.
+    ShearSpeed,
+    /// Their quality factor.
+    ShearQuality,
 }
 
 impl Error {
@@ -204,8 +216,10 @@ impl Error {
             | Self::SourceRange
             | Self::PlaneWaveDerivative
             | Self::LoadLength { .. } => Subject::Source(0),
-            Self::Operator(_) => Subject::Grid,
-            Self::NoPositions | Self::Length { .. } | Self::NotFinite(_) => Subject::Position,
+            Self::Operator(_) | Self::ElasticModes => Subject::Grid,
+            Self::NoPositions | Self::NotScalar | Self::Length { .. } | Self::NotFinite(_) => {
+                Subject::Position
+            }
             Self::Shot { index, .. } => Subject::Shot(*index),
             Self::Memory { .. } => Subject::Memory,
             Self::Factorisation(_) | Self::NotSymmetric | Self::NotSplittable(_) => Subject::Method,
@@ -228,6 +242,8 @@ fn subject_of(error: &DiscError) -> Subject {
         | DiscError::NoDerivative { quantity, .. }
         | DiscError::Value { quantity, .. } => match *quantity {
             Quantity::Speed => Subject::Speed,
+            Quantity::ShearSpeed => Subject::ShearSpeed,
+            Quantity::ShearQuality => Subject::ShearQuality,
             Quantity::Density => Subject::Density,
             Quantity::Damping | Quantity::Quality | Quantity::Attenuation => Subject::Damping,
             Quantity::Source(index) => Subject::Source(index),

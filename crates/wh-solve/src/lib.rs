@@ -2,6 +2,7 @@
 
 mod checkpoint;
 mod checks;
+mod displacement;
 mod error;
 mod jacobian;
 #[doc(hidden)]

@@ -68,7 +68,7 @@ impl Problem {
     /// must conserve energy. Boundary data counts as zero.
     ///
     /// # Errors
-    /// The problem loses energy or is split over ranks, or as for [`Solver::new`](crate::Solver::new).
+    /// The problem loses energy, is elastic or is split over ranks, or as for [`Solver::new`](crate::Solver::new).
     pub fn modes(&self, omega: f64, count: usize, options: &Options) -> Result<Spectrum, Error> {
         self.modes_observed(omega, count, options, &mut keep_going)
     }
@@ -86,6 +86,9 @@ impl Problem {
     ) -> Result<Spectrum, Error> {
         if self.is_split() {
             return Err(Error::NotSplittable("the search for modes"));
+        }
+        if self.medium.is_elastic() {
+            return Err(Error::ElasticModes);
         }
         if self.has_wall_impedance() {
             return Err(Error::NotClosed);

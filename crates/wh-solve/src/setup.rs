@@ -5,7 +5,7 @@ use std::sync::Arc;
 use wh_disc::internal::{
     DynDiscretisation, DynHelmholtz, Extent, LayeredSipdg, LinkShares, Scheme,
 };
-use wh_disc::{Complex64, DiscError, GridOperator, RadialOperator, Sipdg, Source};
+use wh_disc::{Complex64, DiscError, ElasticOperator, GridOperator, RadialOperator, Sipdg, Source};
 use wh_filter::strategy::{Load, LoadFault, Workers, deflating};
 use wh_time::TimeError;
 use wh_time::internal::Steppers;
@@ -55,6 +55,26 @@ impl Setup {
         let (discretisation, steppers, scheme): (Arc<dyn DynDiscretisation>, _, _) = match &problem
             .domain
         {
+            Domain::Grid(grid) if medium.is_elastic() => {
+                let scheme = problem.scheme.order(problem.grid_order());
+                let operator = ElasticOperator::new(
+                    grid,
+                    scheme,
+                    medium,
+                    &problem.sides()?,
+                    omega,
+                    &problem.ranks,
+                )?;
+                doubts = Warning::about_elastic(&operator);
+                link_shares = operator.link_shares();
+                keeps_loads_sparse = true;
+                let operator = Arc::new(operator);
+                (
+                    operator.clone(),
+                    Steppers::tuned(operator.clone(), operator, stepping),
+                    Scheme::Grid(scheme),
+                )
+            }
             Domain::Grid(grid) => {
                 let scheme = problem.scheme.order(problem.grid_order());
                 let operator = GridOperator::with_scheme(

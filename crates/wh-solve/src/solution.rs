@@ -5,6 +5,7 @@ use wh_disc::Sampler;
 use wh_disc::internal::Lighting;
 use wh_filter::strategy::NoiseFloor;
 
+use crate::displacement::Displacement;
 use crate::{Error, Report, Warning};
 
 /// A field and its report.
@@ -14,6 +15,7 @@ pub struct Solution {
     pub(crate) sampler: Option<Arc<dyn Sampler>>,
     /// If plane waves drive the field, this reads it.
     pub(crate) lighting: Option<Lighting>,
+    pub(crate) displacement: Option<Displacement>,
     pub(crate) far_field: Vec<Complex64>,
     pub(crate) report: Report,
     pub(crate) noise_floor: NoiseFloor,
@@ -22,14 +24,41 @@ pub struct Solution {
 impl Solution {
     /// The value at each node of a grid, in C order, boundary nodes included. On a mesh the values go
     /// by `[triangle, node]`, at the [`LagrangeNodes`](wh_mesh::LagrangeNodes) of the degree. For your own
-    /// operator they are its unknowns.
+    /// operator they are its unknowns. An elastic medium's displacement goes by `[node, component]`.
     ///
     /// If the problem is split over ranks, these are the rank's own planes along x.
     pub fn field(&self) -> &[Complex64] {
         &self.field
     }
 
-    /// Where [`field`](Self::field) starts in the whole field. It is zero unless the problem is split.
+    /// The values at each node: one, or for a displacement one for each axis.
+    pub fn components(&self) -> usize {
+        self.displacement
+            .as_ref()
+            .map_or(1, |displacement| displacement.form.components())
+    }
+
+    /// The pressure of an elastic solution, which is minus the mean of the normal stresses along the grid's axes. A
+    /// scalar solution gives itself. If the problem is split, every rank must ask for it.
+    pub fn pressure(&self) -> Self {
+        let Some(displacement) = &self.displacement else {
+            return self.clone();
+        };
+        let field = displacement.pressure();
+        Self {
+            noise_floor: self
+                .noise_floor
+                .of_derived(&field, &self.field, &displacement.ranks),
+            field,
+            sampler: self.sampler.clone(),
+            lighting: None,
+            displacement: None,
+            far_field: Vec::new(),
+            report: self.report.clone(),
+        }
+    }
+
+    /// The node at which [`field`](Self::field) starts in the whole field. It is zero unless the problem is split.
     pub fn first_node(&self) -> usize {
         self.sampler
             .as_ref()
@@ -48,6 +77,9 @@ impl Solution {
             *value = value.conj();
         }
         self.lighting.iter_mut().for_each(Lighting::conjugate);
+        if let Some(displacement) = &mut self.displacement {
+            displacement.is_conjugated ^= true;
+        }
         self
     }
 
@@ -75,9 +107,24 @@ impl Solution {
     /// The value anywhere in the domain. If the problem is split, every rank must ask for it.
     ///
     /// # Errors
-    /// The position is outside the domain, or the operator is your own and so knows no positions.
+    /// The position is outside the domain, or the operator is your own and so knows no positions, or the field is a
+    /// displacement.
     pub fn sample(&self, position: &[f64]) -> Result<Complex64, Error> {
+        if self.displacement.is_some() {
+            return Err(Error::NotScalar);
+        }
         Ok(self.sampler()?.sample(&self.field, position)?)
+    }
+
+    /// The same for each of the [`components`](Self::components).
+    ///
+    /// # Errors
+    /// The position is outside the domain, or the operator is your own.
+    pub fn sample_components(&self, position: &[f64]) -> Result<Vec<Complex64>, Error> {
+        match &self.displacement {
+            Some(displacement) => Ok(displacement.at(position)?),
+            None => Ok(vec![self.sample(position)?]),
+        }
     }
 
     /// A [`Warning::UnderNoiseFloor`] if the field about any of the `receivers` is so weak that the iteration's
@@ -85,11 +132,18 @@ impl Solution {
     /// split, every rank must ask.
     ///
     /// # Errors
-    /// As [`sample`](Self::sample).
+    /// As [`sample_components`](Self::sample_components).
     pub fn noise_warning(&self, receivers: &[impl AsRef<[f64]>]) -> Result<Option<Warning>, Error> {
         let sampler = self.sampler()?;
         let receivers: Vec<&[f64]> = receivers.iter().map(AsRef::as_ref).collect();
-        let drowned = self.noise_floor.drowned(sampler, &self.field, &receivers)?;
+        let size_at = |position: &[f64]| match &self.displacement {
+            Some(displacement) => Ok(displacement
+                .at(position)?
+                .iter()
+                .fold(0.0, |size, part| part.norm().hypot(size))),
+            None => sampler.sample(&self.field, position).map(Complex64::norm),
+        };
+        let drowned = self.noise_floor.drowned(size_at, &receivers)?;
         Ok(drowned.map(|drowned| Warning::UnderNoiseFloor {
             receivers: drowned.count,
             position: receivers[drowned.weakest].to_vec(),

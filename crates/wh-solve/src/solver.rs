@@ -10,6 +10,7 @@ use wh_filter::strategy::{
 };
 use wh_time::internal::Steppers;
 
+use crate::displacement::Displacement;
 use crate::plan::{Circumstances, prepare};
 use crate::report::{ProgressObserver, keep_going, locked};
 use crate::setup::Setup;
@@ -264,6 +265,7 @@ impl Shared {
     pub fn solution(&self, solved: SolvedUnknowns, sources: &[Source]) -> Result<Solution, Error> {
         let setup = &self.setup;
         let mut far_field = Vec::new();
+        let mut displacement = None;
         let mut field = solved.unknowns;
         if let Some(discretisation) = &setup.discretisation {
             if !setup.far_field.is_empty() {
@@ -271,7 +273,18 @@ impl Shared {
                     .scatterer()?
                     .far_field(&field, &setup.far_field)?;
             }
-            field = discretisation.field(field);
+            if let Some(form) = discretisation.vector_form() {
+                let on_nodes = form.on_nodes(&field);
+                displacement = Some(Displacement {
+                    form,
+                    unknowns: Arc::new(std::mem::replace(&mut field, on_nodes)),
+                    sources: sources.to_vec(),
+                    ranks: setup.operator().part().ranks().clone(),
+                    is_conjugated: false,
+                });
+            } else {
+                field = discretisation.field(field);
+            }
         }
 
         let residual = solved.report.residual();
@@ -288,6 +301,7 @@ impl Shared {
             far_field,
             sampler: setup.discretisation.as_ref().map(|one| one.sampler()),
             lighting,
+            displacement,
             report: solved.report,
             noise_floor,
         })

@@ -32,7 +32,10 @@ impl Summary {
         }
 
         let (unknowns, spacing) = match &problem.domain {
-            Domain::Grid(grid) => (grid.node_count(), grid.spacing()),
+            Domain::Grid(grid) => {
+                let components = operator.vector_form().map_or(1, |form| form.components());
+                (components * grid.node_count(), grid.spacing())
+            }
             Domain::Radial(grid) => (grid.radii().node_count(), grid.radii().spacing()),
             Domain::Mesh(_) => (problem.extent().unknowns() as usize, &[][..]),
         };

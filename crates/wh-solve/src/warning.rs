@@ -1,7 +1,7 @@
 use std::fmt;
 
-use wh_disc::internal::DynDiscretisation;
-use wh_disc::{GridOperator, Source};
+use wh_disc::internal::{DynDiscretisation, NarrowLayer};
+use wh_disc::{ElasticOperator, GridOperator, Source};
 use wh_mesh::Side;
 
 /// A reason to doubt a field, even a converged one.
@@ -103,6 +103,16 @@ pub enum Warning {
         /// A spacing across it that would cure it.
         spacing: f64,
     },
+    /// The grid is so coarse across the free side of a solid that surface waves drift out of phase.
+    #[non_exhaustive]
+    CoarseSurface {
+        /// The side where that is worst.
+        side: Side,
+        /// The drift along it.
+        radians: f64,
+        /// A spacing across it that would cure it.
+        spacing: f64,
+    },
 }
 
 /// Water and soft tissues differ in ρc by less than this ratio, and bone from them by more.
@@ -137,16 +147,33 @@ impl Warning {
             thickness: strain.thickness,
             spacing: strain.spacing,
         });
-        let layer = operator.narrow_layer().map(|layer| Self::NarrowLayer {
-            side: layer.side,
-            cells: layer.cells,
-            wanted: layer.wanted,
-        });
+        let layer = operator.narrow_layer().map(Self::about_layer);
         let wall = operator.coarse_wall().map(|wall| Self::CoarseWall {
             side: wall.side,
             spacing: wall.spacing,
         });
         interface.into_iter().chain(layer).chain(wall).collect()
+    }
+
+    /// Those about an elastic grid's layers and free sides.
+    pub(crate) fn about_elastic(operator: &ElasticOperator) -> Vec<Self> {
+        let layer = operator.narrow_layer().map(Self::about_layer);
+        let surface = operator
+            .coarse_surface()
+            .map(|surface| Self::CoarseSurface {
+                side: surface.side,
+                radians: surface.radians,
+                spacing: surface.spacing,
+            });
+        layer.into_iter().chain(surface).collect()
+    }
+
+    fn about_layer(layer: NarrowLayer) -> Self {
+        Self::NarrowLayer {
+            side: layer.side,
+            cells: layer.cells,
+            wanted: layer.wanted,
+        }
     }
 }
 
@@ -169,6 +196,18 @@ impl fmt::Display for Warning {
                 let decimals = decimals_for(3, *spacing);
                 write!(f, "use a spacing of {spacing:.decimals$} or less")?;
                 order.map_or(Ok(()), |order| write!(f, ", or order {order}"))
+            }
+            Self::CoarseSurface {
+                side,
+                radians,
+                spacing,
+            } => {
+                let decimals = decimals_for(3, *spacing);
+                write!(
+                    f,
+                    "surface waves drift out of phase by about {radians:.1} radians along the free side {side}; use a \
+                     spacing of {spacing:.decimals$} or less across it"
+                )
             }
             Self::MeshPhaseError {
                 radians,

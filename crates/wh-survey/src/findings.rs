@@ -110,6 +110,8 @@ impl<'a> TableStart<'a> {
 struct Json<'a> {
     #[serde(flatten)]
     layout: LayoutKeys<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    components: Option<usize>,
     frequencies: Vec<f64>,
     shots: usize,
     receivers: usize,
@@ -178,7 +180,7 @@ impl Findings {
 
     /// Where the values of a field will lie.
     pub fn layout(&self) -> Layout<'_> {
-        Layout(self.file.domain())
+        Layout(&self.file)
     }
 
     /// The unknowns of a solve.
@@ -205,7 +207,8 @@ impl Findings {
     pub fn report_json(&self) -> String {
         let file = &self.file;
         json::versioned(&Json {
-            layout: file.domain().layout_keys(),
+            layout: file.layout_keys(),
+            components: file.is_elastic().then(|| file.components()),
             frequencies: file
                 .frequencies()
                 .iter()

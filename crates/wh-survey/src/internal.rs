@@ -7,7 +7,7 @@ pub mod keywords;
 
 use std::fmt::Display;
 
-pub use self::arrays::{QuantityId, Scene, quantities, take_fields};
+pub use self::arrays::{QuantityId, Scene, data_shape, quantities, take_fields};
 use crate::cluster::Cluster;
 use crate::description::{Change, Description};
 use crate::error::{Error, ErrorKind};

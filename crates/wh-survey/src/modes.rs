@@ -55,6 +55,11 @@ impl Modes {
         path: Option<&Path>,
         observer: &dyn Observer,
     ) -> Result<Self, Error> {
+        if file.is_elastic() {
+            return Err(Error::input(
+                "modes cannot be sought with `equation = \"elastic\"`; solve it at a list of frequencies with some `quality`, and look for the peaks at a receiver",
+            ));
+        }
         if file.frequencies().len() > 1 {
             return Err(Error::input(
                 "modes are sought near one frequency, but the problem has a list; pick one with --set frequency=…",
@@ -120,7 +125,7 @@ impl Modes {
 
     /// Where the values of a mode's field lie.
     pub fn layout(&self) -> Layout<'_> {
-        Layout(self.file.domain())
+        Layout(&self.file)
     }
 
     /// The reasons to doubt the input or the modes.
@@ -196,7 +201,7 @@ fn report(file: &ProblemFile, spectrum: &Spectrum, warnings: &[String]) -> Strin
     });
     json::versioned(&Report {
         version: env!("CARGO_PKG_VERSION"),
-        layout: file.domain().layout_keys(),
+        layout: file.layout_keys(),
         converged: spectrum.converged(),
         tolerance: file.tolerance(),
         time_steps: spectrum.time_steps(),

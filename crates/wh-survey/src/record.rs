@@ -170,15 +170,25 @@ pub fn receivers_shape(file: &ProblemFile) -> [usize; 3] {
     ]
 }
 
-/// The same for the far field's directions.
+/// Those, and then that of the components of a displacement.
+pub fn data_shape(file: &ProblemFile) -> Vec<usize> {
+    file.with_components(&receivers_shape(file))
+}
+
+/// The numbers of frequencies, shots and the far field's directions.
 pub fn far_field_shape(file: &ProblemFile) -> [usize; 3] {
     let [frequencies, shots, _] = receivers_shape(file);
     [frequencies, shots, file.scattering().far_field.len()]
 }
 
-/// The whole survey's values by `[frequency, shot, receiver]`, with NaN for the solves still to come.
+/// The whole survey's values in the [`data_shape`], with NaN for the solves still to come.
 pub fn receivers(file: &ProblemFile, records: &Records) -> Vec<Complex64> {
-    gathered(receivers_shape(file), records, |record| &record.receivers)
+    let shape = [
+        file.frequencies().len(),
+        file.shot_count(),
+        file.sample_count(),
+    ];
+    gathered(shape, records, |record| &record.receivers)
 }
 
 /// The same by `[frequency, shot, direction]`.

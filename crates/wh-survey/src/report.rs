@@ -25,6 +25,9 @@ struct RunReport<'a, T> {
     more: Option<T>,
     #[serde(flatten)]
     layout: LayoutKeys<'a>,
+    /// The values at each node and each receiver of an elastic problem.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    components: Option<usize>,
     unknowns: usize,
     time_convention: &'static str,
     tolerance: f64,
@@ -45,7 +48,7 @@ struct RunReport<'a, T> {
     incident_directions: &'a [Vec<f64>],
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     far_field_directions: &'a [Vec<f64>],
-    /// "total" or "scattered", under an incident wave.
+    /// "total" or "scattered", under an incident wave; "displacement" or "pressure" in an elastic problem.
     #[serde(skip_serializing_if = "Option::is_none")]
     field: Option<&'static str>,
     warnings: Vec<String>,
@@ -108,16 +111,13 @@ pub fn to_json_with(file: &ProblemFile, ledger: &Ledger, more: Option<impl Seria
         }
     });
     let scattering = file.scattering();
-    let shown = if scattering.is_scattered {
-        "scattered"
-    } else {
-        "total"
-    };
+    let has_a_choice = file.is_elastic() || !scattering.incident.is_empty();
     let report = RunReport {
         version: env!("CARGO_PKG_VERSION"),
         more,
-        layout: file.domain().layout_keys(),
-        unknowns: file.domain().field_shape().iter().product(),
+        layout: file.layout_keys(),
+        components: file.is_elastic().then(|| file.components()),
+        unknowns: file.unknowns(),
         time_convention: file.convention().name(),
         tolerance: file.tolerance(),
         accuracy: file.accuracy(),
@@ -129,7 +129,7 @@ pub fn to_json_with(file: &ProblemFile, ledger: &Ledger, more: Option<impl Seria
         receiver_names: &file.receivers().names,
         incident_directions: &scattering.incident,
         far_field_directions: &scattering.far_field,
-        field: (!scattering.incident.is_empty()).then_some(shown),
+        field: has_a_choice.then(|| file.field().name()),
         warnings: warnings(file, ledger),
         solves: entries.collect(),
     };

@@ -40,7 +40,7 @@ impl Results {
 
     /// Where the values of a field lie.
     pub fn layout(&self) -> Layout<'_> {
-        Layout(self.file.domain())
+        Layout(&self.file)
     }
 
     /// The frequencies, in Hz.
@@ -63,7 +63,7 @@ impl Results {
     ///
     /// # Errors
     ///
-    /// If the field was not kept, or the medium cannot be read again.
+    /// If the problem is elastic, the field was not kept, or the medium cannot be read again.
     pub fn intensity(&self, frequency: usize, shot: usize) -> Result<Vec<f64>, Error> {
         self.exposure(Exposure::Intensity, frequency, shot)
     }
@@ -83,6 +83,11 @@ impl Results {
         frequency: usize,
         shot: usize,
     ) -> Result<Vec<f64>, Error> {
+        if self.file.is_elastic() {
+            return Err(Error::input(
+                "the intensity and the heating cannot go with the elastic equation, since their formulas hold for a fluid only; take the pressure by `field = \"pressure\"` under [output]",
+            ));
+        }
         let Some(field) = self.field(frequency, shot) else {
             return Err(Error::input(
                 "that field is not in memory; keep the fields, or ask for `quantities` under [output]",
@@ -93,7 +98,7 @@ impl Results {
     }
 
     /// The values at the receivers, indexed `[frequency, shot, receiver]` in C order, with NaN for any
-    /// solve that is missing.
+    /// solve that is missing. A displacement has a last axis for its [components](Layout::components).
     pub fn receivers(&self) -> Vec<Complex64> {
         record::receivers(&self.file, &self.ledger.records)
     }

@@ -128,7 +128,7 @@ impl Run<'_> {
 
     /// Refuses to keep fields that could not be held.
     pub fn admit_fields(&self, file: &ProblemFile) -> Result<(), Error> {
-        let values: usize = file.domain().field_shape().iter().product();
+        let values: usize = file.field_shape().iter().product();
         let needed = (size_of::<Complex64>() * values) as f64 * file.solve_count() as f64;
         if !self.keeps_fields || needed <= machine::memory_bytes() as f64 {
             return Ok(());

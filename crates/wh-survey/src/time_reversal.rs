@@ -20,6 +20,10 @@ pub fn phases(
         if steering.is_time_reversed {
             let solution =
                 solver.solve_observed(&[Source::point(&steering.focus, 1.0)], observer)?;
+            let solution = match file.is_elastic() {
+                true => solution.pressure(),
+                false => solution,
+            };
             let apertures = Apertures::of_faces(array.faces(), file.domain().spacing())?;
             let values = apertures
                 .points()

@@ -17,6 +17,10 @@ pub fn billions(rate: f64) -> String {
     format!("{:.2} G/s", rate / 1e9)
 }
 
+pub fn millions(rate: f64) -> String {
+    format!("{:.0} M/s", rate / 1e6)
+}
+
 /// A relative error.
 pub fn off_by(error: f64) -> String {
     format!("{:.*}% off", if error < 0.1 { 2 } else { 0 }, 100.0 * error)

@@ -4,6 +4,7 @@ mod baseline;
 mod case;
 mod cells;
 mod data;
+mod elastic;
 mod growth;
 mod machine;
 mod mesh;
@@ -31,6 +32,8 @@ enum Part {
     Targets,
     /// The paper's wedge on its mesh.
     Mesh,
+    /// Elastic waves, beside PARDISO and Devito.
+    Elastic,
     /// The comparison with --baseline, which is only printed.
     Baseline,
     /// The kernels beside the machine's limits.
@@ -111,6 +114,7 @@ pub fn run(options: &Options) -> Result<()> {
             }
             (Part::Targets, _) => tables::targets(&bench, &marmousi)?,
             (Part::Mesh, _) => mesh::table(&bench)?,
+            (Part::Elastic, _) => elastic::table(&bench)?,
             (Part::Roofline, _) => return tables::roofline().map(Some),
             (Part::Growth, _) => growth::table(&bench, options.large)?,
         };

@@ -19,7 +19,7 @@ pub struct Arguments {
     /// The data to fit, shaped like receivers.npy; NaN marks a missing value
     #[arg(long, value_name = "DATA.npy")]
     observed: PathBuf,
-    /// The keys of the medium to differentiate by: speed, density, damping or quality
+    /// The keys of the medium to differentiate by: speed, shear_speed, density, damping or quality
     #[arg(
         long,
         value_name = "NAMES",

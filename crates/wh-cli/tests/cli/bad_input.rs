@@ -3,7 +3,7 @@
 use crate::support::{BASE, Folder, altered};
 
 #[track_caller]
-fn assert_refused(problem: &str, phrases: &[&str]) {
+pub fn assert_refused(problem: &str, phrases: &[&str]) {
     let folder = Folder::new();
     folder.solve(problem).ends(2, phrases);
     folder.run(&["check", "p.toml"]).ends(2, phrases);

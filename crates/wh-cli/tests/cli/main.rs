@@ -3,6 +3,8 @@
 mod accuracy;
 mod bad_input;
 mod commands;
+mod elastic;
+mod elastic_refusals;
 mod faults;
 mod fields;
 mod folders;

@@ -148,3 +148,32 @@ fn the_full_model_gives_the_reference_fields_on_coarse_grids() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs WAVEHOLTZ_TEST_DATA"]
+fn the_elastic_model_solves_with_its_water_layer() {
+    let data = std::env::var_os("WAVEHOLTZ_TEST_DATA").expect("WAVEHOLTZ_TEST_DATA is not set");
+    let data = std::path::absolute(data).unwrap();
+    let [speed, shear_speed, density] = ["", "_vs", "_density"].map(|kind| {
+        let path = data.join(format!("models/marmousi2_1.25m{kind}.segy.gz"));
+        format!(
+            "{{ file = '{}', spacing = 1.25, scale = 1000 }}",
+            path.display()
+        )
+    });
+    let folder = Folder::new();
+    let problem = format!(
+        "equation = 'elastic'
+        frequency = 2
+        grid.points_per_wavelength = 6
+        medium = {{ speed = {speed}, shear_speed = {shear_speed}, density = {density}, quality = 50 }}
+        boundary.y_min = 'free'
+        source = {{ position = [8500, 50], moment = [[1, 0], [0, 1]] }}
+        receivers.positions = [[4000, 50], [7000, 50], [10000, 50], [8500, 1500], [12000, 2500]]
+        solver.verify = true"
+    );
+    folder.solve(&problem).ends(0, &["estimated error"]);
+    let report = folder.json("p-out/report.json");
+    assert!(report["solves"][0]["error_estimate"].as_f64().unwrap() < 0.05);
+    assert_eq!(folder.complex_npy("p-out/receivers.npy").0, "(1, 1, 5, 2)");
+}

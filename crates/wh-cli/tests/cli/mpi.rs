@@ -3,6 +3,7 @@
 use std::fs;
 use std::process::Command;
 
+use crate::elastic::{BLOCK, SEABED, image_array};
 use crate::gradients::{line_with_data, real_npy};
 use crate::support::{BASE, Folder, Run, altered, relative_difference, segy};
 use crate::surveys::survey;
@@ -99,6 +100,45 @@ fn one_to_four_ranks_write_the_same_folder() {
                 found.len() == expected.len()
                     && found[found.len() * 4 / 5..] == expected[found.len() * 4 / 5..]
             );
+        }
+    }
+}
+
+#[test]
+fn ranks_and_teams_write_the_same_elastic_folder() {
+    let folder = Folder::new();
+    let formats = "output.formats = ['npy', 'vtk', 'png', 'hdf5']\nsolver.tolerance = 1e-9";
+    let pressure = format!("{formats}\noutput.field = 'pressure'");
+    let shots = SEABED.replace(
+        "source.position = [203, 187]\nsource",
+        "shots.positions = [[203, 187], [90, 240]]\nshots",
+    );
+    for (problem, more, ranks, size, field) in [
+        (SEABED, formats, 3, 3, "field"),
+        (SEABED, &pressure, 2, 2, "field"),
+        (BLOCK, formats, 2, 2, "field"),
+        (&shots, formats, 2, 1, "field_f000_s0001"),
+    ] {
+        folder.write("p.toml", format!("{problem}{more}"));
+        folder
+            .run(&["solve", "p.toml", "--out", "alone"])
+            .ends(0, &[]);
+        mpirun(
+            &folder,
+            ranks,
+            &format!("solve p.toml --ranks-per-solve {size}"),
+        )
+        .ends(0, &[]);
+        assert_eq!(folder.listing("p-out"), folder.listing("alone"));
+        for name in [&format!("{field}.npy"), "receivers.npy"] {
+            assert!(difference(&folder, &format!("p-out/{name}"), &format!("alone/{name}")) < 1e-6);
+        }
+        for array in ["real", "imag", "abs", "speed", "shear_speed"] {
+            let [found, expected] = ["p-out", "alone"].map(|at| {
+                let values = image_array(&folder, &format!("{at}/{field}.vti"), array);
+                values.into_iter().map(Into::into).collect::<Vec<_>>()
+            });
+            assert!(relative_difference(&found, &expected) < 1e-6, "{array}");
         }
     }
 }

@@ -33,11 +33,13 @@ const HALTON_BASES: [usize; 3] = [2, 3, 5];
 /// With point sources `w = r^((d-1)/2)`, where r is the distance to the nearest, so that far points
 /// count as much as near ones. Otherwise `w = 1`. A field is given by its *readings*: its values at the
 /// receivers, then at the [`probes`](Self::probes), and then any far field. A probe that its mesh does not hold reads NaN.
+/// The components of a vector follow each other, and the norm runs over them too.
 #[derive(Debug, Clone)]
 pub struct Gauge {
     receivers: Vec<Vec<f64>>,
     probes: Vec<Vec<f64>>,
     space: Space,
+    components: usize,
 }
 
 #[derive(Debug, Clone)]
@@ -57,6 +59,7 @@ impl Gauge {
             receivers: receivers.to_vec(),
             probes: grid_probes(grid),
             space: Space::Grid(grid.clone()),
+            components: 1,
         }
     }
 
@@ -74,7 +77,13 @@ impl Gauge {
             receivers: receivers.to_vec(),
             probes: mesh_probes(mesh, degree),
             space: Space::Mesh(mesh.clone()),
+            components: 1,
         }
+    }
+
+    /// The same for a field of so many `components`.
+    pub fn with_components(self, components: usize) -> Self {
+        Self { components, ..self }
     }
 
     /// Where a field must be read, beside the receivers.
@@ -105,7 +114,7 @@ impl Gauge {
                 difference.max(NEIGHBOURS_SHARE * nearby)
             }
         };
-        let far = self.receivers.len() + self.probes.len()..v.len();
+        let far = (self.receivers.len() + self.probes.len()) * self.components..v.len();
         let far: Vec<Term> = far.map(|index| (index, 1.0)).collect();
         over(&far).map_or(near, |far| if far > near { far } else { near })
     }
@@ -127,17 +136,22 @@ impl Gauge {
     }
 
     fn receiver_terms(&self, sources: &[&[f64]]) -> Vec<Term> {
-        let weights = self.receivers.iter().map(|at| self.weight(at, sources));
-        weights.enumerate().collect()
+        self.terms(0, &self.receivers, sources)
     }
 
     fn probe_terms(&self, sources: &[&[f64]]) -> Vec<Term> {
-        let weights = self.probes.iter().map(|at| self.weight(at, sources));
-        (self.receivers.len()..).zip(weights).collect()
+        self.terms(self.receivers.len(), &self.probes, sources)
+    }
+
+    /// Those of `points` that come after so many `earlier` ones.
+    fn terms(&self, earlier: usize, points: &[Vec<f64>], sources: &[&[f64]]) -> Vec<Term> {
+        let weights = points.iter().map(|at| self.weight(at, sources));
+        let weights = weights.flat_map(|weight| std::iter::repeat_n(weight, self.components));
+        (earlier * self.components..).zip(weights).collect()
     }
 
     fn probe(&self, index: usize) -> &[f64] {
-        &self.probes[index - self.receivers.len()]
+        &self.probes[index / self.components - self.receivers.len()]
     }
 
     /// The probes that keep clear of the `sources`.
@@ -156,7 +170,7 @@ impl Gauge {
     fn near_receivers(&self, mut terms: Vec<Term>) -> Vec<Term> {
         let range = |&(index, _): &Term| nearest(self.probe(index), &self.receivers);
         terms.sort_by(|a, b| range(a).total_cmp(&range(b)));
-        terms.truncate(NEIGHBOURS);
+        terms.truncate(NEIGHBOURS * self.components);
         terms
     }
 
@@ -278,6 +292,18 @@ mod tests {
         let receivers = [21.0, 22.0, 23.0, 40.0].map(|x| vec![x, 20.0, 20.0]);
         let found = difference(&gauge(&receivers), |r| if r > 10.0 { 0.1 } else { 0.0 });
         assert!((found - 0.05).abs() < 1e-12);
+    }
+
+    #[test]
+    fn a_vector_is_judged_by_its_length() {
+        let receivers = [21.0, 22.0, 23.0, 40.0].map(|x| vec![x, 20.0, 20.0]);
+        for receivers in [&receivers[..], &receivers[..1], &[]] {
+            let gauge = gauge(receivers).with_components(3);
+            let points = receivers.len() + gauge.probes().len();
+            let [u, v] = [[0.5, 3.0, 4.0], [0.0, 3.0, 4.0]]
+                .map(|vector| vector.map(Complex64::from).repeat(points));
+            assert!((gauge.difference(&u, &v, &[SOURCE]) - 0.1).abs() < 1e-12);
+        }
     }
 
     #[test]

@@ -6,14 +6,14 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::coefficients::Filtered;
+use super::feed::Feed;
 use super::interface::Step;
 use super::lattice::{Digest, Lattice};
 use super::material::{Ingredient, SPEED};
 use super::model::Model;
-use super::separable::Separable;
-use super::weights::{Line, Row};
+use super::weights::Line;
+use crate::DiscError;
 use crate::extrusion::filled;
-use crate::{DiscError, Quantity};
 
 /// The samples of each model that are read at once: 16 MB.
 const SAMPLES_AT_ONCE: usize = 1 << 21;
@@ -91,9 +91,8 @@ pub(super) fn filter(models: Models, lattice: &Lattice) -> Result<Filtered, Disc
     }
 
     // Resampling would give the speed from these means of 1/c.
-    if let Some(feed) = feeds[SPEED]
-        .as_ref()
-        .filter(|feed| feed.onto_lattice.is_none())
+    if let (Some((_, model)), Some(feed)) = (models[SPEED], &feeds[SPEED])
+        && feed.onto_lattice.is_none()
         && functions.is_empty()
         && block
             .axes()
@@ -101,82 +100,7 @@ pub(super) fn filter(models: Models, lattice: &Lattice) -> Result<Filtered, Disc
     {
         let mut speeds = slowness.into_flattened();
         speeds.iter_mut().for_each(|value| *value = value.recip());
-        feed.model.keep(block.planes.clone(), speeds);
+        model.keep(block.planes.clone(), speeds);
     }
     Ok(filtered)
-}
-
-/// One model's values on the lattice.
-pub(super) struct Feed<'a> {
-    part: Ingredient<'a>,
-    model: &'a Model,
-    /// The lattice's window.
-    window: &'a [Range<usize>],
-    /// From the model's samples to the lattice's, unless they are the same.
-    pub onto_lattice: Option<Separable>,
-    /// The planes that were read last, from `first_held` on. Going back for them would
-    /// unpack a gzipped file from its start.
-    held: Vec<Vec<[f64; 1]>>,
-    first_held: usize,
-}
-
-impl<'a> Feed<'a> {
-    pub fn new(part: Ingredient<'a>, model: &'a Model, lattice: &'a Lattice) -> Self {
-        let window = &lattice.filter.window;
-        let lines = || lattice.lines.iter().enumerate();
-        let rows = |(axis, line): (usize, &Line)| {
-            let weights = if model.is_sketch_along(axis) {
-                Row::cell_mean
-            } else {
-                Row::overlap
-            };
-            let row = |sample| weights(model.line(axis), *line, sample);
-            window[axis].clone().map(row).collect()
-        };
-        let differs = lines().any(|(axis, line)| model.line(axis) != *line);
-        Self {
-            part,
-            model,
-            window,
-            onto_lattice: differs.then(|| Separable::new(lines().map(rows).collect())),
-            held: Vec::new(),
-            first_held: 0,
-        }
-    }
-
-    /// The lattice's `planes`, which follow those of the last call.
-    pub fn next(&mut self, planes: &Range<usize>) -> Result<Vec<f64>, DiscError> {
-        let Some(weights) = &self.onto_lattice else {
-            return self.read(self.window, planes.clone());
-        };
-
-        let results = planes.start - self.window[0].start..planes.end - self.window[0].start;
-        let needed = weights.planes_for(results.clone());
-        self.held
-            .drain(..self.held.len().min(needed.start - self.first_held));
-        self.first_held = needed.start;
-        let missing = needed.start + self.held.len()..needed.end;
-        if !missing.is_empty() {
-            let values = self.read(&weights.window, missing)?;
-            let across = |plane: &[f64]| weights.across(plane.as_chunks().0);
-            self.held
-                .par_extend(values.par_chunks(weights.plane_len()).map(across));
-        }
-
-        let mut values = weights.zeros(planes.len());
-        weights.along(&mut values, results.start, &self.held, self.first_held);
-        Ok(values.into_flattened())
-    }
-
-    fn read(&self, window: &[Range<usize>], planes: Range<usize>) -> Result<Vec<f64>, DiscError> {
-        let mut window = window.to_vec();
-        window[0] = planes;
-        let mut values = self.model.read_as(self.part.quantity, window)?;
-        if self.part.quantity == Quantity::Quality {
-            values
-                .iter_mut()
-                .for_each(|value| *value = self.part.entry(*value));
-        }
-        Ok(values)
-    }
 }

@@ -72,7 +72,7 @@ impl Ingredient<'_> {
     /// What a material holds for the field's `value`.
     #[inline]
     pub(super) fn entry(self, value: f64) -> f64 {
-        if self.quantity == Quantity::Quality {
+        if matches!(self.quantity, Quantity::Quality | Quantity::ShearQuality) {
             value.recip()
         } else {
             value

@@ -86,7 +86,7 @@ impl Model {
     }
 
     /// A box of the values, which are those of `quantity`.
-    pub(super) fn read_as(
+    pub(crate) fn read_as(
         &self,
         quantity: Quantity,
         window: Vec<Range<usize>>,
@@ -98,11 +98,11 @@ impl Model {
         &self.own
     }
 
-    pub(super) fn line(&self, axis: usize) -> Line {
+    pub(crate) fn line(&self, axis: usize) -> Line {
         Line::of(&self.own, axis)
     }
 
-    pub(super) fn is_sketch_along(&self, axis: usize) -> bool {
+    pub(crate) fn is_sketch_along(&self, axis: usize) -> bool {
         Self::is_sketch(self.own.spacing()[axis], self.stated[axis])
     }
 

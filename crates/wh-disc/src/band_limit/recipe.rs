@@ -1,8 +1,7 @@
 //! Which of a medium's fields are filtered, and the result that is kept for the next set-up.
 
-use std::fmt;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use wh_mesh::{Grid, Side};
 
@@ -10,7 +9,7 @@ use super::block::Block;
 use super::coefficients::{self, Coefficients, Filtered};
 use super::from_models::Models;
 use super::lattice::Lattice;
-use super::material::{DENSITY, Equation, Functions, Ingredient, scale_bounds};
+use super::material::{DENSITY, Equation, Functions, Ingredient, LOSS, SPEED, scale_bounds};
 use super::model::Model;
 use super::roughness::{self, Roughness};
 use super::{from_functions, from_models};
@@ -18,7 +17,7 @@ use crate::extrusion::Extrusion;
 use crate::medium::requirement;
 use crate::samples::Samples;
 use crate::slab::Slab;
-use crate::{DiscError, Field, Medium, Sides};
+use crate::{DiscError, Field, Medium, Quantity, Sides};
 
 /// All that the filter depends on, beside the medium.
 type Key = (Grid, Range<usize>, [[bool; 2]; 3]);
@@ -26,27 +25,7 @@ type Key = (Grid, Range<usize>, [[bool; 2]; 3]);
 type Outcome = Option<Arc<Coefficients>>;
 
 /// The outcome for the last grid that a medium, or a clone of it, was put on.
-#[derive(Clone, Default)]
-pub(crate) struct Kept(Arc<Mutex<Option<(Key, Outcome)>>>);
-
-impl Kept {
-    fn get(&self, key: &Key) -> Option<Outcome> {
-        let kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        kept.as_ref()
-            .filter(|kept| kept.0 == *key)
-            .map(|kept| kept.1.clone())
-    }
-
-    fn set(&self, entry: Option<(Key, Outcome)>) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = entry;
-    }
-}
-
-impl fmt::Debug for Kept {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("..")
-    }
-}
+pub(crate) type LastFiltered = (Key, Outcome);
 
 /// The band-limited `medium` on the planes that `slab` holds, or `None` if the values at the nodes say
 /// all there is. Every rank must call it.
@@ -58,7 +37,11 @@ pub(crate) fn band_limited(
 ) -> Result<Outcome, DiscError> {
     let is_open = open_ends(grid, sides);
     let key = (grid.clone(), slab.held.clone(), is_open);
-    let kept = medium.kept.get(&key);
+    let kept = medium
+        .kept
+        .get()
+        .filter(|kept| kept.0 == key)
+        .map(|kept| kept.1);
     if let (false, Some(outcome)) = (slab.part.ranks().any(kept.is_none()), kept) {
         return Ok(outcome);
     }
@@ -144,8 +127,6 @@ impl<'a> Recipe<'a> {
     /// For the planes that are `held`. Every rank must call it.
     pub fn new(medium: &'a Medium, held: &Block<'a>, slab: &Slab) -> Result<Self, DiscError> {
         let grid = held.grid;
-        let ranks = slab.part.ranks();
-        let surveyed = held.widened(coefficients::MARGIN + roughness::MARGIN);
         let parts = medium
             .fields()
             .map(|part| part.map(|(field, quantity)| Ingredient { field, quantity }));
@@ -162,21 +143,9 @@ impl<'a> Recipe<'a> {
             let Some(part) = part.filter(|part| part.field.is_function()) else {
                 continue;
             };
-            let values = slab.agree(nodal_values(part, &surveyed, held))?;
-            let extreme = |sign: f64| {
-                values
-                    .iter()
-                    .fold(f64::NEG_INFINITY, |most, x| most.max(sign * x))
-            };
-            let [negated_low, high] = ranks.max([-1.0, 1.0].map(extreme));
-            scales[index] = scale_bounds(index, [-negated_low, high]);
-
-            let mut alone = [None; 3];
-            alone[index] = Some(part);
-            let function = Functions::new(grid, alone, scales);
-            let found = Roughness::of(&function, index, &values, &surveyed);
-            let found = slab.agree(function.finish(found))?;
-            if ranks.any(found.is_rough[surveyed.nodes_in(held)].contains(&true)) {
+            let found;
+            (scales[index], found) = survey(part, index, held, slab)?;
+            if let Some(found) = found {
                 rough_parts[index] = Some(part);
                 roughness = Some(match roughness {
                     Some(others) => others.joined(found),
@@ -214,6 +183,64 @@ impl<'a> Recipe<'a> {
         self.functions
             .finish(from_models::filter(self.models, &self.lattice(block))?)
     }
+}
+
+/// Whether a function says more than its values at the nodes do. Every rank must call it.
+pub(crate) fn has_jumps(
+    field: &Field<f64>,
+    quantity: Quantity,
+    grid: &Grid,
+    slab: &Slab,
+) -> Result<bool, DiscError> {
+    let varies_along = field
+        .as_function()
+        .map_or([true; 3], |function| function.varies_along);
+    let extrusion = Extrusion::new(grid, &slab.held, varies_along);
+    let held = match &extrusion {
+        Some(extrusion) => Block::new(
+            &extrusion.section,
+            extrusion.planes.clone(),
+            Default::default(),
+        ),
+        None => Block::new(grid, slab.held.clone(), Default::default()),
+    };
+    // What may vanish is judged as a loss is.
+    let index = if matches!(quantity, Quantity::Speed | Quantity::Density) {
+        SPEED
+    } else {
+        LOSS
+    };
+    Ok(survey(Ingredient { field, quantity }, index, &held, slab)?
+        .1
+        .is_some())
+}
+
+/// For the function that is the `part` of a material with this `index`: what its changes are judged against, and where it
+/// is rough, unless it is smooth on every rank.
+fn survey(
+    part: Ingredient,
+    index: usize,
+    held: &Block,
+    slab: &Slab,
+) -> Result<([f64; 2], Option<Roughness>), DiscError> {
+    let ranks = slab.part.ranks();
+    let surveyed = held.widened(coefficients::MARGIN + roughness::MARGIN);
+    let values = slab.agree(nodal_values(part, &surveyed, held))?;
+    let extreme = |sign: f64| {
+        values
+            .iter()
+            .fold(f64::NEG_INFINITY, |most, x| most.max(sign * x))
+    };
+    let [negated_low, high] = ranks.max([-1.0, 1.0].map(extreme));
+    let scale = scale_bounds(index, [-negated_low, high]);
+
+    let mut alone = [None; 3];
+    alone[index] = Some(part);
+    let function = Functions::new(held.grid, alone, [scale; 3]);
+    let found = Roughness::of(&function, index, &values, &surveyed);
+    let found = slab.agree(function.finish(found))?;
+    let is_rough = ranks.any(found.is_rough[surveyed.nodes_in(held)].contains(&true));
+    Ok((scale, is_rough.then_some(found)))
 }
 
 /// A function's entries in the materials at the nodes of `surveyed`. Those beyond `held` are left for

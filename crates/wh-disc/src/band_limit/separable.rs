@@ -12,7 +12,7 @@ use crate::extrusion::filled;
 const PARTIAL_SUMS: usize = 4;
 
 /// A product of weights along each axis.
-pub(super) struct Separable {
+pub(crate) struct Separable {
     /// For each axis, a row for each result.
     rows: Vec<Vec<Row>>,
     /// For each axis, the samples that are supplied.

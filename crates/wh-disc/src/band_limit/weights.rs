@@ -20,7 +20,7 @@ const ROUNDING: f64 = 1e-9;
 
 /// Evenly spaced samples along one axis.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Line {
+pub(crate) struct Line {
     pub origin: f64,
     pub spacing: f64,
     pub len: usize,
@@ -83,7 +83,7 @@ impl Row {
 
     /// The mean of the samples on `from` over the cell of `node` on `onto`. A cell counts as no narrower
     /// than a sample's own, which gives linear interpolation.
-    pub(super) fn cell_mean(from: Line, onto: Line, node: usize) -> Self {
+    pub(crate) fn cell_mean(from: Line, onto: Line, node: usize) -> Self {
         Self::mean(
             from,
             from.index_within(onto, node),
@@ -94,6 +94,16 @@ impl Row {
     /// The same where each sample holds throughout its own cell, which keeps a jump sharp.
     pub(super) fn overlap(from: Line, onto: Line, node: usize) -> Self {
         Self::mean(from, from.index_within(onto, node), onto.cells_of(from))
+    }
+
+    /// The mean of the samples on `from` over a `range` of fractional indices on `onto`.
+    pub(crate) fn over(from: Line, onto: Line, range: Range<f64>) -> Self {
+        let centre = from.index_of(onto, 0.5 * (range.start + range.end));
+        Self::mean(
+            from,
+            centre.clamp(0.0, (from.len - 1) as f64),
+            (range.end - range.start) * onto.cells_of(from),
+        )
     }
 
     /// The mean over so many samples' `width` around a fractional `index`.
@@ -118,7 +128,7 @@ impl Row {
 }
 
 /// A quadrature rule over one axis of a grid, whose unit is the cell.
-pub(super) struct Rule {
+pub(crate) struct Rule {
     /// Each sample's place and weight, in rising order.
     pub points: Vec<(f64, f64)>,
     /// The value at each end of the axis.
@@ -177,7 +187,19 @@ impl Rule {
 
     /// The windowed sinc around `centre`.
     fn around(&self, centre: f64, is_open: [bool; 2]) -> Row {
-        let reach = HALF_WIDTH as f64 * self.stretch;
+        self.around_with(centre, is_open, HALF_WIDTH, kernel)
+    }
+
+    /// Any `kernel` around `centre`, which vanishes from so many cells on.
+    pub fn around_with(
+        &self,
+        centre: f64,
+        is_open: [bool; 2],
+        half_width: usize,
+        kernel: impl Fn(f64) -> f64,
+    ) -> Row {
+        let kernel = &kernel;
+        let reach = half_width as f64 * self.stretch;
         let near = |centre: f64| {
             let start = self.points.partition_point(|p| p.0 <= centre - reach);
             let end = self.points.partition_point(|p| p.0 < centre + reach);

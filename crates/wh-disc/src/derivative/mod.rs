@@ -33,6 +33,16 @@ pub trait Dependence: Sync {
         Complex64::ZERO
     }
 
+    /// If the unknowns stand for a vector, the change of the pressure on the nodes, given u and the change of u.
+    fn pressure_change(
+        &self,
+        _change: &Terms,
+        _unknowns: [&[Complex64]; 2],
+        _sources: &[Source],
+    ) -> Vec<Complex64> {
+        Vec::new()
+    }
+
     /// Adds the derivative of `Re Σ amplitude · u(position)`, summed over the point sources `readings`. The unknowns
     /// `v` solve for those sources with no boundary data. Every rank must call it.
     fn add_gradient(

@@ -63,7 +63,21 @@ impl ParameterSpace {
 impl Medium {
     /// The field that a derivative with respect to `quantity` is about.
     pub(crate) fn parameter(&self, quantity: Quantity) -> Result<&Field<f64>, DiscError> {
-        let mut fields = self.fields().into_iter().flatten();
+        let shear = self
+            .shear_speed()
+            .map(|field| (field, Quantity::ShearSpeed));
+        let mut fields = self.fields().into_iter().chain([shear]).flatten();
+        if self.is_elastic()
+            && !matches!(
+                quantity,
+                Quantity::Speed | Quantity::ShearSpeed | Quantity::Density
+            )
+        {
+            return Err(DiscError::NoDerivative {
+                quantity,
+                reason: "an elastic medium has one only for its two speeds and its density; ask for those",
+            });
+        }
         let field = fields
             .find(|field| field.1 == quantity)
             .map(|field| field.0);
@@ -71,6 +85,7 @@ impl Medium {
             quantity,
             reason: match quantity {
                 Quantity::Density => "the divergence equation has none; use the acoustic one",
+                Quantity::ShearSpeed => "the medium has none; use the elastic equation",
                 Quantity::Damping | Quantity::Quality | Quantity::Attenuation => {
                     "the medium's loss is given in another way; ask for that, or give it in this way"
                 }

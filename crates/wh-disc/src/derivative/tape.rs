@@ -13,6 +13,10 @@ pub(crate) trait Number:
         self * factor.into()
     }
 
+    fn minus(self, other: Self) -> Self {
+        self + other.times(-1.0)
+    }
+
     fn sum(terms: impl Iterator<Item = Self>) -> Self {
         terms.fold(0.0.into(), Add::add)
     }

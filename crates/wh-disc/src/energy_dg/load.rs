@@ -43,6 +43,9 @@ impl EnergyDg {
                     )?;
                 }
                 SourceKind::Transducer(..) => return Err(crate::sheet::misfit(index)),
+                SourceKind::Force { .. } | SourceKind::Moment { .. } => {
+                    return Err(crate::source::needs_elasticity(index));
+                }
                 SourceKind::PlaneWave(..) => return Err(crate::scattering::misfit()),
                 SourceKind::Distributed(field) => {
                     for element in 0..count {

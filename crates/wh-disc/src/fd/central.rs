@@ -32,7 +32,7 @@ const SERIES_TERMS: usize = 160;
 const EXTRA_DEGREE: f64 = 0.25;
 
 /// The step at or above `phase`. The steps avoid the powers of two, on which a model of round numbers would sit.
-pub(super) fn round_up(phase: f64) -> f64 {
+pub(crate) fn round_up(phase: f64) -> f64 {
     (((phase.log2() * STEPS_IN_AN_OCTAVE - 0.5).ceil() + 0.5) / STEPS_IN_AN_OCTAVE).exp2()
 }
 

@@ -41,14 +41,16 @@ mod tuning;
 mod varying;
 mod walls;
 
-pub(crate) use self::central::Central;
+pub(crate) use self::central::{Central, round_up};
 pub(crate) use self::checks::checked_medium;
 pub use self::kernel::GridKernel;
 pub use self::operator::GridOperator;
 pub(crate) use self::overview::Overview;
-pub(crate) use self::sampler::GridSampler;
+pub(crate) use self::profile::{Profile, SHIFT};
+pub(crate) use self::sampler::{GridSampler, interpolation_band, locate, plane_wave_weights};
 pub(crate) use self::scales::scales;
 pub use self::scheme::{GridScheme, Stencil};
 pub use self::slabs::Slabs;
 pub use self::tuning::NarrowLayer;
+pub(crate) use self::tuning::{Layer, worst_layer};
 pub use self::walls::CoarseWall;

@@ -13,7 +13,7 @@ use crate::limits::PML_CELLS;
 
 /// `κ/ω`. The shift keeps static fields from growing. Near one it stretches the real axis as much as the imaginary,
 /// which is what weakens grazing and evanescent waves.
-pub(super) const SHIFT: f64 = 0.8;
+pub(crate) const SHIFT: f64 = 0.8;
 
 /// The cells for each factor of e off the error: these, plus these for each factor of e in the range of θ.
 const CELLS_FOR_ONE_WAVE: f64 = 1.4;
@@ -142,7 +142,7 @@ fn margin(reach: usize) -> usize {
 
 /// `σ = onset · (y/width)^power · exp(growth · y)`, at the depth y past the margin.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Profile {
+pub(crate) struct Profile {
     width: f64,
     margin: f64,
     onset: f64,

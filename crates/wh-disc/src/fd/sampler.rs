@@ -71,7 +71,7 @@ impl GridSampler {
                 .copied()
                 .filter(|&side| sides.get(side).is_dirichlet())
                 .collect(),
-            band: round_up(TAU / points_per_wavelength).clamp(NARROWEST_BAND, WIDEST_BAND),
+            band: interpolation_band(points_per_wavelength),
         }
     }
 
@@ -119,6 +119,9 @@ impl GridSampler {
             }
             // A Cartesian grid has turned it into points.
             SourceKind::Transducer(..) => return Err(sheet::misfit(index)),
+            SourceKind::Force { .. } | SourceKind::Moment { .. } => {
+                return Err(crate::source::needs_elasticity(index));
+            }
             SourceKind::PlaneWave(..) => return Err(scattering::misfit()),
         }
         Ok(())
@@ -221,29 +224,37 @@ impl GridSampler {
             .collect()
     }
 
-    /// Weights on the nearest nodes that are exact for waves at the Chebyshev points of the band.
+    /// [`plane_wave_weights`] on the nearest nodes.
     fn fit(&self, nodes: usize, x: f64) -> Vec<(usize, f64)> {
         let count = FIT_NODES.min(nodes);
         let first = (x as usize + 1)
             .saturating_sub(count / 2)
             .min(nodes - count);
 
-        // The points come in pairs ±k, so the functions cos kx + sin kx span both waves of each.
-        let wave = |row: usize, distance: f64| {
-            let phase = self.band * (PI * (row as f64 + 0.5) / count as f64).cos() * distance;
-            phase.cos() + phase.sin()
-        };
-        let at_nodes = Matrix::from_fn(count, count, |row, node| {
-            wave(row, (first + node) as f64 - x)
-        });
-        let at_point = Matrix::from_fn(count, 1, |_, _| 1.0);
-
-        let weights = dense::solve(&at_nodes, &at_point)
-            .expect("distinct waves below the Nyquist limit are independent on the nodes");
-        (0..count)
-            .map(|node| (first + node, weights[(node, 0)]))
-            .collect()
+        let weights = plane_wave_weights(self.band, count, x - first as f64);
+        (first..).zip(weights).collect()
     }
+}
+
+/// The largest wavenumber times the spacing that weights are made for. It goes in steps, so that they do not follow the speed.
+pub(crate) fn interpolation_band(points_per_wavelength: f64) -> f64 {
+    round_up(TAU / points_per_wavelength).clamp(NARROWEST_BAND, WIDEST_BAND)
+}
+
+/// Weights on `count` nodes that give the value at x cells from the first. They are exact for waves at the Chebyshev
+/// points of the `band`.
+pub(crate) fn plane_wave_weights(band: f64, count: usize, x: f64) -> Vec<f64> {
+    // The points come in pairs ±k, so the functions cos kx + sin kx span both waves of each.
+    let wave = |row: usize, distance: f64| {
+        let phase = band * (PI * (row as f64 + 0.5) / count as f64).cos() * distance;
+        phase.cos() + phase.sin()
+    };
+    let at_nodes = Matrix::from_fn(count, count, |row, node| wave(row, node as f64 - x));
+    let at_point = Matrix::from_fn(count, 1, |_, _| 1.0);
+
+    let weights = dense::solve(&at_nodes, &at_point)
+        .expect("distinct waves below the Nyquist limit are independent on the nodes");
+    (0..count).map(|node| weights[(node, 0)]).collect()
 }
 
 impl Nodal for GridSampler {
@@ -298,7 +309,7 @@ impl Nodal for GridSampler {
 }
 
 /// Refuses a position outside `grid`. `source` is the index of the source that it belongs to.
-pub(super) fn locate(
+pub(crate) fn locate(
     grid: &Grid,
     position: &[f64],
     source: Option<usize>,

@@ -52,7 +52,7 @@ impl GridScheme {
         Self { pml_error, ..self }
     }
 
-    pub(super) fn check(&self) -> Result<(), DiscError> {
+    pub(crate) fn check(&self) -> Result<(), DiscError> {
         if PML_ERRORS.contains(&self.pml_error) {
             Ok(())
         } else {

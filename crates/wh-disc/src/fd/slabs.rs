@@ -36,6 +36,12 @@ impl Slabs {
     /// The slabs of the [`GridOperator`](crate::GridOperator) with these arguments.
     pub fn new(grid: &Grid, order: usize, medium: &Medium, sides: &Sides) -> Self {
         let reach = (order / 2).clamp(1, MAX_REACH);
+        // An elastic step takes two differences, and its field is read as far as the widest step goes.
+        let (reach, spoiled) = match medium {
+            _ if medium.is_elastic() => (2 * reach, 2 * (MAX_REACH - reach)),
+            _ if medium.has_constant_stiffness() => (reach, 0),
+            _ => (reach, reach - 1),
+        };
         Self {
             dim: grid.dim(),
             nodes: grid.shape()[0],
@@ -43,11 +49,7 @@ impl Slabs {
             layers: [Side::XMin, Side::XMax]
                 .map(|side| sides.get(side).pml_cells().min(*PML_CELLS.end())),
             reach,
-            spoiled: if medium.has_constant_stiffness() {
-                0
-            } else {
-                reach - 1
-            },
+            spoiled,
         }
     }
 
@@ -100,7 +102,7 @@ impl Slabs {
         ]
     }
 
-    pub(super) fn slab(&self, ranks: &Ranks) -> Result<Slab, DiscError> {
+    pub(crate) fn slab(&self, ranks: &Ranks) -> Result<Slab, DiscError> {
         let rank = ranks.rank();
         let size = ranks.size();
         let most = self.most_ranks();
@@ -131,7 +133,7 @@ impl Slabs {
     }
 
     /// `slab` with the same planes of the grid, once the medium has settled the widths of the layers in `sides`.
-    pub(super) fn with_layers(&self, mut slab: Slab, sides: &Sides) -> Slab {
+    pub(crate) fn with_layers(&self, mut slab: Slab, sides: &Sides) -> Slab {
         if slab.part.is_split() {
             let [low, high] = [Side::XMin, Side::XMax].map(|side| sides.get(side).pml_cells());
             let planes = low + self.nodes + high;

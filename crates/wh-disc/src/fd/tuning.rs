@@ -31,7 +31,6 @@ pub struct NarrowLayer {
     pub cells: usize,
     /// The width that it would have been fitted with.
     pub wanted: usize,
-    error: f64,
 }
 
 /// What the medium decides. Every rank has the same.
@@ -63,41 +62,90 @@ impl Tuning {
             Stencil::Fitted => Central::fitted(reach, omega * spacing / slowest),
             Stencil::Taylor => Central::taylor(reach),
         };
+        let open = grid
+            .sides()
+            .iter()
+            .filter(|&&side| sides.get(side).is_pml());
+        let layers: Vec<Layer> = open
+            .map(|&side| {
+                Layer::new(
+                    grid,
+                    scheme,
+                    sides,
+                    side,
+                    omega,
+                    speeds_on(grid, side, slab, speed),
+                )
+            })
+            .collect();
         let mut tuning = Self {
             stencils: grid.spacing().iter().map(stencil).collect(),
             sides: sides.clone(),
             profiles: Default::default(),
-            narrow_layer: None,
+            narrow_layer: worst_layer(layers.iter()),
         };
-
-        for &side in grid
-            .sides()
-            .iter()
-            .filter(|&&side| sides.get(side).is_pml())
-        {
-            let waves = waves_at(grid, sides, side, omega, speeds_on(grid, side, slab, speed));
-            let wanted = waves.cells_for(scheme.pml_error, reach);
-            let cells = match sides.get(side) {
-                Boundary::Pml(cells) => *cells,
-                _ => wanted,
-            };
-            let profile = waves.profile(cells, reach);
-            tuning.sides = tuning.sides.with(side, Boundary::Pml(cells));
-            tuning.profiles[side as usize] = profile;
-
-            let error = waves.grazing_error(&profile);
-            let worst = tuning.narrow_layer.map(|layer| layer.error);
-            if cells < wanted && error > worst.unwrap_or(MOST_GRAZING_ERROR) {
-                tuning.narrow_layer = Some(NarrowLayer {
-                    side,
-                    cells,
-                    wanted,
-                    error,
-                });
-            }
+        for layer in layers {
+            tuning.sides = tuning.sides.with(layer.side, Boundary::Pml(layer.cells));
+            tuning.profiles[layer.side as usize] = layer.profile;
         }
         tuning
     }
+}
+
+/// The PML of one side.
+pub(crate) struct Layer {
+    pub side: Side,
+    pub cells: usize,
+    pub profile: Profile,
+    /// The width that it would be fitted with, and the error that it leaves along the side.
+    wanted: usize,
+    error: f64,
+}
+
+impl Layer {
+    /// For the fastest and the slowest of the `speeds` on `side`.
+    pub fn new(
+        grid: &Grid,
+        scheme: GridScheme,
+        sides: &Sides,
+        side: Side,
+        omega: f64,
+        speeds: [f64; 2],
+    ) -> Self {
+        let reach = scheme.order / 2;
+        let waves = waves_at(grid, sides, side, omega, speeds);
+        let wanted = waves.cells_for(scheme.pml_error, reach);
+        let cells = match sides.get(side) {
+            Boundary::Pml(cells) => *cells,
+            _ => wanted,
+        };
+        let profile = waves.profile(cells, reach);
+        Self {
+            side,
+            cells,
+            profile,
+            wanted,
+            error: waves.grazing_error(&profile),
+        }
+    }
+}
+
+/// The one of `layers` whose given width is furthest from enough.
+pub(crate) fn worst_layer<'a>(layers: impl Iterator<Item = &'a Layer>) -> Option<NarrowLayer> {
+    let narrow =
+        layers.filter(|layer| layer.cells < layer.wanted && layer.error > MOST_GRAZING_ERROR);
+    let worst = narrow.reduce(|worst, layer| {
+        if layer.error > worst.error {
+            layer
+        } else {
+            worst
+        }
+    })?;
+    Some(NarrowLayer {
+        side: worst.side,
+        cells: worst.cells,
+        wanted: worst.wanted,
+    })
 }
 
 /// The speed that the stencil is fitted to, given the `least` one.

@@ -61,6 +61,13 @@ pub unsafe trait Kernel<T: Real>: Send + Sync {
     /// How many arrays of coefficients a sweep reads beside the wave, to size tiles by.
     fn coefficient_arrays(&self) -> usize;
 
+    /// Whether the sweep of a row leaves terms in the memory for later rows within reach. A row is then true only if
+    /// those before it were swept at the same level.
+    #[doc(hidden)]
+    fn works_ahead(&self) -> bool {
+        false
+    }
+
     /// Sweeps `rows` of `planes` for one time level.
     ///
     /// At each level, a row must be swept after the rows before it in its plane, and after the same

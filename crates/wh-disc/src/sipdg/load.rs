@@ -132,6 +132,9 @@ impl Sipdg {
                 }
             }
             // They are added together.
+            SourceKind::Force { .. } | SourceKind::Moment { .. } => {
+                return Err(crate::source::needs_elasticity(index));
+            }
             SourceKind::PlaneWave(..) => {}
             SourceKind::Distributed(field) => {
                 let count = rule.points.len();

@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use num_complex::Complex64;
 use wh_krylov::{Euclidean, InnerProduct};
 use wh_time::disc::internal::DynHelmholtz;
-use wh_time::disc::{DiscError, Sampler};
+use wh_time::disc::{DiscError, Ranks};
 
 use super::backward_error::BackwardError;
 
@@ -55,6 +55,12 @@ pub struct Drowned {
     pub tolerance: Option<f64>,
 }
 
+/// The root mean square over all ranks.
+fn mean_size(field: &[Complex64], ranks: &Ranks) -> f64 {
+    let [square, count] = ranks.sum([Euclidean.dot(field, field).re, field.len() as f64]);
+    (square / count).sqrt()
+}
+
 impl NoiseFloor {
     /// For this rank's part of a `field`, which has that backward `error` and `residual`. Every rank must call it.
     pub fn new(
@@ -63,10 +69,7 @@ impl NoiseFloor {
         error: BackwardError,
         residual: f64,
     ) -> Self {
-        let own = [Euclidean.dot(field, field).re, field.len() as f64];
-        let [square, count] = operator.part().ranks().sum(own);
-        let mean_size = (square / count).sqrt();
-
+        let mean_size = mean_size(field, operator.part().ranks());
         let scales = operator.scales();
         let lifetime = 2.0 / scales.mean_damping;
         let gathering = if scales.crossing_time > DECAY_ACROSS * lifetime {
@@ -81,18 +84,26 @@ impl NoiseFloor {
         }
     }
 
-    /// Those of the `receivers` about which the whole `field` is under the floor. One that merely sits on a zero, as
+    /// That of a field that is `derived` from the one that this was made for. Every rank must call it.
+    pub fn of_derived(self, derived: &[Complex64], field: &[Complex64], ranks: &Ranks) -> Self {
+        let ratio = mean_size(derived, ranks) / mean_size(field, ranks).max(f64::MIN_POSITIVE);
+        Self {
+            level: ratio * self.level,
+            ..self
+        }
+    }
+
+    /// Those of the `receivers` about which the whole field, which has that `size_at` a position, is under the floor.
+    /// One that merely sits on a zero, as
     /// on a free surface or at a node of a standing wave, is not among them. Every rank must call it.
     ///
     /// # Errors
     /// A receiver lies outside the domain.
     pub fn drowned(
         &self,
-        sampler: &dyn Sampler,
-        field: &[Complex64],
+        size_at: impl Fn(&[f64]) -> Result<f64, DiscError>,
         receivers: &[&[f64]],
     ) -> Result<Option<Drowned>, DiscError> {
-        let size_at = |position: &[f64]| sampler.sample(field, position).map(Complex64::norm);
         let mut step = None;
         let mut levels = Vec::new();
         for (index, receiver) in receivers.iter().enumerate() {

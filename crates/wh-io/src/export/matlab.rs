@@ -27,7 +27,7 @@ const IS_COMPLEX: u32 = 0x800;
 /// Each element is padded to a multiple of this, which is also the length of its tag.
 const WORD: usize = 8;
 
-/// Writes `variables` of up to three axes and [`MOST_MATLAB_VALUES`], so that MATLAB's `u(i, j, k)` is `u[i, j, k]`.
+/// Writes `variables` of up to four axes and [`MOST_MATLAB_VALUES`], so that MATLAB's `u(i, j, k)` is `u[i, j, k]`.
 ///
 /// # Errors
 /// [`IoError::Write`].
@@ -75,7 +75,8 @@ fn write_matrix(out: &mut dyn Write, variable: &Variable) -> io::Result<()> {
 
     for part in 0..parts {
         out.write_all(&tag(DOUBLE, size_of_val(values) / parts)?)?;
-        first_axis_fastest(0, c_order(&shape))
+        (0..shape.get(3).copied().unwrap_or(1))
+            .flat_map(|last| first_axis_fastest(last, c_order(&shape)))
             .try_for_each(|place| out.write_all(&values[parts * place + part].to_le_bytes()))?;
     }
     Ok(())

@@ -26,8 +26,8 @@ const SPEED_CURVE: (u32, u32) = (1500, 260);
 const STACKED_MAP: (u32, u32) = (1800, 700);
 const SIDE_BY_SIDE_MAP: (u32, u32) = (800, 1100);
 
-const FIELD_LABEL: &str = "Re u";
-const SPEED_LABEL: &str = "speed c";
+pub(super) const FIELD_LABEL: &str = "Re u";
+pub(super) const SPEED_LABEL: &str = "speed c";
 
 /// A figure of `field` and `speed`, each with one value for every node of `grid`.
 ///
@@ -42,15 +42,12 @@ const SPEED_LABEL: &str = "speed c";
 pub fn field_figure(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Result<Figure, IoError> {
     check_count(grid.shape(), field.len())?;
     check_count(grid.shape(), speed.len())?;
+    let waves = [Shown::new(FIELD_LABEL, |node| field[node].re)];
+    let media = [Shown::new(SPEED_LABEL, |node| speed[node])];
     match grid.dim() {
         1 => Ok(curves(grid, field, speed)),
-        2 => maps(grid, &|node| field[node].re, &|node| speed[node]),
-        _ => slices(
-            grid,
-            strongest_node(field),
-            &|node| field[node].re,
-            &|node| speed[node],
-        ),
+        2 => maps(grid, &waves, &media),
+        _ => slices(grid, strongest_node(field), &waves, &media),
     }
 }
 
@@ -85,7 +82,7 @@ pub fn mesh_field_figure(
     let lengths = [0, 1]
         .map(|axis| mesh.extent(axis))
         .map(|(low, high)| high - low);
-    Ok(arranged(maps, lengths))
+    Ok(arranged(maps.into(), lengths))
 }
 
 fn curves(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Figure {
@@ -104,32 +101,56 @@ fn curves(grid: &Grid, field: &[Complex64], speed: &[f64]) -> Figure {
         .row([medium.size(SPEED_CURVE.0, SPEED_CURVE.1)])
 }
 
-/// A value for each node of a grid.
-type ByNode<'a> = &'a dyn Fn(usize) -> f64;
+/// A quantity with a value for each node of a grid.
+pub(super) struct Shown<'a> {
+    label: &'a str,
+    at: Box<dyn Fn(usize) -> f64 + 'a>,
+}
 
-pub(super) fn maps(grid: &Grid, real: ByNode, speed: ByNode) -> Result<Figure, IoError> {
+impl<'a> Shown<'a> {
+    pub fn new(label: &'a str, at: impl Fn(usize) -> f64 + 'a) -> Self {
+        Self {
+            label,
+            at: Box::new(at),
+        }
+    }
+}
+
+/// The `waves` share a colour scale.
+pub(super) fn maps(grid: &Grid, waves: &[Shown], media: &[Shown]) -> Result<Figure, IoError> {
     let rows = grid.shape()[1];
-    let wave = Raster::from_fn(grid.clone(), |i, j| real(i * rows + j))?;
-    let medium = Raster::from_fn(grid.clone(), |i, j| speed(i * rows + j))?;
-    let speed_scale = ColourScale::spanning(medium.values().iter().copied());
-    let wave_scale = ColourScale::diverging_clipped(wave.values().iter().copied(), CLIP_PERCENTILE);
-    let maps = [
-        HeatMap::new(wave, wave_scale)
-            .interpolation(Interpolation::Cubic)
-            .colour_bar(FIELD_LABEL),
-        HeatMap::new(medium, speed_scale).colour_bar(SPEED_LABEL),
-    ]
-    .map(HeatMap::y_down);
+    let raster = |shown: &Shown| Raster::from_fn(grid.clone(), |i, j| (shown.at)(i * rows + j));
+    let rasters: Vec<Raster> = waves.iter().map(raster).collect::<Result<_, _>>()?;
+    let wave_scale = ColourScale::diverging_clipped(all_values(&rasters), CLIP_PERCENTILE);
+
+    let mut maps = Vec::new();
+    for (wave, raster) in waves.iter().zip(rasters) {
+        let map = HeatMap::new(raster, wave_scale).interpolation(Interpolation::Cubic);
+        maps.push(map.colour_bar(wave.label).y_down());
+    }
+    for medium in media {
+        let raster = raster(medium)?;
+        let scale = ColourScale::spanning(raster.values().iter().copied());
+        maps.push(
+            HeatMap::new(raster, scale)
+                .colour_bar(medium.label)
+                .y_down(),
+        );
+    }
     Ok(arranged(maps, [length(grid, 0), length(grid, 1)]))
 }
 
-fn arranged(maps: [HeatMap; 2], [across, up]: [f64; 2]) -> Figure {
-    if across > WIDE * up {
-        let [wave, medium] = maps.map(|map| map.within(STACKED_MAP.0, STACKED_MAP.1));
-        Figure::new().row([wave]).row([medium])
-    } else {
-        Figure::new().row(maps.map(|map| map.within(SIDE_BY_SIDE_MAP.0, SIDE_BY_SIDE_MAP.1)))
-    }
+fn arranged(maps: Vec<HeatMap>, [across, up]: [f64; 2]) -> Figure {
+    let (columns, (width, height)) = match maps.len() {
+        _ if across > WIDE * up => (1, STACKED_MAP),
+        4 => (2, SIDE_BY_SIDE_MAP),
+        count => (count, SIDE_BY_SIDE_MAP),
+    };
+    let rows = maps.len() / columns;
+    let mut maps = maps.into_iter().map(|map| map.within(width, height));
+    (0..rows).fold(Figure::new(), |figure, _| {
+        figure.row(maps.by_ref().take(columns))
+    })
 }
 
 /// The first node at which `field` is largest.
@@ -150,11 +171,12 @@ pub(super) fn crossing(grid: &Grid, strongest: usize) -> [usize; 3] {
     [x, y, grid.shape()[2] / 2]
 }
 
+/// A row for each quantity. The `waves` share a colour scale.
 pub(super) fn slices(
     grid: &Grid,
     strongest: usize,
-    real: ByNode,
-    speed: ByNode,
+    waves: &[Shown],
+    media: &[Shown],
 ) -> Result<Figure, IoError> {
     let through = crossing(grid, strongest);
     let planes = [[0, 2], [1, 2], [0, 1]].map(|axes| Plane {
@@ -162,17 +184,16 @@ pub(super) fn slices(
         axes,
         through,
     });
-    let cut = |value_at: &dyn Fn(usize) -> f64| {
+    let cut = |shown: &Shown| {
         planes
             .iter()
-            .map(|plane| plane.cut(value_at))
+            .map(|plane| plane.cut(&shown.at))
             .collect::<Result<Vec<_>, _>>()
     };
 
-    let waves = cut(real)?;
-    let media = cut(speed)?;
-    let wave_scale = ColourScale::diverging_clipped(all_values(&waves), CLIP_PERCENTILE_3D);
-    let speed_scale = ColourScale::spanning(all_values(&media));
+    let cuts: Vec<Vec<Raster>> = waves.iter().map(cut).collect::<Result<_, _>>()?;
+    let values = cuts.iter().flat_map(|rasters| all_values(rasters));
+    let wave_scale = ColourScale::diverging_clipped(values, CLIP_PERCENTILE_3D);
 
     let row = |rasters: Vec<Raster>, scale, interpolation, label: &str| -> Vec<HeatMap> {
         let maps = planes.iter().zip(rasters).map(|(plane, raster)| {
@@ -188,9 +209,16 @@ pub(super) fn slices(
         });
         maps.collect()
     };
-    Ok(Figure::new()
-        .row(row(waves, wave_scale, Interpolation::Cubic, FIELD_LABEL))
-        .row(row(media, speed_scale, Interpolation::Linear, SPEED_LABEL)))
+    let mut figure = Figure::new();
+    for (wave, rasters) in waves.iter().zip(cuts) {
+        figure = figure.row(row(rasters, wave_scale, Interpolation::Cubic, wave.label));
+    }
+    for medium in media {
+        let rasters = cut(medium)?;
+        let scale = ColourScale::spanning(all_values(&rasters));
+        figure = figure.row(row(rasters, scale, Interpolation::Linear, medium.label));
+    }
+    Ok(figure)
 }
 
 fn all_values(rasters: &[Raster]) -> impl Iterator<Item = f64> {

@@ -56,3 +56,5 @@ pub use polar::PolarPlot;
 pub use raster::{Interpolation, Raster};
 pub use series::{Dash, Marker, Series};
 pub use sketch::FieldSketch;
+#[doc(hidden)]
+pub use sketch::elastic_figure;

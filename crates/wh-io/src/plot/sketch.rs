@@ -4,12 +4,16 @@ use num_complex::Complex64;
 use wh_mesh::Grid;
 
 use super::Figure;
-use super::field::{crossing, maps, slices};
+use super::field::{FIELD_LABEL, SPEED_LABEL, Shown, crossing, maps, slices};
 use crate::IoError;
 use crate::shape::{check_count, planes_of};
 
 /// A longer side of a 2D grid is averaged down to this many nodes, which is more than it has pixels.
 const MOST_NODES: usize = 2400;
+
+/// Where the real part and the speed are among the values of a place.
+const REAL: usize = 0;
+const SPEED: usize = 1;
 
 /// Builds the [`field_figure`](super::field_figure) of a 2D or 3D grid from small excerpts of its parts.
 #[derive(Debug, Clone)]
@@ -109,16 +113,28 @@ impl FieldSketch {
     /// [`IoError::Memory`] if there is no room for the maps, and [`IoError::PictureGrid`] if the grid
     /// is so long that its blocks overflow an `f64`.
     pub fn figure(&self) -> Result<Figure, IoError> {
-        let value = |place: Option<usize>, kind: usize| {
-            place
-                .and_then(|place| self.values.get(place))
-                .map_or(f64::NAN, |values| values[kind])
-        };
+        self.draw(
+            &[self.shown(FIELD_LABEL, REAL)],
+            &[self.shown(SPEED_LABEL, SPEED)],
+        )
+    }
+
+    /// One `kind` of its values: by node in 3D, and by block in 2D.
+    fn shown<'a>(&'a self, label: &'a str, kind: usize) -> Shown<'a> {
+        Shown::new(label, move |node| {
+            let place = match self.grid.dim() {
+                3 => self.place_on_slices(node),
+                _ => Some(node),
+            };
+            let values = place.and_then(|place| self.values.get(place));
+            values.map_or(f64::NAN, |values| values[kind])
+        })
+    }
+
+    fn draw(&self, waves: &[Shown], media: &[Shown]) -> Result<Figure, IoError> {
         let grid = &self.grid;
         if grid.dim() == 3 {
-            let [real, speed] =
-                [0, 1].map(|kind| move |node| value(self.place_on_slices(node), kind));
-            return slices(grid, self.strongest, &real, &speed);
+            return slices(grid, self.strongest, waves, media);
         }
 
         let spacing = [0, 1].map(|axis| grid.spacing()[axis] * self.block_sides()[axis] as f64);
@@ -127,9 +143,7 @@ impl FieldSketch {
         let blocks = Grid::new(&self.blocks(), &spacing)
             .and_then(|blocks| blocks.with_origin(&origin))
             .map_err(IoError::PictureGrid)?;
-        maps(&blocks, &|node| value(Some(node), 0), &|node| {
-            value(Some(node), 1)
-        })
+        maps(&blocks, waves, media)
     }
 
     /// The nodes along each side of a block, in 2D.
@@ -159,4 +173,30 @@ impl FieldSketch {
             .zip(through)
             .find_map(|((index, place), through)| (index == through).then_some(place))
     }
+}
+
+/// The figure of a displacement with so many `components`, or of a pressure if that is 1. The `sketches` have the
+/// components in turn, and the first two have the speeds of P and of S waves.
+///
+/// # Errors
+///
+/// As [`FieldSketch::figure`].
+///
+/// # Panics
+///
+/// If there are fewer than two sketches.
+pub fn elastic_figure(sketches: &[FieldSketch], components: usize) -> Result<Figure, IoError> {
+    let labels = match components {
+        1 => &["Re p"],
+        _ => &["Re u along x", "Re u along y", "Re u along z"][..components],
+    };
+    let waves = sketches.iter().zip(labels);
+    let waves: Vec<Shown> = waves
+        .map(|(sketch, label)| sketch.shown(label, REAL))
+        .collect();
+    let media = [
+        sketches[0].shown("P speed", SPEED),
+        sketches[1].shown("S speed", SPEED),
+    ];
+    sketches[0].draw(&waves, &media)
 }

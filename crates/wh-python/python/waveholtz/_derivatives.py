@@ -10,6 +10,9 @@ from . import _jobs, _native, _values
 from ._errors import InputError, optional
 from ._values import Complexes, Path, Reals
 
+# Those of the data. Only a displacement has the last.
+_AXES = ("frequency", "shot", "receiver", "component")
+
 
 def names(parameters: str | Iterable[str]) -> list[str]:
     return [parameters] if isinstance(parameters, str) else [str(name) for name in parameters]
@@ -39,10 +42,10 @@ def gradient(
         if [length for length in array.shape if length != 1] != [length for length in shape if length != 1]:
             raise InputError(
                 f"the observed data have the shape {array.shape}, but the survey has {shape} by "
-                "[frequency, shot, receiver]; lay them out as `Result.receivers`, with NaN for any that are missing"
+                f"[{', '.join(_AXES[: len(shape)])}]; lay them out as `Result.receivers`, with NaN for any that are missing"
             )
     parts = array.reshape(-1).view(np.float64)
-    job = _native.gradient(description, parameters, shape, parts, is_linear, out, _values.threads(threads))
+    job = _native.gradient(description, parameters, shape[:3], parts, is_linear, out, _values.threads(threads))
     return _jobs.wait(job, lambda got: (got["misfit"], {name: got["values"][name] for name in parameters}), progress)
 
 

@@ -47,16 +47,24 @@ def coordinates(places: Places) -> tuple[Reals, ...]:
 
 
 def field_figure(title: str, places: Places, field: Complexes, scene: dict[str, Any], focus: Any) -> Figure:
-    figure, rows = _figure(title, places, quantities=2)
-    if focus is None:
-        peak = _peak(places, field)
-        _draw_wave(rows[0], places, field, peak, "Re u")
+    is_elastic = scene["shear_speed"] is not None
+    if field.ndim > len(places.get("shape", field.shape)):
+        waves = {f"Re $u_{axis}$": wave for axis, wave in zip("xyz", np.moveaxis(field, -1, 0), strict=False)}
+    else:
+        waves = {"Re p" if is_elastic else "Re u": field}
+    speeds = {"P speed": scene["speed"], "S speed": scene["shear_speed"]} if is_elastic else {"speed": scene["speed"]}
+
+    figure, rows = _figure(title, places, quantities=len(waves) + len(speeds))
+    if focus is None or len(waves) > 1:
+        peak = _peak(places, np.linalg.norm(field, axis=-1) if len(waves) > 1 else field)
+        _draw_waves(rows, places, waves, peak)
     else:
         peak = focus["position"] if field.ndim == 3 else []
         _draw(rows[0], places, np.abs(field), peak, "|p|", cmap="magma", vmin=0, vmax=focus["peak"])
-    _draw(rows[1], scene["places"], scene["speed"], peak, "speed", cmap="viridis")
+    for row, (label, speed) in zip(rows[len(waves) :], speeds.items(), strict=True):
+        _draw(row, scene["places"], speed, peak, label, cmap="viridis")
     if len(coordinates(places)) == 2:
-        axes = rows[1][0]
+        axes = rows[len(waves)][0]
         for name, marker, colour in (("receivers", "v", "white"), ("sources", "*", "red")):
             if scene[name]:
                 x, y = np.transpose(scene[name])
@@ -68,7 +76,7 @@ def field_figure(title: str, places: Places, field: Complexes, scene: dict[str, 
 
 def mode_figure(title: str, places: Places, mode: Reals) -> Figure:
     figure, rows = _figure(title, places, quantities=1)
-    _draw_wave(rows[0], places, mode, _peak(places, mode), "φ")
+    _draw_waves(rows, places, {"φ": mode}, _peak(places, mode))
     return figure
 
 
@@ -97,7 +105,8 @@ def _figure(title: str, places: Places, quantities: int) -> tuple[Figure, list[l
     ratio = extents[-1] / extents[0] if len(extents) > 1 else _FLAT / 2
     panels = len(_SLICES) if len(extents) == 3 else 1
     is_flat = panels == 1 and ratio < _FLAT
-    rows, columns = (quantities, panels) if is_flat or panels > 1 else (1, quantities)
+    side_by_side = (2, 2) if quantities == 4 else (1, quantities)
+    rows, columns = (quantities, panels) if is_flat or panels > 1 else side_by_side
 
     side = _MAP_INCHES * (2 if is_flat else 1 if panels == 1 else 0.6)
     ratio = min(max(ratio, _FLATTEST), 1 / _FLATTEST) if panels == 1 else 1
@@ -118,9 +127,19 @@ def _peak(places: Places, field: NDArray[Any]) -> list[float]:
     return [float(along[index]) for along, index in zip(coordinates(places), node, strict=True)]
 
 
-def _draw_wave(panels: list[Axes], places: Places, wave: NDArray[Any], peak: list[float], label: str) -> None:
-    shown = [view[1] for view in _slices(places, wave.real, peak)] if peak else [wave.real]
+def _draw_waves(rows: list[list[Axes]], places: Places, waves: dict[str, NDArray[Any]], peak: list[float]) -> None:
+    """Draws each in its row, under its label and on one scale."""
+    shown = [wave.real for wave in waves.values()]
+    if peak:
+        shown = [view[1] for real in shown for view in _slices(places, real, peak)]
     limit = np.percentile(np.abs(np.concatenate([part.ravel() for part in shown])), _PERCENTILE) or 1.0
+    for panels, (label, wave) in zip(rows, waves.items(), strict=False):
+        _draw_wave(panels, places, wave, peak, label, float(limit))
+
+
+def _draw_wave(
+    panels: list[Axes], places: Places, wave: NDArray[Any], peak: list[float], label: str, limit: float
+) -> None:
     _draw(panels, places, wave.real, peak, label, cmap="RdBu_r", vmin=-limit, vmax=limit)
     if wave.ndim == 1 and np.iscomplexobj(wave):
         (x,) = coordinates(places)

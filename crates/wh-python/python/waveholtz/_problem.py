@@ -105,9 +105,9 @@ class Problem:
         """The misfit `½ Σ|u - observed|²`, and its derivative with respect to each value of the `parameters`.
 
         `observed` is shaped as `Result.receivers`, and NaN or a mask marks a missing value. The parameters are any of
-        `"speed"`, `"density"`, and the medium's `"damping"`, `"quality"` or `"attenuation"`. Each derivative has the
-        shape of its model, or else of the grid; on a mesh it has a value for each region or triangle. `out` names a
-        folder to write it to.
+        `"speed"`, `"density"`, and the medium's `"damping"`, `"quality"` or `"attenuation"`; an elastic problem has
+        `"speed"`, `"shear_speed"` and `"density"`. Each derivative has the shape of its model, or else of the grid; on
+        a mesh it has a value for each region or triangle. `out` names a folder to write it to.
         """
         names = _derivatives.names(parameters)
         return _derivatives.gradient(

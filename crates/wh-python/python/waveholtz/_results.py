@@ -43,7 +43,7 @@ class Result(_Placed):
     frequencies: Reals
     """In Hz."""
     receivers: Complexes
-    """The values at the receivers, indexed `[frequency, shot, receiver]`."""
+    """The values at the receivers, indexed `[frequency, shot, receiver]`, and then by a displacement's component."""
     far_field: Complexes
     """F along the directions of the problem's `far_field`, indexed `[frequency, shot, direction]`."""
     report: dict[str, Any]
@@ -68,11 +68,14 @@ class Result(_Placed):
                 self._fields[indices] = np.load(os.path.join(folder, solve["field"]))
 
     def _indices(self, frequency: int, shot: int) -> tuple[int, int]:
-        frequencies, shots, _ = self.receivers.shape
+        frequencies, shots = self.receivers.shape[:2]
         return _index(frequency, frequencies, "frequency"), _index(shot, shots, "shot")
 
     def field(self, frequency: int = 0, shot: int = 0) -> Complexes:
-        """The field of a frequency and a shot, by their indices: `[x, y, z]`, or on a mesh `[triangle, node]`."""
+        """The field of a frequency and a shot, by their indices: `[x, y, z]`, or on a mesh `[triangle, node]`.
+
+        A displacement has a last axis for the component.
+        """
         indices = self._indices(frequency, shot)
         if indices not in self._fields:
             raise InputError(
@@ -81,6 +84,11 @@ class Result(_Placed):
         return self._fields[indices]
 
     def _quantity(self, name: str, frequency: int, shot: int) -> Reals:
+        if "components" in self.report:
+            raise InputError(
+                f"the {name} cannot go with the elastic equation, since its formula holds for a fluid only; "
+                "take the pressure by `output={'field': 'pressure'}`"
+            )
         key = (name, *self._indices(frequency, shot))
         if key not in self._quantities:
             raise InputError(
@@ -105,7 +113,10 @@ class Result(_Placed):
         return title if self._solve(frequency, shot)["converged"] else f"{title}: NOT CONVERGED"
 
     def plot(self, frequency: int = 0, shot: int = 0) -> Figure:
-        """Draws the real part of a field, or its amplitude if it has a focus, beside the speed. It needs Matplotlib."""
+        """Draws the real part of a field, or its amplitude if it has a focus, beside the speed. It needs Matplotlib.
+
+        A displacement has a panel for each component, and an elastic medium one for each speed.
+        """
         field = self.field(frequency, shot)
         frequency, shot = self._indices(frequency, shot)
         scene = _jobs.wait(_native.scene(self._problem._description, frequency, shot), dict)

@@ -18,7 +18,10 @@ Path = str | os.PathLike[str]
 Change = tuple[str | None, str, Any]
 
 # Keys under which a list of numbers is a field. Anywhere else it is a position, a spacing or the like.
-_FIELDS = ("speed", "density", "damping", "quality", "attenuation", "array")
+_FIELDS = ("speed", "shear_speed", "density", "damping", "quality", "shear_quality", "attenuation", "array")
+
+# Keys under which an array may be complex.
+_MECHANISMS = ("force", "moment")
 
 # As the program's `--threads`.
 _MOST_THREADS = 4096
@@ -85,6 +88,8 @@ def plain(value: Any, name: str) -> Any:
         return [plain(item, f"{name}.{index}") for index, item in enumerate(value)]
 
     array = numbers(value, name)
+    if array.ndim > 0 and name.rpartition(".")[2] in _MECHANISMS:
+        return plain(array.tolist(), name)
     if array.ndim > 0:
         return reals(array, name)
     if array.dtype.kind == "c":

@@ -24,6 +24,8 @@ def receivers(problem: Problem, **parameters: jax.typing.ArrayLike) -> jax.Array
     The `parameters` are any of `speed`, `density`, and the key of the loss. Each has the shape of its gradient in
     `Problem.gradient`, or is one number. It works under `jit` and `vmap`, and gives first derivatives in reverse mode.
     The backward pass takes two solves for each shot, and keeps no field from the forward one.
+
+    An elastic problem has `shear_speed` in place of the loss, and a last axis for a displacement's component.
     """
     arrays = [jax.numpy.asarray(value) * 1.0 for value in parameters.values()]
     data_map = DataMap(problem, {name: array.shape for name, array in zip(parameters, arrays, strict=True)})

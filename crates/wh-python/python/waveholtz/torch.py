@@ -22,6 +22,8 @@ def receivers(problem: Problem, **parameters: torch.Tensor) -> torch.Tensor:
     The `parameters` are any of `speed`, `density`, and the key of the loss. Each has the shape of its gradient in
     `Problem.gradient`, or is one number. The solves run on the processor, wherever the tensors are. The backward pass
     takes two for each shot, and keeps no field from the forward one. It gives first derivatives only.
+
+    An elastic problem has `shear_speed` in place of the loss, and a last axis for a displacement's component.
     """
     tensors = [torch.as_tensor(value) for value in parameters.values()]
     data_map = DataMap(problem, {name: tensor.shape for name, tensor in zip(parameters, tensors, strict=True)})

@@ -17,7 +17,7 @@ pub struct BornData {
 }
 
 impl BornData {
-    /// The changes by `[shot, receiver]`, in C order.
+    /// The changes by `[shot, receiver]` and any component, in C order.
     pub fn values(&self) -> &[Complex64] {
         &self.values
     }
@@ -75,15 +75,33 @@ impl Jacobian {
             .for_each_shot(&self.shots, SOLVES_A_SHOT, observer, &|shot| {
                 let (u, mut solution) = shot.unknowns_and_solution()?;
                 let load = dependence.load_change(&change, &u, shot.sources);
-                let field = discretisation
-                    .field_without_data(shot.solve_again(load, &mut solution.report)?);
-
-                let first = shot.number * self.receivers.len();
-                for (receiver, position) in self.receivers.iter().enumerate() {
-                    let value = sampler.sample(&field, position)?
-                        + dependence.reading_change(&change, &u, position);
-                    locked(&values)[first + receiver] = value;
-                }
+                let moved = shot.solve_again(load, &mut solution.report)?;
+                let data = match discretisation.vector_form() {
+                    Some(form) if self.components > 1 => {
+                        let each = self
+                            .receivers
+                            .iter()
+                            .map(|position| form.displacement(&moved, position));
+                        each.collect::<Result<Vec<_>, _>>()?.concat()
+                    }
+                    form => {
+                        let field = match form {
+                            Some(_) => {
+                                dependence.pressure_change(&change, [&u, &moved], shot.sources)
+                            }
+                            None => discretisation.field_without_data(moved),
+                        };
+                        let read = |position: &Vec<f64>| {
+                            Ok(sampler.sample(&field, position)?
+                                + dependence.reading_change(&change, &u, position))
+                        };
+                        self.receivers
+                            .iter()
+                            .map(read)
+                            .collect::<Result<_, Error>>()?
+                    }
+                };
+                locked(&values)[shot.number * data.len()..][..data.len()].copy_from_slice(&data);
                 Ok(solution)
             })?;
         let values = std::mem::take(&mut *locked(&values));

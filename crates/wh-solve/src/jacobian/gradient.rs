@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use wh_disc::internal::DynDiscretisation;
 use wh_disc::{Complex64, Source};
 
 use super::turns::Turns;
@@ -112,12 +113,10 @@ impl Jacobian {
                     return Ok(solution);
                 }
 
-                let values = self
-                    .receivers
-                    .iter()
-                    .map(|position| solution.sample(position));
-                let (term, weights) = misfit(shot.number, &values.collect::<Result<Vec<_>, _>>()?);
-                let readings = readings(&self.receivers, &weights)?;
+                let values = Self::data(&self.receivers, self.components, &solution)?;
+                let (term, weights) = misfit(shot.number, &values);
+                let readings =
+                    readings(&*discretisation, &self.receivers, self.components, &weights)?;
                 let v = shot.solve_again(
                     discretisation.load_without_data(&readings)?,
                     &mut solution.report,
@@ -142,10 +141,11 @@ impl Solver {
     /// The adjoint field v of point sources with these `weights` at the `receivers`, and no boundary data. If u is the
     /// field of a unit source at x, then `Σ conj(weight) · u(receiver) = conj(v(x))`.
     ///
-    /// H is symmetric, so this is an ordinary solve between two conjugations, on the same factors or steppers.
+    /// H is symmetric, so this is an ordinary solve between two conjugations, on the same factors or steppers. In an
+    /// elastic medium the weights go by `[receiver, component]`, and u is the field of a load b of 1, which is a force of -1.
     ///
     /// # Errors
-    /// There is not one finite weight for each receiver, or as for [`solve`](Self::solve).
+    /// There is not one finite weight for each value, or as for [`solve`](Self::solve).
     pub fn solve_adjoint(
         &mut self,
         receivers: &[impl AsRef<[f64]>],
@@ -157,7 +157,8 @@ impl Solver {
             .discretisation
             .clone()
             .ok_or(Error::NoPositions)?;
-        let load = discretisation.load_without_data(&readings(receivers, weights)?)?;
+        let readings = readings(&*discretisation, receivers, self.components(), weights)?;
+        let load = discretisation.load_without_data(&readings)?;
         let mut solution = self.solve_load(&load, &mut keep_going)?;
         let data = discretisation.field(vec![Complex64::ZERO; load.len()]);
         for (value, data) in solution.field.iter_mut().zip(data) {
@@ -168,16 +169,30 @@ impl Solver {
 }
 
 /// The point sources whose field is the conjugate of the adjoint one.
-fn readings(receivers: &[impl AsRef<[f64]>], weights: &[Complex64]) -> Result<Vec<Source>, Error> {
-    check_length("the adjoint source", weights.len(), receivers.len())?;
+fn readings(
+    discretisation: &dyn DynDiscretisation,
+    receivers: &[impl AsRef<[f64]>],
+    components: usize,
+    weights: &[Complex64],
+) -> Result<Vec<Source>, Error> {
+    check_length(
+        "the adjoint source",
+        weights.len(),
+        receivers.len() * components,
+    )?;
     if !weights.iter().all(|weight| weight.is_finite()) {
         return Err(Error::NotFinite("the adjoint source"));
     }
+    let form = discretisation.vector_form();
+    let conjugates: Vec<Complex64> = weights.iter().map(Complex64::conj).collect();
     let pairs = receivers
         .iter()
-        .zip(weights)
-        .filter(|pair| *pair.1 != Complex64::ZERO);
+        .zip(conjugates.chunks(components))
+        .filter(|pair| pair.1.iter().any(|weight| *weight != Complex64::ZERO));
     Ok(pairs
-        .map(|(position, weight)| Source::point(position.as_ref(), weight.conj()))
+        .map(|(position, weights)| match &form {
+            Some(form) => form.transposed_reading(position.as_ref(), weights),
+            None => Source::point(position.as_ref(), weights[0]),
+        })
         .collect())
 }

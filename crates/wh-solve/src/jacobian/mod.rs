@@ -16,7 +16,7 @@ pub use self::born::BornData;
 pub use self::gradient::Gradient;
 use crate::problem::Domain;
 use crate::setup::Setup;
-use crate::{Error, Options, Problem, Solver};
+use crate::{Error, Options, Problem, Solution, Solver};
 
 /// Each shot takes a solve for its field, and one for that field's change or its adjoint.
 const SOLVES_A_SHOT: usize = 2;
@@ -52,11 +52,13 @@ pub struct Jacobian {
     receivers: Vec<Vec<f64>>,
     quantities: Vec<Quantity>,
     spaces: Vec<ParameterSpace>,
+    /// The values at each receiver.
+    components: usize,
 }
 
 impl Jacobian {
     /// For these `shots` and `receivers` of `problem` at `omega`. The `quantities` are any of the speed, the density,
-    /// and whichever of the damping and the quality factor the medium has.
+    /// and whichever of the damping and the quality factor the medium has. An elastic medium has its two speeds and its density.
     ///
     /// # Errors
     /// A shot has a plane wave, or as [`Solver::new`] and [`Problem::parameter_space`].
@@ -91,6 +93,7 @@ impl Jacobian {
             .iter()
             .map(|&quantity| problem.parameter_space(quantity));
         Ok(Self {
+            components: solver.components(),
             spaces: spaces.collect::<Result<_, _>>()?,
             solver,
             medium: problem.medium.clone(),
@@ -101,6 +104,15 @@ impl Jacobian {
                 .collect(),
             quantities: quantities.to_vec(),
         })
+    }
+
+    /// Makes an elastic problem's data its [pressure](crate::Solution::pressure). Otherwise they have a last axis for the
+    /// components of the displacement.
+    pub fn pressure(self) -> Self {
+        Self {
+            components: 1,
+            ..self
+        }
     }
 
     /// Where the values of each quantity lie.
@@ -118,7 +130,37 @@ impl Jacobian {
     }
 
     fn data_count(&self) -> usize {
-        self.shots.len() * self.receivers.len()
+        self.shots.len() * self.receivers.len() * self.components
+    }
+
+    /// One shot's data, from its `solution`.
+    fn data(
+        receivers: &[Vec<f64>],
+        components: usize,
+        solution: &Solution,
+    ) -> Result<Vec<Complex64>, Error> {
+        let pressure = (solution.components() > components).then(|| solution.pressure());
+        let read = |position: &Vec<f64>| {
+            pressure
+                .as_ref()
+                .unwrap_or(solution)
+                .sample_components(position)
+        };
+        Ok(receivers
+            .iter()
+            .map(read)
+            .collect::<Result<Vec<_>, _>>()?
+            .concat())
+    }
+}
+
+impl Solver {
+    /// Those of its fields.
+    fn components(&self) -> usize {
+        let discretisation = self.shared.setup.discretisation.as_ref();
+        discretisation
+            .and_then(|one| one.vector_form())
+            .map_or(1, |form| form.components())
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod cavities;
 mod curved;
+mod elastic;
 mod green;
 mod interfaces;
 mod invariants;

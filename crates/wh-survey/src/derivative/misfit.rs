@@ -10,6 +10,9 @@ use wh_solve::{Complex64, misfit};
 use crate::error::Error;
 use crate::wording;
 
+/// Those of the data. Only a displacement has the last.
+const AXES: [&str; 4] = ["frequency", "shot", "receiver", "component"];
+
 /// A shot's term of the misfit, and its adjoint source.
 type Term = (f64, Vec<Complex64>);
 type Custom = dyn Fn(usize, usize, &[Complex64]) -> Term + Send + Sync;
@@ -37,6 +40,7 @@ struct Data {
 
 impl Misfit {
     /// `½ Σ|u - observed|²`, for data of this `shape` by `[frequency, shot, receiver]`. NaN marks a missing one.
+    /// A displacement has a last axis for the component, which `shape` leaves out.
     pub fn least_squares(shape: [usize; 3], observed: Vec<Complex64>) -> Self {
         Self::of_observed(shape.to_vec(), observed, None)
     }
@@ -81,6 +85,7 @@ impl Misfit {
 
     /// Any other. From the indices of a frequency and a shot, and its values u at the receivers, `term` gives that
     /// shot's term φ and its adjoint source, which is `∂φ/∂Re u + i ∂φ/∂Im u` at each receiver.
+    /// A displacement goes by `[receiver, component]`.
     ///
     /// It is called once for each solve, on every rank that shares it, and from several threads at a time.
     pub fn custom(
@@ -108,7 +113,7 @@ impl Misfit {
     }
 
     /// Refuses data that do not fit a survey of this `shape`. Axes of length one may all be left out.
-    pub(super) fn check(&self, shape: [usize; 3]) -> Result<(), Error> {
+    pub(super) fn check(&self, shape: &[usize]) -> Result<(), Error> {
         let Kind::OfData(data) = &self.0 else {
             return Ok(());
         };
@@ -122,9 +127,14 @@ impl Misfit {
             .iter()
             .eq(shape.iter().filter(|&&length| length > 1));
 
-        let fault = if data.shape != shape && !is_squeezed {
+        // The shape that comes with data in memory has no axis for the component.
+        let is_whole =
+            data.shape == shape || (data.file.is_none() && shape.starts_with(&data.shape));
+
+        let fault = if !is_whole && !is_squeezed {
+            let axes = AXES[..shape.len()].join(", ");
             format!(
-                "have the shape {:?}, but the survey has {shape:?} by [frequency, shot, receiver]; lay them out as \
+                "have the shape {:?}, but the survey has {shape:?} by [{axes}]; lay them out as \
                  receivers.npy, with NaN for any that are missing",
                 data.shape
             )
@@ -132,11 +142,9 @@ impl Misfit {
             let count = wording::counted(data.values.len() as u64, "value");
             format!("have {count}; give one for each place of the shape {shape:?}")
         } else if let Some(index) = data.values.iter().position(|value| value.is_infinite()) {
-            let place = [
-                index / shape[2] / shape[1],
-                index / shape[2] % shape[1],
-                index % shape[2],
-            ];
+            let along =
+                |axis: usize| index / shape[axis + 1..].iter().product::<usize>() % shape[axis];
+            let place: Vec<usize> = (0..shape.len()).map(along).collect();
             format!("are infinite at {place:?}; use NaN for a value that is missing")
         } else if data.values.iter().all(|value| value.is_nan()) {
             "are all NaN, which marks a missing value; give at least one".to_owned()

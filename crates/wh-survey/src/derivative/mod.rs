@@ -35,7 +35,7 @@ pub struct Sums {
 }
 
 impl Differentiation<'_> {
-    /// Takes the shots of one `frequency`. Gives their Born data by `[shot, receiver]`, if those are the goal.
+    /// Takes the shots of one `frequency`. Gives their Born data by `[shot, receiver, component]`, if those are the goal.
     pub fn take(
         &self,
         mut jacobian: Jacobian,
@@ -54,7 +54,7 @@ impl Differentiation<'_> {
         match self.goal {
             Goal::Born(change) => {
                 let born = turned(jacobian.apply_observed(change, observer)?.values());
-                let shots = born.chunks(apertures.points().len());
+                let shots = born.chunks(apertures.points().len() * file.components());
                 Ok(Some(
                     shots.flat_map(|values| apertures.means(values)).collect(),
                 ))

@@ -6,14 +6,24 @@ use crate::error::Error;
 use crate::problem::{Domain, ProblemFile};
 use crate::wording;
 
-const NAMES: [&str; 5] = ["speed", "density", "damping", "quality", "attenuation"];
-const QUANTITIES: [Quantity; 5] = [
+const NAMES: [&str; 6] = [
+    "speed",
+    "density",
+    "damping",
+    "quality",
+    "attenuation",
+    "shear_speed",
+];
+const QUANTITIES: [Quantity; 6] = [
     Quantity::Speed,
     Quantity::Density,
     Quantity::Damping,
     Quantity::Quality,
     Quantity::Attenuation,
+    Quantity::ShearSpeed,
 ];
+
+const LOSSES: [&str; 4] = ["damping", "quality", "shear_quality", "attenuation"];
 
 pub struct Parameter {
     pub name: &'static str,
@@ -34,6 +44,11 @@ pub fn find(file: &ProblemFile, names: &[&str]) -> Result<Vec<Parameter>, Error>
     let frequency = file.frequencies()[0];
     let problem = file.problem(frequency);
     let parameter = |(place, name): (usize, &&str)| {
+        if file.is_elastic() && LOSSES.contains(name) {
+            return Err(Error::input(format!(
+                "the elastic equation has no derivative by `{name}`; name `speed`, `shear_speed` or `density`"
+            )));
+        }
         let index = NAMES
             .iter()
             .position(|known| known == name)
@@ -49,7 +64,12 @@ pub fn find(file: &ProblemFile, names: &[&str]) -> Result<Vec<Parameter>, Error>
             )));
         }
         let quantity = QUANTITIES[index];
-        if quantity == Quantity::Speed {
+        if quantity == Quantity::ShearSpeed && !file.is_elastic() {
+            return Err(Error::input(
+                "the parameter `shear_speed` is for the elastic equation only; use `equation = \"elastic\"`, or leave it out",
+            ));
+        }
+        if matches!(quantity, Quantity::Speed | Quantity::ShearSpeed) {
             refuse_moving_nodes(file.domain())?;
         }
         Ok(Parameter {

@@ -32,7 +32,7 @@ impl Runner<'_> {
         let file = self.read_to_differentiate(description)?;
         let parameters = parameters::find(&file, parameters)?;
         self.cluster
-            .agree(misfit.check(record::receivers_shape(&file)))?;
+            .agree(misfit.check(&record::data_shape(&file)))?;
         let world = self.cluster.ranks();
         let open =
             |path| GradientFolder::open(path, &file, &parameters, misfit.file(), self.observer);
@@ -131,12 +131,12 @@ impl Runner<'_> {
         &self,
         description: &Description,
         parameters: &[&str],
-    ) -> Result<(Vec<ParameterSpace>, [usize; 3]), Error> {
+    ) -> Result<(Vec<ParameterSpace>, Vec<usize>), Error> {
         let file = self.read(description)?;
         let spaces = parameters::find(&file, parameters)?
             .into_iter()
             .map(|parameter| parameter.space);
-        Ok((spaces.collect(), record::receivers_shape(&file)))
+        Ok((spaces.collect(), record::data_shape(&file)))
     }
 
     fn read_to_differentiate(&self, description: &Description) -> Result<ProblemFile, Error> {

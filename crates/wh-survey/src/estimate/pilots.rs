@@ -27,7 +27,9 @@ impl Pilots {
         };
         Self {
             shots,
-            gauge: domain.gauge(&file.receivers().points),
+            gauge: domain
+                .gauge(&file.receivers().points)
+                .with_components(file.components()),
         }
     }
 
@@ -51,7 +53,7 @@ impl Pilots {
     /// Whether a stored `rung` was read at these points.
     pub fn can_compare(&self, file: &ProblemFile, rung: &Rung) -> bool {
         let near = file.receivers().points.len() + self.gauge.probes().len();
-        rung.has_readings_of(near + file.scattering().far_field.len())
+        rung.has_readings_of(near * file.components() + file.scattering().far_field.len())
     }
 
     /// How much a solve differs between two levels, relative to the `better`.

@@ -1,6 +1,7 @@
 //! The arrays that a binding hands to its user.
 
 use num_complex::Complex64;
+use wh_solve::Field;
 
 use crate::description::Description;
 use crate::error::Error;
@@ -16,6 +17,11 @@ pub fn take_fields(results: &mut Results) -> Vec<((usize, usize), Vec<Complex64>
     fields
         .map(|(id, field)| ((id.frequency, id.shot), field))
         .collect()
+}
+
+/// The shape of the values at the receivers, with any axis for the component.
+pub fn data_shape(results: &Results) -> Vec<usize> {
+    crate::record::data_shape(&results.file)
 }
 
 /// The name of a quantity, and the indices of its frequency and its shot.
@@ -46,6 +52,8 @@ pub struct Scene {
     file: ProblemFile,
     /// At each node of the stated grid, or in each triangle of the stated mesh.
     pub speed: Vec<f64>,
+    /// Likewise, in an elastic problem.
+    pub shear_speed: Option<Vec<f64>>,
     pub sources: Vec<Vec<f64>>,
     pub receivers: Vec<Vec<f64>>,
 }
@@ -58,12 +66,17 @@ impl Scene {
             return Err(Error::input("the problem has no frequency of that index"));
         };
         let medium = file.medium(frequency);
-        let speed = match file.domain() {
-            Domain::Grid(on) => medium.speed().on_grid(&on.grid).map(Vec::from),
-            Domain::Mesh(on) => medium.speed().on_mesh(&on.mesh),
+        let values = |field: &Field<f64>| match file.domain() {
+            Domain::Grid(on) => field.on_grid(&on.grid).map(Vec::from),
+            Domain::Mesh(on) => field.on_mesh(&on.mesh),
         };
         Ok(Self {
-            speed: speed.map_err(Error::input)?,
+            speed: values(medium.speed()).map_err(Error::input)?,
+            shear_speed: medium
+                .shear_speed()
+                .map(values)
+                .transpose()
+                .map_err(Error::input)?,
             sources: file.source_positions(shot),
             receivers: file.receivers().points.clone(),
             file,
@@ -71,6 +84,6 @@ impl Scene {
     }
 
     pub fn layout(&self) -> Layout<'_> {
-        Layout(self.file.domain())
+        Layout(&self.file)
     }
 }

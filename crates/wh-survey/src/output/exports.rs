@@ -99,7 +99,7 @@ impl SolutionFiles<'_> {
 
         let mut variables = vec![Variable {
             name: "field",
-            shape,
+            shape: self.file.field_shape(),
             values: Values::Complex(&field),
         }];
         variables.extend(reals.iter().map(|(name, shape, values)| Variable {

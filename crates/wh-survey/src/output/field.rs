@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use wh_io::plot::{Figure, field_figure, mesh_field_figure};
 use wh_io::{npy, vtk};
 use wh_solve::Complex64;
 
@@ -29,11 +28,4 @@ pub fn write_vtk(
         Domain::Mesh(on) => vtk::write_vtu(path, &on.mesh, on.degree, field, speed)?,
     }
     Ok(())
-}
-
-pub fn figure(domain: &Domain, speed: &[f64], field: &[Complex64]) -> Result<Figure, WriteError> {
-    Ok(match domain {
-        Domain::Grid(on) => field_figure(&on.grid, field, speed)?,
-        Domain::Mesh(on) => mesh_field_figure(&on.mesh, on.degree, field, speed)?,
-    })
 }

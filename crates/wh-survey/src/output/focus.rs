@@ -18,7 +18,7 @@ const DIGITS: usize = 3;
 
 impl SolutionFiles<'_> {
     pub fn draw_focus(&self, path: &Path) -> Result<(), WriteError> {
-        let values = self.solution.field();
+        let values = self.focused.field();
         let speed = self.own_speed()?;
         let [largest] = self
             .ranks

@@ -124,11 +124,12 @@ impl<'a> OutputFolder<'a> {
     }
 
     /// Writes a solve, and notes its files in its `record`. A file that fails does not keep the
-    /// others from being written; the result says why each one failed.
+    /// others from being written; the result says why each one failed. The focus is that of `focused`.
     pub fn write_solve(
         &self,
         id: SolveId,
         solution: &Solution,
+        focused: &Solution,
         record: &mut Record,
     ) -> Vec<String> {
         let ranks = self.teams.own();
@@ -146,6 +147,7 @@ impl<'a> OutputFolder<'a> {
             ranks,
             id,
             solution,
+            focused,
             solve: &record.solve,
             speed: OnceCell::new(),
         };

@@ -30,7 +30,7 @@ pub fn load(folder: &Path, file: &ProblemFile, id: SolveId) -> Option<Record> {
             })
     };
 
-    let has_receivers = record.samples().len() == file.receivers().points.len()
+    let has_receivers = record.samples().len() == file.sample_count()
         && record.far_field.iter().len() == file.scattering().far_field.len();
     let field_files = names::field_files(file, id);
     let is_usable = has_receivers

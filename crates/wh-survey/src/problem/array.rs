@@ -101,10 +101,14 @@ impl ArraySpec {
 
     /// Each element, with the library's `phases` in the place of its own if there are any.
     pub fn at(&self, omega: f64, convention: Convention, phases: Option<&[f64]>) -> Vec<Source> {
-        let pressure = convention.input(&self.pressure, omega)([0.0; 3]);
         let element = |index| {
-            self.elements
-                .source(index, pressure, convention, phases.map(|all| all[index]))
+            self.elements.source(
+                index,
+                &self.pressure,
+                omega,
+                convention,
+                phases.map(|all| all[index]),
+            )
         };
         (0..self.faces().len()).map(element).collect()
     }

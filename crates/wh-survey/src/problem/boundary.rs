@@ -4,6 +4,7 @@ use wh_disc::internal::Level;
 use wh_solve::{Boundary, Complex64, Field, Grid, Problem, Side};
 
 use super::domain::{Domain, MeshDomain};
+use super::equation::Equation;
 use super::frequency::Convention;
 use crate::expression::{Expression, Scope};
 use crate::syntax::{Entry, InputError, Keys};
@@ -21,6 +22,9 @@ const CONDITION_KEYS: Keys = &[
     "neumann",
 ];
 
+/// What to use in place of a condition that the elastic equation lacks.
+const ELASTIC_SIDES: &str = "use \"pml\", \"free\" or \"rigid\"";
+
 /// From this `impedance` on, a side is so soft that a hard wall is more likely to be meant.
 const SUSPECT_IMPEDANCE: f64 = 5.0;
 
@@ -33,21 +37,21 @@ pub struct Boundaries {
 }
 
 impl Boundaries {
-    pub fn read(entry: &Entry, domain: &Domain) -> Result<Self, InputError> {
+    pub fn read(entry: &Entry, equation: Equation, domain: &Domain) -> Result<Self, InputError> {
         match domain {
-            Domain::Grid(on) => Self::on_grid(entry, &on.grid),
-            Domain::Mesh(on) => Self::on_mesh(entry, on),
+            Domain::Grid(on) => Self::on_grid(entry, equation, &on.grid),
+            Domain::Mesh(on) => Self::on_mesh(entry, equation, on),
         }
     }
 
-    fn on_mesh(entry: &Entry, on: &MeshDomain) -> Result<Self, InputError> {
+    fn on_mesh(entry: &Entry, equation: Equation, on: &MeshDomain) -> Result<Self, InputError> {
         let mut boundaries = Self::default();
         for (key, span, value) in entry.named_entries()? {
             let group = (key != "default").then(|| boundary_group(key, on));
             let group = group
                 .transpose()
                 .map_err(|fault| InputError::new(fault, span).help(on.group_list()))?;
-            let condition = Condition::read(&value, 2)?;
+            let condition = Condition::read(&value, equation, 2)?;
             match group {
                 Some(group) => boundaries.parts.push((group.to_owned(), condition)),
                 None => boundaries.default = Some(condition),
@@ -56,9 +60,9 @@ impl Boundaries {
         Ok(boundaries)
     }
 
-    fn on_grid(entry: &Entry, grid: &Grid) -> Result<Self, InputError> {
+    fn on_grid(entry: &Entry, equation: Equation, grid: &Grid) -> Result<Self, InputError> {
         let table = entry.table(KEYS)?;
-        let condition = |entry: &Entry| Condition::read(entry, grid.dim());
+        let condition = |entry: &Entry| Condition::read(entry, equation, grid.dim());
         let mut parts = Vec::new();
         for (index, named) in Side::ALL.into_iter().enumerate() {
             let Some(entry) = table.get(&named.to_string()) else {
@@ -157,14 +161,41 @@ enum Condition {
 }
 
 impl Condition {
-    fn read(entry: &Entry, dim: usize) -> Result<Self, InputError> {
+    /// One that is given by a word.
+    fn named(entry: &Entry, equation: Equation) -> Result<Self, InputError> {
+        let zero = Self::Plain(Boundary::Dirichlet);
+        let natural = Self::Plain(Boundary::Neumann);
+        let mut choices = vec![
+            ("pml", Self::Layer(None)),
+            ("impedance", Self::Plain(Boundary::Impedance(1.0))),
+            ("dirichlet", zero.clone()),
+            ("neumann", natural.clone()),
+        ];
+        match (equation, entry.text()) {
+            (Equation::Divergence, Ok(word @ ("free" | "rigid"))) => {
+                return Err(entry
+                    .invalid(format!("cannot be \"{word}\", since the divergence equation does not say what u stands for"))
+                    .help("use \"dirichlet\" for u = 0, or \"neumann\" for no flux"));
+            }
+            (Equation::Elastic, Ok("impedance")) => {
+                return Err(entry
+                    .invalid("cannot be \"impedance\" with the elastic equation")
+                    .help(ELASTIC_SIDES));
+            }
+            (Equation::Divergence, _) => {}
+            // The pressure vanishes on a free side, and the displacement on a rigid one.
+            (Equation::Acoustic, _) => choices.extend([("free", zero), ("rigid", natural)]),
+            (Equation::Elastic, _) => {
+                choices.retain(|choice| choice.0 != "impedance");
+                choices.extend([("free", natural), ("rigid", zero)]);
+            }
+        }
+        entry.choice(&choices)
+    }
+
+    fn read(entry: &Entry, equation: Equation, dim: usize) -> Result<Self, InputError> {
         if !entry.is_table() {
-            return entry.choice(&[
-                ("pml", Self::Layer(None)),
-                ("impedance", Self::Plain(Boundary::Impedance(1.0))),
-                ("dirichlet", Self::Plain(Boundary::Dirichlet)),
-                ("neumann", Self::Plain(Boundary::Neumann)),
-            ]);
+            return Self::named(entry, equation);
         }
         let table = entry.table(CONDITION_KEYS)?;
         let mut given = CONDITION_KEYS
@@ -178,6 +209,9 @@ impl Condition {
         };
         if let Some((other, _)) = given.next() {
             table.exclusive([key, other], "a side has one condition")?;
+        }
+        if key != "pml" {
+            equation.refuse_if_elastic(&table, &[key], ELASTIC_SIDES)?;
         }
         Ok(match key {
             "impedance" => Self::Plain(Boundary::Impedance(impedance(value)?)),

@@ -156,15 +156,17 @@ impl DerivedModel {
     }
 }
 
-/// The least value of a speed's `formula` at the samples of the fields that it names. Those without an
+/// Visits the values of `formula` at the samples of the fields that it names. Those without an
 /// origin of their own start at `origin`.
-pub fn least_speed(
+pub fn scan(
     entry: &Entry,
     formula: &Expression,
     fields: &NamedFields,
+    role: Role,
     omega: f64,
     origin: &[f64],
-) -> Result<f64, InputError> {
+    visit: impl FnMut(&[f64]),
+) -> Result<(), InputError> {
     let named = fields.named_by(formula);
     let mut arrays = Vec::new();
     for (_, model) in &named {
@@ -177,18 +179,10 @@ pub fn least_speed(
         });
     }
 
-    let formula = checked(
-        formula.real_of(omega),
-        Role::Speed,
-        origin.len(),
-        names_of(&named),
-    );
-    let mut least = f64::INFINITY;
-    let visit = |values: &[f64]| least = values.iter().copied().fold(least, f64::min);
+    let formula = checked(formula.real_of(omega), role, origin.len(), names_of(&named));
     Combination::new(arrays, [f64::INFINITY; 3])
         .and_then(|combination| combination.scan(&*formula, visit))
-        .map_err(|error| entry.error(error))?;
-    Ok(least)
+        .map_err(|error| entry.error(error))
 }
 
 /// How far apart the samples of `formula` may lie for `grid`. The position adds detail that no file has.

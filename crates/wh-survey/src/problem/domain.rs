@@ -58,7 +58,7 @@ pub struct Curved {
 #[serde(untagged)]
 pub enum LayoutKeys<'a> {
     Grid {
-        shape: &'a [usize],
+        shape: Vec<usize>,
         spacing: &'a [f64],
         origin: &'a [f64],
     },
@@ -93,15 +93,16 @@ impl Domain {
         }
     }
 
-    pub fn layout_keys(&self) -> LayoutKeys<'_> {
+    /// For a field of this `shape`.
+    pub(super) fn layout_keys(&self, shape: Vec<usize>) -> LayoutKeys<'_> {
         match self {
             Self::Grid(on) => LayoutKeys::Grid {
-                shape: on.grid.shape(),
+                shape,
                 spacing: on.grid.spacing(),
                 origin: on.grid.origin(),
             },
             Self::Mesh(on) => LayoutKeys::Mesh {
-                shape: self.field_shape(),
+                shape,
                 triangles: on.mesh.triangles().len(),
                 degree: on.degree,
             },

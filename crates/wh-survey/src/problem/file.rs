@@ -11,10 +11,11 @@ use wh_solve::{
 };
 
 use super::boundary::Boundaries;
-use super::domain::Domain;
+use super::domain::{Domain, LayoutKeys};
 use super::field::FieldSpec;
 use super::frequency::{Convention, Frequency};
 use super::medium::MediumSpec;
+use super::output_field::OutputField;
 use super::positions::Positions;
 use super::scattering::Scattering;
 use super::settings::{OutputSettings, SolverSettings};
@@ -46,6 +47,7 @@ pub struct ProblemFile {
     pub(super) apertures: Apertures,
     pub(super) solver: SolverSettings,
     pub(super) output: OutputSettings,
+    pub(super) field: OutputField,
     pub(super) focus_region: Option<FieldSpec>,
     pub(super) scan_frame: Option<ScanFrame>,
     pub(super) accuracy: Option<f64>,
@@ -119,12 +121,53 @@ impl ProblemFile {
         &self.scattering
     }
 
-    /// The library's `solution`, as the outputs show it.
+    /// The library's `solution`, as the outputs show it. Every rank must call this.
     pub fn shown(&self, solution: Solution) -> Solution {
-        self.convention.output(match self.scattering.is_scattered {
-            true => solution.scattered(),
-            false => solution,
-        })
+        self.convention.output(self.field.of(solution))
+    }
+
+    /// What the outputs hold.
+    pub fn field(&self) -> OutputField {
+        self.field
+    }
+
+    pub fn is_elastic(&self) -> bool {
+        self.medium.is_elastic()
+    }
+
+    /// The values that the outputs have at each point.
+    pub fn components(&self) -> usize {
+        self.field.components(self.domain.dim())
+    }
+
+    /// The shape of the outputs' values at points of this `shape`.
+    pub fn with_components(&self, shape: &[usize]) -> Vec<usize> {
+        let last = Some(self.components()).filter(|&components| components > 1);
+        shape.iter().copied().chain(last).collect()
+    }
+
+    /// The shape of a field in the outputs.
+    pub fn field_shape(&self) -> Vec<usize> {
+        self.with_components(&self.domain.field_shape())
+    }
+
+    pub fn layout_keys(&self) -> LayoutKeys<'_> {
+        self.domain.layout_keys(self.field_shape())
+    }
+
+    /// The values that a solve finds, without those in any layers.
+    pub fn unknowns(&self) -> usize {
+        let each = if self.is_elastic() {
+            self.domain.dim()
+        } else {
+            1
+        };
+        each * self.domain.field_shape().iter().product::<usize>()
+    }
+
+    /// The values of one solve at the receivers.
+    pub fn sample_count(&self) -> usize {
+        self.receivers.points.len() * self.components()
     }
 
     /// The solves of the whole survey.

@@ -10,6 +10,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::file::ProblemFile;
+use super::mechanism;
 use super::positions::Positions;
 use crate::error::Error;
 use crate::syntax::{Document, InputError};
@@ -180,8 +181,8 @@ impl ProblemFile {
             ("output.formats".into(), self.output().listing()),
         ]);
 
-        if self.scattering().is_scattered {
-            parts.insert("output.field".into(), "scattered".into());
+        if !self.field().is_default() {
+            parts.insert("output.field".into(), self.field().name().into());
         }
 
         for (key, value) in document
@@ -191,11 +192,17 @@ impl ProblemFile {
         {
             let name = &**key.get_ref();
             let inner = |key| value.get_ref().get(key);
-            let (name, value) = match (inner("transducer"), inner("focus_region")) {
-                (Some(_), _) if ["shots", "receivers"].contains(&name) => {
+            let mechanism = mechanism::KEYS
+                .iter()
+                .find_map(|&key| Some((key, inner(key)?)));
+            let (name, value) = match (inner("transducer"), inner("focus_region"), mechanism) {
+                (Some(_), _, _) if ["shots", "receivers"].contains(&name) => {
                     (format!("{name}.transducer"), value)
                 }
-                (_, Some(region)) if name == "output" => ("output.focus_region".to_owned(), region),
+                (_, Some(region), _) if name == "output" => {
+                    ("output.focus_region".to_owned(), region)
+                }
+                (_, _, Some((key, value))) if name == "shots" => (format!("shots.{key}"), value),
                 _ if LEFT_OUT.contains(&name) => continue,
                 _ => (name.to_owned(), value),
             };

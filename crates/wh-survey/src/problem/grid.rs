@@ -4,8 +4,8 @@ use wh_disc::internal::Ladder;
 use wh_solve::{Grid, RadialGrid, Stencil, Symmetry};
 
 use super::domain::GridDomain;
-use super::field::FieldInput;
 use super::frequency::Frequency;
+use super::medium::Speeds;
 use super::model::Model;
 use super::resolution::Resolution;
 use crate::syntax::{Entry, InputError, Table, keys};
@@ -38,6 +38,10 @@ impl<'a> GridTable<'a> {
         }
     }
 
+    pub fn keys(&self) -> &Table<'a> {
+        &self.table
+    }
+
     pub fn shape(&self) -> Option<&[usize]> {
         self.shape.as_deref()
     }
@@ -45,11 +49,11 @@ impl<'a> GridTable<'a> {
     /// With the key `accuracy` the spacing may be left out, and is then the coarsest to start from.
     pub fn domain(
         &self,
-        speed: &FieldInput,
+        speeds: &Speeds,
         frequencies: &[Frequency],
         accuracy: Option<&Entry>,
     ) -> Result<GridDomain, InputError> {
-        let grid = self.build(speed, frequencies, accuracy)?;
+        let grid = self.build(speeds, frequencies, accuracy)?;
         let stencil = self.table.read("stencil", |entry| {
             entry.choice(&[("fitted", Stencil::Fitted), ("taylor", Stencil::Taylor)])
         })?;
@@ -86,14 +90,15 @@ impl<'a> GridTable<'a> {
         Ok(self.table.read("geometry", radial)?.flatten())
     }
 
-    /// Builds the grid. Without a `shape` or a `size`, it covers the `speed` model.
+    /// Builds the grid. Without a `shape` or a `size`, it covers the model of the `speed`.
     fn build(
         &self,
-        speed: &FieldInput,
+        speeds: &Speeds,
         frequencies: &[Frequency],
         accuracy: Option<&Entry>,
     ) -> Result<Grid, InputError> {
         let table = &self.table;
+        let speed = &speeds.speed;
         table.exclusive(
             ["spacing", "points_per_wavelength"],
             "each sets the spacing",
@@ -119,15 +124,24 @@ impl<'a> GridTable<'a> {
         };
         let resolve = |resolution: Resolution, culprit: &Entry| {
             let cure = "if the speed is in other units than the lengths, such as km/s with metres, give its file a `scale`; beside a speed in m/s, lengths must be in metres and not millimetres";
+            let cure = match speeds.shear_speed {
+                Some(_) => format!(
+                    "the slowest shear wave sets the spacing, so let `shear_speed` jump from zero, or give `spacing`; {cure}"
+                ),
+                None => cure.to_owned(),
+            };
             place(extent.at_resolution(&resolution, &origin)?, culprit)
                 .map_err(|error| error.help(cure))
         };
         if let Some(entry) = table.get("points_per_wavelength") {
-            resolve(Resolution::read(entry, speed, frequencies, &origin)?, entry)
+            resolve(
+                Resolution::read(entry, speeds, frequencies, &origin)?,
+                entry,
+            )
         } else if let Some(entry) = accuracy.filter(|_| !is_spaced) {
             let circumstance = "with `accuracy` and no `spacing` of the grid";
             let points = Ladder::FEWEST_POINTS;
-            let resolution = Resolution::new(points, circumstance, speed, frequencies, &origin)?;
+            let resolution = Resolution::new(points, circumstance, speeds, frequencies, &origin)?;
             resolve(resolution, entry)
         } else {
             let example = "the distance between nodes, as in `spacing = 10.0`, or `points_per_wavelength = 6`; or `accuracy = 0.01` before any table";

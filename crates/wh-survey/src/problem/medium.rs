@@ -1,4 +1,4 @@
-//! `equation` and the `[medium]` table.
+//! The `[medium]` table.
 
 use std::sync::Mutex;
 
@@ -6,6 +6,7 @@ use wh_disc::internal::Stopwatch;
 use wh_solve::{AttenuationUnit, DiscError, Field, Medium};
 
 use super::domain::Domain;
+use super::equation::Equation;
 use super::field::{FieldInput, FieldSpec};
 use super::fields::NamedFields;
 use super::frequency::Frequency;
@@ -13,22 +14,6 @@ use super::role::Role;
 use crate::lock::locked;
 use crate::syntax::{Entry, InputError, Table};
 use crate::wording;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Equation {
-    Acoustic,
-    Divergence,
-}
-
-impl Equation {
-    pub fn read(root: &Table) -> Result<Self, InputError> {
-        let example = "`equation = \"acoustic\"` or `equation = \"divergence\"`, before any table";
-        root.require("equation", example)?.choice(&[
-            ("acoustic", Self::Acoustic),
-            ("divergence", Self::Divergence),
-        ])
-    }
-}
 
 /// How the loss is given.
 #[derive(Clone, Copy)]
@@ -100,11 +85,50 @@ fn unit(table: &Table) -> Result<AttenuationUnit, InputError> {
     }
 }
 
+/// The speeds, which are read before the grid because they may give it its shape and its spacing.
+pub struct Speeds<'a> {
+    pub speed: FieldInput<'a>,
+    /// That of an elastic medium.
+    pub shear_speed: Option<FieldInput<'a>>,
+}
+
+impl<'a> Speeds<'a> {
+    pub fn read(
+        table: &Table<'a>,
+        equation: Equation,
+        grid_shape: Option<&[usize]>,
+        fields: &'a NamedFields,
+    ) -> Result<Self, InputError> {
+        equation.refuse_if_scalar(table, &["shear_speed", "shear_quality"])?;
+        let read = |key, example, role| {
+            FieldInput::read(table.require(key, example)?, role, grid_shape, fields)
+        };
+        let example = "`shear_speed = 800.0`, say; it is zero in a fluid";
+        Ok(Self {
+            speed: read("speed", "`speed = 1500.0`, say", Role::Speed)?,
+            shear_speed: equation
+                .is_elastic()
+                .then(|| read("shear_speed", example, Role::ShearSpeed))
+                .transpose()?,
+        })
+    }
+
+    pub fn each(&self) -> impl Iterator<Item = (&FieldInput<'a>, Role)> {
+        let shear = self
+            .shear_speed
+            .iter()
+            .map(|speed| (speed, Role::ShearSpeed));
+        [(&self.speed, Role::Speed)].into_iter().chain(shear)
+    }
+}
+
 pub struct MediumSpec {
     equation: Equation,
     speed: FieldSpec,
+    shear_speed: Option<FieldSpec>,
     density: Option<FieldSpec>,
     loss: Option<(FieldSpec, Loss)>,
+    shear_quality: Option<FieldSpec>,
     /// The medium at the last ω. It keeps what a grid has filtered of it, for its clones too.
     last: Mutex<Option<(f64, Medium)>>,
     stopwatch: Stopwatch,
@@ -114,11 +138,21 @@ impl MediumSpec {
     pub fn read(
         table: &Table,
         equation: Equation,
-        speed: FieldInput,
+        speeds: Speeds,
         domain: &Domain,
         fields: &NamedFields,
         stopwatch: Stopwatch,
     ) -> Result<Self, InputError> {
+        equation.refuse_if_elastic(
+            table,
+            &[
+                "damping",
+                "attenuation",
+                "attenuation_unit",
+                "attenuation_power",
+            ],
+            "give the loss as `quality`, and as `shear_quality` if that of S waves differs",
+        )?;
         let loss = Loss::read(table)?;
         if let (Equation::Divergence, Some(density)) = (equation, table.get("density")) {
             let cure = "leave it out, or use `equation = \"acoustic\"`";
@@ -130,25 +164,42 @@ impl MediumSpec {
             |key, role| table.read(key, |entry| FieldSpec::read(entry, role, domain, fields));
         Ok(Self {
             equation,
-            speed: speed.onto(domain)?,
+            speed: speeds.speed.onto(domain)?,
+            shear_speed: speeds
+                .shear_speed
+                .map(|speed| speed.onto(domain))
+                .transpose()?,
             density: field("density", Role::Density)?,
             loss: match loss {
                 Some((key, role, loss)) => field(key, role)?.map(|field| (field, loss)),
                 None => None,
             },
+            shear_quality: field("shear_quality", Role::Quality)?,
             last: Mutex::default(),
             stopwatch,
         })
     }
 
     fn fields(&self) -> impl Iterator<Item = &FieldSpec> {
-        [Some(&self.speed), self.density.as_ref(), self.loss()]
-            .into_iter()
-            .flatten()
+        self.lossless_fields().chain(self.losses())
     }
 
-    fn loss(&self) -> Option<&FieldSpec> {
-        self.loss.as_ref().map(|loss| &loss.0)
+    fn lossless_fields(&self) -> impl Iterator<Item = &FieldSpec> {
+        [&self.speed]
+            .into_iter()
+            .chain(&self.shear_speed)
+            .chain(&self.density)
+    }
+
+    fn losses(&self) -> impl Iterator<Item = &FieldSpec> {
+        self.loss
+            .iter()
+            .map(|loss| &loss.0)
+            .chain(&self.shear_quality)
+    }
+
+    pub fn is_elastic(&self) -> bool {
+        self.equation.is_elastic()
     }
 
     /// At each of the `frequencies`, the speed at the node or in the triangle of `position`.
@@ -181,18 +232,18 @@ impl MediumSpec {
     }
 
     pub fn at(&self, omega: f64) -> Medium {
-        let loss = self.loss();
-        let is_lossless_part_fixed =
-            self.speed.is_fixed() && self.density.iter().all(FieldSpec::is_fixed);
+        let is_lossless_part_fixed = self.lossless_fields().all(FieldSpec::is_fixed);
 
         let last = &mut *locked(&self.last);
         let medium = match last.take() {
             Some((earlier, medium)) if earlier == omega => medium,
-            Some((_, medium)) if is_lossless_part_fixed && loss.is_none_or(FieldSpec::is_fixed) => {
+            Some((_, medium))
+                if is_lossless_part_fixed && self.losses().all(FieldSpec::is_fixed) =>
+            {
                 medium
             }
             Some((_, medium))
-                if is_lossless_part_fixed && loss.is_some_and(FieldSpec::is_uniform) =>
+                if is_lossless_part_fixed && self.losses().all(FieldSpec::is_uniform) =>
             {
                 self.with_loss(medium, omega)
             }
@@ -203,21 +254,29 @@ impl MediumSpec {
 
     fn lossless(&self, omega: f64) -> Medium {
         let speed = self.speed.at(omega);
-        let density = self.density.as_ref().map(|field| field.at(omega));
-        let medium = match self.equation {
-            Equation::Acoustic => Medium::acoustic(speed, density.unwrap_or(Field::constant(1.0))),
-            Equation::Divergence => Medium::divergence(speed),
+        let density = self
+            .density
+            .as_ref()
+            .map_or(Field::constant(1.0), |field| field.at(omega));
+        let medium = match (self.equation, &self.shear_speed) {
+            (Equation::Divergence, _) => Medium::divergence(speed),
+            (_, None) => Medium::acoustic(speed, density),
+            (_, Some(shear_speed)) => Medium::elastic(speed, shear_speed.at(omega), density),
         };
         medium.with_stopwatch(self.stopwatch.clone())
     }
 
     fn with_loss(&self, medium: Medium, omega: f64) -> Medium {
-        match &self.loss {
+        let medium = match &self.loss {
             Some((field, Loss::Damping)) => medium.with_damping(field.at(omega)),
             Some((field, Loss::Quality)) => medium.with_quality(field.at(omega)),
             Some((field, Loss::Attenuation(unit))) => {
                 medium.with_attenuation(field.at(omega), *unit)
             }
+            None => medium,
+        };
+        match &self.shear_quality {
+            Some(field) => medium.with_shear_quality(field.at(omega)),
             None => medium,
         }
     }

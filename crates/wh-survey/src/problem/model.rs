@@ -202,14 +202,13 @@ impl Model {
         self.spacing.as_deref()
     }
 
-    pub fn least_value(&self) -> Result<f64, InputError> {
-        let mut least = f64::INFINITY;
-        let mut visit = |values: &[f64]| least = values.iter().copied().fold(least, f64::min);
+    /// Visits all its values, in pieces.
+    pub fn scan(&self, mut visit: impl FnMut(&[f64])) -> Result<(), InputError> {
         match &self.storage {
             Storage::File(file) => file.scan(visit).map_err(|error| self.error(error))?,
             Storage::Memory(array) => visit(array.stored().values()),
         }
-        Ok(least)
+        Ok(())
     }
 
     fn error(&self, message: impl std::fmt::Display) -> InputError {

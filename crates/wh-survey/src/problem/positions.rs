@@ -7,7 +7,9 @@ use wh_io::table::{self, Column, DecimalMark, Drive};
 use wh_solve::{Source, Transducer};
 
 use super::domain::Domain;
+use super::equation::Equation;
 use super::frequency::Convention;
+use super::mechanism::{self, Mechanism};
 use super::{array, face};
 use crate::expression::Expression;
 use crate::syntax::{Entry, InputError, Keys, Table};
@@ -31,6 +33,8 @@ const KEYS: Keys = &[
     "side_direction",
     "elements",
     "focus",
+    "force",
+    "moment",
 ];
 
 /// Those of `elements`, of which the last are lists that go beside `positions`.
@@ -54,6 +58,8 @@ pub struct Positions {
     pub drives: Vec<Drive>,
     /// That of shots which are transducers.
     pub pressure: Option<Expression>,
+    /// That of shots which are points.
+    pub(super) mechanism: Mechanism,
 }
 
 /// How a file was understood.
@@ -66,12 +72,29 @@ pub struct Reading {
 
 impl Positions {
     /// `what` is "shot" or "receiver".
-    pub fn read(entry: &Entry, domain: &Domain, what: &str) -> Result<Self, InputError> {
+    pub(super) fn read(
+        entry: &Entry,
+        equation: Equation,
+        domain: &Domain,
+        what: &str,
+    ) -> Result<Self, InputError> {
         let table = entry.table(KEYS)?;
+        let is_shot = what == "shot";
+        let mut mechanisms = mechanism::KEYS.iter().filter_map(|key| table.get(key));
+        if let Some(entry) = mechanisms.next().filter(|_| !is_shot) {
+            return Err(entry
+                .invalid("does not apply to a receiver")
+                .help("leave it out"));
+        }
         let Some(kind) = table.get("transducer") else {
             face::refuse_keys(&table, &[face::KEYS, LISTS, &["pressure"]].concat())?;
-            return Self::of_table(&table, domain, what, false);
+            let mut positions = Self::of_table(&table, domain, what, false)?;
+            if is_shot {
+                positions.mechanism = Mechanism::read(&table, equation, domain.dim())?;
+            }
+            return Ok(positions);
         };
+        Mechanism::refuse_beside_a_face(&table)?;
         for key in ELEMENT_KEYS {
             table.exclusive(["elements", key], "the positions come from one place")?;
         }
@@ -84,7 +107,7 @@ impl Positions {
         let is_driven = |drive: &Drive| {
             drive.amplitude.is_some_and(|x| x != 1.0) || drive.phase.is_some_and(|x| x != 0.0)
         };
-        if what == "shot" {
+        if is_shot {
             positions.pressure = Some(array::pressure(&table)?);
         } else if let Some(entry) = table.get("pressure") {
             return Err(entry
@@ -118,17 +141,22 @@ impl Positions {
         }
     }
 
-    /// The source at one `index`: a unit point, or a face with this `pressure` and perhaps the library's `phase`.
+    /// The source at one `index`: a point, or a face with perhaps the library's `phase`. `strength` is the amplitude
+    /// of the one, and the pressure of the other.
     pub(super) fn source(
         &self,
         index: usize,
-        pressure: Complex64,
+        strength: &Expression,
+        omega: f64,
         convention: Convention,
         phase: Option<f64>,
     ) -> Source {
         let Some(face) = self.faces.get(index) else {
-            return Source::point(&self.points[index], 1.0);
+            return self
+                .mechanism
+                .at(&self.points[index], strength, omega, convention);
         };
+        let pressure = convention.input(strength, omega)([0.0; 3]);
         let drive = &self.drives[index];
         let own = convention.inward(Complex64::cis(drive.phase.unwrap_or(0.0)));
         let factor = drive.amplitude.unwrap_or(1.0) * phase.map_or(own, Complex64::cis);

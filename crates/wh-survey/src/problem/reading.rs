@@ -7,12 +7,14 @@ use wh_disc::internal::{Apertures, Level, Stopwatch};
 
 use super::boundary::Boundaries;
 use super::domain::Domain;
-use super::field::{FieldInput, FieldSpec};
+use super::equation::Equation;
+use super::field::FieldSpec;
 use super::fields::NamedFields;
 use super::file::ProblemFile;
 use super::frequency::{self, Convention};
 use super::grid::GridTable;
-use super::medium::{Equation, MediumSpec};
+use super::medium::{MediumSpec, Speeds};
+use super::output_field::OutputField;
 use super::positions::Positions;
 use super::role::Role;
 use super::scattering::Scattering;
@@ -56,21 +58,16 @@ impl ProblemFile {
         let fields = root
             .read("fields", |entry| NamedFields::read(entry, grid_shape))?
             .unwrap_or_default();
-        // The speed comes before the grid, because its file may give the grid its shape.
-        let speed = FieldInput::read(
-            medium_table.require("speed", "`speed = 1500.0`, say")?,
-            Role::Speed,
-            grid_shape,
-            &fields,
-        )?;
+        let speeds = Speeds::read(&medium_table, equation, grid_shape, &fields)?;
         let grid_table = grid_table.or_else(|| accuracy.map(|_| GridTable::empty()));
         let domain = match (given, grid_table) {
             (Some(domain), _) => domain,
-            (None, Some(table)) => Domain::Grid(
-                table
-                    .domain(&speed, &frequencies, root.get("accuracy"))?
-                    .into(),
-            ),
+            (None, Some(table)) => {
+                let on = table.domain(&speeds, &frequencies, root.get("accuracy"))?;
+                let domain = Domain::Grid(on.into());
+                equation.check_domain(table.keys(), &domain)?;
+                domain
+            }
             (None, None) => {
                 let example =
                     "a [grid] table with `shape` and `spacing`, or a [mesh] table with `file`";
@@ -84,7 +81,7 @@ impl ProblemFile {
             "[[source]] entries are summed into one solve, and [shots] are solved one by one",
         )?;
         let positions = |key, what| {
-            root.read(key, |entry| Positions::read(entry, &domain, what))
+            root.read(key, |entry| Positions::read(entry, equation, &domain, what))
                 .map(Option::unwrap_or_default)
         };
         let shots = positions("shots", "shot")?;
@@ -93,16 +90,19 @@ impl ProblemFile {
             return Err(entry.invalid("has no position").help("give at least one"));
         }
 
-        let scan_frame = speed
+        let scan_frame = speeds
+            .speed
             .models()
             .iter()
             .find_map(|model| model.scan_frame(&domain));
         let output = root.read("output", |entry| entry.table(keys::OUTPUT))?;
         let output = output.unwrap_or(Table::absent("output"));
-        let scattering = Scattering::read(&root, &output, &domain)?;
+        let scattering = Scattering::read(&root, &domain)?;
+        let field = OutputField::read(&root, &output, equation)?;
+        let components = field.components(domain.dim());
         admit(
             frequencies.len() * shots.points.len().max(scattering.incident.len()).max(1),
-            receivers.points.len() + scattering.far_field.len(),
+            receivers.points.len() * components + scattering.far_field.len(),
         )?;
 
         let mut file = Self {
@@ -113,24 +113,27 @@ impl ProblemFile {
                 MediumSpec::read(
                     &medium_table,
                     equation,
-                    speed,
+                    speeds,
                     &domain,
                     &fields,
                     stopwatch.clone(),
                 )
             })?,
             boundaries: root
-                .read("boundary", |entry| Boundaries::read(entry, &domain))?
+                .read("boundary", |entry| {
+                    Boundaries::read(entry, equation, &domain)
+                })?
                 .unwrap_or_default(),
-            sources: source::read(&root, &domain, &fields)?,
+            sources: source::read(&root, equation, &domain, &fields)?,
             convention: Convention::read(&root)?,
-            output: OutputSettings::read(&output, &domain)?,
+            output: OutputSettings::read(&output, equation, components, &domain)?,
+            field,
             focus_region: output.read("focus_region", |entry| {
                 FieldSpec::read(entry, Role::Any, &domain, &fields)
             })?,
             scan_frame,
             steering_speeds: Vec::new(),
-            apertures: apertures(&root, &receivers, &domain)?,
+            apertures: apertures(&root, &receivers, components, &domain)?,
             scattering,
             shots,
             receivers,
@@ -154,18 +157,24 @@ impl ProblemFile {
     }
 }
 
-/// Where the field is read for the `receivers`.
+/// Where a field of so many `components` is read for the `receivers`.
 fn apertures(
     root: &Table,
     receivers: &Positions,
+    components: usize,
     domain: &Domain,
 ) -> Result<Apertures, InputError> {
     let Some(entry) = root
         .get("receivers")
         .filter(|_| !receivers.faces.is_empty())
     else {
-        return Ok(Apertures::of_points(&receivers.points));
+        return Ok(Apertures::of_points(&receivers.points).with_components(components));
     };
+    if components > 1 {
+        return Err(entry
+            .error("a receiver that is a `transducer` reads the pressure, but the outputs hold the displacement")
+            .help("add `field = \"pressure\"` under [output], or use points"));
+    }
     let apertures = Apertures::of_faces(&receivers.faces, domain.spacing())
         .map_err(|error| entry.error(error))?;
     let mut points = apertures.points().iter();

@@ -5,6 +5,8 @@ use wh_io::Mean;
 #[derive(Clone, Copy)]
 pub enum Role {
     Speed,
+    /// Zero in a fluid.
+    ShearSpeed,
     Density,
     Damping,
     Quality,
@@ -18,6 +20,9 @@ impl Role {
     pub fn requirement(self) -> (&'static str, fn(f64) -> bool) {
         match self {
             Self::Speed => ("speeds, positive and finite", |x| x > 0.0 && x.is_finite()),
+            Self::ShearSpeed => ("shear speeds, finite and not negative", |x| {
+                x >= 0.0 && x.is_finite()
+            }),
             Self::Density => ("densities, positive and finite", |x| {
                 x > 0.0 && x.is_finite()
             }),
@@ -32,7 +37,7 @@ impl Role {
         }
     }
 
-    /// Travel time goes with 1/c, and loss with 1/Q.
+    /// Travel time goes with 1/c, and loss with 1/Q. A shear speed may be zero, and so has no inverse.
     pub fn mean(self) -> Mean {
         match self {
             Self::Speed | Self::Quality => Mean::Harmonic,

@@ -1,4 +1,4 @@
-//! The `[incident]` and `[far_field]` tables, and `field` under `[output]`.
+//! The `[incident]` and `[far_field]` tables.
 
 use num_complex::Complex64;
 use wh_solve::Source;
@@ -22,12 +22,10 @@ pub struct Scattering {
     pub incident: Vec<Vec<f64>>,
     amplitude: Expression,
     pub far_field: Vec<Vec<f64>>,
-    /// Whether the incident wave is left out of the outputs.
-    pub is_scattered: bool,
 }
 
 impl Scattering {
-    pub fn read(root: &Table, output: &Table, domain: &Domain) -> Result<Self, InputError> {
+    pub fn read(root: &Table, domain: &Domain) -> Result<Self, InputError> {
         root.exclusive(
             ["incident", "shots"],
             "each direction of [incident] is a shot",
@@ -49,16 +47,12 @@ impl Scattering {
 
         let amplitude = incident.as_ref().and_then(|table| table.get("amplitude"));
         let amplitude = amplitude.map(read_amplitude);
-        let is_scattered = output.read("field", |entry| {
-            is_scattered(entry, output, incident.is_some())
-        })?;
         Ok(Self {
             incident: directions(&incident, INCIDENT_KEYS.split_at(3).0)?,
             amplitude: amplitude
                 .transpose()?
                 .unwrap_or(Expression::constant(Complex64::ONE)),
             far_field: directions(&far_field, FAR_FIELD_KEYS)?,
-            is_scattered: is_scattered.unwrap_or(false),
         })
     }
 
@@ -98,25 +92,6 @@ impl Scattering {
         self.incident
             .first()
             .is_some_and(|direction| direction.len() == 3)
-    }
-}
-
-fn is_scattered(entry: &Entry, output: &Table, has_incident: bool) -> Result<bool, InputError> {
-    match entry.choice(&[("total", false), ("scattered", true)])? {
-        true if !has_incident => Err(entry
-            .invalid("cannot be \"scattered\" without an incident wave")
-            .help("add an [incident] table, or leave it out")),
-        true if output
-            .get("quantities")
-            .is_some_and(|list| !list.items().is_empty()) =>
-        {
-            Err(entry
-                .invalid(
-                    "cannot be \"scattered\" with `quantities`, which are those of the total field",
-                )
-                .help("leave one of them out"))
-        }
-        is_scattered => Ok(is_scattered),
     }
 }
 

@@ -5,6 +5,7 @@ use wh_io::internal::{MOST_MATLAB_VALUES, MOST_NIFTI_VOXELS};
 use wh_solve::{Method, Options, SimdLevel, Stepping};
 
 use super::domain::Domain;
+use super::equation::Equation;
 use crate::machine;
 use crate::syntax::{Entry, InputError, Table, keys};
 
@@ -176,13 +177,23 @@ fn chosen<const N: usize>(entry: &Entry, names: [&str; N]) -> Result<[bool; N], 
 }
 
 impl OutputSettings {
-    pub fn read(table: &Table, domain: &Domain) -> Result<Self, InputError> {
+    /// For a field of so many `components`.
+    pub fn read(
+        table: &Table,
+        equation: Equation,
+        components: usize,
+        domain: &Domain,
+    ) -> Result<Self, InputError> {
         let mut settings = Self {
             checkpoint_seconds: table.read("checkpoint_seconds", Entry::positive_number)?,
             ..Self::default()
         };
         if let Some(entry) = table.get("quantities") {
             [settings.intensity, settings.heating] = chosen(entry, QUANTITIES)?;
+        }
+        if settings.exposures().next().is_some() {
+            let cure = "their formulas hold for a fluid only; leave them out, and take the pressure by `field = \"pressure\"`";
+            equation.refuse_if_elastic(table, &["quantities"], cure)?;
         }
         let Some(entry) = table.get("formats") else {
             return Ok(settings);
@@ -196,12 +207,20 @@ impl OutputSettings {
             settings.matlab,
         ] = chosen(entry, FORMATS)?;
 
+        if settings.nifti && components > 1 {
+            return Err(entry
+                .error("a NIfTI image holds one value at a node, but a displacement has several")
+                .help("add `field = \"pressure\"`, or use \"vtk\" or \"hdf5\""));
+        }
+
         let shape = domain.field_shape();
         let fault = if settings.nifti && matches!(domain, Domain::Mesh(_)) {
             "NIfTI holds no mesh"
         } else if settings.nifti && shape.iter().any(|&length| length > MOST_NIFTI_VOXELS) {
             "the grid has too many nodes along an axis for NIfTI"
-        } else if settings.matlab && shape.iter().product::<usize>() > MOST_MATLAB_VALUES {
+        } else if settings.matlab
+            && components * shape.iter().product::<usize>() > MOST_MATLAB_VALUES
+        {
             "the field is too large for MATLAB's format, which ends at 2 GiB"
         } else {
             return Ok(settings);

@@ -7,6 +7,7 @@ use super::array::{ArraySpec, Steering};
 use super::file::ProblemFile;
 use super::frequency::Frequency;
 use super::source::SourceSpec;
+use crate::expression::Expression;
 
 /// A face is kept clear of an error's probes by points that are this many cells apart.
 const CELLS_APART: f64 = 3.0;
@@ -85,12 +86,14 @@ impl ProblemFile {
     ) -> Vec<Vec<Source>> {
         let omega = frequency.omega;
         if !self.shots.points.is_empty() {
-            let pressure = self.shots.pressure.as_ref();
-            let pressure = pressure.map_or(Complex64::ONE, |pressure| {
-                self.convention.input(pressure, omega)([0.0; 3])
-            });
-            let source =
-                |&shot: &usize| vec![self.shots.source(shot, pressure, self.convention, None)];
+            let unit = Expression::constant(Complex64::ONE);
+            let strength = self.shots.pressure.as_ref().unwrap_or(&unit);
+            let source = |&shot: &usize| {
+                vec![
+                    self.shots
+                        .source(shot, strength, omega, self.convention, None),
+                ]
+            };
             return shots.iter().map(source).collect();
         }
 

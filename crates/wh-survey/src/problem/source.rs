@@ -6,9 +6,11 @@ use wh_solve::{Field, Source};
 use super::array::ArraySpec;
 use super::derived::DerivedModel;
 use super::domain::Domain;
+use super::equation::Equation;
 use super::face;
 use super::fields::NamedFields;
 use super::frequency::Convention;
+use super::mechanism::Mechanism;
 use super::model::{Model, ModelValues};
 use super::regions::RegionValues;
 use super::role::Role;
@@ -18,6 +20,8 @@ use crate::syntax::{Entry, InputError, Keys, Table};
 const KEYS: Keys = &[
     "position",
     "amplitude",
+    "force",
+    "moment",
     "field",
     "transducer",
     "pressure",
@@ -36,6 +40,7 @@ const KEYS: Keys = &[
 pub enum SourceSpec {
     Point {
         position: Vec<f64>,
+        mechanism: Mechanism,
         amplitude: Expression,
     },
     Array(Box<ArraySpec>),
@@ -53,19 +58,26 @@ pub enum SourceSpec {
 
 pub fn read(
     root: &Table,
+    equation: Equation,
     domain: &Domain,
     fields: &NamedFields,
 ) -> Result<Vec<SourceSpec>, InputError> {
     let sources = root.read("source", |entry| {
-        entry.list(|item| SourceSpec::read(item, domain, fields))
+        entry.list(|item| SourceSpec::read(item, equation, domain, fields))
     })?;
     Ok(sources.unwrap_or_default())
 }
 
 impl SourceSpec {
-    fn read(entry: &Entry, domain: &Domain, fields: &NamedFields) -> Result<Self, InputError> {
+    fn read(
+        entry: &Entry,
+        equation: Equation,
+        domain: &Domain,
+        fields: &NamedFields,
+    ) -> Result<Self, InputError> {
         let table = entry.table(KEYS)?;
         if let Some(kind) = table.get("transducer") {
+            Mechanism::refuse_beside_a_face(&table)?;
             return Ok(Self::Array(ArraySpec::read(&table, kind, domain)?.into()));
         }
         face::refuse_keys(&table, &[face::KEYS, &["pressure", "phasing"]].concat())?;
@@ -73,6 +85,9 @@ impl SourceSpec {
             ["position", "field"],
             "a source is a point or a field, and each has its own [[source]]",
         )?;
+        let cure = "give a `position` with a `force` or a `moment`, or a `transducer`";
+        equation.refuse_if_elastic(&table, &["field"], cure)?;
+        let mechanism = Mechanism::read(&table, equation, domain.dim())?;
         let has_values = table.get("field").is_some_and(Model::is_given_by);
         let scope = Scope::of_field(domain.dim());
         // With a model or regions, the amplitude is one factor for all the values.
@@ -89,6 +104,7 @@ impl SourceSpec {
         Ok(match (table.get("position"), table.get("field")) {
             (Some(position), _) => Self::Point {
                 position: domain.position(position, "source")?,
+                mechanism,
                 amplitude,
             },
             (None, Some(field)) if field.has_key("regions") => Self::Regions {
@@ -108,6 +124,9 @@ impl SourceSpec {
                 }
                 let model = DerivedModel::new(field, formula, fields, Role::Any, domain)?;
                 Self::Derived(Box::new(model))
+            }
+            (None, None) if equation.is_elastic() => {
+                return Err(table.missing("`position`", "the `position` at which it acts"));
             }
             (None, None) => {
                 let example = "`position` for a point source, or `field` for a distributed one";
@@ -137,11 +156,9 @@ impl SourceSpec {
             Self::Array(array) => return array.at(omega, convention, phases),
             Self::Point {
                 position,
+                mechanism,
                 amplitude,
-            } => {
-                let point = std::array::from_fn(|axis| position.get(axis).copied().unwrap_or(0.0));
-                Source::point(position, convention.input(amplitude, omega)(point))
-            }
+            } => mechanism.at(position, amplitude, omega, convention),
             Self::Formula(formula) => {
                 Source::distributed(Field::function(convention.input(formula, omega)))
             }

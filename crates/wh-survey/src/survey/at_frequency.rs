@@ -122,10 +122,13 @@ impl ShotObserver for AtFrequency<'_> {
         }
 
         let id = self.id(shot);
+        // A focus is that of the pressure, whatever the outputs hold.
+        let needs_pressure = survey.file.components() > 1 && survey.finds_focus(id);
+        let pressure = needs_pressure.then(|| solution.pressure());
         let solution = survey.file.shown(solution);
         let mut warnings = self.warnings.clone();
         warnings.extend(survey.announce(id, &solution));
-        survey.keep(id, solution, warnings, &self.phases);
+        survey.keep(id, solution, pressure, warnings, &self.phases);
         survey.flow()
     }
 }

@@ -13,7 +13,7 @@ use crate::ledger::Ledger;
 use crate::lock::locked;
 use crate::observer::{Observer, Task, heard_on_first_rank};
 use crate::output::OutputFolder;
-use crate::problem::ProblemFile;
+use crate::problem::{OutputField, ProblemFile};
 use crate::record::{Record, Values};
 use crate::solve_id::SolveId;
 use crate::stage::{Stage, Told};
@@ -208,12 +208,16 @@ impl<'a> Survey<'a> {
             file.apertures().points(),
             &quantities,
         );
+        let jacobian = jacobian.map(|jacobian| match file.field() {
+            OutputField::Pressure => jacobian.pressure(),
+            _ => jacobian,
+        });
         let born =
             jacobian.and_then(|jacobian| differentiation.take(jacobian, file, index, &observer));
         for (shot, values) in born
             .map_err(blame)?
             .iter()
-            .flat_map(|born| born.chunks(file.receivers().points.len()))
+            .flat_map(|born| born.chunks(file.sample_count()))
             .enumerate()
         {
             if let Some(record) = locked(&self.ledger).records.get_mut(&observer.id(shot)) {
@@ -264,6 +268,11 @@ impl<'a> Survey<'a> {
         Ok(Some(phases))
     }
 
+    /// Whether the solve `id` reports its focus.
+    fn finds_focus(&self, id: SolveId) -> bool {
+        self.stage.is_kept && self.stage.differentiation.is_none() && self.file.has_focus(id.shot)
+    }
+
     /// Adds its focus to the `record` of a solve whose field is a result.
     fn find_focus(
         &self,
@@ -271,10 +280,7 @@ impl<'a> Survey<'a> {
         solution: &Solution,
         record: &mut Record,
     ) -> Result<(), Error> {
-        if !(self.stage.is_kept
-            && self.stage.differentiation.is_none()
-            && self.file.has_focus(id.shot))
-        {
+        if !self.finds_focus(id) {
             return Ok(());
         }
         record.solve.focus = focus::find(
@@ -336,20 +342,30 @@ impl<'a> Survey<'a> {
         warnings
     }
 
-    /// Samples a solve, writes it if there is a folder, and enters it in the ledger.
-    fn keep(&self, id: SolveId, solution: Solution, warnings: Vec<String>, phases: &[f64]) {
+    /// Samples a solve, writes it if there is a folder, and enters it in the ledger. A displacement comes with
+    /// its `pressure` if it has a focus.
+    fn keep(
+        &self,
+        id: SolveId,
+        solution: Solution,
+        pressure: Option<Solution>,
+        warnings: Vec<String>,
+        phases: &[f64],
+    ) {
         let apertures = self.file.apertures();
         let values = apertures
             .points()
             .iter()
-            .map(|point| solution.sample(point));
+            .map(|point| solution.sample_components(point));
         let receivers: Values = match values.collect::<Result<Vec<_>, _>>() {
-            Ok(values) => apertures.means(&values).into_iter().collect(),
+            Ok(values) => apertures.means(&values.concat()).into_iter().collect(),
             Err(error) => return locked(&self.ledger).failures.push(error.to_string()),
         };
         // A mesh that follows a curve more closely may leave a probe outside.
         let probes = self.stage.probes_of(id.shot).iter();
-        let probes = probes.map(|point| solution.sample(point).unwrap_or(f64::NAN.into()));
+        let outside = |_| vec![f64::NAN.into(); solution.components()];
+        let probes =
+            probes.flat_map(|point| solution.sample_components(point).unwrap_or_else(outside));
 
         let samples = [receivers, probes.collect()];
         let mut record = Record::new(self.file, id, solution.report(), samples, warnings);
@@ -368,10 +384,11 @@ impl<'a> Survey<'a> {
             self.team_observer()
                 .note(&format!("  target strength: {level:.2} dB"));
         }
-        let focused = self.find_focus(id, &solution, &mut record);
+        let scalar = pressure.as_ref().unwrap_or(&solution);
+        let focused = self.find_focus(id, scalar, &mut record);
         let failures = self
             .folder
-            .map(|folder| folder.write_solve(id, &solution, &mut record));
+            .map(|folder| folder.write_solve(id, &solution, scalar, &mut record));
 
         let mut ledger = locked(&self.ledger);
         ledger

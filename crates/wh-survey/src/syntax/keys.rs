@@ -49,9 +49,11 @@ const MESH_ONLY: Keys = MESH.split_at(1).1;
 
 pub const MEDIUM: Keys = &[
     "speed",
+    "shear_speed",
     "density",
     "damping",
     "quality",
+    "shear_quality",
     "attenuation",
     "attenuation_unit",
     "attenuation_power",

@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::value::{Array, Value};
 
 /// Keys that exclude each other, so that setting one removes the other.
-pub(super) const RIVALS: [[&str; 2]; 12] = [
+pub(super) const RIVALS: [[&str; 2]; 13] = [
     ["frequency", "omega"],
     ["damping", "quality"],
     ["damping", "attenuation"],
@@ -20,6 +20,7 @@ pub(super) const RIVALS: [[&str; 2]; 12] = [
     ["positions", "file"],
     ["array", "file"],
     ["position", "field"],
+    ["force", "moment"],
     ["source", "shots"],
     ["incident", "shots"],
     ["direction", "angles"],

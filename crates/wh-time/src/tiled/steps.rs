@@ -77,11 +77,12 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
         let front = &motion.front;
         let simd = self.simd;
         let own = self.part.own(layout.shape()[0]);
+        let run_up = usize::from(kernel.works_ahead()) * layout.reach();
 
         tiling.run(&layout, steps.len(), &|level, planes, rows| {
             // The halo matters only as far out as the later levels can bring it in.
             let margin = (steps.len() - 1 - level) * layout.reach();
-            let planes = planes.start.max(own.start.saturating_sub(margin))
+            let planes = planes.start.max(own.start.saturating_sub(margin + run_up))
                 ..planes.end.min(own.end + margin);
             if planes.is_empty() {
                 return;

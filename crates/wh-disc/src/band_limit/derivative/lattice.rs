@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::band_limit::block::Block;
-use crate::band_limit::from_models::Feed;
+use crate::band_limit::feed::Feed;
 use crate::band_limit::interface::Interface;
 use crate::band_limit::lattice::Lattice;
 use crate::band_limit::material::{Channels, LOSS, LOSSY_MASS, Material, SPEED};
