@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use num_complex::{Complex, Complex32, Complex64};
+use wh_mesh::Side;
 
 use crate::derivative::Linearisation;
 use crate::elastic::VectorForm;
@@ -102,6 +103,9 @@ pub trait DynDiscretisation: DynHelmholtz {
 
     /// As [`Discretisation::sampler`].
     fn sampler(&self) -> Arc<dyn Sampler>;
+
+    /// As [`Discretisation::feeding_layer`].
+    fn feeding_layer(&self, unknowns: &[Complex64], residual: f64) -> Option<Side>;
 
     /// As [`Discretisation::vector_form`].
     fn vector_form(&self) -> Option<Arc<dyn VectorForm>>;
@@ -205,6 +209,10 @@ impl<D: Discretisation + Send> DynDiscretisation for D {
 
     fn sampler(&self) -> Arc<dyn Sampler> {
         Discretisation::sampler(self)
+    }
+
+    fn feeding_layer(&self, unknowns: &[Complex64], residual: f64) -> Option<Side> {
+        Discretisation::feeding_layer(self, unknowns, residual)
     }
 
     fn vector_form(&self) -> Option<Arc<dyn VectorForm>> {

@@ -318,6 +318,8 @@ pub enum DiscError {
     #[error("{reason}")]
     #[non_exhaustive]
     Elastic {
+        /// That of the source at fault, if one is.
+        index: Option<usize>,
         /// The cause, and its cure.
         reason: String,
     },

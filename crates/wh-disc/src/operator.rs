@@ -191,6 +191,13 @@ pub trait Discretisation: WaveOperator + Helmholtz {
         Err(scattering::misfit())
     }
 
+    /// A side whose PML gives energy to the field of these `unknowns`, which have this relative `residual`. That field is
+    /// then not the true one. Every rank must call it.
+    #[doc(hidden)]
+    fn feeding_layer(&self, _unknowns: &[Complex64], _residual: f64) -> Option<wh_mesh::Side> {
+        None
+    }
+
     /// The ways out of its unknowns, if they stand for a vector.
     #[doc(hidden)]
     fn vector_form(&self) -> Option<Arc<dyn VectorForm>> {

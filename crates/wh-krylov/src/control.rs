@@ -62,6 +62,8 @@ pub enum Stop {
     /// The preconditioner gave up in favour of another method; see
     /// [`Preconditioner::gives_up`](crate::Preconditioner::gives_up).
     Abandoned,
+    /// The residual met the tolerance, but the caller found the solution to be false. No method here stops so by itself.
+    Rejected,
 }
 
 impl fmt::Display for Stop {
@@ -74,6 +76,7 @@ impl fmt::Display for Stop {
             Self::NotFinite => "a value became infinite or NaN; check the size of the inputs",
             Self::Cancelled => "the solve was cancelled",
             Self::Abandoned => "the preconditioner gave up; go on from this solution by another method",
+            Self::Rejected => "the residual met the tolerance, but the solution is not the true one; see its warning",
             Self::LengthMismatch => "the solution, the right-hand side and the weights differ in length; give each one entry for each unknown",
         })
     }

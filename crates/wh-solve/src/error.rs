@@ -261,6 +261,9 @@ fn subject_of(error: &DiscError) -> Subject {
         | DiscError::Impedance(_)
         | DiscError::PmlError(_)
         | DiscError::PmlCells(_) => Subject::Boundary,
+        DiscError::Elastic {
+            index: Some(index), ..
+        } => Subject::Source(*index),
         DiscError::PmlOnMesh => Subject::Method,
         DiscError::NotUniform { .. } => Subject::Speed,
         DiscError::Outside { index, .. } | DiscError::Transducer { index, .. } => {

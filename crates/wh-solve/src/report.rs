@@ -76,7 +76,7 @@ impl Report {
         self.algorithm
     }
 
-    /// Whether the recomputed residual met the tolerance.
+    /// Whether the recomputed residual met the tolerance, and the field has no [backward wave](Warning::BackwardWave).
     pub fn converged(&self) -> bool {
         self.stop == Stop::Converged
     }
@@ -119,6 +119,14 @@ impl Report {
 
     pub(crate) fn was_cancelled(&self) -> bool {
         self.stop == Stop::Cancelled
+    }
+
+    /// Notes the `reason` why the field is not the true one, whatever its residual.
+    pub(crate) fn reject(&mut self, reason: Warning) {
+        if self.converged() {
+            self.stop = Stop::Rejected;
+        }
+        self.warnings.push(reason);
     }
 
     /// Adds the work and the warnings of a shot's `second` solve, and keeps the history and the end of the worse one.

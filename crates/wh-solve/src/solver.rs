@@ -262,12 +262,19 @@ impl Shared {
     }
 
     /// Lays the unknowns for `sources` out as a field.
-    pub fn solution(&self, solved: SolvedUnknowns, sources: &[Source]) -> Result<Solution, Error> {
+    pub fn solution(
+        &self,
+        mut solved: SolvedUnknowns,
+        sources: &[Source],
+    ) -> Result<Solution, Error> {
         let setup = &self.setup;
         let mut far_field = Vec::new();
         let mut displacement = None;
         let mut field = solved.unknowns;
         if let Some(discretisation) = &setup.discretisation {
+            if let Some(side) = discretisation.feeding_layer(&field, solved.report.residual()) {
+                solved.report.reject(Warning::BackwardWave { side });
+            }
             if !setup.far_field.is_empty() {
                 far_field = discretisation
                     .scatterer()?

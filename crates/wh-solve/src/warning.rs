@@ -103,15 +103,23 @@ pub enum Warning {
         /// A spacing across it that would cure it.
         spacing: f64,
     },
-    /// The grid is so coarse across the free side of a solid that surface waves drift out of phase.
+    /// The grid is so coarse across the free side of a solid, or across its contact with a fluid or a far softer solid, that
+    /// waves along it drift out of phase.
     #[non_exhaustive]
     CoarseSurface {
-        /// The side where that is worst.
-        side: Side,
+        /// The free side where that is worst, unless it is about contacts.
+        side: Option<Side>,
         /// The drift along it.
         radians: f64,
         /// A spacing across it that would cure it.
         spacing: f64,
+    },
+    /// A plate or a layer guides a wave whose energy runs against its phase. A PML feeds such a wave, so the field is wrong,
+    /// and the solve does not count as converged.
+    #[non_exhaustive]
+    BackwardWave {
+        /// A side where it meets a PML.
+        side: Side,
     },
 }
 
@@ -155,17 +163,18 @@ impl Warning {
         interface.into_iter().chain(layer).chain(wall).collect()
     }
 
-    /// Those about an elastic grid's layers and free sides.
+    /// Those about an elastic grid's layers and surfaces.
     pub(crate) fn about_elastic(operator: &ElasticOperator) -> Vec<Self> {
         let layer = operator.narrow_layer().map(Self::about_layer);
-        let surface = operator
-            .coarse_surface()
+        let surfaces = operator
+            .coarse_surfaces()
+            .iter()
             .map(|surface| Self::CoarseSurface {
                 side: surface.side,
                 radians: surface.radians,
                 spacing: surface.spacing,
             });
-        layer.into_iter().chain(surface).collect()
+        layer.into_iter().chain(surfaces).collect()
     }
 
     fn about_layer(layer: NarrowLayer) -> Self {
@@ -203,12 +212,24 @@ impl fmt::Display for Warning {
                 spacing,
             } => {
                 let decimals = decimals_for(3, *spacing);
-                write!(
-                    f,
-                    "surface waves drift out of phase by about {radians:.1} radians along the free side {side}; use a \
-                     spacing of {spacing:.decimals$} or less across it"
-                )
+                match side {
+                    Some(side) => write!(
+                        f,
+                        "surface waves drift out of phase by about {radians:.1} radians along the free side {side}; use a \
+                         spacing of {spacing:.decimals$} or less across it"
+                    ),
+                    None => write!(
+                        f,
+                        "waves along a solid's contact with a fluid or a far softer solid drift out of phase by up to \
+                         {radians:.1} radians; for sources and receivers near it, use a spacing of {spacing:.decimals$} or less, or verify the error"
+                    ),
+                }
             }
+            Self::BackwardWave { side } => write!(
+                f,
+                "a guided wave whose energy runs against its phase meets the PML at {side}, which feeds it, so the field is \
+                 wrong; change the frequency, or end the guide with rigid sides behind zones in which Q falls to about 2"
+            ),
             Self::MeshPhaseError {
                 radians,
                 points_per_wavelength,

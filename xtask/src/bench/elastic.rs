@@ -3,7 +3,8 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-use wh_solve::{Field, Grid, Medium, Options, Point, Problem, Solver};
+use wh_disc::{ElasticOperator, GridScheme, Sides, WaveOperator};
+use wh_solve::{Boundary, Field, Grid, Medium, Point, Ranks};
 
 use super::case::TOLERANCE;
 use super::cells::{BESIDE_A_PEER, cost, duration, millions, speed_up, verdict};
@@ -124,9 +125,22 @@ impl Cube {
     fn stepped_nodes(&self) -> Result<usize> {
         let [speed, shear_speed, density] = ROCK.map(|(_, mean)| self.field(mean));
         let medium = Medium::elastic(speed, shear_speed, density);
-        let problem = Problem::on_grid(self.grid()?, medium).order(self.order);
-        let solver = Solver::new(&problem, TAU * self.frequency(), &Options::default())?;
-        Ok(solver.checkpoint_range().len() / FORCE.len())
+        let operator = ElasticOperator::new(
+            &self.grid()?,
+            GridScheme::new(self.order),
+            &medium,
+            &Sides::all(Boundary::pml()),
+            TAU * self.frequency(),
+            &Ranks::ALONE,
+        )?;
+
+        // The unknowns that only pad a row have no stiffness.
+        let wave: Vec<f64> = (0..operator.mass().len())
+            .map(|i| (i as f64).sin())
+            .collect();
+        let mut force = vec![0.0; wave.len()];
+        operator.apply_stiffness(&mut force, &wave);
+        Ok(force.iter().filter(|&&force| force != 0.0).count() / FORCE.len())
     }
 }
 

@@ -170,7 +170,7 @@ fn the_elastic_model_solves_with_its_water_layer() {
         boundary.y_min = 'free'
         source = {{ position = [8500, 50], moment = [[1, 0], [0, 1]] }}
         receivers.positions = [[4000, 50], [7000, 50], [10000, 50], [8500, 1500], [12000, 2500]]
-        solver.verify = true"
+        solver = {{ tolerance = 1e-3, verify = true }}"
     );
     folder.solve(&problem).ends(0, &["estimated error"]);
     let report = folder.json("p-out/report.json");

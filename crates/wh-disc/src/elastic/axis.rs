@@ -11,8 +11,8 @@ use crate::fd::Profile;
 /// How an axis ends.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum End {
-    /// A free or a rigid side.
-    Side { is_rigid: bool },
+    /// A free or a rigid side, which may have only a fluid near it.
+    Side { is_rigid: bool, is_fluid: bool },
     /// A PML of so many cells, beyond which all is zero.
     Layer(usize, Profile),
     /// A cut between ranks, whose error stays in the halo.
@@ -78,10 +78,14 @@ impl Axis {
             entries.extend(row.map(|(_, node)| (cell, node, self.stencil.entry(cell, node))));
         }
 
-        let is_side = self.ends.map(|end| matches!(end, End::Side { .. }));
-        let closure = is_side.contains(&true).then(|| self.stencil.closure());
-        let closure = closure.unwrap_or_default();
-        for end in (0..2).filter(|&end| is_side[end]) {
+        for (end, kind) in self.ends.into_iter().enumerate() {
+            let End::Side { is_rigid, is_fluid } = kind else {
+                continue;
+            };
+            let closure = match is_fluid {
+                true => self.stencil.mirror(if is_rigid { 1.0 } else { -1.0 }),
+                false => self.stencil.closure(),
+            };
             let nodes = self.nodes;
             let inward = |is_between: bool, depth: usize| match end {
                 0 => depth,
@@ -187,7 +191,7 @@ impl Axis {
     pub fn side_at(&self, node: usize) -> Option<bool> {
         let end = [0, self.nodes - 1].iter().position(|&end| end == node)?;
         match self.ends[end] {
-            End::Side { is_rigid } => Some(is_rigid),
+            End::Side { is_rigid, .. } => Some(is_rigid),
             _ => None,
         }
     }

@@ -6,6 +6,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use wh_mesh::{Grid, Side};
 
+use super::guides::guide_ends;
 use super::layers::Tuning;
 use super::medium::{self, Array, Averaged, Setting};
 use super::memory::Relaxation;
@@ -14,9 +15,10 @@ use super::patches::Patches;
 use super::places::{At, Place, moduli_count, moved, place_of_modulus};
 use super::refusal;
 use super::rows::Rows;
-use super::scales::{coarse_surface, scales};
+use super::scales::scales;
 use super::staggered::{Frame, Staggered};
 use super::stencil::Stencil;
+use super::surfaces::coarse_surfaces;
 use super::zones::Zones;
 use crate::fd::{Slabs, interpolation_band};
 use crate::kernel::Buffer;
@@ -51,7 +53,8 @@ impl ElasticOperator {
             .stopwatch()
             .time(|| Averaged::of(medium, fields, setting, &slab))?;
 
-        let tuning = Tuning::new(&averaged, scheme, sides, omega, &slab);
+        let guide_ends = guide_ends(&averaged, &slab, sides);
+        let tuning = Tuning::new(&averaged, scheme, sides, omega, &slab, &guide_ends);
         let sides = &tuning.sides(sides);
         let slab = slabs.with_layers(slab, sides);
         let frame = Frame::new(tuning.axes(grid, sides, &slab));
@@ -67,12 +70,12 @@ impl ElasticOperator {
         let staggered = Staggered {
             grid: grid.clone(),
             omega,
-            volumes: free_volumes(&frame, &averaged.solid),
+            volumes: free_volumes(&frame, &averaged.phases.solid),
             moduli: extended(&frame, &averaged.moduli),
             losses: (!averaged.losses.is_empty()).then(|| extended(&frame, &averaged.losses)),
             load_factor: Complex64::new(1.0, uniform_loss),
             patches: Patches::all(&frame, &averaged.breaks),
-            solid: averaged.solid.clone(),
+            phases: averaged.phases.clone(),
             admittance: averaged.admittance.clone(),
             is_open: ends(Boundary::is_pml),
             is_free: ends(|side| matches!(side, Boundary::Neumann)),
@@ -90,12 +93,20 @@ impl ElasticOperator {
         if ranks.any(!(mass.par_iter().all(in_range) && INERTIA.contains(&typical_modulus))) {
             return Err(DiscError::Overflow);
         }
+        let damping = damping(&staggered, &mass);
         Ok(Self {
-            damping: damping(&staggered, &mass),
+            with_sponge: staggered.with_sponge(
+                &damping,
+                &mass,
+                &guide_ends,
+                scales.mean_damping / omega,
+            ),
+            damping,
+            guide_ends,
             relaxation: Relaxation::new(&staggered),
             zones: Zones::new(&staggered.frame),
             narrow_layer: tuning.narrow_layer(),
-            coarse_surface: coarse_surface(&averaged, &staggered.slab, sides, omega),
+            coarse_surfaces: coarse_surfaces(&averaged, &staggered.slab, sides, omega),
             setting: averaged.setting.clone(),
             staggered: Arc::new(staggered),
             mass,
@@ -209,27 +220,8 @@ fn free_volumes(frame: &Frame, solid: &Array<f64>) -> Rows<f64> {
 
 /// C: a uniform Q's `ωM/Q`.
 fn damping(staggered: &Staggered, mass: &[f64]) -> Damping {
-    let sponge: f64 = std::env::var("SPONGE").map_or(0.0, |v| v.parse().unwrap());
-    let knee: f64 = std::env::var("KNEE").map_or(1.0, |v| v.parse().unwrap());
-    let frame = &staggered.frame;
-    let loss = staggered.load_factor.im;
-    if loss == 0.0 && sponge == 0.0 {
-        return Damping::default();
+    match staggered.omega * staggered.load_factor.im {
+        0.0 => Damping::default(),
+        rate => Damping::from_diagonal(mass.par_iter().map(|mass| rate * mass).collect()),
     }
-    let rate = |i: usize| {
-        let (component, at) = frame.component_and_place(i);
-        let sigma: f64 = frame
-            .axes
-            .iter()
-            .enumerate()
-            .map(|(k, axis)| axis.rates[usize::from(k == component)][at[k].min(axis.nodes - 1)])
-            .sum();
-        loss + sponge * sigma / (sigma + knee)
-    };
-    Damping::from_diagonal(
-        mass.par_iter()
-            .enumerate()
-            .map(|(i, mass)| staggered.omega * rate(i) * mass)
-            .collect(),
-    )
 }

@@ -45,7 +45,9 @@ pub(crate) fn extent(
     );
     let relaxes = f64::from(uniform_loss.is_none());
     let is_open = grid.sides().iter().any(|&side| sides.get(side).is_pml());
-    let is_damped = uniform_loss > Some(0.0) || (is_open && varies > 0.0);
+    // The steps at the end of a guide have a damping of their own.
+    let has_walls = grid.sides().iter().any(|&side| !sides.get(side).is_pml());
+    let dampings = f64::from(uniform_loss > Some(0.0)) + f64::from(is_open && has_walls);
 
     let moduli = varies * moduli_count(dim) as f64;
     let averaged = f64::from(!medium.is_released)
@@ -66,7 +68,7 @@ pub(crate) fn extent(
         arrays: Arrays {
             operator: VALUE_BYTES
                 * (averaged
-                    + (1.0 + f64::from(is_damped)) * unknowns
+                    + (1.0 + dampings) * unknowns
                     + shares.operator * (1.0 + 3.0 * relaxes) * moduli * nodes),
             product: 2.0 * VALUE_BYTES * held_planes * (dim as f64 + stresses) * nodes
                 / shape[0] as f64,

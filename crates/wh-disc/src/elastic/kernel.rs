@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::axis::Axis;
+use super::guides::{Stretching, guide_ends_on};
 use super::operator::ElasticOperator;
 use super::patches::Patches;
 use super::places::{moduli_count, stress_count};
@@ -10,13 +11,13 @@ use super::rows::Rows;
 use super::stencil::MAX_REACH;
 use super::zones::Zones;
 use crate::Real;
-use crate::fd::SHIFT;
 use crate::kernel::{Buffer, LANES, Layout};
 
 /// The lines of an axis's table. The taps come first.
 pub(super) const DECAY: usize = 2 * MAX_REACH;
 pub(super) const GAIN: usize = DECAY + 1;
-const LINES: usize = GAIN + 1;
+pub(super) const SHRINK: usize = GAIN + 1;
+const LINES: usize = SHRINK + 1;
 
 /// The tuned kernel of an [`ElasticOperator`].
 #[derive(Debug)]
@@ -30,8 +31,11 @@ pub struct ElasticKernel<T> {
     /// The memory has the stresses in this layout, then the variables of the `zones`, and then any of the relaxation.
     pub(super) stresses: Layout,
     pub(super) zones: Zones,
+    /// Where those two kinds of variable start.
+    pub(super) memory_starts: [usize; 2],
     pub(super) tables: Vec<[Table<T>; 2]>,
     pub(super) patches: Vec<Patches<T>>,
+    pub(super) has_patches: bool,
     pub(super) moduli: Rows<T>,
     /// Δ, with its variables' decay and gain.
     pub(super) relaxation: Option<(Rows<T>, [T; 2])>,
@@ -55,8 +59,14 @@ fn decay_and_gain(half_step: f64, [beta, d]: [f64; 2]) -> [f64; 2] {
 }
 
 impl<T: Real> Table<T> {
-    /// `half_phase` is ω times the trapezoid rule's half step.
-    fn new(axis: &Axis, between: usize, unit: f64, half_phase: f64) -> Self {
+    /// `half_phase` is ω times the trapezoid rule's half step, and `ends_a_guide` is for each end of the axis.
+    fn new(
+        axis: &Axis,
+        between: usize,
+        unit: f64,
+        half_phase: f64,
+        ends_a_guide: [bool; 2],
+    ) -> Self {
         let line_len = axis.nodes.next_multiple_of(LANES);
         let mut values = Buffer::zeroed(LINES * line_len);
         for (index, (taps, &rate)) in axis.taps[between]
@@ -64,10 +74,13 @@ impl<T: Real> Table<T> {
             .zip(&axis.rates[between])
             .enumerate()
         {
+            let end = usize::from(!axis.zones()[0].contains(&index));
+            let Stretching { real, rate, shift } = Stretching::new(rate, ends_a_guide[end]);
             let column = taps
                 .map(|tap| unit * tap)
                 .into_iter()
-                .chain(decay_and_gain(half_phase, [rate + SHIFT, rate]));
+                .chain(decay_and_gain(half_phase, [rate + shift, rate]))
+                .chain([1.0 / real]);
             column
                 .enumerate()
                 .for_each(|(line, value)| values[line * line_len + index] = T::narrow(value));
@@ -101,18 +114,21 @@ impl<T: Real> ElasticKernel<T> {
             })
         };
         let factor = -operator.typical_modulus / (spacing * spacing);
+        let tables = |axis: usize| {
+            let ends = guide_ends_on(&operator.guide_ends, axis);
+            [0, 1].map(|between| Table::new(&frame.axes[axis], between, spacing, half_phase, ends))
+        };
+        let stresses = Layout::new([planes, rows, stress_count(dim) * width], reach, true);
         Self {
             dim,
             reach,
             width,
             layout: Layout::new([planes, rows, frame.row_len()], 2 * reach, true),
-            stresses: Layout::new([planes, rows, stress_count(dim) * width], reach, true),
+            stresses,
+            memory_starts: [stresses.slots(), stresses.slots() + operator.zones.len],
+            has_patches: staggered.patches.iter().any(|patches| !patches.is_empty()),
             zones: operator.zones.clone(),
-            tables: frame
-                .axes
-                .iter()
-                .map(|axis| [0, 1].map(|between| Table::new(axis, between, spacing, half_phase)))
-                .collect(),
+            tables: (0..dim).map(tables).collect(),
             patches: staggered
                 .patches
                 .iter()
@@ -138,13 +154,16 @@ impl<T: Real> ElasticKernel<T> {
         }
     }
 
-    /// Where the variables of the layers, and those of the relaxation, start in the memory.
+    /// The number of a row among all.
     #[inline(always)]
-    pub(super) fn memory_starts(&self) -> [usize; 2] {
-        [
-            self.stresses.slots(),
-            self.stresses.slots() + self.zones.len,
-        ]
+    pub(super) fn number(&self, [plane, row]: [usize; 2]) -> usize {
+        plane * self.layout.shape()[1] + row
+    }
+
+    /// That of the next in its plane, if there is one.
+    #[inline(always)]
+    pub(super) fn next_number(&self, [plane, row]: [usize; 2]) -> usize {
+        self.number([plane, (row + 1).min(self.layout.shape()[1] - 1)])
     }
 
     /// The variables of the relaxation in a plane.

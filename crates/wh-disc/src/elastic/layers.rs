@@ -4,7 +4,7 @@ use wh_mesh::{Grid, Side};
 
 use super::axis::{Axis, End};
 use super::medium::Averaged;
-use super::places::with;
+use super::places::moved;
 use super::stencil::Stencil;
 use crate::fd::{Layer, NarrowLayer, worst_layer};
 use crate::slab::Slab;
@@ -15,6 +15,7 @@ pub(super) struct Tuning {
     stencils: Vec<Stencil>,
     /// By side.
     layers: Vec<Option<Layer>>,
+    is_fluid: Vec<bool>,
 }
 
 impl Tuning {
@@ -24,6 +25,7 @@ impl Tuning {
         sides: &Sides,
         omega: f64,
         slab: &Slab,
+        guide_ends: &[Side],
     ) -> Self {
         let grid = &medium.setting.grid;
         let stencil = |spacing: &f64| {
@@ -42,6 +44,7 @@ impl Tuning {
                     side,
                     omega,
                     speeds_on(medium, side, slab),
+                    guide_ends.contains(&side),
                 )
             };
             sides.get(side).is_pml().then(fitted)
@@ -49,6 +52,11 @@ impl Tuning {
         Self {
             stencils: grid.spacing().iter().map(stencil).collect(),
             layers: grid.sides().iter().map(layer).collect(),
+            is_fluid: grid
+                .sides()
+                .iter()
+                .map(|&side| is_fluid(medium, side, slab))
+                .collect(),
         }
     }
 
@@ -71,6 +79,7 @@ impl Tuning {
                 Some(layer) => End::Layer(layer.cells, layer.profile),
                 None => End::Side {
                     is_rigid: sides.get(Side::ALL[2 * axis + end]).is_dirichlet(),
+                    is_fluid: self.is_fluid[2 * axis + end],
                 },
             };
             let nodes = grid.shape()[axis];
@@ -91,19 +100,24 @@ impl Tuning {
     }
 }
 
+/// Whether no difference that reaches `side` meets a solid, on any rank.
+fn is_fluid(medium: &Averaged, side: Side, slab: &Slab) -> bool {
+    let inward = if side.is_max() { -1 } else { 1 };
+    let has_solid = medium.nodes_on(side, slab).any(|at| {
+        let mut nodes =
+            (0..=medium.setting.reach as isize).map(|depth| moved(at, side.axis(), inward * depth));
+        nodes.any(|at| medium.phases.solid.at(at) > 0.0)
+    });
+    !slab.part.ranks().any(has_solid)
+}
+
 /// The speeds of the fastest and of the slowest wave on `side`, over all ranks.
 fn speeds_on(medium: &Averaged, side: Side, slab: &Slab) -> [f64; 2] {
     let [fast, slow] = &medium.speeds;
-    let axis = side.axis();
-    let end = usize::from(side.is_max());
-    let index = end * (medium.setting.grid.shape()[axis] - 1);
-    let mut face = fast.span;
-    face.shape[axis] = usize::from(axis > 0 || !slab.is_cut[end]);
 
     // A minimum is the negated maximum of the negated values, so one exchange gives both.
-    let nodes = (0..face.len()).map(|number| with(face.at(number), axis, index));
-    let own = nodes
-        .filter(|at| axis == 0 || face.shape[0] == 1 || slab.held.contains(&at[0]))
+    let own = medium
+        .nodes_on(side, slab)
         .fold([f32::NEG_INFINITY; 2], |[most, negated], at| {
             [most.max(fast.at(at)), negated.max(-slow.at(at))]
         });

@@ -37,6 +37,13 @@ pub(super) fn no_scattering() -> DiscError {
     )
 }
 
+fn bad_source(index: usize, reason: &str) -> DiscError {
+    DiscError::Elastic {
+        index: Some(index),
+        reason: format!("source {} {reason}", index + 1),
+    }
+}
+
 impl Staggered {
     /// Every rank must call it.
     pub fn forcing(&self, sources: &[Source]) -> Result<Forcing, DiscError> {
@@ -61,11 +68,11 @@ impl Staggered {
         let dim = self.frame.dim();
         let checked = |position: &[f64], values: &[Complex64], count: usize| {
             if values.len() != count {
-                return Err(refusal(format!(
-                    "source {} has {} components, but needs {count} on a {dim}D grid",
-                    index + 1,
+                let reason = format!(
+                    "has {} components, but needs {count} on a {dim}D grid",
                     values.len()
-                )));
+                );
+                return Err(bad_source(index, &reason));
             }
             for &value in values {
                 finite(Quantity::Source(index), value, position)?;
@@ -98,10 +105,10 @@ impl Staggered {
                     let [a, b] = axes_of(dim, of);
                     let value = moment[a * dim + b];
                     if (value - moment[b * dim + a]).norm() > ROUNDING * size {
-                        return Err(refusal(format!(
-                            "the moment of source {} is not symmetric; make it so",
-                            index + 1
-                        )));
+                        return Err(bad_source(
+                            index,
+                            "has a moment that is not symmetric; make it so",
+                        ));
                     }
                     for (at, weight) in self.held_weights(Reading::Strain([a, b]), located) {
                         *forcing.moments.entry((at, of)).or_default() += value * weight;
@@ -120,10 +127,8 @@ impl Staggered {
             }
             SourceKind::PlaneWave(..) => return Err(no_scattering()),
             SourceKind::Distributed(_) => {
-                return Err(refusal(format!(
-                    "source {} is distributed, which elastic waves do not offer; use forces or moments at points",
-                    index + 1
-                )));
+                let reason = "is distributed, which elastic waves do not offer; use forces or moments at points";
+                return Err(bad_source(index, reason));
             }
         }
         Ok(())
@@ -164,7 +169,7 @@ impl Staggered {
         let sheet = Sheet::new(index, transducer, self.omega, (self.grid.dim(), finest))?;
         for (position, &strength) in sheet.positions.iter().zip(&sheet.strengths) {
             let located = locate(&self.grid, position, Some(index))?;
-            if self.is_near(located) && self.is_in_solid(Reading::Pressure, located) {
+            if self.is_near(located) && self.phases.at(Reading::Pressure, located).is_solid {
                 return Err(DiscError::Transducer {
                     index: Some(index),
                     reason: format!(

@@ -127,17 +127,15 @@ impl Law for Remembering<'_> {
         } else {
             strain
         };
-        for (columns, first) in operator
-            .zones
-            .spans(difference, [row / frame.shape[1], row % frame.shape[1]])
-        {
-            for (index, column) in (first..).zip(columns) {
-                let rate = rates
-                    .get(frame.at(row, column)[difference.axis])
-                    .copied()
-                    .unwrap_or(0.0);
-                line[column] += self.advance(index, unit, [rate + SHIFT, rate], line[column]);
-            }
+        let in_planes = [row / frame.shape[1], row % frame.shape[1]];
+        let band = operator.zones.band(frame.dim(), difference, in_planes);
+        let columns = (0..band.gap.start).chain(band.gap.end..line.len());
+        for (index, column) in (band.first..).zip(columns) {
+            let rate = rates
+                .get(frame.at(row, column)[difference.axis])
+                .copied()
+                .unwrap_or(0.0);
+            line[column] += self.advance(index, unit, [rate + SHIFT, rate], line[column]);
         }
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use num_complex::{Complex, Complex64};
 use rayon::prelude::*;
+use wh_mesh::Side;
 
 use super::entries::Stretch;
 use super::kernel::ElasticKernel;
@@ -11,8 +12,8 @@ use super::laws::{Bound, Harmonic, Instant};
 use super::medium::Setting;
 use super::memory::Relaxation;
 use super::places::Place;
-use super::scales::CoarseSurface;
 use super::staggered::Staggered;
+use super::surfaces::CoarseSurface;
 use super::wavefield::VectorForm;
 use super::zones::Zones;
 use crate::derivative::Linearisation;
@@ -34,19 +35,25 @@ use crate::{
 /// [`field`](Discretisation::field) gives them on the nodes, by `[node, component]`, and
 /// [`displacement`](Self::displacement) anywhere. The [`sampler`](Discretisation::sampler) reads a scalar on the nodes,
 /// such as the [`pressure`](Self::pressure).
+///
+/// Where a plate or a layer guides waves into a PML, they can grow in time. The tuned steps then have a weak sponge in that
+/// layer, so their periodic wave is only near the solution, and serves as a preconditioner.
 #[derive(Debug)]
 pub struct ElasticOperator {
     pub(super) staggered: Arc<Staggered>,
     pub(super) setting: Setting,
     pub(super) mass: Buffer<f64>,
     pub(super) damping: Damping,
+    /// The sides whose PML meets a plate or a layer, and the damping of the tuned steps if there are any.
+    pub(super) guide_ends: Vec<Side>,
+    pub(super) with_sponge: Option<Damping>,
     pub(super) relaxation: Option<Relaxation>,
     pub(super) zones: Zones,
     /// The largest modulus, on any rank.
     pub(super) typical_modulus: f64,
     pub(super) scales: Scales,
     pub(super) narrow_layer: Option<NarrowLayer>,
-    pub(super) coarse_surface: Option<CoarseSurface>,
+    pub(super) coarse_surfaces: Vec<CoarseSurface>,
 }
 
 impl ElasticOperator {
@@ -90,10 +97,10 @@ impl ElasticOperator {
         self.narrow_layer
     }
 
-    /// The free side whose surface waves drift furthest out of phase, if that matters.
+    /// The surfaces along which waves drift too far out of phase.
     #[doc(hidden)]
-    pub fn coarse_surface(&self) -> Option<CoarseSurface> {
-        self.coarse_surface
+    pub fn coarse_surfaces(&self) -> &[CoarseSurface] {
+        &self.coarse_surfaces
     }
 
     /// How much of the room for the moduli is needed, on the rank that needs most. Every rank must call it.
@@ -207,6 +214,10 @@ impl Sweepable for ElasticOperator {
         bounds
     }
 
+    fn damping_of_the_steps(&self) -> &Damping {
+        self.with_sponge.as_ref().unwrap_or(&self.damping)
+    }
+
     fn kernel<T: Real>(&self, bounds: &[f64], half_step: f64) -> ElasticKernel<T> {
         assert_len("bounds", bounds.len(), self.mass.len());
         ElasticKernel::new(self, bounds, half_step)
@@ -287,6 +298,11 @@ impl Discretisation for ElasticOperator {
         quantities: &[Quantity],
     ) -> Result<Linearisation<'a>, DiscError> {
         self.linearisation(medium, quantities)
+    }
+
+    fn feeding_layer(&self, unknowns: &[Complex64], residual: f64) -> Option<Side> {
+        self.staggered
+            .feeding_layer(&self.guide_ends, unknowns, residual)
     }
 
     fn vector_form(&self) -> Option<Arc<dyn VectorForm>> {

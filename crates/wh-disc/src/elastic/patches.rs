@@ -26,6 +26,10 @@ pub(super) struct Patches<T> {
 }
 
 impl<T> Patches<T> {
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
     /// Each `(column, taps)` in `row`.
     #[inline(always)]
     pub fn of(&self, row: usize) -> impl Iterator<Item = (usize, &Taps<T>)> {

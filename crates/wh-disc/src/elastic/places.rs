@@ -46,6 +46,7 @@ impl Place {
 }
 
 /// The pairs of axes that have a shear stress.
+#[inline]
 pub(super) fn pairs(dim: usize) -> &'static [[usize; 2]] {
     &[[0, 1], [0, 2], [1, 2]][..dim * (dim - 1) / 2]
 }

@@ -1,11 +1,12 @@
 //! Weights that read a quantity between its places. A source is their transpose.
 //!
-//! Along each axis they are exact for a few plane waves. A fluid and a solid slip past each other, so they draw only on
-//! places in the point's own phase, and are one-sided beside a contact as beside a side.
+//! Along each axis they are exact for a few plane waves. They draw only on places in the point's own phase, and are
+//! one-sided beside an interface as beside a side.
 
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
+use super::phases::Phase;
 use super::places::{At, Place};
 use super::staggered::Staggered;
 use crate::fd::plane_wave_weights;
@@ -21,11 +22,6 @@ const LOPSIDEDNESS: isize = 3;
 
 /// The cells of a PML that a point may draw on. They are hardly stretched.
 const CELLS_IN_A_LAYER: isize = 3;
-
-/// The share of solid from which a point counts as in it. A displacement on a contact is the solid's, as a seismometer on the
-/// sea bed has it, and a pressure is the fluid's.
-const SOLID_FOR_MOTION: f64 = 0.4;
-const SOLID_FOR_PRESSURE: f64 = 0.6;
 
 /// Indices on the user's grid, which are negative in a layer.
 pub(super) type Indices = [isize; 3];
@@ -55,16 +51,17 @@ impl Reading {
 pub(super) struct Support<'a> {
     staggered: &'a Staggered,
     reading: Reading,
-    /// Whether the point is in a solid, unless any place will do.
-    is_solid: Option<bool>,
+    /// That of the point, unless any place will do.
+    phase: Option<Phase>,
 }
 
 impl<'a> Support<'a> {
-    pub fn new(staggered: &'a Staggered, reading: Reading, is_solid: bool) -> Self {
+    pub fn new(staggered: &'a Staggered, reading: Reading, located: [f64; 3]) -> Self {
+        let phases = &staggered.phases;
         Self {
             staggered,
             reading,
-            is_solid: (staggered.solid.values.len() > 1).then_some(is_solid),
+            phase: (!phases.is_plain()).then(|| phases.at(reading, located)),
         }
     }
 
@@ -84,22 +81,10 @@ impl<'a> Support<'a> {
         -before..=last as isize + after
     }
 
-    /// Whether the value at `at` belongs to the point's phase. One across a contact belongs to both.
-    fn is_in_phase(&self, at: Indices) -> bool {
-        let Some(is_solid) = self.is_solid else {
-            return true;
-        };
-        let place = self.reading.place();
-        let corners = Place::all(3).filter(|corner| corner.index() & !place.index() == 0);
-        let mut are_alike = corners.map(|corner| {
-            let node = [0, 1, 2]
-                .map(|axis| (at[axis] + isize::from(corner.is_between(axis))).max(0) as usize);
-            (self.staggered.solid.at(node) >= 0.5) == is_solid
-        });
-        match self.reading {
-            Reading::Displacement(_) => are_alike.any(|is_alike| is_alike),
-            _ => are_alike.all(|is_alike| is_alike),
-        }
+    /// Whether the value at `at` belongs to the point's phase.
+    pub fn is_in_phase(&self, at: Indices) -> bool {
+        self.phase
+            .is_none_or(|phase| self.staggered.phases.belongs(phase, self.reading, at))
     }
 
     /// The first and the number of the places along `axis` for the fractional index x, on the line through `anchor`.
@@ -112,7 +97,7 @@ impl<'a> Support<'a> {
                 at[axis] += step * distance;
                 self.is_in_phase(at)
             };
-            let run = match self.is_solid {
+            let run = match self.phase {
                 Some(_) => (1..=room).take_while(is_alike).count() as isize,
                 None => room,
             };
@@ -155,23 +140,6 @@ impl<'a> Support<'a> {
 }
 
 impl Staggered {
-    /// Whether the point at the fractional indices `located` lies in a solid, for this `reading`.
-    pub fn is_in_solid(&self, reading: Reading, located: [f64; 3]) -> bool {
-        let corner = |corner: usize| {
-            let is_after = [0, 1, 2].map(|axis| corner >> axis & 1);
-            let node: At = [0, 1, 2].map(|axis| located[axis] as usize + is_after[axis]);
-            let shares = (0..3)
-                .map(|axis| [1.0 - located[axis].fract(), located[axis].fract()][is_after[axis]]);
-            shares.product::<f64>() * self.solid.at(node)
-        };
-        let least = if reading == Reading::Pressure {
-            SOLID_FOR_PRESSURE
-        } else {
-            SOLID_FOR_MOTION
-        };
-        (0..8).map(corner).sum::<f64>() >= least
-    }
-
     /// Whether a point at `located` draws on, or loads, any of this rank's own planes.
     pub fn is_near(&self, located: [f64; 3]) -> bool {
         let reach = (MOST_PLACES as usize + self.frame.reach()) as f64;
@@ -185,9 +153,9 @@ impl Staggered {
         }
         let x =
             [0, 1, 2].map(|axis| located[axis] - 0.5 * f64::from(reading.place().is_between(axis)));
-        let mut support = Support::new(self, reading, self.is_in_solid(reading, located));
+        let mut support = Support::new(self, reading, located);
         if support.anchor(x).is_none() {
-            support.is_solid = None;
+            support.phase = None;
         }
 
         let mut weights = Vec::from_iter(support.anchor(x).map(|anchor| (anchor, 1.0)));
@@ -203,6 +171,11 @@ impl Staggered {
                     at[axis] = index;
                     (at, outer * weight)
                 }));
+            }
+        }
+        if let Reading::Displacement(component) = reading {
+            for (at, weight) in &mut weights {
+                *weight /= self.phases.opening(component, *at);
             }
         }
         weights

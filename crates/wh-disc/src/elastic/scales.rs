@@ -4,40 +4,20 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use rayon::prelude::*;
-use wh_mesh::{Grid, Side};
+use wh_mesh::Grid;
 
 use super::medium::{Array, Averaged};
-use super::places::with;
 use super::staggered::Staggered;
 use crate::scales::WEYL_DIVISORS;
 use crate::slab::Slab;
-use crate::{Boundary, Scales, Sides};
+use crate::{Scales, Sides};
 
 /// The tuned kernel's time for one unknown and one step, in that of the five-point stencil: this, and this much for each
 /// tap of a difference along each axis.
 const STEP_COST: f64 = 1.2;
 const TAP_COST: f64 = 0.15;
 
-/// The relative error in the speed of Rayleigh's wave at this many points a shear wavelength, and the power by which it
-/// falls, for each order. They are fitted to the eigenvalues of the discrete half-space, for a Poisson ratio of 1/4.
-const SURFACE_POINTS: f64 = 10.0;
-const SURFACE_ERRORS: [(f64, f64); 4] = [(8e-3, 1.8), (2.7e-3, 2.7), (2e-3, 3.2), (9e-4, 4.0)];
-
-/// The drift of that wave along a side, in radians, past which a field is in doubt.
-const MOST_DRIFT: f64 = 0.1;
-
-/// A free side along which surface waves drift out of phase.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct CoarseSurface {
-    /// Where it is.
-    pub side: Side,
-    /// The drift along it.
-    pub radians: f64,
-    /// A spacing across it that would cure that.
-    pub spacing: f64,
-}
-
-fn lengths(grid: &Grid) -> impl Iterator<Item = f64> + Clone {
+pub(super) fn lengths(grid: &Grid) -> impl Iterator<Item = f64> + Clone {
     (0..grid.dim())
         .map(|axis| grid.extent(axis))
         .map(|(low, high)| high - low)
@@ -78,57 +58,6 @@ pub(super) fn scales(medium: &Averaged, slab: &Slab, sides: &Sides, omega: f64) 
         conserves_energy: !is_open && mean_damping == 0.0 && medium.losses.is_empty(),
     }
 }
-
-/// The free side of a solid that is furthest from fine enough. Every rank must call it.
-pub(super) fn coarse_surface(
-    medium: &Averaged,
-    slab: &Slab,
-    sides: &Sides,
-    omega: f64,
-) -> Option<CoarseSurface> {
-    let grid = &medium.setting.grid;
-    let (error, power) = SURFACE_ERRORS[medium.setting.reach - 1];
-    let of_side = |&side: &Side| {
-        let axis = side.axis();
-        let spacing = grid.spacing()[axis];
-        let end = usize::from(side.is_max());
-        let mut face = medium.speeds[1].span;
-        face.shape[axis] = usize::from(axis > 0 || !slab.is_cut[end]);
-
-        // The drift for each length and the damping, summed over the side's nodes.
-        let mut sums = [0.0; 3];
-        let nodes = (0..face.len())
-            .map(|number| with(face.at(number), axis, end * (grid.shape()[axis] - 1)));
-        for at in nodes.filter(|at| axis == 0 || face.shape[0] == 1 || slab.own.contains(&at[0])) {
-            let wavenumber = omega / f64::from(medium.speeds[1].at(at));
-            let drift =
-                wavenumber * error * (SURFACE_POINTS * wavenumber * spacing / TAU).powf(power);
-            sums[0] += drift * medium.solid.at(at);
-            sums[1] += 0.5 * wavenumber * f64::from(medium.least_loss.at(at));
-            sums[2] += 1.0;
-        }
-        let [drift, decay, count] = slab.part.ranks().sum(sums);
-        let along = lengths(grid).enumerate().filter(|length| length.0 != axis);
-        let length = along.map(|length| length.1).fold(0.0, f64::hypot);
-        let radians = drift / count * length.min(LIFETIMES * count / decay);
-        CoarseSurface {
-            side,
-            radians,
-            spacing: spacing * (MOST_DRIFT / radians).powf(1.0 / power),
-        }
-    };
-    let free = grid
-        .sides()
-        .iter()
-        .filter(|&&side| matches!(sides.get(side), Boundary::Neumann));
-    let worst = free
-        .map(of_side)
-        .max_by(|a, b| a.radians.total_cmp(&b.radians));
-    worst.filter(|surface| surface.radians > MOST_DRIFT)
-}
-
-/// A wave matters until damping has taken this many factors of e off it.
-const LIFETIMES: f64 = 3.0;
 
 impl Staggered {
     /// The longest way from a loaded unknown to a corner of the grid, over its diagonal. Every rank must call it.

@@ -3,12 +3,15 @@
 //! A *row* runs along the last axis, and has a *line* of values for each component. Lines are padded to whole vectors.
 //! The unknowns go by row, by component and along the line. Those that stand for nothing are held at zero.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 use wh_mesh::Grid;
 
 use super::axis::Axis;
 use super::medium::Array;
 use super::patches::Patches;
+use super::phases::Phases;
 use super::places::{At, Difference, Place};
 use super::rows::Rows;
 use super::stencil::Taps;
@@ -189,7 +192,7 @@ pub(super) struct Staggered {
     /// By difference.
     pub patches: Vec<Patches<f64>>,
     /// As in [`Averaged`](super::Averaged).
-    pub solid: Array<f64>,
+    pub phases: Arc<Phases>,
     pub admittance: Array<f64>,
     /// Whether each end of each axis leads into a PML, and whether it is free.
     pub is_open: Vec<[bool; 2]>,

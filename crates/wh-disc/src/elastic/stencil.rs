@@ -98,6 +98,19 @@ impl Stencil {
         self.weights[distance..].iter().sum()
     }
 
+    /// The changes for values that go on past the side as their mirror images, those on the nodes times `sign`. A fluid's do,
+    /// so its sides keep the full order.
+    pub fn mirror(&self, sign: f64) -> Closure {
+        let reach = self.reach();
+        let images = (0..reach).flat_map(|cell| (1..reach - cell).map(move |node| (cell, node)));
+        Closure {
+            entries: images
+                .map(|(cell, node)| (cell, node, -sign * self.weights[cell + node]))
+                .collect(),
+            weights: [vec![-0.5], Vec::new()],
+        }
+    }
+
     /// The changes that make both differences exact for linear functions, and best for long waves.
     pub fn closure(&self) -> Closure {
         let reach = self.reach();

@@ -3,20 +3,27 @@
 //! A row's force needs the stresses of the rows around it. So the sweep of a row first finds the stresses of the row that
 //! lies one difference's reach ahead, in planes and in rows, and leaves them in the memory. Those behind are there
 //! already, and none is found twice. Each difference goes into a line of scratch, which stays in the nearest cache.
-#![allow(unsafe_code)]
+//!
+//! In 3D a row reads more lines than a processor follows by itself. So each difference also asks for a few of those that
+//! the next row will need, and the wait for memory passes in arithmetic.
+#![allow(unsafe_code, clippy::needless_range_loop)]
 
 use std::ops::Range;
 
-use fearless_simd::{Simd, SimdBase, SimdFloat};
+use fearless_simd::{Simd, SimdBase};
 
-use super::kernel::{DECAY, ElasticKernel, GAIN};
-use super::places::{Difference, entry, pairs, shear_modulus};
-use super::rows::Rows;
+use super::hooke::Hooke;
+use super::kernel::ElasticKernel;
+use super::places::{Difference, entry, pairs};
+use super::term::{Arrays, Term, load_run};
 use crate::Real;
-use crate::kernel::{Kernel, Layout, Update, Vector, load, splat, store};
+use crate::kernel::{Kernel, Layout, Update, Vector, load, prefetch};
 
-/// The most differences that are combined at once.
-const SCRATCH_LINES: usize = 3;
+/// In 3D so many planes take each row in turn, and share the planes around them in the core's cache. More overflow it.
+const PLANES_AT_ONCE: usize = 2;
+
+/// In bytes.
+const CACHE_LINE: usize = 64;
 
 /// About the lines of moduli, scales and stresses that a sweep reads for each line of the wave.
 const COEFFICIENT_ARRAYS: usize = 5;
@@ -29,11 +36,11 @@ unsafe impl<T: Real> Kernel<T> for ElasticKernel<T> {
     }
 
     fn memory_slots(&self) -> usize {
-        self.memory_starts()[1] + self.layout.shape()[0] * self.relaxing_in_a_plane()
+        self.memory_starts[1] + self.layout.shape()[0] * self.relaxing_in_a_plane()
     }
 
     fn memory_by_planes(&self) -> Vec<(usize, usize)> {
-        let [of_layers, of_relaxation] = self.memory_starts();
+        let [of_layers, of_relaxation] = self.memory_starts;
         let layers = self
             .zones
             .by_planes()
@@ -63,335 +70,192 @@ unsafe impl<T: Real> Kernel<T> for ElasticKernel<T> {
         rows: Range<usize>,
         update: U,
     ) {
-        let vectors = SCRATCH_LINES * self.width / Vector::<T, S>::LEN;
+        let vectors = self.dim * self.width / Vector::<T, S>::LEN;
         let mut scratch: Vec<Vector<T, S>> = Vec::with_capacity(vectors);
         let sweep = Sweep {
             kernel: self,
             simd,
-            wave,
-            memory,
-            scratch: scratch.as_mut_ptr().cast(),
+            arrays: Arrays {
+                wave,
+                memory,
+                scratch: scratch.as_mut_ptr().cast(),
+            },
         };
-        // The first plane and the first row also take those that no other lies behind.
-        let ahead = |index: usize, count: usize| match index {
-            0 => 0..count.min(self.reach + 1),
-            _ => index + self.reach..count.min(index + self.reach + 1),
-        };
-        let [all_planes, all_rows, _] = self.layout.shape();
-        for plane in planes {
-            for row in rows.clone() {
-                // SAFETY: the rows are in the layout, and the caller keeps other threads out of reach.
-                unsafe {
-                    for plane in ahead(plane, all_planes) {
-                        for row in ahead(row, all_rows) {
-                            sweep.stresses([plane, row]);
-                        }
-                    }
-                    sweep.forces([plane, row], update);
-                }
+        // SAFETY: the rows are in the layout, and the caller keeps other threads out of reach.
+        unsafe {
+            if const { Vector::<T, S>::LEN * size_of::<T>() == CACHE_LINE } {
+                sweep.in_runs::<U, 1>([planes, rows], update)
+            } else {
+                sweep.in_runs::<U, 2>([planes, rows], update)
             }
         }
     }
 }
 
+/// Its methods are compiled for `DIM` axes, N taps and runs of V vectors. Each is unsafe for the same reason: its rows
+/// must be in the layout, and within the sweep's own reach.
 struct Sweep<'a, T, S> {
     kernel: &'a ElasticKernel<T>,
     simd: S,
-    wave: *const T,
-    memory: *mut T,
-    /// Each line is written before it is read.
-    scratch: *mut T,
+    arrays: Arrays<T>,
 }
 
-/// Every method is unsafe for the same reason: its row must be in the layout, and within the sweep's own reach.
 impl<T: Real, S: Simd> Sweep<'_, T, S> {
     const STEP: usize = Vector::<T, S>::LEN;
 
     #[inline(always)]
-    fn number(&self, [plane, row]: [usize; 2]) -> usize {
-        plane * self.kernel.layout.shape()[1] + row
-    }
-
-    /// Sets the stresses of `row`.
-    #[inline(always)]
-    unsafe fn stresses(&self, row: [usize; 2]) {
-        let kernel = self.kernel;
-        let dim = kernel.dim;
-        // The normal stresses come together, and then each shear stress.
-        for group in 0..=pairs(dim).len() {
-            let pair = group.checked_sub(1).map(|pair| pairs(dim)[pair]);
-            for line in 0..if pair.is_some() { 2 } else { dim } {
-                let [component, axis] = pair.map_or([line; 2], |pair| [pair[line], pair[1 - line]]);
-                // SAFETY: see above.
-                unsafe { self.difference(line, Difference::of_displacement(component, axis), row) };
-            }
-            let first = pair.map_or(0, |[a, b]| entry(dim, a, b));
-            // SAFETY: see above.
-            unsafe {
-                match (pair, dim) {
-                    (Some(_), _) => self.hooke::<1>(first, row),
-                    (None, 2) => self.hooke::<2>(first, row),
-                    (None, _) => self.hooke::<3>(first, row),
-                }
+    unsafe fn in_runs<U: Update<T>, const V: usize>(&self, block: [Range<usize>; 2], update: U) {
+        // SAFETY: see above.
+        unsafe {
+            match (self.kernel.dim, self.kernel.reach) {
+                (2, 1) => self.rows::<U, 2, 2, V>(block, update),
+                (2, 2) => self.rows::<U, 2, 4, V>(block, update),
+                (2, 3) => self.rows::<U, 2, 6, V>(block, update),
+                (2, _) => self.rows::<U, 2, 8, V>(block, update),
+                (_, 1) => self.rows::<U, 3, 2, V>(block, update),
+                (_, 2) => self.rows::<U, 3, 4, V>(block, update),
+                (_, 3) => self.rows::<U, 3, 6, V>(block, update),
+                (_, _) => self.rows::<U, 3, 8, V>(block, update),
             }
         }
     }
 
-    /// Sets N stresses from the entry `first` on, from the differences in the scratch. One alone is a shear stress.
     #[inline(always)]
-    unsafe fn hooke<const N: usize>(&self, first: usize, row: [usize; 2]) {
-        let Self { kernel, simd, .. } = *self;
-        let width = kernel.width;
-        let number = self.number(row);
-        let lines = |moduli: &Rows<T>| -> [[*const T; N]; N] {
-            let modulus = |a: usize, b: usize| {
-                if N == 1 {
-                    shear_modulus(kernel.dim, first)
-                } else {
-                    entry(N, a, b)
-                }
-            };
-            std::array::from_fn(|a| {
-                std::array::from_fn(|b| moduli.line(number, modulus(a, b)).as_ptr())
-            })
+    unsafe fn rows<U: Update<T>, const DIM: usize, const N: usize, const V: usize>(
+        &self,
+        [planes, rows]: [Range<usize>; 2],
+        update: U,
+    ) {
+        // The first plane and the first row also take those that no other lies behind.
+        let ahead = |index: usize, count: usize| match index {
+            0 => 0..count.min(N / 2 + 1),
+            _ => index + N / 2..count.min(index + N / 2 + 1),
         };
-        // SAFETY: see above; every line has `width` values.
-        unsafe {
-            let out = self
-                .memory
-                .add(kernel.stresses.row_start(row[0], row[1]) + first * width);
-            let moduli = lines(&kernel.moduli);
-            for column in (0..width).step_by(Self::STEP) {
-                for (a, stress) in self.product(&moduli, column).into_iter().enumerate() {
-                    store::<T, S>(out.add(a * width + column), stress);
-                }
-            }
-            let Some((relaxing, [decay, gain])) = &kernel.relaxation else {
-                return;
-            };
-            let moduli = lines(relaxing);
-            let states = self.memory.add(
-                kernel.memory_starts()[1] + number * kernel.stresses.shape()[2] + first * width,
-            );
-            for column in (0..width).step_by(Self::STEP) {
-                for (a, term) in self.product(&moduli, column).into_iter().enumerate() {
-                    let at = a * width + column;
-                    let change = self.advance(
-                        states.add(at),
-                        splat(simd, *decay),
-                        splat(simd, *gain) * term,
-                    );
-                    store::<T, S>(out.add(at), load(simd, out.add(at)) + change);
+        let [all_planes, all_rows, _] = self.kernel.layout.shape();
+        let at_once = if DIM == 3 { PLANES_AT_ONCE } else { 1 };
+        for first in planes.clone().step_by(at_once) {
+            let group = first..planes.end.min(first + at_once);
+            let in_turn = rows
+                .clone()
+                .flat_map(|row| group.clone().map(move |plane| [plane, row]));
+            for [plane, row] in in_turn {
+                // SAFETY: see above.
+                unsafe {
+                    for plane in ahead(plane, all_planes) {
+                        for row in ahead(row, all_rows) {
+                            self.normal_stresses::<DIM, N, V>([plane, row]);
+                            for &axes in pairs(DIM) {
+                                self.shear_stress::<DIM, N, V>(axes, [plane, row]);
+                            }
+                        }
+                    }
+                    for component in 0..DIM {
+                        self.force::<U, DIM, N, V>(component, [plane, row], update);
+                    }
                 }
             }
         }
     }
 
-    /// The `moduli` times the strains at `column` of the scratch.
     #[inline(always)]
-    unsafe fn product<const N: usize>(
+    fn term(&self, difference: Difference, row: [usize; 2]) -> Term<'_, T> {
+        Term {
+            kernel: self.kernel,
+            arrays: self.arrays,
+            difference,
+            row,
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn normal_stresses<const DIM: usize, const N: usize, const V: usize>(
         &self,
-        moduli: &[[*const T; N]; N],
-        column: usize,
-    ) -> [Vector<T, S>; N] {
-        let simd = self.simd;
-        let mut sums = [splat(simd, T::default()); N];
+        row: [usize; 2],
+    ) {
         // SAFETY: see above.
         unsafe {
-            for b in 0..N {
-                let mut strain = load(simd, self.scratch.add(b * self.kernel.width + column));
-                if N == 1 {
-                    strain += load(simd, self.scratch.add(self.kernel.width + column));
-                }
-                for (sum, moduli) in sums.iter_mut().zip(moduli) {
-                    *sum = load(simd, moduli[b].add(column)).mul_add(strain, *sum);
-                }
+            let hooke = Hooke::<T, DIM>::new(self.kernel, self.arrays, 0, row);
+            for axis in 0..DIM {
+                let lines = hooke.next_lines(axis);
+                let ahead = |column: usize| {
+                    lines
+                        .iter()
+                        .for_each(|line| prefetch(line.wrapping_add(column)))
+                };
+                let term = self.term(Difference::of_displacement(axis, axis), row);
+                term.write::<S, DIM, N, V>(self.simd, axis, ahead);
             }
+            hooke.set(self.simd);
         }
-        sums
     }
 
-    /// Gives the memory variable whose `state` is there, and advances that. `drive` is the gain times its term.
     #[inline(always)]
-    unsafe fn advance(
+    unsafe fn shear_stress<const DIM: usize, const N: usize, const V: usize>(
         &self,
-        state: *mut T,
-        decay: Vector<T, S>,
-        drive: Vector<T, S>,
-    ) -> Vector<T, S> {
+        axes: [usize; 2],
+        row: [usize; 2],
+    ) {
         // SAFETY: see above.
         unsafe {
-            let value = load(self.simd, state) - drive;
-            store::<T, S>(state, decay.mul_sub(value, drive));
-            value
+            let hooke =
+                Hooke::<T, 1>::new(self.kernel, self.arrays, entry(DIM, axes[0], axes[1]), row);
+            let lines = hooke.next_lines(0);
+            for half in 0..2 {
+                let ahead = |column: usize| prefetch(lines[half].wrapping_add(column));
+                let term = self.term(Difference::of_displacement(axes[half], axes[1 - half]), row);
+                term.write::<S, DIM, N, V>(self.simd, half, ahead);
+            }
+            hooke.set(self.simd);
         }
     }
 
-    /// Hands `update` each component of `row`.
+    /// Hands `update` one `component` of `row`.
     #[inline(always)]
-    unsafe fn forces<U: Update<T>>(&self, row: [usize; 2], update: U) {
+    unsafe fn force<U: Update<T>, const DIM: usize, const N: usize, const V: usize>(
+        &self,
+        component: usize,
+        row: [usize; 2],
+        update: U,
+    ) {
         let Self {
             kernel,
             simd,
-            scratch,
-            ..
+            arrays,
         } = *self;
         let width = kernel.width;
-        for component in 0..kernel.dim {
-            let first = kernel.layout.row_start(row[0], row[1]) + component * width;
-            let scales = kernel.scales.line(self.number(row), component).as_ptr();
-            // SAFETY: see above.
-            unsafe {
-                for axis in 0..kernel.dim {
-                    self.difference(axis, Difference::of_stress(component, axis), row);
-                }
-                for column in (0..width).step_by(Self::STEP) {
-                    let mut sum =
-                        load(simd, scratch.add(column)) + load(simd, scratch.add(width + column));
-                    if kernel.dim == 3 {
-                        sum += load(simd, scratch.add(2 * width + column));
-                    }
-                    let wave = load(simd, self.wave.add(first + column));
-                    update.apply(
-                        simd,
-                        first + column,
-                        [wave],
-                        [sum * load(simd, scales.add(column))],
-                    );
-                }
-            }
-        }
-    }
-
-    /// Sets a `line` of the scratch to a `difference` along `row`, with its patches and its PML.
-    #[inline(always)]
-    unsafe fn difference(&self, line: usize, difference: Difference, row: [usize; 2]) {
-        let Self { kernel, simd, .. } = *self;
-        let Difference {
-            component, axis, ..
-        } = difference;
-        let width = kernel.width;
-        let (layout, array, source_line) = match difference.is_of_stress {
-            true => (
-                &kernel.stresses,
-                self.memory.cast_const(),
-                entry(kernel.dim, component, axis),
-            ),
-            false => (&kernel.layout, self.wave, component),
-        };
-        let is_along_row = axis + 1 == kernel.dim;
-        let table = &kernel.tables[axis][usize::from(difference.ends_between())];
-        let (stride, index, central) = match axis {
-            _ if is_along_row => (1, table.central.start, table.central.clone()),
-            0 => (layout.plane_stride(), row[0], 0..width),
-            _ => (layout.row_stride(), row[1], 0..width),
-        };
-        let lag = kernel.reach - usize::from(difference.ends_between());
-        let coefficients = table.values.as_ptr();
-
-        // SAFETY: see above. Taps past an end are zero, and read the layout's guards or a neighbouring line.
-        unsafe {
-            let out = self.scratch.add(line * width);
-            let source =
-                array.add(layout.row_start(row[0], row[1]) + source_line * width - lag * stride);
-            let taps = coefficients.add(index);
-            if !central.is_empty() {
-                match kernel.reach {
-                    1 => self.same_taps::<2>(
-                        out,
-                        (source, stride),
-                        (taps, table.line_len),
-                        central.clone(),
-                    ),
-                    2 => self.same_taps::<4>(
-                        out,
-                        (source, stride),
-                        (taps, table.line_len),
-                        central.clone(),
-                    ),
-                    3 => self.same_taps::<6>(
-                        out,
-                        (source, stride),
-                        (taps, table.line_len),
-                        central.clone(),
-                    ),
-                    _ => self.same_taps::<8>(
-                        out,
-                        (source, stride),
-                        (taps, table.line_len),
-                        central.clone(),
-                    ),
-                }
-            }
-            for columns in [0..central.start, central.end..width] {
-                for column in columns.step_by(Self::STEP) {
-                    let mut sum = splat(simd, T::default());
-                    for tap in 0..2 * kernel.reach {
-                        let weights = load(simd, coefficients.add(tap * table.line_len + column));
-                        sum = load(simd, source.add(column + tap)).mul_add(weights, sum);
-                    }
-                    store::<T, S>(out.add(column), sum);
-                }
-            }
-            for (column, taps) in kernel.patches[difference.index(kernel.dim)].of(self.number(row))
-            {
-                let mut sum = T::default();
-                for (tap, &weight) in taps[..2 * kernel.reach].iter().enumerate() {
-                    sum = sum + weight * *source.add(column + tap * stride);
-                }
-                *out.add(column) = sum;
-            }
-
-            let [decays, gains] = [DECAY, GAIN].map(|line| coefficients.add(line * table.line_len));
-            for (columns, first) in kernel.zones.spans(difference, row) {
-                let states = self.memory.add(kernel.memory_starts()[0] + first);
-                for column in columns.clone().step_by(Self::STEP) {
-                    let (decay, gain) = match is_along_row {
-                        true => (
-                            load(simd, decays.add(column)),
-                            load(simd, gains.add(column)),
-                        ),
-                        false => (
-                            splat(simd, *decays.add(index)),
-                            splat(simd, *gains.add(index)),
-                        ),
-                    };
-                    let term = load(simd, out.add(column));
-                    let change =
-                        self.advance(states.add(column - columns.start), decay, gain * term);
-                    store::<T, S>(out.add(column), term + change);
-                }
-            }
-        }
-    }
-
-    /// Sets the `columns` of `out` from N lines of a source and N taps, each given as its first and its stride.
-    #[inline(always)]
-    unsafe fn same_taps<const N: usize>(
-        &self,
-        out: *mut T,
-        (source, stride): (*const T, usize),
-        (taps, tap_stride): (*const T, usize),
-        columns: Range<usize>,
-    ) {
-        let simd = self.simd;
-        let mut weights = [splat(simd, T::default()); N];
+        let first = kernel.layout.row_start(row[0], row[1]) + component * width;
+        let next = first + kernel.layout.row_stride();
+        let scales = kernel.scales.line(kernel.number(row), component).as_ptr();
+        let next_scales = kernel
+            .scales
+            .line(kernel.next_number(row), component)
+            .as_ptr();
         // SAFETY: see above.
         unsafe {
-            for (tap, weight) in weights.iter_mut().enumerate() {
-                *weight = splat(simd, *taps.add(tap * tap_stride));
+            for axis in 0..DIM {
+                let ahead = |column: usize| match axis {
+                    0 => prefetch(next_scales.add(column)),
+                    1 => update.prefetch(next + column),
+                    _ => {}
+                };
+                let term = self.term(Difference::of_stress(component, axis), row);
+                term.write::<S, DIM, N, V>(simd, axis, ahead);
             }
-            for column in columns.step_by(Self::STEP) {
-                // Two sums, so that neither waits long for the last.
-                let mut sums = [
-                    weights[0] * load(simd, source.add(column)),
-                    weights[1] * load(simd, source.add(column + stride)),
-                ];
-                for tap in 2..N {
-                    sums[tap % 2] = load(simd, source.add(column + tap * stride))
-                        .mul_add(weights[tap], sums[tap % 2]);
+
+            let mut column = 0;
+            while column < width {
+                let mut forces = load_run::<T, S, V>(simd, scales.add(column));
+                for k in 0..V {
+                    let terms = arrays.scratch.add(column + k * Self::STEP);
+                    let mut sum = load(simd, terms);
+                    for axis in 1..DIM {
+                        sum += load(simd, terms.add(axis * width));
+                    }
+                    forces[k] *= sum;
                 }
-                store::<T, S>(out.add(column), sums[0] + sums[1]);
+                let waves = load_run::<T, S, V>(simd, arrays.wave.add(first + column));
+                update.apply(simd, first + column, waves, forces);
+                column += V * Self::STEP;
             }
         }
     }

@@ -55,11 +55,14 @@ impl VectorForm for Staggered {
         self.by_own_rows(dim, |first, values| {
             let mut node = first;
             for values in values.chunks_mut(dim) {
-                let is_solid = self.solid.at(node.map(|index| index as usize)) >= 0.5;
+                let located = node.map(|index| index as f64);
                 for (axis, value) in values.iter_mut().enumerate() {
                     let mut at = node;
                     at[axis] = at[axis].min(self.grid.shape()[axis] as isize - 2);
-                    let support = Support::new(self, Reading::Displacement(axis), is_solid);
+                    let support = Support::new(self, Reading::Displacement(axis), located);
+                    if !support.is_in_phase(at) {
+                        at[axis] = (node[axis] - 1).max(0);
+                    }
                     let (start, count) = support.window(axis, node[axis] as f64 - 0.5, at);
                     at[axis] = start;
                     let first = self.frame.unknown(axis, self.held(at).unwrap_or_default());
@@ -72,7 +75,10 @@ impl VectorForm for Staggered {
                     *value = weights
                         .iter()
                         .enumerate()
-                        .map(|(k, weight)| unknowns[first + k * stride] * weight)
+                        .map(|(k, weight)| {
+                            at[axis] = start + k as isize;
+                            unknowns[first + k * stride] * (weight / self.phases.opening(axis, at))
+                        })
                         .sum();
                 }
                 node[dim - 1] += 1;

@@ -24,6 +24,15 @@ struct Zone {
     line_len: usize,
 }
 
+/// The variables of one difference in one row.
+pub(super) struct Band {
+    /// The columns that have none.
+    pub gap: Range<usize>,
+    /// The number of the first variable, and the distance to the next row's.
+    pub first: usize,
+    pub row_stride: usize,
+}
+
 impl Zones {
     pub fn new(frame: &Frame) -> Self {
         let dim = frame.dim();
@@ -60,28 +69,34 @@ impl Zones {
         }
     }
 
-    /// The columns of a row at which a `difference` has variables, each range with its first variable.
+    /// The variables of a `difference` in a `row`, on a grid of `dim` axes.
     #[inline(always)]
-    pub fn spans(&self, difference: Difference, mut row: [usize; 2]) -> [(Range<usize>, usize); 2] {
-        let dim = self.by_axis.len();
+    pub fn band(&self, dim: usize, difference: Difference, mut row: [usize; 2]) -> Band {
         let zone = &self.by_axis[difference.axis];
         let [low, high] = zone.ends;
-        let first = |[plane, row]: [usize; 2]| {
-            zone.start
-                + ((plane * zone.rows + row) * 2 * dim + difference.index_on_axis(dim))
-                    * zone.line_len
-        };
-        if difference.axis + 1 == dim {
-            return [(0..low, first(row)), (high..self.width, first(row) + low)];
+        let mut gap = low..high;
+        if difference.axis + 1 < dim {
+            let index = &mut row[usize::from(difference.axis > 0)];
+            if (low..high).contains(index) {
+                return Band {
+                    gap: 0..self.width,
+                    first: 0,
+                    row_stride: 0,
+                };
+            }
+            if *index >= high {
+                *index -= high - low;
+            }
+            gap = self.width..self.width;
         }
-        let index = &mut row[difference.axis];
-        if (low..high).contains(index) {
-            return [(0..0, 0), (0..0, 0)];
+        let row_stride = 2 * dim * zone.line_len;
+        Band {
+            gap,
+            first: zone.start
+                + (row[0] * zone.rows + row[1]) * row_stride
+                + difference.index_on_axis(dim) * zone.line_len,
+            row_stride,
         }
-        if *index >= high {
-            *index -= high - low;
-        }
-        [(0..self.width, first(row)), (0..0, 0)]
     }
 
     /// The arrays that go by planes, as the start of each and the variables in a plane.

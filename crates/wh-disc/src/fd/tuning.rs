@@ -75,6 +75,7 @@ impl Tuning {
                     side,
                     omega,
                     speeds_on(grid, side, slab, speed),
+                    false,
                 )
             })
             .collect();
@@ -103,7 +104,7 @@ pub(crate) struct Layer {
 }
 
 impl Layer {
-    /// For the fastest and the slowest of the `speeds` on `side`.
+    /// For the fastest and the slowest of the `speeds` on `side`. One that `ends_a_guide` inside the medium is fitted as a duct's.
     pub fn new(
         grid: &Grid,
         scheme: GridScheme,
@@ -111,9 +112,11 @@ impl Layer {
         side: Side,
         omega: f64,
         speeds: [f64; 2],
+        ends_a_guide: bool,
     ) -> Self {
         let reach = scheme.order / 2;
-        let waves = waves_at(grid, sides, side, omega, speeds);
+        let mut waves = waves_at(grid, sides, side, omega, speeds);
+        waves.ends_a_duct |= ends_a_guide;
         let wanted = waves.cells_for(scheme.pml_error, reach);
         let cells = match sides.get(side) {
             Boundary::Pml(cells) => *cells,

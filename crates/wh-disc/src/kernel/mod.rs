@@ -17,7 +17,7 @@ use fearless_simd::Simd;
 pub use layout::{LANES, Layout};
 pub use simd::{SimdJob, SimdLevel, Vector, load, prefetch, splat, store};
 
-use crate::{Real, WaveOperator};
+use crate::{Damping, Real, WaveOperator};
 
 /// What a stepper does with each vector that a [`Kernel`] computes.
 pub trait Update<T: Real>: Copy {
@@ -109,6 +109,12 @@ pub trait Sweepable: WaveOperator {
     #[doc(hidden)]
     fn graded_bounds(&self) -> Option<&GradedBounds> {
         None
+    }
+
+    /// C, with any more that the steps need to stay bounded. Their periodic wave then solves `Hu = b` only nearly.
+    #[doc(hidden)]
+    fn damping_of_the_steps(&self) -> &Damping {
+        self.damping()
     }
 
     /// Builds the kernel for `bounds` as returned above. Each sweep advances a memory variable

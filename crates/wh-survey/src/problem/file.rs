@@ -358,6 +358,7 @@ impl ProblemFile {
                 Warning::PhaseError { .. }
                     | Warning::MeshPhaseError { .. }
                     | Warning::CoarseWall { .. }
+                    | Warning::CoarseSurface { .. }
             )
         };
         let warnings = summary.warnings().iter();

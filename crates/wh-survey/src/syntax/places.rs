@@ -60,6 +60,8 @@ impl Places {
             ],
             Subject::Order => &["grid.order", "grid", "mesh.degree", "mesh"],
             Subject::Speed => &["medium.speed"],
+            Subject::ShearSpeed => &["medium.shear_speed"],
+            Subject::ShearQuality => &["medium.shear_quality"],
             Subject::Density => &["medium.density"],
             Subject::Damping => &["medium.damping", "medium.quality", "medium.attenuation"],
             Subject::Boundary => &["boundary"],

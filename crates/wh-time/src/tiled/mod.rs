@@ -123,7 +123,7 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
         let kernel = operator.kernel::<T>(bounds, period.half_step());
         let layout = kernel.layout();
         let mass = operator.mass();
-        let damping = operator.damping();
+        let damping = operator.damping_of_the_steps();
         let tau_squared = period.tau().powi(2);
         let sigma = period.sigma();
 

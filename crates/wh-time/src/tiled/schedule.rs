@@ -13,6 +13,10 @@ use wh_disc::kernel::Layout;
 /// The bytes of a core's own cache that a tile may fill: five eighths of the usual megabyte.
 const CACHE: usize = 640 << 10;
 
+/// The bytes of the shared cache for the planes that a band of one level still needs, and the planes of its fronts.
+const SHARED_CACHE: usize = 5 << 20;
+const PLANES_IN_A_FRONT: usize = 8;
+
 /// A thread with fewer unknowns than this spends more time waiting than it saves.
 const FEWEST_UNKNOWNS_A_THREAD: usize = 8192;
 
@@ -45,7 +49,7 @@ impl Tiling {
 
     /// Tiles whose data, at `bytes` an unknown, fit a core's own cache. The shapes are the fastest that
     /// were found with `cargo bench -p wh-benches`.
-    pub(super) fn automatic(layout: &Layout, bytes: usize) -> Self {
+    pub(super) fn automatic(layout: &Layout, bytes: usize, works_ahead: bool) -> Self {
         let [planes, rows, _] = layout.shape();
         let reach = layout.reach().max(1);
         let cached_rows = CACHE / (layout.row_stride() * bytes);
@@ -56,6 +60,11 @@ impl Tiling {
                 (depth / 3).max(4),
                 1,
             );
+        }
+        if works_ahead {
+            // Its reach is doubled and its rows are heavy, so not even two levels stay in the shared cache.
+            let band = SHARED_CACHE / (reach * layout.row_stride() * bytes);
+            return Self::new(1, PLANES_IN_A_FRONT, band.max(2 * reach));
         }
         // The planes around a box stay in the core's cache, and a block of boxes in the shared one.
         let levels = (16 / reach).max(8);

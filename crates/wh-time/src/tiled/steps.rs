@@ -49,9 +49,10 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
             } else {
                 0
             };
+        let works_ahead = self.kernel.works_ahead();
         let tiling = self
             .tiling
-            .unwrap_or_else(|| Tiling::automatic(&layout, arrays * size_of::<T>()));
+            .unwrap_or_else(|| Tiling::automatic(&layout, arrays * size_of::<T>(), works_ahead));
 
         let shared = Shared {
             waves: motion.waves.each_mut().map(|wave| wave.as_mut_ptr()),
@@ -77,7 +78,7 @@ impl<T: Real, K: Kernel<T>> TiledLeapfrog<T, K> {
         let front = &motion.front;
         let simd = self.simd;
         let own = self.part.own(layout.shape()[0]);
-        let run_up = usize::from(kernel.works_ahead()) * layout.reach();
+        let run_up = usize::from(works_ahead) * layout.reach();
 
         tiling.run(&layout, steps.len(), &|level, planes, rows| {
             // The halo matters only as far out as the later levels can bring it in.

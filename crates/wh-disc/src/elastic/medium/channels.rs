@@ -83,9 +83,16 @@ impl Channel {
         }
     }
 
-    /// Whether it changes with the `part` of a material, which is a speed or the density.
+    /// Whether it changes with the `part` of a material, which is the speed, the shear speed or the density.
     pub fn depends_on(self, part: usize) -> bool {
-        self.slope(part, [2.0, 1.0, 1.0, 1.0, 1.0]) != 0.0
+        match self {
+            Compliance | Loss => part != 1,
+            Coupling => part != 2,
+            Rigidity | ShearCompliance | ShearLoss => part != 0,
+            CoupledRigidity => true,
+            Density | SolidDensity => part == 2,
+            Solid => false,
+        }
     }
 
     /// Its derivative with respect to that part. A fluid stays a fluid.

@@ -69,6 +69,42 @@ impl Means {
         givers
     }
 
+    /// How nearly the displacement on the face `at` along `axis` runs along a contact in its own cell.
+    fn sliding(&self, axis: usize, at: At) -> f64 {
+        match self.is_cut(Place::face(axis), at) {
+            true => 1.0 - self.normal(Place::face(axis), at)[axis],
+            false => 0.0,
+        }
+    }
+
+    /// The givers across `axis` of the face `at`, among those whose nodes are all solid or all fluid.
+    fn givers_beside(
+        &self,
+        axis: usize,
+        at: At,
+        are_solid: bool,
+    ) -> impl Iterator<Item = (At, f64)> {
+        let givers = self.givers(Place::face(axis), at, |other| {
+            self.solid_ends(axis, other) == [are_solid; 2]
+        });
+        givers
+            .into_iter()
+            .filter(move |giver| giver.0 != axis)
+            .map(|(_, other, share)| (other, share))
+    }
+
+    /// The width of fluid, in cells, whose flux a fluid's face carries. It is 1 for any other face.
+    pub fn opening(&self, axis: usize, at: At) -> f64 {
+        if self.solid_ends(axis, at) != [false; 2] || !self.near_contrast.at(at) {
+            return 1.0;
+        }
+        let solid = |at: At| self.solid(Place::face(axis), at);
+        let given = self
+            .givers_beside(axis, at, true)
+            .map(|(other, share)| share * (1.0 - solid(other)));
+        1.0 - self.sliding(axis, at) * solid(at) + given.sum::<f64>()
+    }
+
     /// The share of its solid's mass that a face gives to the next, so that no fluid's compliance lies behind it.
     fn mass_given(&self, axis: usize, at: At) -> f64 {
         let place = Place::face(axis);
@@ -120,20 +156,12 @@ impl<N: Number, F: Fn(Place, Channel, At) -> N> Mixture<'_, F> {
         let of_fluid = |at: At| self.get(place, Channel::Density, at).minus(of_solid(at));
         let mobility = |at: At| N::from((1.0 - means.solid(place, at)).powi(2)) / of_fluid(at);
         let ends = means.solid_ends(axis, at);
-        let sliding = match means.is_cut(place, at) {
-            true => 1.0 - means.normal(place, at)[axis],
-            false => 0.0,
-        };
-        let beside = |their_ends: [bool; 2]| {
-            let givers = means.givers(place, at, |other| {
-                means.solid_ends(axis, other) == their_ends
-            });
-            givers.into_iter().filter(|giver| giver.0 != axis)
-        };
+        let sliding = means.sliding(axis, at);
         match ends {
             [true, true] => {
-                let along =
-                    beside([false; 2]).map(|(_, other, share)| of_solid(other).times(share));
+                let along = means
+                    .givers_beside(axis, at, false)
+                    .map(|(other, share)| of_solid(other).times(share));
                 let behind = [-1, 1]
                     .map(|by| moved(at, axis, by))
                     .into_iter()
@@ -149,7 +177,9 @@ impl<N: Number, F: Fn(Place, Channel, At) -> N> Mixture<'_, F> {
                 own + N::sum(along) + N::sum(behind)
             }
             [false, false] => {
-                let given = beside([true; 2]).map(|(_, other, share)| mobility(other).times(share));
+                let given = means
+                    .givers_beside(axis, at, true)
+                    .map(|(other, share)| mobility(other).times(share));
                 let mut own = N::from(1.0 - sliding) / total;
                 if sliding > 0.0 {
                     own = own + mobility(at).times(sliding);

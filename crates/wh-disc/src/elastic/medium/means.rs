@@ -21,6 +21,9 @@ const SAMPLES_AT_ONCE: usize = 1 << 20;
 /// Neighbours that differ by more than this ratio make a strong contrast. The filter overshoots by a tenth of a jump.
 pub(super) const STRONG: f64 = 4.0;
 
+/// A smaller ratio beside such a contrast is not part of it.
+const LEAST_STEP: f64 = 1.2;
+
 /// A filtered value that is further than this ratio from the mean over its cell is not trusted.
 const MOST_RINGING: f64 = 2.0;
 
@@ -28,8 +31,21 @@ const MOST_RINGING: f64 = 2.0;
 const ROUNDING: f64 = 1e-9;
 
 /// Whether two positive values make a strong contrast, or just one is zero.
-pub(super) fn is_strong(a: f64, b: f64) -> bool {
+pub(in crate::elastic) fn is_strong(a: f64, b: f64) -> bool {
     a > STRONG * b || b > STRONG * a
+}
+
+/// Whether a strong contrast in `value` lies between `at` and the next place along `axis`. A cell that it cuts splits it into
+/// two steps, and both count.
+pub(in crate::elastic) fn jumps_after(at: At, axis: usize, value: impl Fn(At) -> f64) -> bool {
+    let own = value(at);
+    let next = value(moved(at, axis, 1));
+    let is_a_step = own > LEAST_STEP * next || next > LEAST_STEP * own;
+    let goes_on = |by: isize, other: f64| {
+        let outer = value(moved(at, axis, by));
+        outer > 0.0 && is_strong(outer, other)
+    };
+    is_a_step && (is_strong(own, next) || goes_on(-1, next) || goes_on(2, own))
 }
 
 /// The weights from the lattice to the places.
@@ -140,6 +156,8 @@ pub(in crate::elastic) struct Means {
     arrays: Vec<[Option<Array<f64>>; Channel::ALL.len()]>,
     /// By place, where the means are band-limited.
     pub is_smooth: Vec<Array<bool>>,
+    /// The nodes at which the filter would ring with a strong contrast or a contact, and whether there are any.
+    pub near_contrast: Array<bool>,
     pub has_strong_contrast: bool,
     /// The least speed of any sample's slowest wave.
     pub slowest: f64,
@@ -193,6 +211,7 @@ impl Means {
             spacing: lattice.grid.spacing().to_vec(),
             arrays: over_cells,
             is_smooth: Vec::new(),
+            near_contrast: Array::constant(false),
             has_strong_contrast: false,
             slowest,
         };
@@ -201,24 +220,28 @@ impl Means {
         for (place, smooth) in Place::all(needs.dim).zip(smooth) {
             means.take_smooth(place, filters.spans[place.index()], &smooth, &near_contrast);
         }
+        means.near_contrast = near_contrast;
         Ok(means)
     }
 
-    /// The nodes at which the filter would ring with a strong contrast or a contact.
     fn near_strong_contrasts(&self, filters: &Filters) -> Array<bool> {
         let span = filters.spans[Place::NODE.index()];
-        let differ = |a: At, b: At| {
-            let of = |channel: Channel| [a, b].map(|at| self.at(Place::NODE, channel, at));
-            let contrasts = [Channel::Compliance, Channel::Rigidity, Channel::Density].map(of);
-            contrasts.into_iter().any(|[a, b]| is_strong(a, b))
-                || self.solid(Place::NODE, a) != self.solid(Place::NODE, b)
-        };
-        let mut marks = span.map(|at| {
-            (0..self.needs.dim).any(|axis| {
-                [-1, 1]
+        let differs = |at: At, axis: usize| {
+            let jumps =
+                |channel: Channel| jumps_after(at, axis, |at| self.at(Place::NODE, channel, at));
+            self.solid(Place::NODE, at) != self.solid(Place::NODE, moved(at, axis, 1))
+                || [Channel::Compliance, Channel::Rigidity, Channel::Density]
                     .into_iter()
-                    .any(|by| differ(at, moved(at, axis, by)))
-            })
+                    .any(jumps)
+        };
+        let ahead = span.map(|at| {
+            (0..self.needs.dim)
+                .map(|axis| u8::from(differs(at, axis)) << axis)
+                .sum::<u8>()
+        });
+        let mut marks = span.map(|at| {
+            ahead.at(at) != 0
+                || (0..self.needs.dim).any(|axis| ahead.at(moved(at, axis, -1)) >> axis & 1 == 1)
         });
         if marks.values.contains(&true) {
             for (axis, reach) in filters

@@ -21,10 +21,11 @@ pub(super) use self::array::Array;
 use self::channels::{Channel, Needs};
 pub(super) use self::derivative::{Term, TermLayout};
 pub(super) use self::lattice::{Fields, Lattice};
-pub(super) use self::means::{Filters, Means};
-use self::means::{is_strong, ringing};
+use self::means::ringing;
+pub(super) use self::means::{Filters, Means, is_strong, jumps_after};
 pub(super) use self::mixture::Mixture;
-use super::places::{At, Place, moved, pairs, stress_count};
+use super::phases::Phases;
+use super::places::{At, Place, moved, pairs, stress_count, with};
 use super::refusal;
 use crate::slab::Slab;
 use crate::{Boundary, DiscError, Field, Medium, Quantity, Sides};
@@ -34,7 +35,7 @@ use crate::{Boundary, DiscError, Field, Medium, Quantity, Sides};
 const PLANES_FOR_POINTS: usize = 18;
 
 /// The planes beyond a filter's ringing whose means bear on a modulus.
-const PLANES_FOR_MIXING: usize = 4;
+const PLANES_FOR_MIXING: usize = 6;
 
 /// All that the averaged medium depends on, beside the medium.
 #[derive(Debug, Clone, PartialEq)]
@@ -141,8 +142,7 @@ pub(crate) struct Averaged {
     pub(super) losses: Vec<Array<f64>>,
     /// By place, the bits of the axes along which a strong contrast lies before the next value. Empty if there is none.
     pub(super) breaks: Vec<Array<u8>>,
-    /// The share of each node's cell that is solid.
-    pub(super) solid: Array<f64>,
+    pub(super) phases: Arc<Phases>,
     /// The speeds on the nodes: of the P wave, and of the slowest one.
     pub(super) speeds: [Array<f32>; 2],
     /// `1/(ρc)` on the nodes, if there may be a fluid.
@@ -170,6 +170,17 @@ impl Averaged {
         let averaged = Arc::new(Self::new(&means, setting, slab, uniform_loss(&fields)));
         medium.averaged.set(Some(averaged.clone()));
         Ok(averaged)
+    }
+
+    /// This rank's own nodes on `side`. One stands for all along an axis on which nothing varies.
+    pub(super) fn nodes_on(&self, side: Side, slab: &Slab) -> impl Iterator<Item = At> {
+        let axis = side.axis();
+        let end = usize::from(side.is_max());
+        let index = end * (self.setting.grid.shape()[axis] - 1);
+        let mut face = self.speeds[0].span;
+        face.shape[axis] = usize::from(axis > 0 || !slab.is_cut[end]);
+        let nodes = (0..face.len()).map(move |number| with(face.at(number), axis, index));
+        nodes.filter(move |at| axis == 0 || face.shape[0] == 1 || slab.own.contains(&at[0]))
     }
 
     fn new(means: &Means, setting: Setting, slab: &Slab, uniform_loss: Option<f64>) -> Self {
@@ -226,10 +237,7 @@ impl Averaged {
             breaks: breaks(means, &moduli),
             moduli,
             losses,
-            solid: match means.array(Place::NODE, Channel::Solid) {
-                Some(shares) => shares.clone(),
-                None => Array::constant(means.solid(Place::NODE, [0; 3])),
-            },
+            phases: Arc::new(phases(means)),
             speeds: [
                 nodes.map(|at| speed(Channel::Compliance, at).max(-negated_slowest) as f32),
                 nodes.map(|at| match is_pure_solid(at) {
@@ -260,6 +268,36 @@ impl Averaged {
     }
 }
 
+fn phases(means: &Means) -> Phases {
+    let is_near_contrast = |at: At| means.near_contrast.at(at) && means.is_solid(at);
+    let rigidity = |at: At| match is_near_contrast(at) {
+        true => {
+            (means.at(Place::NODE, Channel::Rigidity, at) / means.solid(Place::NODE, at)) as f32
+        }
+        false => 0.0,
+    };
+    let openings = |axis: usize| {
+        means
+            .span(Place::face(axis))
+            .map(|at| means.opening(axis, at) as f32)
+    };
+    let has_contacts = means.needs.has_contacts && means.has_strong_contrast;
+    Phases {
+        solid: match means.array(Place::NODE, Channel::Solid) {
+            Some(shares) => shares.clone(),
+            None => Array::constant(means.solid(Place::NODE, [0; 3])),
+        },
+        rigidity: match means.has_strong_contrast {
+            true => means.span(Place::NODE).map(rigidity),
+            false => Array::constant(0.0),
+        },
+        openings: (0..means.needs.dim)
+            .filter(|_| has_contacts)
+            .map(openings)
+            .collect(),
+    }
+}
+
 /// Where a wide difference of the displacement would reach across a contact or a strong contrast.
 fn breaks(means: &Means, moduli: &[Array<f64>]) -> Vec<Array<u8>> {
     let dim = means.needs.dim;
@@ -267,20 +305,22 @@ fn breaks(means: &Means, moduli: &[Array<f64>]) -> Vec<Array<u8>> {
         return Vec::new();
     }
     let mut breaks = vec![Array::constant(0); Place::COUNT];
-    let mut mark = |place: Place, differ: &(dyn Fn(At, At) -> bool + Sync)| {
-        let bit = |at: At, axis: usize| u8::from(differ(at, moved(at, axis, 1))) << axis;
+    let mut mark = |place: Place, differ: &(dyn Fn(At, usize) -> bool + Sync)| {
+        let bit = |at: At, axis: usize| u8::from(differ(at, axis)) << axis;
         breaks[place.index()] = means
             .span(place)
             .map(|at| (0..dim).map(|axis| bit(at, axis)).sum());
     };
-    mark(Place::NODE, &|a, b| {
-        let [first, second] = [a, b].map(|at| means.at(Place::NODE, Channel::Compliance, at));
-        is_strong(first, second)
-            || (means.solid(Place::NODE, a) - means.solid(Place::NODE, b)).abs() > SAME_SHARE
+    mark(Place::NODE, &|at, axis| {
+        let [own, next] = [at, moved(at, axis, 1)].map(|at| means.solid(Place::NODE, at));
+        (own - next).abs() > SAME_SHARE
+            || jumps_after(at, axis, |at| {
+                means.at(Place::NODE, Channel::Compliance, at)
+            })
     });
     for (&[a, b], modulus) in pairs(dim).iter().zip(&moduli[stress_count(dim)..]) {
-        mark(Place::of_stress(a, b), &|a, b| {
-            is_strong(modulus.at(a), modulus.at(b))
+        mark(Place::of_stress(a, b), &|at, axis| {
+            jumps_after(at, axis, |at| modulus.at(at))
         });
     }
     breaks

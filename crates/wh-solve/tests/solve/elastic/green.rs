@@ -32,11 +32,6 @@ fn worst_error(
         &Options::default().tolerance(1e-4),
         source,
     );
-    println!(
-        "{} steps, {} s",
-        solution.report().time_steps(),
-        solution.report().seconds()
-    );
 
     let mut sizes = Vec::new();
     let mut worst = 0.0f64;

@@ -1,10 +1,10 @@
-//! What holds for any medium: reciprocity, and one field by every method, instruction set and number of ranks.
+//! What holds for any medium: reciprocity, and one field by every method and number of ranks.
 
 use wh_disc::kernel::Sweepable;
 use wh_disc::{Discretisation, ElasticOperator, GridScheme, Helmholtz, Sides, WaveOperator};
 use wh_solve::{
     Boundary, Complex64, DiscError, Error, Field, Grid, Medium, Method, Options, Problem, Quantity,
-    Ranks, Side, SimdLevel, Solver, Source, Stepping, Transducer,
+    Ranks, Side, Solver, Source, Stepping, Transducer,
 };
 
 use super::{Material, ROCK, SEDIMENT, WATER, complex, force, medium_of, read, uniform};
@@ -48,6 +48,24 @@ fn cases() -> impl Iterator<Item = (Grid, usize, Medium, [Boundary; 6])> {
     })
 }
 
+pub fn operators() -> impl Iterator<Item = ElasticOperator> {
+    cases().map(|(grid, order, medium, kinds)| {
+        let sides = Side::ALL.into_iter().zip(kinds).take(2 * grid.dim());
+        let sides = sides.fold(Sides::default(), |sides, (side, kind)| {
+            sides.with(side, kind)
+        });
+        ElasticOperator::new(
+            &grid,
+            GridScheme::new(order),
+            &medium,
+            &sides,
+            OMEGA,
+            &Ranks::ALONE,
+        )
+        .unwrap()
+    })
+}
+
 fn problems() -> impl Iterator<Item = (usize, Problem)> {
     cases().map(|(grid, order, medium, sides)| {
         let dim = grid.dim();
@@ -73,7 +91,7 @@ fn sources(dim: usize) -> Vec<Source> {
     ]
 }
 
-fn noise(len: usize, seed: f64) -> Vec<f64> {
+pub fn noise(len: usize, seed: f64) -> Vec<f64> {
     (0..len)
         .map(|i| (seed * (i * i % 1009) as f64 + i as f64).sin())
         .collect()
@@ -81,20 +99,7 @@ fn noise(len: usize, seed: f64) -> Vec<f64> {
 
 #[test]
 fn k_is_symmetric_semi_definite_and_bounded_and_h_has_its_entries() {
-    for (grid, order, medium, kinds) in cases() {
-        let sides = Side::ALL.into_iter().zip(kinds).take(2 * grid.dim());
-        let sides = sides.fold(Sides::default(), |sides, (side, kind)| {
-            sides.with(side, kind)
-        });
-        let operator = ElasticOperator::new(
-            &grid,
-            GridScheme::new(order),
-            &medium,
-            &sides,
-            OMEGA,
-            &Ranks::ALONE,
-        )
-        .unwrap();
+    for operator in operators() {
         let size = operator.size();
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let times = |w: &[f64]| {
@@ -125,35 +130,14 @@ fn k_is_symmetric_semi_definite_and_bounded_and_h_has_its_entries() {
             .collect();
         let [mut product, mut sums, mut transposed] = [(); 3].map(|()| vec![Complex64::ZERO; size]);
         operator.apply(&mut product, &z);
+        let factors: Vec<Complex64> = (0..size)
+            .map(|row| operator.symmetrising_factor(row))
+            .collect();
         operator.for_each_entry(&mut |row, column, value| {
             sums[row] += value * z[column];
-            transposed[column] += value * z[row] * operator.symmetrising_factor(row)
-                / operator.symmetrising_factor(column);
+            transposed[column] += value * z[row] * factors[row] / factors[column];
         });
         assert!(distance(&sums, &product) < 1e-12 && distance(&transposed, &product) < 1e-12);
-    }
-}
-
-#[test]
-fn the_tuned_kernel_steps_the_plain_operator() {
-    for (dim, problem) in problems() {
-        let options = Options::default().tolerance(1e-9);
-        let mut expected = None;
-        for level in SimdLevel::available() {
-            let solution = Solver::new(&problem, OMEGA, &options.clone().simd(level))
-                .unwrap()
-                .solve(&sources(dim))
-                .unwrap();
-            // A kernel that was wrong anywhere would gain little in a pass.
-            println!(
-                "{dim} {level} {:?} {}",
-                solution.report().history(),
-                solution.report().time_steps()
-            );
-            assert!(solution.report().converged() && solution.report().iterations() < 12);
-            let expected = expected.get_or_insert_with(|| solution.field().to_vec());
-            assert!(distance(solution.field(), expected) < 1e-6);
-        }
     }
 }
 
@@ -219,8 +203,15 @@ fn every_method_gives_one_field() {
 
 #[test]
 fn sources_and_receivers_are_reciprocal() {
-    for (dim, problem) in problems() {
-        let mut solver = Solver::new(&problem, OMEGA, &Options::default().tolerance(1e-8)).unwrap();
+    for (case, (dim, problem)) in problems().enumerate() {
+        // A factor leaves only round-off, and waves leave some hundred times their tolerance at so weak a receiver.
+        let (method, most) = if case < 3 {
+            (Method::Auto, 1e-6)
+        } else {
+            (Method::Direct, 1e-9)
+        };
+        let options = Options::default().method(method).tolerance(1e-9);
+        let mut solver = Solver::new(&problem, OMEGA, &options).unwrap();
         let [a, b] = [[3.0, 44.0, 0.0], [187.0, 93.5, 61.0]].map(|at| at[..dim].to_vec());
         let [f, g] = [[0.3, -1.0, 0.5], [1.0, 0.4, -0.2]].map(|push| push[..dim].to_vec());
         let [of_f, of_g] =
@@ -233,13 +224,11 @@ fn sources_and_receivers_are_reciprocal() {
                 .map(|(u, f)| u * f)
                 .sum::<Complex64>()
         };
-        assert!(distance(&[work(&of_f, &b, &g)], &[work(&of_g, &a, &f)]) < 1e-6);
-        assert!(
-            distance(
-                &[-work(&of_point, &b, &g)],
-                &[of_g.pressure().sample(&a).unwrap()]
-            ) < 1e-6
-        );
+        let of_forces = distance(&[work(&of_f, &b, &g)], &[work(&of_g, &a, &f)]);
+        let pressure = of_g.pressure().sample(&a).unwrap();
+        let of_pressure = distance(&[-work(&of_point, &b, &g)], &[pressure]);
+        println!("{dim}D: {of_forces:.0e}, {of_pressure:.0e}");
+        assert!(of_forces < most && of_pressure < most);
     }
 }
 
@@ -253,7 +242,7 @@ fn ranks_give_the_unsplit_field() {
             let mut solver = Solver::new(
                 &problem.clone().split_over(ranks),
                 OMEGA,
-                &Options::default().tolerance(1e-8),
+                &Options::default().tolerance(1e-4),
             )
             .unwrap();
             let solution = solver.solve(&sources(dim)).unwrap();

@@ -2,8 +2,8 @@
 
 use wh_disc::internal::Model;
 use wh_solve::{
-    Boundary, Complex64, Field, Grid, Jacobian, Medium, Options, Problem, Quantity, Ranks, Side,
-    Solver, Source, Transducer,
+    Boundary, Complex64, Field, Grid, Jacobian, Medium, Method, Options, Problem, Quantity, Ranks,
+    Side, Solver, Source, Transducer,
 };
 
 use super::invariants::{OMEGA, coast};
@@ -70,8 +70,10 @@ fn the_jacobian_is_the_slope_of_the_data_and_has_its_transpose() {
             let medium = Medium::elastic(speed, shear_speed, density)
                 .with_quality(12.0)
                 .with_shear_quality(shear_quality);
-            let problem = Problem::on_grid(grid.clone(), medium).default_boundary(Boundary::Pml(6));
+            let problem = Problem::on_grid(grid.clone(), medium)
+                .default_boundary(Boundary::Pml(if dim == 2 { 6 } else { 4 }));
             problem
+                .order(if dim == 2 { 8 } else { 4 })
                 .boundary(Side::XMin, Boundary::Neumann)
                 .boundary(Side::YMin, Boundary::Dirichlet)
         };
@@ -92,7 +94,13 @@ fn the_jacobian_is_the_slope_of_the_data_and_has_its_transpose() {
         ];
         let receivers = [[0.0, 70.0, 10.0], [128.0, 31.0, 44.0], [171.0, 104.0, 70.0]]
             .map(|at| at[..dim].to_vec());
-        let options = Options::default().tolerance(1e-10);
+        let ranks = if dim == 2 && reads_pressure { 2 } else { 1 };
+        let method = if ranks == 1 {
+            Method::Direct
+        } else {
+            Method::Auto
+        };
+        let options = Options::default().method(method).tolerance(1e-10);
         let jacobian = |ranks: &Ranks| {
             let jacobian = Jacobian::new(
                 &problem(0.0).split_over(ranks),
@@ -140,7 +148,6 @@ fn the_jacobian_is_the_slope_of_the_data_and_has_its_transpose() {
             .map(|(w, slope)| (w.conj() * slope).re)
             .sum();
 
-        let ranks = if dim == 2 && reads_pressure { 2 } else { 1 };
         on_ranks(ranks, |ranks| {
             let mut jacobian = jacobian(ranks);
             let born = jacobian
@@ -159,7 +166,6 @@ fn the_jacobian_is_the_slope_of_the_data_and_has_its_transpose() {
                 .zip(change.concat())
                 .map(|(a, b)| a * b)
                 .sum();
-            println!("{errors:?} {found} {expected}");
             assert!(
                 errors.iter().all(|&error| error < 1e-4) && (found / expected - 1.0).abs() < 1e-4
             );

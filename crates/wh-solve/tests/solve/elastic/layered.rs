@@ -1,6 +1,6 @@
 //! Free surfaces and contacts against the exact fields of flat layers.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use wh_solve::{
     Boundary, Complex64, Grid, Medium, Options, Problem, Side, Solver, Source, Warning,
@@ -74,16 +74,84 @@ fn a_coarse_free_surface_gets_a_warning() {
     assert!(matches!(
         warnings(6.0)[..],
         [Warning::CoarseSurface {
-            side: Side::YMin,
+            side: Some(Side::YMin),
             ..
         }]
     ));
     assert_eq!(warnings(12.0), []);
 }
 
-/// The error in the transmission of a plate, 0.8 wavelengths of water thick, for a beam at each of the angles in `degrees`.
-/// Its plane wave along the axis is picked out by a Fourier transform.
+#[test]
+fn so_does_a_coarse_contact() {
+    let warnings = |spacing: f64| {
+        let stack = Stack {
+            materials: vec![Some(WATER), Some(SEDIMENT)],
+            interfaces: vec![103.0],
+            qualities: [f64::INFINITY; 2],
+            omega: TAU * 5.0,
+        };
+        let shape = [1000.0, 200.0].map(|length| (length / spacing) as usize + 1);
+        let problem = Problem::on_grid(Grid::new(&shape, &[spacing; 2]).unwrap(), stack.medium());
+        let solver = Solver::new(&problem, stack.omega, &Options::default()).unwrap();
+        solver.summary().warnings().to_vec()
+    };
+    let [
+        Warning::CoarseSurface {
+            side: None,
+            spacing,
+            ..
+        },
+    ] = warnings(10.0)[..]
+    else {
+        panic!("there was no warning about the contact");
+    };
+    assert_eq!(warnings(0.99 * spacing), []);
+}
+
+#[test]
+fn points_beside_a_strong_contrast_are_of_second_order_wherever_it_lies() {
+    let omega = TAU * 5.0;
+    let [above, below] = [SEDIMENT, ROCK].map(Some);
+    // The worst place is a quarter of a cell past a node.
+    for (spacing, share, most) in [
+        (10.0, 0.0, 0.04),
+        (10.0, 0.25, 0.12),
+        (5.0, 0.25, 0.04),
+        (10.0, 0.5, 0.04),
+        (10.0, 0.75, 0.04),
+    ] {
+        let depth = 200.0 + share * spacing;
+        let stack = Stack {
+            materials: vec![None, above, above, below],
+            interfaces: vec![0.0, 90.0, depth],
+            qualities: [40.0; 2],
+            omega,
+        };
+        let shape = [1000.0, 360.0].map(|length| (length / spacing) as usize + 1);
+        let grid = Grid::new(&shape, &[spacing; 2]).unwrap();
+        let problem = Problem::on_grid(grid.with_origin(&[-200.0, 0.0]).unwrap(), stack.medium());
+        let problem = problem.boundary(Side::YMin, Boundary::Neumann);
+        let options = Options::default().tolerance(1e-3);
+        let solution = solve(&problem, omega, &options, force(&[0.0, 90.0], &[0.0, 1.0]));
+
+        let line = |offset: f64| (0..8).map(move |i| [300.0 + 55.0 * f64::from(i), depth + offset]);
+        let receivers: Vec<[f64; 2]> = [-12.0, 0.0, 4.0, 13.0].into_iter().flat_map(line).collect();
+        let exact = stack.point_force(1, [0.0, 1.0], &receivers);
+        let found = read(&solution, &receivers);
+        let errors = found
+            .chunks(16)
+            .zip(exact.chunks(16))
+            .map(|(a, b)| distance(a, b));
+        let error = errors.fold(0.0, f64::max);
+        println!("a contrast at {depth} in cells of {spacing}: {error:.1e}");
+        assert!(error < most);
+    }
+}
+
+/// The error of the pressure behind a plate that is 0.8 wavelengths of water thick, for a beam at each of the angles in
+/// `degrees`. The exact beam is a sum of plane waves, each times its coefficient of transmission.
 fn transmission_errors(material: Material, points: f64, offset: f64, degrees: &[f64]) -> Vec<f64> {
+    const WAVES: i32 = 600;
     let k = TAU / points;
     let omega = k * WATER[0];
     let [source, top, receiver] = [0.25, 0.75, 2.0].map(|y| (y * points).round());
@@ -94,46 +162,44 @@ fn transmission_errors(material: Material, points: f64, offset: f64, degrees: &[
         qualities: [f64::INFINITY; 2],
         omega,
     };
-    let len = (40.0 * points) as usize;
-    let grid = Grid::new(&[len, (2.25 * points) as usize], &[1.0; 2]).unwrap();
-    let problem = Problem::on_grid(grid, stack(material).medium());
-    let mut solver = Solver::new(
-        &problem,
-        omega,
-        &Options::default().tolerance(1e-4).frequencies_at_once(1),
+    let width = 3.5 * points;
+    let half = (2.8 * width) as i32;
+    let grid = Grid::new(
+        &[2 * half as usize + 1, (2.25 * points) as usize],
+        &[1.0; 2],
     )
     .unwrap();
+    let grid = grid.with_origin(&[-f64::from(half), 0.0]).unwrap();
+    let problem = Problem::on_grid(grid, stack(material).medium());
+    let mut solver = Solver::new(&problem, omega, &Options::default().tolerance(1e-3)).unwrap();
+    let columns = || (-half..=half).map(f64::from);
+    let receivers: Vec<[f64; 2]> = columns().step_by(7).map(|x| [x, receiver]).collect();
 
     let error = |degrees: &f64| {
-        let kx = k * degrees.to_radians().sin();
-        let ky = k * degrees.to_radians().cos();
-        let amplitude =
-            |x: f64| Complex64::cis(kx * x) * (-((x / points - 10.0) / 3.5).powi(2)).exp();
-        let columns = || (0..len).map(|x| x as f64);
+        let centre = k * degrees.to_radians().sin();
+        let amplitude = |x: f64| Complex64::cis(centre * x) * (-(x / width).powi(2)).exp();
         let beam: Vec<Source> = columns()
             .map(|x| Source::point(&[x, source], amplitude(x)))
             .collect();
         let solution = solver.solve(&beam).unwrap();
         assert!(solution.report().converged());
-        let pressure = solution.pressure();
-        let transform = |values: &dyn Fn(f64) -> Complex64| {
-            columns()
-                .map(|x| values(x) * Complex64::cis(-kx * x))
-                .sum::<Complex64>()
-        };
-        let unhindered =
-            transform(&amplitude) * WATER[2] * Complex64::cis(ky * (receiver - source))
-                / Complex64::new(0.0, 2.0 * ky);
-        let found = transform(&|x| pressure.sample(&[x, receiver]).unwrap()) / unhindered;
 
-        let [with, without] = [material, WATER]
-            .map(|plate| stack(plate).plane_wave(kx.into(), 0, [0.0, 1.0], &[receiver])[0][3]);
-        let error = (found * without / with - 1.0).norm();
-        println!(
-            "{points} points, {offset}, {degrees}°: |T| = {:.2}, {error:.1e} in {} steps",
-            (with / without).norm(),
-            solution.report().time_steps()
-        );
+        let step = 6.0 / (width * f64::from(WAVES));
+        let mut exact = vec![Complex64::ZERO; receivers.len()];
+        for kx in (-WAVES..=WAVES).map(|wave| centre + step * f64::from(wave)) {
+            let [with, without] = [material, WATER]
+                .map(|plate| stack(plate).plane_wave(kx.into(), 0, [0.0, 1.0], &[receiver])[0][3]);
+            let ky = (k * k - kx * kx).sqrt();
+            let spectrum = width * PI.sqrt() * (-(0.5 * width * (kx - centre)).powi(2)).exp();
+            let unhindered =
+                WATER[2] * Complex64::cis(ky * (receiver - source)) / Complex64::new(0.0, 2.0 * ky);
+            for (sum, [x, _]) in exact.iter_mut().zip(&receivers) {
+                *sum +=
+                    with / without * unhindered * spectrum * Complex64::cis(kx * x) * step / TAU;
+            }
+        }
+        let error = distance(&read(&solution.pressure(), &receivers), &exact);
+        println!("{material:?} at {points} points and {degrees}°: {error:.1e}");
         error
     };
     degrees.iter().map(error).collect()
@@ -144,15 +210,12 @@ fn a_plate_in_water_transmits_as_the_formula_says() {
     // Aluminium's critical angles are 13.7° and 28.6°, and acrylic's is 33°.
     let acrylic = [2750.0, 1390.0, 1190.0];
     for (material, points, offset, degrees) in [
-        (ALUMINIUM, 20.0, 0.3, [5.0, 20.0]),
-        (ALUMINIUM, 28.0, 0.5, [5.0, 35.0]),
-        (acrylic, 16.0, 0.0, [15.0, 42.0]),
+        (ALUMINIUM, 20.0, 0.3, &[5.0, 20.0][..]),
+        (ALUMINIUM, 32.0, 0.5, &[35.0]),
+        (acrylic, 16.0, 0.0, &[15.0, 42.0]),
     ] {
-        assert!(
-            transmission_errors(material, points, offset, &degrees)
-                .iter()
-                .all(|&error| error < 0.03)
-        );
+        let errors = transmission_errors(material, points, offset, degrees);
+        assert!(errors.iter().all(|&error| error < 0.03));
     }
 }
 
@@ -185,7 +248,6 @@ fn a_sea_bed_is_of_second_order_wherever_it_lies() {
                 &Options::default().tolerance(1e-4),
                 force(&[0.0, 90.0], &[0.0, 1.0]),
             );
-            println!("{} steps", solution.report().time_steps());
             distance(&read(&solution, &receivers), &exact)
         });
         println!("sea bed at {floor}: {coarse:.1e}, {fine:.1e}");

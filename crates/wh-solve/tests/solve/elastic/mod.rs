@@ -5,6 +5,7 @@ mod green;
 mod guides;
 mod invariants;
 mod jacobians;
+mod kernel;
 mod layered;
 
 use wh_solve::{Complex64, Field, Medium, Solution, Source};
