@@ -15,6 +15,8 @@ const PLAIN_PRODUCT_VALUES: f64 = 4.0;
 pub struct Arrays {
     /// The bytes of the operator, and of the medium that it is made from.
     pub operator: f64,
+    /// The bytes of scratch in making it, where those may pass a solve's.
+    pub set_up: f64,
     /// The bytes of scratch in one product with H.
     pub product: f64,
     /// The values in one tuned kernel and its memory variables, which have the waves' precision.
@@ -128,6 +130,7 @@ impl Extent {
             Self::Grid { arrays, .. } | Self::Mesh { arrays, .. } => *arrays,
             Self::Plain(_) => Arrays {
                 operator: VALUE_BYTES * PLAIN_VALUES * self.unknowns(),
+                set_up: 0.0,
                 product: VALUE_BYTES * PLAIN_PRODUCT_VALUES * self.unknowns(),
                 kernel_values: 0.0,
                 slots: self.unknowns(),

@@ -70,6 +70,10 @@ pub(crate) fn extent(
                 * (averaged
                     + (1.0 + dampings) * unknowns
                     + shares.operator * (1.0 + 3.0 * relaxes) * moduli * nodes),
+            set_up: VALUE_BYTES
+                * shares.operator
+                * varies
+                * medium::scratch_values(grid, uniform_loss.is_none()),
             product: 2.0 * VALUE_BYTES * held_planes * (dim as f64 + stresses) * nodes
                 / shape[0] as f64,
             kernel_values: nodes

@@ -177,7 +177,7 @@ impl<T: Real, S: Simd> Sweep<'_, T, S> {
             let hooke = Hooke::<T, DIM>::new(self.kernel, self.arrays, 0, row);
             for axis in 0..DIM {
                 let lines = hooke.next_lines(axis);
-                let ahead = |column: usize| {
+                let ahead = move |column: usize| {
                     lines
                         .iter()
                         .for_each(|line| prefetch(line.wrapping_add(column)))
@@ -201,7 +201,8 @@ impl<T: Real, S: Simd> Sweep<'_, T, S> {
                 Hooke::<T, 1>::new(self.kernel, self.arrays, entry(DIM, axes[0], axes[1]), row);
             let lines = hooke.next_lines(0);
             for half in 0..2 {
-                let ahead = |column: usize| prefetch(lines[half].wrapping_add(column));
+                let line = lines[half];
+                let ahead = move |column: usize| prefetch(line.wrapping_add(column));
                 let term = self.term(Difference::of_displacement(axes[half], axes[1 - half]), row);
                 term.write::<S, DIM, N, V>(self.simd, half, ahead);
             }
@@ -233,7 +234,7 @@ impl<T: Real, S: Simd> Sweep<'_, T, S> {
         // SAFETY: see above.
         unsafe {
             for axis in 0..DIM {
-                let ahead = |column: usize| match axis {
+                let ahead = move |column: usize| match axis {
                     0 => prefetch(next_scales.add(column)),
                     1 => update.prefetch(next + column),
                     _ => {}

@@ -87,7 +87,7 @@ impl<T: Real> Term<'_, T> {
         &self,
         simd: S,
         line: usize,
-        ahead: impl Fn(usize),
+        ahead: impl Fn(usize) + Copy,
     ) {
         let Self {
             kernel,
@@ -129,7 +129,7 @@ impl<T: Real> Term<'_, T> {
                 stride,
             };
             let next = source.at(N - 1).wrapping_add(layout.row_stride());
-            let ahead = |column: usize| {
+            let ahead = move |column: usize| {
                 if DIM == 3 {
                     prefetch(next.wrapping_add(column));
                     ahead(column);
@@ -197,7 +197,7 @@ impl<T: Real> Term<'_, T> {
 ///
 /// # Safety
 /// All those can be read, and `out` written.
-#[inline(always)]
+#[inline(never)]
 unsafe fn same_taps<T: Real, S: Simd, const N: usize, const V: usize>(
     simd: S,
     out: *mut T,
@@ -206,29 +206,38 @@ unsafe fn same_taps<T: Real, S: Simd, const N: usize, const V: usize>(
     columns: Range<usize>,
     ahead: impl Fn(usize),
 ) {
-    let step = Vector::<T, S>::LEN;
-    let mut weights = [splat(simd, T::default()); N];
-    // SAFETY: the caller vouches for it.
-    unsafe {
-        for tap in 0..N {
-            weights[tap] = splat(simd, *taps.at(tap));
-        }
-        // The compiler would otherwise find each line from the one before, in every turn.
-        let lines: [*const T; N] = std::hint::black_box(std::array::from_fn(|tap| source.at(tap)));
-        let mut column = columns.start;
-        while column < columns.end {
-            ahead(column);
-            for k in 0..V {
-                let at = column + k * step;
-                let mut sum = weights[0] * load(simd, lines[0].add(at));
-                for tap in 1..N {
-                    sum = load(simd, lines[tap].add(at)).mul_add(weights[tap], sum);
+    // Most of a step is spent here. Inlined, the loop would have too few registers for its lines.
+    simd.vectorize(
+        #[inline(always)]
+        move || {
+            let step = Vector::<T, S>::LEN;
+            let mut weights = [splat(simd, T::default()); N];
+            // SAFETY: the caller vouches for it.
+            unsafe {
+                for tap in 0..N {
+                    weights[tap] = splat(simd, *taps.at(tap));
                 }
-                store::<T, S>(out.add(at), sum);
+                let mut column = columns.start;
+                while column < columns.end {
+                    ahead(column);
+                    let mut sums = load_run::<T, S, V>(simd, source.at(0).add(column));
+                    for k in 0..V {
+                        sums[k] *= weights[0];
+                    }
+                    for tap in 1..N {
+                        let values = load_run::<T, S, V>(simd, source.at(tap).add(column));
+                        for k in 0..V {
+                            sums[k] = values[k].mul_add(weights[tap], sums[k]);
+                        }
+                    }
+                    for k in 0..V {
+                        store::<T, S>(out.add(column + k * step), sums[k]);
+                    }
+                    column += V * step;
+                }
             }
-            column += V * step;
-        }
-    }
+        },
+    )
 }
 
 /// The same along a row, near its ends, where each column has taps of its own in N lines.

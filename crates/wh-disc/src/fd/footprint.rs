@@ -55,6 +55,7 @@ pub(crate) fn arrays(
     let slots = slots(&shape, reach);
     Arrays {
         operator: VALUE_BYTES * (on_the_grid + on_unknowns + AXIS_VALUES as f64 * along_axes),
+        set_up: 0.0,
         product: 0.0,
         kernel_values: (spring + in_blocks) * slots
             + column::COUNT as f64 * along_axes

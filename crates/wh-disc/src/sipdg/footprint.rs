@@ -61,6 +61,7 @@ pub(crate) fn arrays(mesh: &TriangleMesh, degree: usize, medium: &Medium) -> Arr
         operator: elements
             + blocks
             + VALUE_BYTES * ((DIAGONALS + damping) as f64 * unknowns + 2.0 * matrices),
+        set_up: 0.0,
         product: VALUE_BYTES * (PRODUCT_VECTORS as f64 * unknowns + traces),
         kernel_values: blocks / VALUE_BYTES + unknowns + matrices + traces,
         slots: unknowns,

@@ -38,9 +38,8 @@ impl Footprint {
 
     /// The same once it is known whether the waves are in `f64`.
     pub fn bytes_in_precision(self, extent: &Extent, is_double: bool) -> f64 {
-        extent.arrays().operator
-            + self.shared_bytes(extent)
-            + self.solve_bytes(extent, is_double, false)
+        let own = self.shared_bytes(extent) + self.solve_bytes(extent, is_double, false);
+        extent.arrays().operator + own.max(extent.arrays().set_up)
     }
 
     /// The bytes of `route`, with its factor or its modes, when so many `workers` each run a solve. A
@@ -75,7 +74,7 @@ impl Footprint {
             Route::Lu => Self::Lu.shared_bytes(extent) + solves(true),
             Route::Paper(_) => solves(true),
         };
-        extent.arrays().operator + own
+        extent.arrays().operator + own.max(extent.arrays().set_up)
     }
 
     /// What all solves share, beside the operator.

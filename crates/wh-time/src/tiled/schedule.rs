@@ -14,7 +14,7 @@ use wh_disc::kernel::Layout;
 const CACHE: usize = 640 << 10;
 
 /// The bytes of the shared cache for the planes that a band of one level still needs, and the planes of its fronts.
-const SHARED_CACHE: usize = 5 << 20;
+const SHARED_CACHE: usize = 4 << 20;
 const PLANES_IN_A_FRONT: usize = 8;
 
 /// A thread with fewer unknowns than this spends more time waiting than it saves.

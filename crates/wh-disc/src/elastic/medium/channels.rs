@@ -136,6 +136,11 @@ impl Channel {
         matches!(self, Solid | SolidDensity)
     }
 
+    /// How many kinds of mean it has: that over cells, and the band-limited one.
+    pub fn kinds(self) -> usize {
+        if self.is_of_contacts() { 1 } else { 2 }
+    }
+
     /// Whether a filter that makes it negative, or nearly so, has failed.
     pub fn must_stay_positive(self) -> bool {
         matches!(self, Compliance | Rigidity | ShearCompliance | Density)

@@ -134,7 +134,7 @@ impl Setting {
             }
             for place in wanted(channel) {
                 let kinds = filters.by_place[place.index()].iter().enumerate();
-                for (kind, filter) in kinds.take(if channel.is_of_contacts() { 1 } else { 2 }) {
+                for (kind, filter) in kinds.take(channel.kinds()) {
                     let filtered = chain.separable(values, window, filter.rows());
                     let choice = Choice {
                         means: means.clone(),

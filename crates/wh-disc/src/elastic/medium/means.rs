@@ -18,6 +18,10 @@ use crate::elastic::places::{At, Place, moved};
 /// The samples that are read at once: 8 MB for each field.
 const SAMPLES_AT_ONCE: usize = 1 << 20;
 
+/// Each has its five fields, as read and as gathered. A medium that jumps has at least so many for each node.
+const VALUES_OF_A_SAMPLE: usize = 10;
+const SAMPLES_OF_A_NODE: usize = 16;
+
 /// Neighbours that differ by more than this ratio make a strong contrast. The filter overshoots by a tenth of a jump.
 pub(super) const STRONG: f64 = 4.0;
 
@@ -177,7 +181,7 @@ impl Means {
         for channel in Channel::ALL {
             for place in Place::all(needs.dim).filter(|&place| channel.is_needed(place, needs)) {
                 let kinds = filters.by_place[place.index()].iter().enumerate();
-                for (kind, filter) in kinds.take(if channel.is_of_contacts() { 1 } else { 2 }) {
+                for (kind, filter) in kinds.take(channel.kinds()) {
                     sums.push(Sum {
                         place,
                         channel,
@@ -222,6 +226,17 @@ impl Means {
         }
         means.near_contrast = near_contrast;
         Ok(means)
+    }
+
+    /// The most values that [`new`](Self::new) holds for so many `nodes`.
+    pub fn most_values(nodes: usize, needs: Needs) -> f64 {
+        let arrays = |channel: Channel| {
+            let places = Place::all(needs.dim).filter(|&place| channel.is_needed(place, needs));
+            places.count() * channel.kinds()
+        };
+        let arrays: usize = Channel::ALL.into_iter().map(arrays).sum();
+        let samples = SAMPLES_AT_ONCE.min(nodes.saturating_mul(SAMPLES_OF_A_NODE));
+        arrays as f64 * nodes as f64 + (VALUES_OF_A_SAMPLE * samples) as f64
     }
 
     fn near_strong_contrasts(&self, filters: &Filters) -> Array<bool> {

@@ -131,6 +131,16 @@ pub(super) fn uniform_loss([.., quality, shear_quality]: &Fields) -> Option<f64>
     (shear_quality.0.as_constant()? == quality).then_some(1.0 / quality)
 }
 
+/// The most values that are held in averaging a medium on `grid`, beside the result.
+pub(super) fn scratch_values(grid: &Grid, has_relaxation: bool) -> f64 {
+    let needs = Needs {
+        dim: grid.dim(),
+        has_contacts: true,
+        has_relaxation,
+    };
+    Means::most_values(grid.node_count(), needs)
+}
+
 /// The medium at each place of a rank's planes, and some way beyond. It is the same at every frequency.
 #[derive(Debug)]
 pub(crate) struct Averaged {
