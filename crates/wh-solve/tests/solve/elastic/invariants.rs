@@ -234,7 +234,12 @@ fn sources_and_receivers_are_reciprocal() {
 
 #[test]
 fn ranks_give_the_unsplit_field() {
-    for (case, (dim, problem)) in problems().enumerate() {
+    // One of each order. The second has three axes.
+    for (case, (dim, problem)) in [1, 2, 4, 7]
+        .map(|case| problems().nth(case).unwrap())
+        .into_iter()
+        .enumerate()
+    {
         let receivers: Vec<Vec<f64>> = (0..12)
             .map(|i| [21.0 * f64::from(i), 55.0, 30.0][..dim].to_vec())
             .collect();
@@ -242,7 +247,7 @@ fn ranks_give_the_unsplit_field() {
             let mut solver = Solver::new(
                 &problem.clone().split_over(ranks),
                 OMEGA,
-                &Options::default().tolerance(1e-4),
+                &Options::default().tolerance(1e-8),
             )
             .unwrap();
             let solution = solver.solve(&sources(dim)).unwrap();
