@@ -16,7 +16,7 @@ def shear_speed():
 def solid(line, shear_speed):
     return line.replace(
         equation="elastic",
-        frequency=14.0,
+        frequency=8.0,
         medium={"shear_speed": {"array": shear_speed, "spacing": [80, 100]}, "density": 2e-7, "quality": 20},
         boundary={"y_min": "free", "default": {"pml": 8}},
         grid={"order": 4},
