@@ -10,6 +10,9 @@ use super::places::{Difference, entry};
 use crate::Real;
 use crate::kernel::{Vector, load, prefetch, splat, store};
 
+/// Inlined, the loop of a wider difference would have too few registers for its lines.
+const MOST_INLINED_TAPS: usize = 4;
+
 /// V vectors that follow each other in a line.
 pub(super) type Run<T, S, const V: usize> = [Vector<T, S>; V];
 
@@ -135,8 +138,16 @@ impl<T: Real> Term<'_, T> {
                     ahead(column);
                 }
             };
-            if !central.is_empty() {
-                same_taps::<T, S, N, V>(simd, out, source, lines(index), central.clone(), ahead);
+            let taps = lines(index);
+            let columns = central.clone();
+            if N > MOST_INLINED_TAPS && !columns.is_empty() {
+                apart(
+                    simd,
+                    #[inline(always)]
+                    move || same_taps::<T, S, N, V>(simd, out, source, taps, columns, ahead),
+                );
+            } else if !columns.is_empty() {
+                same_taps::<T, S, N, V>(simd, out, source, taps, columns, ahead);
             }
             if is_along_row {
                 own_taps::<T, S, N, V>(simd, out, source.first, lines(0), 0..central.start, ahead);
@@ -197,7 +208,7 @@ impl<T: Real> Term<'_, T> {
 ///
 /// # Safety
 /// All those can be read, and `out` written.
-#[inline(never)]
+#[inline(always)]
 unsafe fn same_taps<T: Real, S: Simd, const N: usize, const V: usize>(
     simd: S,
     out: *mut T,
@@ -206,38 +217,38 @@ unsafe fn same_taps<T: Real, S: Simd, const N: usize, const V: usize>(
     columns: Range<usize>,
     ahead: impl Fn(usize),
 ) {
-    // Most of a step is spent here. Inlined, the loop would have too few registers for its lines.
-    simd.vectorize(
-        #[inline(always)]
-        move || {
-            let step = Vector::<T, S>::LEN;
-            let mut weights = [splat(simd, T::default()); N];
-            // SAFETY: the caller vouches for it.
-            unsafe {
-                for tap in 0..N {
-                    weights[tap] = splat(simd, *taps.at(tap));
-                }
-                let mut column = columns.start;
-                while column < columns.end {
-                    ahead(column);
-                    let mut sums = load_run::<T, S, V>(simd, source.at(0).add(column));
-                    for k in 0..V {
-                        sums[k] *= weights[0];
-                    }
-                    for tap in 1..N {
-                        let values = load_run::<T, S, V>(simd, source.at(tap).add(column));
-                        for k in 0..V {
-                            sums[k] = values[k].mul_add(weights[tap], sums[k]);
-                        }
-                    }
-                    for k in 0..V {
-                        store::<T, S>(out.add(column + k * step), sums[k]);
-                    }
-                    column += V * step;
+    let step = Vector::<T, S>::LEN;
+    let mut weights = [splat(simd, T::default()); N];
+    // SAFETY: the caller vouches for it.
+    unsafe {
+        for tap in 0..N {
+            weights[tap] = splat(simd, *taps.at(tap));
+        }
+        let mut column = columns.start;
+        while column < columns.end {
+            ahead(column);
+            let mut sums = load_run::<T, S, V>(simd, source.at(0).add(column));
+            for k in 0..V {
+                sums[k] *= weights[0];
+            }
+            for tap in 1..N {
+                let values = load_run::<T, S, V>(simd, source.at(tap).add(column));
+                for k in 0..V {
+                    sums[k] = values[k].mul_add(weights[tap], sums[k]);
                 }
             }
-        },
-    )
+            for k in 0..V {
+                store::<T, S>(out.add(column + k * step), sums[k]);
+            }
+            column += V * step;
+        }
+    }
+}
+
+/// Runs `work` as a function of its own, with all the registers.
+#[inline(never)]
+fn apart<S: Simd>(simd: S, work: impl FnOnce()) {
+    simd.vectorize(work)
 }
 
 /// The same along a row, near its ends, where each column has taps of its own in N lines.

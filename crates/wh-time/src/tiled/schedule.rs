@@ -13,9 +13,9 @@ use wh_disc::kernel::Layout;
 /// The bytes of a core's own cache that a tile may fill: five eighths of the usual megabyte.
 const CACHE: usize = 640 << 10;
 
-/// The bytes of the shared cache for the planes that a band of one level still needs, and the planes of its fronts.
+/// The bytes of the shared cache for the planes that a band's levels still need, and about how many those are.
 const SHARED_CACHE: usize = 4 << 20;
-const PLANES_IN_A_FRONT: usize = 8;
+const CACHED_PLANES: usize = 8;
 
 /// A thread with fewer unknowns than this spends more time waiting than it saves.
 const FEWEST_UNKNOWNS_A_THREAD: usize = 8192;
@@ -62,9 +62,10 @@ impl Tiling {
             );
         }
         if works_ahead {
-            // Its reach is doubled and its rows are heavy, so not even two levels stay in the shared cache.
-            let band = SHARED_CACHE / (reach * layout.row_stride() * bytes);
-            return Self::new(1, PLANES_IN_A_FRONT, band.max(2 * reach));
+            // Its reach is doubled and its rows are heavy, so few levels stay in the shared cache.
+            let levels = (CACHED_PLANES / reach).max(1);
+            let band = SHARED_CACHE / (levels * reach * layout.row_stride() * bytes);
+            return Self::new(levels, reach.max(CACHED_PLANES / 2), band.max(2 * reach));
         }
         // The planes around a box stay in the core's cache, and a block of boxes in the shared one.
         let levels = (16 / reach).max(8);
