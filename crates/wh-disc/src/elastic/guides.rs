@@ -26,8 +26,8 @@ use crate::{Damping, Sides};
 const GUIDE_SHIFT: f64 = 0.3;
 
 /// The sponge's `η/ω` rises to this, and is half as much where the layer's `d/ω` is the second. A backward wave grows at
-/// a few per cent of ω, and a stronger sponge reflects more. The three took the fewest steps on plates of 0.05 to 2 shear
-/// wavelengths, free and in water.
+/// a few per cent of ω, and a stronger sponge reflects more. The three come from a coarse search on plates of 0.05 to 2
+/// shear wavelengths, free and in water.
 const SPONGE: f64 = 0.08;
 const HALF_OF_THE_SPONGE: f64 = 4.0;
 
@@ -35,7 +35,7 @@ const HALF_OF_THE_SPONGE: f64 = 4.0;
 const LOADED_CELLS: usize = 4;
 
 /// An inflow counts if it is over this share of the largest apparent power. Plates and layers with no backward wave show
-/// under 1e-6, and those whose field is 1% off show over 1e-3.
+/// under 1e-6, and fields that one had spoilt showed 1e-3 or more.
 const LEAST_INFLOW: f64 = 1e-5;
 
 /// A field is in error by up to so many times its residual.
